@@ -1,0 +1,7 @@
+"""An exact simplex for sparse transport problems. The names in `__all__` are the public interface."""
+
+from transport_solver.problem import Bands
+from transport_solver.simplex import solve
+from transport_solver.solution import Basis, Bottleneck, Solution
+
+__all__ = ["Bands", "Basis", "Bottleneck", "Solution", "solve"]

@@ -1,0 +1,50 @@
+"""Costs and amounts as integers, so that the simplex compares them exactly. Every scale is a power of two."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from transport_solver.jit import Array, hot_kernel, step
+from transport_solver.problem import Arcs, Problem
+from transport_solver.tree import ROOT_ARC, Tree
+
+PATH_BITS = 57  # the cost of the longest path of the tree fits in this many bits
+
+
+class Grid(NamedTuple):
+    cost_scale: float
+    amount_scale: float
+    root_costs: Array  # of each node's arc to or from the root
+    exact: bool  # no cost was rounded
+
+
+def longest_path(problem: Problem) -> int:
+    """More than the number of origins that one path can visit."""
+    return min(problem.origins, len(problem.amounts) - problem.origins) + 2
+
+
+def make_grid(problem: Problem) -> Grid:
+    path = longest_path(problem)
+    cost_scale = 2.0 ** min(PATH_BITS - math.frexp(problem.largest_cost * path)[1], 1000)
+    if problem.priced:
+        root_costs = np.rint(problem.leftover_costs * cost_scale).astype(np.int64)
+    else:
+        # A path that moves one unit more frees two root arcs, and no path costs as much as two of these.
+        root_costs = np.empty(len(problem.amounts), np.int64)
+        root_costs.fill(path * (int(problem.largest_cost * cost_scale) + 2))
+    amount_scale = 2.0 ** (61 - math.frexp(problem.total_amount)[1])
+    return Grid(cost_scale, amount_scale, root_costs, problem.whole_costs and cost_scale >= 1)
+
+
+@step
+def on_grid(cost: float, scale: float) -> int:
+    return np.int64(np.rint(cost * scale))  # type: ignore[return-value]
+
+
+@hot_kernel
+def link_costs(tree: Tree, arcs: Arcs, scale: float, costs: Array) -> None:
+    """Turn the costs of the root arcs into the cost of each node's arc to its parent."""
+    for node in range(len(costs)):
+        if tree.arc[node] != ROOT_ARC:
+            costs[node] = on_grid(arcs.costs[tree.arc[node]], scale)
