@@ -1,0 +1,54 @@
+"""Faults that a user can mend. They are shown as messages, never as tracebacks."""
+
+import difflib
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+MOST_FINDINGS_SHOWN = 200
+
+
+class HarvestError(Exception):
+    """Something the user can mend; the message says what."""
+
+
+@dataclass(frozen=True)
+class Finding:
+    """One error or warning about the input, with as much of its place as is known."""
+
+    message: str
+    file: str | None = None
+    row: int | None = None
+    column: str | None = None
+    value: str | None = None
+
+    def __str__(self) -> str:
+        parts = [self.file, self.row and f"row {self.row}", self.column and f"column {self.column}"]
+        if self.value is not None:
+            parts.append(f'value "{self.value if len(self.value) <= 60 else self.value[:57] + "..."}"')
+        place = ", ".join(str(part) for part in parts if part)
+        return f"{place}: {self.message}" if place else self.message
+
+
+class InputError(HarvestError):
+    """Every error found in a scenario or a schedule."""
+
+    def __init__(self, findings: Iterable[Finding]) -> None:
+        self.findings = tuple(findings)
+        super().__init__(self.findings)
+
+    def __str__(self) -> str:
+        lines = [str(finding) for finding in self.findings[:MOST_FINDINGS_SHOWN]]
+        if len(self.findings) > MOST_FINDINGS_SHOWN:
+            lines.append(f"... and {len(self.findings) - MOST_FINDINGS_SHOWN:,} more")
+        return "\n".join(lines)
+
+
+def refuse(message: str, file: str | None = None, row: int | None = None) -> InputError:
+    return InputError([Finding(message, file, row)])
+
+
+def did_you_mean(word: str, known: Iterable[str]) -> str:
+    """A hint to append to a message, or nothing."""
+    by_key = {name.casefold().lstrip("0"): name for name in known}
+    close = difflib.get_close_matches(word[:100].casefold().lstrip("0"), by_key, n=1, cutoff=0.6)
+    return f'; did you mean "{by_key[close[0]]}"?' if close else ""

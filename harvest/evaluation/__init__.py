@@ -1,0 +1,1 @@
+"""From a schedule to its piles, its transport problem, its costs and its prices."""

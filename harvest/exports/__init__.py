@@ -1,0 +1,1 @@
+"""Plans and scenarios out: folders, workbooks, printable pages and GeoJSON."""

@@ -1,0 +1,1 @@
+"""Planners' tables in: one reader for the commands and the dashboard."""

@@ -1,0 +1,15 @@
+"""What the reader refuses before it spends time or memory. docs/files.md lists them."""
+
+from harvest.errors import refuse
+
+MOST_FILE_BYTES = 50_000_000
+MOST_UNPACKED_BYTES = 150_000_000
+MOST_ROWS = 500_000
+MOST_COLUMNS = 1_000
+MOST_CELLS = 5_000_000
+MOST_ZIP_MEMBERS = 2_000
+
+
+def require_within(count: int, most: int, what: str, file: str) -> None:
+    if count > most:
+        raise refuse(f"has {count:,} {what}, past the limit of {most:,}", file)

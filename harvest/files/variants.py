@@ -1,0 +1,133 @@
+"""Changes that turn one scenario into another."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from harvest.errors import did_you_mean, refuse
+from harvest.files.values import Readings, Unreadable, as_text, read_cell
+from harvest.files.vocabulary import column_named, table_named
+from harvest.model.scenario import Row, Scenario
+from harvest.model.schema import SETTINGS, TABLES, Column, Table, referred_table
+
+ACTIONS = ("set", "scale", "add", "remove")
+
+
+@dataclass(frozen=True)
+class Change:
+    """Set or scale columns in the rows that match `where`, add a row, or remove rows. Settings are the table `scenario`.
+
+    A value in `where` may be a list, which matches any of its members.
+    """
+
+    table: str
+    where: Mapping[str, Any] = field(default_factory=dict)
+    set: Mapping[str, Any] = field(default_factory=dict)
+    scale: Mapping[str, float] = field(default_factory=dict)
+    add: Mapping[str, Any] = field(default_factory=dict)
+    remove: Mapping[str, Any] = field(default_factory=dict)
+
+
+def read_changes(entries: Any, label: str) -> list[Change]:
+    if not isinstance(entries, list) or not all(isinstance(entry, dict) for entry in entries):
+        raise refuse("expected each change under its own [[change]] line", label)
+    parts = ("table", "where", *ACTIONS)
+    for number, entry in enumerate(entries, start=1):
+        for name, value in entry.items():
+            if name not in parts:
+                raise refuse(f'change {number}: "{name}" is not one of {", ".join(parts)}{did_you_mean(name, parts)}', label)
+            if isinstance(value, dict) == (name == "table"):
+                example = '"demand"' if name == "table" else '{ client = "M1" }'
+                raise refuse(f"change {number}: expected something like {name} = {example}", label)
+        if "table" not in entry:
+            raise refuse(f'change {number}: expected a table, such as table = "demand"', label)
+    return [Change(**entry) for entry in entries]
+
+
+def changed_tables(scenario: Scenario, changes: Sequence[Change], label: str) -> tuple[Row, dict[str, list[Row]]]:
+    """The settings and tables after the changes, not yet checked."""
+    tables = {name: [dict(row) for row in rows] for name, rows in scenario.tables.items()}
+    tables["scenario"] = [dict(scenario.settings)]
+    for number, change in enumerate(changes, start=1):
+        try:
+            _apply(tables, change)
+        except Unreadable as fault:
+            raise refuse(f"change {number}: {fault}", label) from None
+    return tables.pop("scenario")[0], tables
+
+
+def drop_dependants(tables: dict[str, list[Row]], table: str, gone: set[str]) -> None:
+    """Remove or blank whatever refers to ids that no longer exist."""
+    for name in TABLES:
+        for column in (column for column in TABLES[name].columns if column.kind == "id"):
+            for row in tables[name]:
+                if referred_table(column, row) == table and row[column.name] in gone:
+                    row[column.name] = None
+            tables[name] = [row for row in tables[name] if row[column.name] is not None or not column.required]
+
+
+def _apply(tables: dict[str, list[Row]], change: Change) -> None:
+    name = table_named(str(change.table)) or ""
+    if name not in tables:
+        raise Unreadable(f'there is no table "{change.table}"{did_you_mean(str(change.table), tables)}')
+    table = TABLES.get(name, SETTINGS)
+    if not any(getattr(change, action) for action in ACTIONS) or (table is SETTINGS and (change.add or change.remove)):
+        raise Unreadable(f"expected {'set or scale' if table is SETTINGS else 'one of ' + ', '.join(ACTIONS)}")
+    if change.set or change.scale:
+        for row in _matching(table, tables[name], change.where):
+            row.update(_values(table, change.set))
+            for column_name, factor in change.scale.items():
+                _scale(row, _column(table, column_name), factor)
+    if change.remove:
+        removed = _matching(table, tables[name], {**change.where, **change.remove})
+        marked = {id(row) for row in removed}
+        tables[name] = [row for row in tables[name] if id(row) not in marked]
+        if table.key == (name[:-1],):
+            drop_dependants(tables, name, {row[name[:-1]] for row in removed})
+    if change.add:
+        tables[name].append({column.name: column.default for column in table.columns} | _values(table, change.add))
+
+
+def _column(table: Table, name: str) -> Column:
+    if meaning := column_named(table, name):
+        return table.column(meaning)
+    raise Unreadable(f'{table.name} has no column "{name}"{did_you_mean(name, table.names)}')
+
+
+def _value(column: Column, cell: Any) -> Any:
+    try:
+        value = column.default if cell in (None, "") else read_cell(cell, column)
+    except Unreadable as fault:
+        raise Unreadable(f'{column.name} = "{cell}": {fault}') from None
+    if not isinstance(value, Readings):
+        return value
+    if len(value.values) > 1:
+        raise Unreadable(f'{column.name} = "{cell}" is ambiguous; write it without quotes, as in 1.5 or 2027-03-25')
+    return next(iter(value.values.values()))
+
+
+def _values(table: Table, given: Mapping[str, Any]) -> Row:
+    return {_column(table, name).name: _value(_column(table, name), cell) for name, cell in given.items()}
+
+
+def _matching(table: Table, rows: list[Row], where: Mapping[str, Any]) -> list[Row]:
+    for name, wanted in where.items():
+        cells = wanted if isinstance(wanted, list | tuple) else [wanted]
+        if not column_named(table, name) and any(name in row for row in rows):  # a column of notes
+            values = [as_text(cell) for cell in cells]
+        else:
+            column = _column(table, name)
+            name, values = column.name, [_value(column, cell) for cell in cells]
+        present = {row.get(name) for row in rows}
+        for value in (value for value in values if value not in present):
+            hint = did_you_mean(str(value), map(str, present))
+            raise Unreadable(f'no row of {table.name} has {name} "{value}"{hint}')
+        rows = [row for row in rows if row.get(name) in values]
+    return rows
+
+
+def _scale(row: Row, column: Column, factor: Any) -> None:
+    if column.kind not in ("number", "whole", "km") or not isinstance(factor, int | float) or not abs(factor) < 1e9:
+        raise Unreadable(f"cannot scale {column.name} by {factor!r}; expected a column of numbers and a factor such as 1.15")
+    if isinstance(row.get(column.name), int | float):
+        row[column.name] = round(row[column.name] * factor, None if column.kind == "whole" else 9)

@@ -1,0 +1,160 @@
+"""The names under which tables, columns, weekdays and months are known, in English, Portuguese and Spanish."""
+
+import difflib
+import re
+import unicodedata
+from collections.abc import Iterable, Mapping
+from functools import cache, lru_cache
+
+from harvest.model.schema import ACTUAL_CUTTING, SCHEDULE, SETTINGS, TABLES, Table
+
+_TABLE_WORDS = {
+    "scenario": "settings, cenario, escenario, configuracao, configuracoes, configuracion, parametros",
+    "products": "produtos, productos, sortimentos",
+    "stands": "talhoes, rodales, lotes",
+    "volumes": "volumenes",
+    "crews": "equipes, equipas, equipos, cuadrillas, frentes, turmas, brigadas",
+    "rates": "produtividade, produtividades, rendimentos, rendimientos, productividad, taxas, tasas",
+    "clients": "clientes, fabricas, plantas, mills",
+    "demand": "demanda, demandas, procura",
+    "stock": "estoque, estoques, existencias, inventario",
+    "closures": "fechamentos, bloqueios, interdicoes, paradas, cierres",
+    "locks": "travas, fixos, fixacoes, fijos, fijaciones",
+    "hauls": "transportes, fretes, fletes, distancias",
+    "moves": "deslocamentos, mudancas, traslados, movimientos",
+    "schedule": "programacao, programacion, cronograma, agenda",
+}
+_COLUMN_WORDS = {
+    "name": "nome, nombre",
+    "start": "inicio, data inicio, fecha inicio, data inicial, fecha inicial, start date",
+    "end": "fim, fin, termino",
+    "days": "dias, horizonte",
+    "currency": "moeda, moneda",
+    "haul_cost_per_m3": "frete m3, flete m3, custo transporte m3, costo transporte m3",
+    "haul_cost_per_m3_km": "frete m3 km, flete m3 km, custo transporte m3 km, costo transporte m3 km",
+    "road_factor": "fator estrada, factor camino, factor ruta",
+    "truck_m3": "caminhao m3, camion m3",
+    "decimal": "separador decimal",
+    "date_order": "ordem data, orden fecha",
+    "product": "produto, producto, sortimento",
+    "shelf_life_days": "shelf life, validade, validade dias, prazo validade, vida util, vida util dias",
+    "min_age_days": "min age, idade minima, idade minima dias, edad minima, edad minima dias",
+    "holding_cost": "custo estoque, custo estocagem, custo armazenagem, costo almacenamiento, costo inventario",
+    "waste_cost": "custo perda, custo descarte, custo desperdicio, costo perdida, costo merma, costo desperdicio",
+    "stand": "talhao, rodal, lote, stand id",
+    "type": "tipo, terreno, tipo terreno",
+    "lat": "latitude, latitud",
+    "lon": "longitude, longitud, long, lng",
+    "area_ha": "area, superficie, superficie ha, hectares, hectareas",
+    "earliest": "mais cedo, liberacao, inicio minimo, data minima, fecha minima, mas temprano",
+    "latest": "mais tarde, data limite, fecha limite, data maxima, fecha maxima, mas tarde",
+    "uncut_cost": "custo nao colhido, custo nao cortado, custo em pe, costo no cosechado, costo sin cortar, costo en pie",
+    "m3": "volume, volumen, volume m3, volumen m3, vol",
+    "crew": "equipe, equipa, equipo, cuadrilla, frente, turma, brigada",
+    "workdays": "dias trabalho, dias uteis, dias trabajo, dias laborales, dias laborables, dias habiles",
+    "move_days": "dias mudanca, dias deslocamento, dias traslado",
+    "move_cost": "custo mudanca, custo deslocamento, costo traslado",
+    "move_cost_per_km": "custo mudanca km, custo deslocamento km, costo traslado km",
+    "idle_cost_per_day": "custo ocioso dia, custo ociosidade dia, custo parado dia, costo ocioso dia, costo inactivo dia",
+    "m3_per_day": "m3 dia, volume dia, volumen dia, produtividade, productividad, rendimento, rendimiento, demanda",
+    "cost_per_day": "custo dia, custo diario, costo dia, costo diario",
+    "client": "cliente, fabrica, planta, mill, customer",
+    "from": "de, desde, inicio, data inicio, fecha inicio, data inicial, fecha inicial, origem, origen",
+    "to": "ate, hasta, a, para, fim, fin, data fim, fecha fin, data final, fecha final, destino",
+    "weekdays": "dias semana, dias",
+    "shortage_cost": "custo falta, multa, penalidade, costo falta, costo faltante, costo escasez, penalizacion",
+    "max_age_days": "max age, idade maxima, idade maxima dias, edad maxima, edad maxima dias",
+    "cut": "corte, corta, data corte, fecha corte, fecha corta",
+    "kind": "tipo, clase, categoria",
+    "id": "codigo, nome, nombre",
+    "km": "distancia, distancia km, distance",
+    "cost_per_m3": "custo m3, costo m3",
+}
+_CHOICE_WORDS = {
+    "crew": _COLUMN_WORDS["crew"],
+    "stand": _COLUMN_WORDS["stand"],
+    "client": _COLUMN_WORDS["client"],
+    "road": "estrada, camino, ruta, carretera, via",
+    "point": "dot, ponto, punto",
+    "comma": "virgula, coma",
+    "day-first": "dmy, dd mm yyyy, dd mm aaaa",
+    "month-first": "mdy, mm dd yyyy, mm dd aaaa",
+    "none": "no road, nenhum, nenhuma, sem estrada, ninguno, ninguna, sin camino",
+}
+_WEEKDAY_WORDS = (
+    "mon monday seg segunda lun lunes",
+    "tue tues tuesday ter terca mar martes",
+    "wed wednesday qua quarta mie mier miercoles",
+    "thu thur thurs thursday qui quinta jue jueves",
+    "fri friday sex sexta vie viernes",
+    "sat saturday sab sabado",
+    "sun sunday dom domingo",
+)
+_MONTH_STARTS = ("jan ene", "feb fev", "mar", "apr abr", "may mai", "jun", "jul", "aug ago", "sep set", "oct out", "nov", "dec dez dic")
+WEEKDAYS = {word: day for day, words in enumerate(_WEEKDAY_WORDS) for word in words.split()}
+MONTHS = {word: month for month, words in enumerate(_MONTH_STARTS, start=1) for word in words.split()}
+TOTAL_WORDS = re.compile(r"(grand |sub ?)?(total|totals|totais|totales|sum|soma|suma)( geral| general)?:?")
+_FILLERS = {"de", "do", "da", "del", "la", "por", "per"}
+
+
+def plain(text: str) -> str:
+    """Lower case, without accents."""
+    return "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c)).casefold().strip()
+
+
+@lru_cache(maxsize=4096)
+def key(name: str) -> str:
+    """What is left of a name without case, accents, spacing and filler words."""
+    words = re.findall("[a-z0-9]+", plain(name[:100]).replace("coste", "costo"))
+    return "".join(word for word in words if word not in _FILLERS) or "".join(words)
+
+
+def _index(words: Mapping[str, str], names: Iterable[str]) -> dict[str, str]:
+    names = list(names)
+    aliases = {key(alias): name for name in names for alias in words.get(name, name).split(",")}
+    return aliases | {key(name): name for name in names}
+
+
+_TABLES = _index(_TABLE_WORDS, _TABLE_WORDS)
+
+
+@cache
+def _columns(table: Table) -> dict[str, str]:
+    labels = {key(column.label.replace("{cur}", "")): column.name for column in table.columns}
+    return labels | _index(_COLUMN_WORDS, table.names)
+
+
+def table_named(name: str) -> str | None:
+    return _TABLES.get(key(name))
+
+
+def column_named(table: Table, name: str) -> str | None:
+    """A unit in brackets, as in `Volume (m³)`, is tried both as part of the name and left off."""
+    return _columns(table).get(key(name)) or _columns(table).get(key(re.sub(r"\(.*\)|\[.*\]", "", name[:100])))
+
+
+def is_column_name(name: str) -> bool:
+    return any(column_named(table, name) for table in (*TABLES.values(), SETTINGS, SCHEDULE, ACTUAL_CUTTING))
+
+
+def choice_named(choices: Iterable[str], word: str) -> str | None:
+    return _index(_CHOICE_WORDS, choices).get(key({".": "point", ",": "comma"}.get(word, word)))
+
+
+def nearest_table(name: str, among: Iterable[str]) -> tuple[str, float]:
+    return _nearest(name, _TABLES, set(among))
+
+
+def nearest_column(table: Table, name: str, among: Iterable[str]) -> tuple[str, float]:
+    return _nearest(name, _columns(table), set(among))
+
+
+def _nearest(name: str, index: Mapping[str, str], among: set[str]) -> tuple[str, float]:
+    """The most alike of the names `among`, and how alike from 0 to 1. Two letters swapped count as very alike."""
+    word, scores = key(name), [(0.0, "")]
+    for alias, meaning in index.items():
+        if meaning in among:
+            score = difflib.SequenceMatcher(None, word, alias).ratio()
+            scores.append((max(score, 0.9) if score >= 0.65 and sorted(word) == sorted(alias) else score, meaning))
+    score, meaning = max(scores)
+    return meaning, score

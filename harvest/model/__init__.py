@@ -1,0 +1,1 @@
+"""Scenarios, schedules, plans and the rules that bind them. No input or output."""

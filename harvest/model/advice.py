@@ -1,0 +1,118 @@
+"""Warnings: what is legal but will make a plan poor."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from harvest.errors import Finding, did_you_mean
+from harvest.model.geography import Array
+from harvest.model.instance import NEVER, Instance, Market
+from harvest.model.locks import earliest_job
+from harvest.model.scenario import date_of, finding_at
+
+
+def warnings(instance: Instance) -> list[Finding]:
+    first_cut = first_cutting_days(instance)
+    return [
+        *instance.scenario._remarks,
+        *_stands_no_crew_can_cut(instance, first_cut),
+        *_idle_crews(instance),
+        *_demand_out_of_reach(instance, first_cut),
+        *_demand_past_capacity(instance, first_cut),
+    ]
+
+
+def first_cutting_days(instance: Instance) -> Array:
+    """The first day on which some crew can start each stand, or NEVER."""
+    first = np.full(len(instance.stands), NEVER)
+    for stand in range(len(first)):
+        for crew in np.flatnonzero(instance.duration[:, stand]):
+            if instance.lock_crew[stand] in (-1, crew) and (job := earliest_job(instance, int(crew), stand, 0)):
+                first[stand] = min(first[stand], job[0])
+                if job[0] == instance.earliest[stand]:
+                    break
+    return first
+
+
+def daily_capacity(instance: Instance) -> Array:
+    """The most that all crews together could cut on each day."""
+    return (instance.rate * (instance.duration > 0)).max(axis=1, initial=0) @ instance.works
+
+
+def _stands_no_crew_can_cut(instance: Instance, first_cut: Array) -> Iterator[Finding]:
+    scenario = instance.scenario
+    in_use = {row["stand"] for row in scenario.tables["stock"]} | {row["last_stand"] for row in scenario.tables["crews"]}
+    rated = {row["type"] for row in scenario.tables["rates"]}
+    for stand in np.flatnonzero(first_cut == NEVER).tolist():
+        row = scenario.tables["stands"][stand]
+        if instance.total[stand] == 0:
+            if row["stand"] not in in_use:
+                yield finding_at(scenario, "stands", stand, "stand", "has no volume, so there is nothing to cut")
+        elif row["type"] not in rated:
+            message = f"no crew can cut {row['stand']}: no crew has a rate for this type{did_you_mean(row['type'], rated)}"
+            yield finding_at(scenario, "stands", stand, "type", message)
+        else:
+            message = "no crew can cut it: its earliest day, latest day and closures leave no room inside the horizon"
+            yield finding_at(scenario, "stands", stand, "stand", message)
+
+
+def _idle_crews(instance: Instance) -> Iterator[Finding]:
+    scenario = instance.scenario
+    for crew in np.flatnonzero(~instance.duration.any(axis=1)).tolist():
+        yield finding_at(scenario, "crews", crew, "crew", "has no rate for any stand's type, so it will stay idle")
+    types = {row["type"] for row in scenario.tables["stands"]}
+    unrated = types - {row["type"] for row in scenario.tables["rates"]}
+    for index, row in enumerate(scenario.tables["rates"]):
+        if row["type"] not in types:
+            hint = did_you_mean(row["type"], unrated) or did_you_mean(row["type"], types)
+            yield finding_at(scenario, "rates", index, "type", f"no stand has this type{hint}")
+
+
+def _reachable_days(instance: Instance, product: int, buyer: int, first_cut: Array) -> Array:
+    market, days = instance.markets[product], np.arange(instance.days)
+    has_road = np.isfinite(market.haul_cost[:, buyer])
+    stands = np.flatnonzero(has_road & (instance.volume[:, product] > 0))
+    last_cut = np.minimum(instance.latest[stands], instance.days)
+    reached = np.zeros(instance.days, np.bool_)
+    for stand, first, last in (
+        (stands, first_cut[stands], last_cut),
+        (market.stock.stand, market.stock.day, market.stock.day),
+    ):
+        fresh = (days >= first[:, None] + market.min_age) & (days <= last[:, None] + market.max_age[buyer])
+        reached |= (fresh & instance.road_open[stand] & has_road[stand, None]).any(axis=0)
+    return reached & (market.max_age[buyer] >= market.min_age)
+
+
+def _demand_out_of_reach(instance: Instance, first_cut: Array) -> Iterator[Finding]:
+    scenario = instance.scenario
+    if not any(market.demand.any() for market in instance.markets):
+        yield finding_at(scenario, "demand", None, None, f"no demand falls between {scenario.start} and {scenario.end}")
+    for product, market in enumerate(instance.markets):
+        for buyer, client in enumerate(market.clients):
+            days = np.flatnonzero((market.demand[buyer] > 0) & ~_reachable_days(instance, product, buyer, first_cut))
+            if len(days):
+                message = (
+                    f"no wood can reach {market.demand[buyer, days].sum():,.0f} m³ of {instance.products[product]} that "
+                    f"{instance.clients[client]} needs on {len(days)} day(s) from {date_of(scenario, days[0])} to "
+                    f"{date_of(scenario, days[-1])}: no stand or stock of the right age has an open road to it then"
+                )
+                yield finding_at(scenario, "demand", None, None, message)
+
+
+def _demand_past_capacity(instance: Instance, first_cut: Array) -> Iterator[Finding]:
+    cuttable = first_cut < NEVER
+    checks: list[tuple[str, list[Market], float, str]] = [
+        ("in all", instance.markets, float(daily_capacity(instance).sum()), "the crews can cut")
+    ]
+    for product, market in enumerate(instance.markets):
+        standing = float(instance.volume[cuttable, product].sum())
+        fastest = (instance.rate * (instance.share[:, product] * cuttable)).max(axis=1, initial=0)
+        output = float(fastest @ instance.works.sum(axis=1))
+        if standing < output or len(instance.markets) > 1:
+            limit = "stands in reach of the crews" if standing < output else "the crews can cut"
+            checks.append((f"for {instance.products[product]}", [market], min(standing, output), limit))
+    for what, markets, supply, limit in checks:
+        demand, stock = sum(m.demand.sum() for m in markets), sum(m.stock.m3.sum() for m in markets)
+        if demand > supply + stock:
+            message = f"demand {what} is {demand:,.0f} m³, more than the {supply:,.0f} m³ that {limit}"
+            yield finding_at(instance.scenario, "demand", None, None, f"{message} plus {stock:,.0f} m³ of stock")

@@ -1,0 +1,137 @@
+"""Errors that show only when rows and tables are read together."""
+
+from collections.abc import Collection, Iterator
+
+import numpy as np
+
+from harvest.errors import MOST_FINDINGS_SHOWN, Finding, InputError, did_you_mean
+from harvest.model.geography import PLACED_TABLES
+from harvest.model.instance import Instance, oldest_taken
+from harvest.model.locks import locked_jobs
+from harvest.model.scenario import Scenario, date_of, finding_at, ids_of, row_number
+from harvest.model.schema import TABLES, referred_table
+
+MOST_ROWS = {"stands": 20_000, "crews": 500, "clients": 500, "products": 50}
+MOST_ROUTES = 20_000_000  # crews × days × client-product pairs: the bands of the transport problem
+MOST_STAND_DAYS = 40_000_000  # stands × days × products
+
+
+def size_errors(scenario: Scenario) -> Iterator[Finding]:
+    count = {name: len(rows) for name, rows in scenario.tables.items()}
+    for name, most in MOST_ROWS.items():
+        if count[name] > most:
+            yield finding_at(scenario, name, None, None, f"{count[name]:,} {name} is past the limit of {most:,}")
+    pairs = len({(row.get("client"), row.get("product")) for row in scenario.tables["demand"]}) + count["products"]
+    for what, size, most in (
+        ("crews × days × client-product pairs", (count["crews"] * scenario.days + count["stock"]) * pairs, MOST_ROUTES),
+        ("stands × days × products", count["stands"] * scenario.days * count["products"], MOST_STAND_DAYS),
+    ):
+        if size > most:
+            yield Finding(f"the problem is too large: {what} is {size:,}, past the limit of {most:,}; plan fewer days")
+
+
+def row_errors(scenario: Scenario, unread: Collection[str]) -> Iterator[tuple[str, int, Finding]]:
+    """Each error with its table and row index. Cells that could not be read are absent from their rows."""
+    for check in (_unknown_ids(scenario, unread), _duplicates(scenario), _bad_ranges(scenario), _bad_places(scenario)):
+        for table, index, column, message in check:
+            yield table, index, finding_at(scenario, table, index, column, message)
+
+
+def plan_errors(instance: Instance, all_rows_sound: bool) -> Iterator[Finding]:
+    yield from _demand_conflicts(instance)
+    if all_rows_sound:
+        yield from _missing_hauls(instance)
+    try:
+        locked_jobs(instance)
+    except InputError as error:
+        yield from error.findings
+
+
+Fault = tuple[str, int, str, str]
+
+
+def _unknown_ids(scenario: Scenario, unread: Collection[str]) -> Iterator[Fault]:
+    known = {name: {row.get(name[:-1]) for row in scenario.tables[name]} - {None} for name in MOST_ROWS}
+    hints = 0
+    for name, table in TABLES.items():
+        for column in (column for column in table.columns if column.refers or column.name == "id"):
+            for index, row in enumerate(scenario.tables[name]):
+                target, value = referred_table(column, row), row.get(column.name)
+                if target and target not in unread and value is not None and value not in known[target]:
+                    hints += len(known[target])
+                    hint = did_you_mean(value, known[target]) if hints < 100_000 else ""  # type: ignore[arg-type]
+                    yield name, index, column.name, f"expected a {target[:-1]} that is listed in {target}{hint}"
+
+
+def _duplicates(scenario: Scenario) -> Iterator[Fault]:
+    for name, table in TABLES.items():
+        first: dict[tuple[str | None, ...], int] = {}
+        for index, row in enumerate(scenario.tables[name] if table.key else ()):
+            key = tuple(row.get(column) for column in table.key)
+            if None not in key and first.setdefault(key, index) != index:
+                earlier, what = row_number(scenario, name, first[key]), " and ".join(table.key)
+                yield name, index, table.key[0], f"duplicate of row {earlier}; expected each {what} to be listed once"
+
+
+def _bad_ranges(scenario: Scenario) -> Iterator[Fault]:
+    for name, low, high in (
+        ("demand", "from", "to"),
+        ("closures", "from", "to"),
+        ("stands", "earliest", "latest"),
+        ("products", "min_age_days", "shelf_life_days"),
+    ):
+        for index, row in enumerate(scenario.tables[name]):
+            if row.get(low) is not None and row.get(high) is not None and row[high] < row[low]:
+                yield name, index, high, f"expected {row[low]} (its {low}) or {'more' if 'days' in low else 'later'}"
+    start = scenario.settings.get("start")
+    for index, row in enumerate(scenario.tables["stock"]):
+        if start and row.get("cut") and row["cut"] >= start:
+            yield "stock", index, "cut", f"expected a day before the plan starts on {start}"
+    for index, row in enumerate(scenario.tables["hauls"]):
+        if row.get("km", 0) is None and row.get("cost_per_m3", 0) is None:
+            yield "hauls", index, "km", "is blank; expected a distance, or none for no road"
+
+
+def _bad_places(scenario: Scenario) -> Iterator[Fault]:
+    first_kind = None
+    for name in PLACED_TABLES:
+        for index, row in enumerate(scenario.tables[name]):
+            for pair in (("x_km", "y_km"), ("lat", "lon")):
+                blank = [column for column in pair if row.get(column, 0) is None]
+                if len(blank) == 1:
+                    yield name, index, blank[0], f"is blank; a place needs both {pair[0]} and {pair[1]}"
+                elif not blank and (first_kind := first_kind or pair) != pair:
+                    yield name, index, pair[0], f"expected one kind of place throughout; others use {', '.join(first_kind)}"
+
+
+def _demand_conflicts(instance: Instance) -> Iterator[Finding]:
+    scenario = instance.scenario
+    rows = scenario.tables["demand"]
+    covering: dict[tuple[str, str], np.ndarray] = {}
+    for index, row in enumerate(rows):
+        shelf_life = instance.markets[instance.product_index[row["product"]]].shelf_life
+        owners, days = covering.setdefault((row["client"], row["product"]), np.full(instance.days, -1)), instance.demand_days(row)
+        for other in sorted(set(owners[days].tolist()) - {-1}):
+            same_cost = rows[other]["shortage_cost"] == row["shortage_cost"]
+            if not same_cost or oldest_taken(rows[other], shelf_life) != oldest_taken(row, shelf_life):
+                when = date_of(scenario, days[owners[days] == other][0])
+                message = (
+                    f"row {row_number(scenario, 'demand', other)} also covers {row['client']} and {row['product']} on "
+                    f"{when}; rows that overlap must agree on shortage_cost and max_age_days"
+                )
+                yield finding_at(scenario, "demand", index, "max_age_days" if same_cost else "shortage_cost", message)
+                break
+        owners[days] = index
+
+
+def _missing_hauls(instance: Instance) -> Iterator[Finding]:
+    needed = np.zeros(instance.haul_cost.shape, np.bool_)
+    for product, market in enumerate(instance.markets):
+        holds = instance.volume[:, product] > 0
+        holds[market.stock.stand] = True
+        needed[np.ix_(holds, market.clients)] = True
+    missing, clients = needed & np.isnan(instance.haul_cost), ids_of(instance.scenario, "clients")
+    for stand in np.flatnonzero(missing.any(axis=1))[: MOST_FINDINGS_SHOWN + 1]:
+        names = ", ".join(clients[client] for client in np.flatnonzero(missing[stand]))
+        message = f"no distance to {names}; expected a place for both ends, or a row in hauls"
+        yield finding_at(instance.scenario, "stands", int(stand), "stand", message)

@@ -1,0 +1,31 @@
+"""Places and the distances between them."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from harvest.model.scenario import Row, Scenario
+
+Array = np.ndarray[Any, Any]
+EARTH_RADIUS_KM = 6371.0088
+PLACED_TABLES = ("stands", "clients", "crews")
+
+
+def uses_degrees(scenario: Scenario) -> bool:
+    return any(row["lat"] is not None for table in PLACED_TABLES for row in scenario.tables[table])
+
+
+def points(rows: Sequence[Row]) -> Array:
+    """Each place as a point in space, in km: on a plane or on the globe. NaN where it is unknown."""
+    x, y, lat, lon = (np.array([row[name] for row in rows], float) for name in ("x_km", "y_km", "lat", "lon"))
+    if np.isnan(lat).all():
+        return np.column_stack((x, y, x * 0))
+    lat, lon = np.radians(lat), np.radians(lon)
+    return EARTH_RADIUS_KM * np.column_stack((np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)))
+
+
+def straight_km(first: Array, second: Array, on_globe: bool) -> Array:
+    """The straight line or great circle between points; the arrays broadcast."""
+    chord = np.sqrt(sum((first[..., axis] - second[..., axis]) ** 2 for axis in range(3)))
+    return 2 * EARTH_RADIUS_KM * np.arcsin(np.minimum(chord / (2 * EARTH_RADIUS_KM), 1)) if on_globe else chord

@@ -1,0 +1,116 @@
+"""Find a schedule that holds every lock, or the locks that cannot hold together."""
+
+import numpy as np
+
+from harvest.errors import Finding, InputError
+from harvest.model.instance import NEVER, Assignment, Instance
+from harvest.model.rules import cannot_cut, job_fault
+from harvest.model.scenario import Job, finding_at, row_number
+
+MOST_TRIALS = 300_000
+
+
+class _TooHard(Exception):
+    pass
+
+
+def locked_jobs(instance: Instance) -> Assignment:
+    """The locked jobs alone, each as early as its order allows."""
+    scenario, assignment = instance.scenario, instance.no_jobs()
+    findings: list[Finding] = []
+    by_crew: dict[int, dict[int, int]] = {}
+    for index, row in enumerate(scenario.tables["locks"]):
+        crew, stand = instance.crew_index[row["crew"]], instance.stand_index[row["stand"]]
+        if fault := _fault_alone(instance, crew, stand, Job(row["crew"], row["stand"], row["start"])):
+            findings.append(finding_at(scenario, "locks", index, "stand", f"this lock cannot hold: {fault}"))
+        else:
+            by_crew.setdefault(crew, {})[stand] = index
+    for crew, rows in by_crew.items():
+        ordering = _Ordering(instance, crew)
+        try:
+            starts = ordering.find(list(rows))
+            clash, verdict = ([] if starts else ordering.smallest_clash(list(rows))), "cannot all hold"
+        except _TooHard:
+            starts, clash, verdict = {}, list(rows), "could not be put in any order; give some a start date, or remove some"
+        for stand, start in starts.items():
+            assignment.crew[stand], assignment.start[stand] = crew, start
+        if clash:
+            names = ", ".join(f"{instance.stands[s]} (row {row_number(scenario, 'locks', rows[s])})" for s in clash)
+            message = f"the locks of {instance.crews[crew]} on {names} {verdict}"
+            findings.append(finding_at(scenario, "locks", rows[clash[0]], "stand", message))
+    if findings:
+        raise InputError(findings)
+    return assignment
+
+
+def earliest_job(instance: Instance, crew: int, stand: int, ready: int) -> tuple[int, int] | None:
+    """The first legal start from `ready` on, and the day the crew is ready again; None if there is none."""
+    locked = int(instance.lock_start[stand])
+    first = max(ready, int(instance.ready[crew]), int(instance.earliest[stand]), 0 if locked == NEVER else locked)
+    days = instance.cutting_days(crew, stand, first)
+    if not len(days) or locked not in (NEVER, days[0]) or not instance.ends_in_time(crew, stand, days):
+        return None
+    return int(days[0]), instance.ready_after(crew, stand, days)
+
+
+def _fault_alone(instance: Instance, crew: int, stand: int, job: Job) -> str | None:
+    if job.start:
+        return job_fault(instance, job)
+    if fault := cannot_cut(instance, crew, stand):
+        return fault
+    if earliest_job(instance, crew, stand, 0) is None:
+        return f"{job.crew} has no day in the horizon on which it can start {job.stand} and end it in time"
+    return None
+
+
+class _Ordering:
+    """Depth-first search over the order of one crew's locked jobs. Starting earlier never hurts a later job."""
+
+    def __init__(self, instance: Instance, crew: int) -> None:
+        self.instance, self.crew, self.trials = instance, crew, 0
+        self.known: dict[tuple[int, int], tuple[int, int] | None] = {}
+        self.worked = np.concatenate(([0], np.cumsum(instance.works[crew])))
+
+    def find(self, stands: list[int]) -> dict[int, int]:
+        """A start for each stand, or nothing."""
+        failed: dict[frozenset[int], int] = {}  # jobs left -> the earliest day from which they did not fit
+        pending: list[tuple[frozenset[int], int, dict[int, int]]] = [(frozenset(stands), 0, {})]
+        while pending:
+            left, ready, starts = pending.pop()
+            if not left:
+                return starts
+            if failed.get(left, NEVER + 1) > ready:
+                failed[left] = ready
+                for stand, (start, free) in reversed(self._options(left, ready)):
+                    pending.append((left - {stand}, free, starts | {stand: start}))
+        return {}
+
+    def smallest_clash(self, stands: list[int]) -> list[int]:
+        try:
+            for stand in list(stands):
+                fewer = [other for other in stands if other != stand]
+                if fewer and not self.find(fewer):
+                    stands = fewer
+        except _TooHard:
+            pass  # the set so far is proven to clash, only it may not be the smallest
+        return stands
+
+    def _options(self, left: frozenset[int], ready: int) -> list[tuple[int, tuple[int, int]]]:
+        """The jobs that may go next, most promising first; none if some job can no longer fit."""
+        instance, options = self.instance, {}
+        self.trials += len(left)
+        if self.trials > MOST_TRIALS + len(left) ** 2:
+            raise _TooHard
+        for stand in left:
+            if (stand, ready) not in self.known:
+                self.known[stand, ready] = earliest_job(instance, self.crew, stand, ready)
+            if (option := self.known[stand, ready]) is None:
+                return []
+            options[stand] = option
+        needed = instance.duration[self.crew, list(left)] + instance.move_days[self.crew]
+        if needed.sum() - needed.max() >= self.worked[-1] - self.worked[ready]:
+            return []
+        # A job that would start after another could have ended need not go first.
+        soonest_free = min(free for _, free in options.values())
+        useful = [(stand, option) for stand, option in options.items() if option[0] < soonest_free]
+        return sorted(useful, key=lambda pair: (instance.latest[pair[0]], pair[1][1], pair[0]))

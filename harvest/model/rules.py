@@ -1,0 +1,132 @@
+"""The rules a schedule must keep, each named in plain words when it is broken."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from harvest.errors import Finding, InputError, did_you_mean
+from harvest.model.instance import NEVER, UNCUT, Assignment, Instance
+from harvest.model.scenario import Job, Origin, date_of, day_of
+
+
+def to_assignment(instance: Instance, jobs: Sequence[Job], origin: Origin | None = None) -> Assignment:
+    """The schedule as arrays, or an InputError with every rule it breaks."""
+    findings = []
+    for index, message in broken_rules(instance, jobs):
+        finding = Finding(message, origin.file if origin else None)
+        findings.append(replace(finding, row=origin.rows[index]) if origin and index is not None else finding)
+    if findings:
+        raise InputError(findings)
+    return as_given(instance, jobs)
+
+
+def as_given(instance: Instance, jobs: Sequence[Job]) -> Assignment:
+    """The jobs whose crew and stand exist, legal or not."""
+    assignment = instance.no_jobs()
+    for job in jobs:
+        if job.stand in instance.stand_index and job.crew in instance.crew_index:
+            stand = instance.stand_index[job.stand]
+            assignment.crew[stand] = instance.crew_index[job.crew]
+            assignment.start[stand] = day_of(instance.scenario, job.start)
+    return assignment
+
+
+def to_jobs(instance: Instance, assignment: Assignment) -> tuple[Job, ...]:
+    return tuple(
+        Job(instance.crews[crew], instance.stands[stand], date_of(instance.scenario, assignment.start[stand]))
+        for crew, route in enumerate(assignment.routes(len(instance.crews)))
+        for stand in route
+    )
+
+
+def broken_rules(instance: Instance, jobs: Sequence[Job]) -> Iterator[tuple[int | None, str]]:
+    """Each fault with the index of its job, if it has one."""
+    sound: dict[str, int] = {}
+    seen: dict[str, Job] = {}
+    for index, job in enumerate(jobs):
+        fault = _unknown_id(instance, job) or _cut_twice(job, seen) or job_fault(instance, job)
+        seen.setdefault(job.stand, job)
+        if fault:
+            yield index, fault
+        else:
+            sound[job.stand] = index
+    ordered = sorted((jobs[index] for index in sound.values()), key=lambda job: (job.crew, job.start))
+    for earlier, later in zip(ordered, ordered[1:], strict=False):
+        if earlier.crew == later.crew and (fault := _too_soon(instance, earlier, later)):
+            yield sound[later.stand], fault
+    for stand in np.flatnonzero(instance.lock_crew != UNCUT):
+        if fault := _lock_broken(instance, int(stand), seen.get(instance.stands[stand])):
+            yield sound.get(instance.stands[stand]), fault
+
+
+def job_fault(instance: Instance, job: Job) -> str | None:
+    """The rule that a job breaks on its own, if any."""
+    crew, stand = instance.crew_index[job.crew], instance.stand_index[job.stand]
+    start = day_of(instance.scenario, job.start)
+    if fault := cannot_cut(instance, crew, stand):
+        return fault
+    if reason := _why_not_that_day(instance, crew, stand, start):
+        return f"{job.crew} cannot start {job.stand} on {job.start}: {reason} (rule 3: a job starts on a cutting day)"
+    row = instance.scenario.tables["stands"][stand]
+    if start < instance.earliest[stand]:
+        return f"{job.stand} starts on {job.start}, before its earliest day, {row['earliest']} (rule 3)"
+    days = instance.cutting_days(crew, stand, start)
+    if not instance.ends_in_time(crew, stand, days):
+        finished = len(days) == instance.duration[crew, stand]
+        end = f"on {date_of(instance.scenario, days[-1])}" if finished else "past the horizon"
+        return f"{job.stand} would end {end}, after its latest day, {row['latest']} (rule 4)"
+    return None
+
+
+def cannot_cut(instance: Instance, crew: int, stand: int) -> str | None:
+    if instance.rate[crew, stand] == 0:
+        kind = instance.scenario.tables["stands"][stand]["type"]
+        return f"{instance.crews[crew]} has no rate for {kind} stands, so it cannot cut {instance.stands[stand]} (rule 2)"
+    return f"{instance.stands[stand]} has no standing wood to cut" if instance.total[stand] == 0 else None
+
+
+def _unknown_id(instance: Instance, job: Job) -> str | None:
+    for kind, name, known in (("crew", job.crew, instance.crew_index), ("stand", job.stand, instance.stand_index)):
+        if name not in known:
+            return f'there is no {kind} "{name}"{did_you_mean(name, known)}'
+    return None
+
+
+def _cut_twice(job: Job, seen: dict[str, Job]) -> str | None:
+    first = seen.get(job.stand)
+    return f"{job.stand} is cut twice: also by {first.crew} from {first.start} (rule 2)" if first else None
+
+
+def _why_not_that_day(instance: Instance, crew: int, stand: int, day: int) -> str | None:
+    if not 0 <= day < instance.days:
+        return f"the plan runs from {instance.scenario.start} to {instance.scenario.end}"
+    if day < instance.ready[crew]:
+        return f"the crew is not ready until {instance.scenario.tables['crews'][crew]['ready']}"
+    if not instance.works[crew, day]:
+        return "it is not one of the crew's working days"
+    return None if instance.stand_open[stand, day] else "the stand is closed"
+
+
+def _too_soon(instance: Instance, earlier: Job, later: Job) -> str | None:
+    crew, stand = instance.crew_index[earlier.crew], instance.stand_index[earlier.stand]
+    days = instance.cutting_days(crew, stand, day_of(instance.scenario, earlier.start))
+    ready, start = instance.ready_after(crew, stand, days), day_of(instance.scenario, later.start)
+    if start >= ready:
+        return None
+    opening = f"{later.crew} cannot start {later.stand} on {later.start}: "
+    if len(days) < instance.duration[crew, stand]:
+        return opening + f"it cuts {earlier.stand} until the horizon ends (rule 3: a job is never abandoned)"
+    next_start = "no day is left" if ready == NEVER else f"its next start can be {date_of(instance.scenario, ready)}"
+    return opening + (
+        f"it cuts {earlier.stand} until {date_of(instance.scenario, days[-1])} and needs "
+        f"{instance.move_days[crew]} working day(s) to move, so {next_start} (rule 5)"
+    )
+
+
+def _lock_broken(instance: Instance, stand: int, job: Job | None) -> str | None:
+    crew, start = instance.crews[instance.lock_crew[stand]], int(instance.lock_start[stand])
+    if job and job.crew == crew and start in (NEVER, day_of(instance.scenario, job.start)):
+        return None
+    when = "" if start == NEVER else f" from {date_of(instance.scenario, start)}"
+    return f"{instance.stands[stand]} is locked to {crew}{when}, and the schedule does not hold that job (rule 8)"

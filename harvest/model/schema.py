@@ -1,0 +1,178 @@
+"""Every table and column of a scenario, described once for the reader, the template and the dashboard."""
+
+from dataclasses import dataclass
+from typing import Any, Literal
+
+Kind = Literal["id", "text", "number", "whole", "degrees", "km", "date", "weekdays", "choice"]
+LARGEST_VALUE = 1e9
+WEEK = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
+NO_ROAD = "none"
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    kind: Kind
+    label: str  # {cur} stands for the currency
+    note: str
+    required: bool = False
+    default: Any = None
+    refers: str | None = None  # the table whose id this is
+    least: float = 0
+    most: float = LARGEST_VALUE
+    choices: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Table:
+    name: str
+    note: str
+    columns: tuple[Column, ...]
+    key: tuple[str, ...] = ()  # no two rows may agree on these
+    required: bool = True
+
+    def column(self, name: str) -> Column:
+        return next(column for column in self.columns if column.name == name)
+
+    @property
+    def names(self) -> list[str]:
+        return [column.name for column in self.columns]
+
+
+def _id(name: str) -> Column:
+    return Column(name, "id", name.capitalize(), f"The {name}'s name or code. Each is listed once.", required=True)
+
+
+def _ref(name: str, table: str = "", label: str = "") -> Column:
+    table = table or f"{name}s"
+    return Column(name, "id", label or name.capitalize(), f"As written in {table}.", required=True, refers=table)
+
+
+def _cost(name: str, label: str, note: str, least: float = 0) -> Column:
+    return Column(name, "number", label, f"{note} Blank: 0.", default=0.0, least=least)
+
+
+_PLACE = (
+    Column("x_km", "number", "East (km)", "Map position. Use x_km and y_km, or lat and lon.", least=-LARGEST_VALUE),
+    Column("y_km", "number", "North (km)", "Map position. Use x_km and y_km, or lat and lon.", least=-LARGEST_VALUE),
+    Column("lat", "degrees", "Latitude (°)", "Decimal degrees; south is negative.", least=-90, most=90),
+    Column("lon", "degrees", "Longitude (°)", "Decimal degrees; west is negative.", least=-180, most=180),
+)
+_FROM = Column("from", "date", "From", "The first day.", required=True)
+_TO = Column("to", "date", "To", "The last day, included. Blank: one day only.")
+_DAYS_NOTE = "Such as Mon-Fri or Mon Wed Sat. Blank: every day."
+
+SETTINGS = Table("scenario", "The settings: one a row, with the name on the left and the value on the right.", (
+    Column("name", "text", "Name", "What to call this scenario.", required=True),
+    Column("start", "date", "First day", "The first day of the plan.", required=True),
+    Column("days", "whole", "Days", "How many days to plan.", required=True, least=1, most=3660),
+    Column("currency", "text", "Currency", "Shown beside every cost, such as BRL.", default=""),
+    _cost("haul_cost_per_m3", "Haul cost ({cur}/m³)", "Paid on each m³ delivered."),
+    _cost("haul_cost_per_m3_km", "Haul cost ({cur}/m³/km)", "Paid on each m³ for each km."),
+    Column("road_factor", "number", "Road factor", "Road km for each straight km. Blank: 1.", default=1.0, most=100),
+    Column("truck_m3", "number", "Truckload (m³)", "Used to count truckloads.", least=0.001),
+    Column("decimal", "choice", "Decimal mark", "point or comma: settles numbers such as 1.234.", choices=("point", "comma")),
+    Column("date_order", "choice", "Date order", "day-first or month-first: settles dates such as 03/04/2027.",
+           choices=("day-first", "month-first")),
+))  # fmt: skip
+READING_SETTINGS = ("decimal", "date_order")  # they guide the reader and are no part of the scenario
+
+TABLES = {table.name: table for table in (
+    Table("products", "What is cut and sold, and how long it keeps.", (
+        _id("product"),
+        Column("shelf_life_days", "whole", "Shelf life (days)", "Days after the cut until it spoils.", required=True),
+        Column("min_age_days", "whole", "Least age (days)", "Days from cut to first delivery. Blank: 1.", default=1),
+        _cost("holding_cost", "Holding cost ({cur}/m³/day)", "For each m³ and day at the roadside."),
+        _cost("waste_cost", "Waste cost ({cur}/m³)", "For each m³ that spoils.", -LARGEST_VALUE),
+    ), key=("product",)),
+    Table("stands", "The stands that may be cut.", (
+        _id("stand"),
+        Column("type", "id", "Type", "Terrain or species; it picks the crew's row in rates.", required=True),
+        *_PLACE,
+        Column("area_ha", "number", "Area (ha)", "For reports only."),
+        Column("earliest", "date", "Earliest start", "Cutting may not start before this day."),
+        Column("latest", "date", "Latest end", "If the stand is cut, cutting ends by this day."),
+        _cost("uncut_cost", "Uncut cost ({cur}/m³)", "For each m³ still standing at the end.", -LARGEST_VALUE),
+    ), key=("stand",)),
+    Table("volumes", "The standing wood of each stand.", (
+        _ref("stand"), _ref("product"), Column("m3", "number", "Volume (m³)", "Standing volume.", required=True),
+    ), key=("stand", "product")),
+    Table("crews", "The crews, and where each starts.", (
+        _id("crew"),
+        *_PLACE,
+        Column("workdays", "weekdays", "Workdays", _DAYS_NOTE, default="Mon-Sun"),
+        Column("move_days", "whole", "Move (days)", "Working days without cutting between jobs. Blank: 0.", default=0),
+        _cost("move_cost", "Move cost ({cur})", "For each job, the first too."),
+        _cost("move_cost_per_km", "Move cost ({cur}/km)", "For each km to the next stand."),
+        _cost("idle_cost_per_day", "Idle cost ({cur}/day)", "For each working day with no cutting."),
+        Column("ready", "date", "Ready on", "The crew starts no job before this day."),
+        Column("last_stand", "id", "Last stand", "Where it stands now, for distances given in moves.", refers="stands"),
+    ), key=("crew",)),
+    Table("rates", "How fast each crew cuts each type of stand. No row: it cannot work that type.", (
+        _ref("crew"),
+        Column("type", "id", "Type", "A type used in stands.", required=True),
+        Column("m3_per_day", "number", "Output (m³/day)", "Cut on each cutting day.", required=True, least=0.001),
+        _cost("cost_per_day", "Cost ({cur}/day)", "For each cutting day."),
+    ), key=("crew", "type")),
+    Table("clients", "The mills and other buyers.", (_id("client"), *_PLACE), key=("client",)),
+    Table("demand", "What each client needs each day. Rows that overlap add up.", (
+        _ref("client"), _ref("product"), _FROM, _TO,
+        Column("weekdays", "weekdays", "Weekdays", _DAYS_NOTE, default="Mon-Sun"),
+        Column("m3_per_day", "number", "Demand (m³/day)", "Needed on each of those days.", required=True),
+        Column("shortage_cost", "number", "Shortage cost ({cur}/m³)", "For each m³ not delivered.", required=True),
+        Column("max_age_days", "whole", "Greatest age (days)", "The oldest wood taken. Blank: the shelf life."),
+    )),
+    Table("stock", "Piles at the roadside on the first day.", (
+        _ref("stand"), _ref("product"),
+        Column("cut", "date", "Cut on", "A day before the plan starts.", required=True),
+        Column("m3", "number", "Volume (m³)", "What is left of the pile.", required=True),
+    ), required=False),
+    Table("closures", "Days on which a crew, stand, road or client is closed.", (
+        Column("kind", "choice", "What closes", "crew, stand, road or client.", required=True,
+               choices=("crew", "stand", "road", "client")),
+        Column("id", "id", "Which", "Its name. A road has the name of its stand.", required=True),
+        _FROM, _TO,
+    ), required=False),
+    Table("locks", "Jobs that the plan must hold.", (
+        _ref("stand"), _ref("crew"), Column("start", "date", "Start", "Blank: the search chooses the day."),
+    ), key=("stand",), required=False),
+    Table("hauls", "Road distances from stands to clients, where the straight line will not do.", (
+        _ref("stand"), _ref("client"),
+        Column("km", "km", "Distance (km)", "By road; none where there is no road."),
+        Column("cost_per_m3", "number", "Haul cost ({cur}/m³)", "Replaces the tariff for this haul."),
+    ), key=("stand", "client"), required=False),
+    Table("moves", "Road distances between stands. A row serves both ways unless the other has its own.", (
+        _ref("from", "stands", "From stand"), _ref("to", "stands", "To stand"),
+        Column("km", "number", "Distance (km)", "By road.", required=True),
+    ), key=("from", "to"), required=False),
+)}  # fmt: skip
+
+CLOSED_TABLE = {"crew": "crews", "stand": "stands", "road": "stands", "client": "clients"}
+SCHEDULE = Table("schedule", "Which crew starts which stand on which day.", (
+    _ref("crew"), _ref("stand"), Column("start", "date", "Start", "The first cutting day.", required=True),
+))  # fmt: skip
+ACTUAL_CUTTING = Table("cutting", "What was really cut before the new plan starts.", (
+    _ref("stand"), _ref("crew"),
+    Column("m3", "number", "Cut so far (m³)", "All products together.", required=True),
+    Column("end", "date", "End", "The last cutting day of a finished stand. Blank: finished if nothing is left."),
+), key=("stand",))  # fmt: skip
+
+
+def referred_table(column: Column, row: dict[str, Any]) -> str | None:
+    """The table whose id a cell holds, if any."""
+    return CLOSED_TABLE.get(row.get("kind", "")) if column.name == "id" else column.refers
+
+
+def weekday_numbers(text: str) -> set[int]:
+    """The days of a pattern such as `Mon-Wed Sat`, with Monday as 0. A range may wrap round the week's end."""
+    days: set[int] = set()
+    for part in text.split():
+        first, _, last = part.partition("-")
+        begin, end = WEEK.index(first), WEEK.index(last or first)
+        days.update((begin + ahead) % 7 for ahead in range((end - begin) % 7 + 1))
+    return days
+
+
+def weekday_pattern(days: set[int]) -> str:
+    firsts, lasts = ([day for day in sorted(days) if day + side not in days] for side in (-1, 1))
+    return " ".join(WEEK[a] if a == b else f"{WEEK[a]}-{WEEK[b]}" for a, b in zip(firsts, lasts, strict=True))

@@ -1,0 +1,1 @@
+"""Stored runs as tables: the one source for the terminal, the workbook and the dashboard."""

@@ -1,0 +1,1 @@
+"""The hybrid genetic search and its lower bound."""

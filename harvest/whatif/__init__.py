@@ -1,0 +1,1 @@
+"""Sweeps of variants, replanning and stress trials."""
