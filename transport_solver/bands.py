@@ -5,12 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from transport_solver.grid import Grid
-from transport_solver.jit import Array, hot_kernel, kernel, step
+from transport_solver.jit import Array, hot_kernel, step
 from transport_solver.pricing import WORK_SLICE, spreading_stride
 from transport_solver.problem import Problem
-from transport_solver.tree import ROOT_ARC, Tree, allocate, is_open, pivot
+from transport_solver.tree import ROOT_ARC, Tree, pivot
 
-BANDS_IN_BLOCK = 48
+BANDS_IN_BLOCK = 80
 
 
 class BandList(NamedTuple):
@@ -48,26 +48,6 @@ def optimise_bands(tree: Tree, bands: BandList) -> int:
         made, block, done = _pivot_a_while(tree, bands, windows, row_edges, column_edges, stride, block)
         pivots += made
     return pivots
-
-
-@kernel
-def start_bands(tree: Tree, bands: BandList) -> None:
-    """Each origin in turn fills the first open destination of the band that saves most."""
-    root = len(bands.root_costs)
-    skip = np.arange(root + 1)  # leads on to the next destination that may be open
-    for origin in range(tree.origins):
-        while is_open(tree, origin):
-            best, best_band, best_node = bands.root_costs[origin], -1, -1
-            for band in range(bands.starts[origin], bands.starts[origin + 1]):
-                node = skip[bands.first[band]]
-                while node < bands.stop[band] and not is_open(tree, node):
-                    node = max(node + 1, skip[node])
-                skip[bands.first[band]] = node
-                if node < bands.stop[band] and bands.costs[band] - bands.root_costs[node] < best:
-                    best, best_band, best_node = bands.costs[band] - bands.root_costs[node], band, node
-            if best_band < 0:
-                break
-            allocate(tree, origin, best_node, best_band)
 
 
 @hot_kernel

@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from transport_solver import readout
-from transport_solver.bands import list_bands, optimise_bands, start_bands
+from transport_solver.band_start import start_bands
+from transport_solver.bands import list_bands, optimise_bands
 from transport_solver.grid import Grid, link_costs, make_grid
 from transport_solver.pricing import list_arcs, optimise
 from transport_solver.problem import Problem, make_arcs, read_problem, single_arcs
@@ -67,7 +68,7 @@ def _solve_sparse(problem: Problem, start: Start, textbook: bool) -> Solution:
     if problem.banded:
         bands = list_bands(problem, grid)
         if start is None:
-            start_bands(tree, bands)
+            start_bands(problem, grid, tree, bands, lambda coarse: _solve_sparse(coarse, None, False))
         _complete_start(problem, grid, tree)
         pivots = optimise_bands(tree, bands)
     elif textbook:

@@ -1,0 +1,220 @@
+"""A rough, very fast estimate of what deliveries cost, for the hot part of the search.
+
+Each stand's product is split between two buyers in a fixed proportion, which the search varies too. Each buyer's stock
+is then a running sum over periods. It may dip a little below zero at a charge, as if borrowed from a neighbour; below
+that, wood is bought above the guide price, and stock that outgrows its shelf life is sold below it.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from harvest.model.instance import UNCUT
+from harvest.search.buyers import Buyers
+from harvest.search.moves import below, uniform
+from harvest.search.network import stock_room
+from harvest.search.routes import Routes
+from harvest.search.terms import Terms
+from transport_solver.jit import Array, hot_kernel, step
+
+SPLIT = np.dtype([("first", np.int32), ("second", np.int32), ("share", np.float64)], align=True)  # share of the second
+LEDGER = np.dtype([(name, np.float64) for name in ("inflow", "trial", "stock", "cost", "floor", "room", "buy", "sell")])
+CHOICES = 16
+
+
+class Estimate(NamedTuple):
+    period_of: Array  # by day
+    ledger: Array  # [buyer, period]; one more buyer, the last, stands for wood that is left
+    touched: Array  # [buyer, 2]: the first and last period with a trial inflow
+    charge: float  # for one m³ borrowed for one period
+    splits: Array  # [stand, product]
+    choices: Array  # [stand, product, k]: buyers, each as often as it should be tried
+    kept: Array
+
+
+def buyer_choices(buyers: Buyers, guide: Array, unit_cost: float, spread: float) -> Array:
+    """The best buyer first; one that pays less, net of the haul, appears less often."""
+    stands, products = buyers.share.shape
+    known = np.isfinite(guide)
+    price = np.where(known, guide, 0).sum(axis=1) / np.maximum(known.sum(axis=1), 1)
+    choices = np.empty((stands, products, CHOICES), np.int32)
+    for product in range(products):
+        own = np.arange(buyers.edges[product], buyers.edges[product + 1])
+        own = own[known[own].any(axis=1)]
+        middle = (known[own] * np.arange(known.shape[1])).sum(axis=1) / known[own].sum(axis=1)
+        gain = price[own] + buyers.holding[product] * middle - buyers.haul[:, own]
+        left = np.median(buyers.holding[product] * np.arange(known.shape[1]) - buyers.leftover[product])
+        gain = np.column_stack((gain, np.full(stands, left)))
+        order = np.argsort(-gain, axis=1, kind="stable")
+        gain = np.take_along_axis(gain, order, axis=1)
+        weight = np.cumsum(np.exp((gain - gain[:, :1]) / (spread * unit_cost)), axis=1)
+        ranks = (weight[:, None, :] < weight[:, -1:, None] * (np.arange(CHOICES) / CHOICES)[:, None]).sum(axis=2)
+        choices[:, product] = np.append(own, len(guide))[np.take_along_axis(order, ranks, axis=1)]
+    return choices
+
+
+def first_splits(choices: Array) -> Array:
+    splits = np.zeros(choices.shape[:2], SPLIT)
+    splits["first"] = splits["second"] = choices[:, :, 0]
+    return splits
+
+
+def make_estimate(
+    buyers: Buyers, guide: Array, choices: Array, splits: Array, period: int, band: float, charge: float, depth: float
+) -> Estimate:
+    """`charge` is by m³ and day, and `depth` is how many days of demand may be borrowed."""
+    count, days = buyers.demand.shape
+    firsts = np.arange(0, days, period)
+    min_age = np.repeat(buyers.min_age, np.diff(buyers.edges))[:, None]
+    life = np.minimum(buyers.max_age - min_age, days)
+    demand = buyers.demand * (life >= 0)
+    ledger = np.zeros((count + 1, len(firsts) + 1), LEDGER)
+    real = ledger[:-1, :-1]
+    real["inflow"] = -np.add.reduceat(demand, firsts, axis=1)
+    real["room"] = stock_room(demand, life)[:, np.minimum(firsts + period, days) - 1]
+    real["floor"][:, :-1] = -depth * demand.mean(axis=1, keepdims=True)
+    price = np.maximum.reduceat(guide, firsts, axis=1)
+    penalty = np.maximum.reduceat(np.where(demand > 0, buyers.shortage, -np.inf), firsts, axis=1)
+    lowest = -np.repeat(buyers.leftover, np.diff(buyers.edges), axis=0)[:, firsts]
+    real["sell"] = np.maximum(price - band, lowest)
+    buy = np.where(np.isfinite(penalty), np.minimum(price + band, penalty), np.nan)
+    for k in range(1, len(firsts)):  # a debt may be settled after the demand has ended
+        buy[:, k] = np.where(np.isnan(buy[:, k]), buy[:, k - 1], buy[:, k])
+    real["buy"] = np.nan_to_num(buy)
+    touched = np.tile([0, len(firsts) - 1], (count + 1, 1))
+    return Estimate(np.arange(days) // period, ledger, touched, charge * period, splits, choices, np.zeros(len(splits), np.bool_))
+
+
+@hot_kernel
+def book_stock(estimate: Estimate, buyers: Buyers) -> None:
+    for k in range(len(buyers.stock)):
+        product, stand, cut = buyers.stock[k, 0], buyers.stock[k, 1], buyers.stock[k, 2]
+        day = max(cut + buyers.min_age[product], 0)
+        if day < min(len(estimate.period_of), cut + buyers.shelf_life[product] + 1):
+            for choice in estimate.choices[stand, product]:
+                estimate.ledger[choice, estimate.period_of[day]].trial += buyers.stock_m3[k] / CHOICES
+
+
+@step
+def book_drafts(terms: Terms, buyers: Buyers, estimate: Estimate, routes: Routes, drafted: int) -> float:
+    """Enter the drafts' wood in the trial column; gives the change in haul, holding and leftover cost."""
+    change = 0.0
+    for crew in routes.drafted[:drafted]:
+        drafts = routes.draft_count[crew]
+        for place in range(drafts + routes.count[crew]):
+            is_new = place < drafts
+            job = routes.drafts[crew, place] if is_new else routes.jobs[crew, place - drafts]
+            if is_new:
+                estimate.kept[job.stand] = routes.crew_of[job.stand] == crew and routes.start_of[job.stand] == job.start
+            if not estimate.kept[job.stand]:
+                for product in range(len(buyers.min_age)):
+                    change += _book(terms, buyers, estimate, crew, job.stand, job.start, job.end, product, 1.0 if is_new else -1.0)
+        for place in range(drafts):
+            estimate.kept[routes.drafts[crew, place].stand] = False
+    return change
+
+
+@hot_kernel
+def try_split(terms: Terms, buyers: Buyers, estimate: Estimate, routes: Routes, rng: Array, stand: int, allowed: float) -> float:
+    """Send part of a stand's product to another buyer, if the estimate rises by no more than `allowed`."""
+    product, crew = below(rng, len(buyers.min_age)), routes.crew_of[stand]
+    split = estimate.splits[stand, product]
+    first, second, share = split.first, split.second, split.share
+    new_first, new_second, new_share = first, second, share + (uniform(rng) - 0.5) * uniform(rng)
+    if first == second or uniform(rng) < 0.2:
+        new_second = estimate.choices[stand, product, below(rng, CHOICES)]
+        new_share = uniform(rng) ** 2 * 1.2 if first == second else share
+        if first == new_second == second:
+            return 0.0
+    if new_share > 0.5:
+        new_first, new_second, new_share = new_second, new_first, 1 - new_share
+    if new_share <= 0 or new_first == new_second:
+        new_second, new_share = new_first, 0.0
+    if crew == UNCUT:
+        split.first = split.second = estimate.choices[stand, product, int(uniform(rng) ** 2 * CHOICES)]
+        split.share = 0.0
+        return 0.0
+    place = 0
+    while routes.jobs[crew, place].stand != stand:
+        place += 1
+    job, change = routes.jobs[crew, place], 0.0
+    for sign in (-1.0, 1.0):
+        change += _book(terms, buyers, estimate, crew, stand, job.start, job.end, product, sign)
+        split.first, split.second, split.share = new_first, new_second, new_share
+    change = settle_ledger(estimate, change, allowed)
+    if change == np.inf:
+        split.first, split.second, split.share = first, second, share
+        return 0.0
+    return change
+
+
+@step
+def _book(
+    terms: Terms, buyers: Buyers, estimate: Estimate, crew: int, stand: int, start: int, end: int, product: int, sign: float
+) -> float:
+    part, split, left = sign * buyers.share[stand, product], estimate.splits[stand, product], len(estimate.ledger) - 1
+    if part == 0:
+        return 0.0
+    first, second, share = np.uint32(split.first), np.uint32(split.second), split.share
+    haul = (0.0 if first == left else (1 - share) * buyers.haul[stand, first]) + (0.0 if second == left else share * buyers.haul[stand, second])
+    unsent = (1 - share) * (first == left) + share * (second == left)
+    rate, cost, low, high = terms.rate[crew, stand], 0.0, len(estimate.period_of), -1
+    road_closes = buyers.closed_before[stand, terms.days] > 0
+    for k in range(np.uint32(terms.worked[crew, start]), np.uint32(terms.worked[crew, min(end + 1, terms.days)])):
+        day = np.uint32(terms.nth_day[crew, k])
+        if terms.closes[stand] and not terms.stand_open[stand, day]:
+            continue
+        m3 = part * (rate if day < end else terms.total[stand] - (terms.duration[crew, stand] - 1) * rate)
+        arrival, stop = day + buyers.min_age[product], min(day + buyers.shelf_life[product] + 1, terms.days)
+        while road_closes and arrival < stop and not buyers.road_open[stand, arrival]:
+            arrival += 1
+        cost -= m3 * buyers.holding[product] * day
+        if arrival >= stop:
+            cost += m3 * buyers.leftover[product, day]
+            continue
+        cost += m3 * (haul + unsent * buyers.leftover[product, day])
+        period = estimate.period_of[np.uint64(arrival)]
+        estimate.ledger[first, np.uint64(period)].trial += m3 * (1 - share)
+        estimate.ledger[second, np.uint64(period)].trial += m3 * share
+        low, high = min(low, period), period
+    for buyer in (first, second):
+        estimate.touched[buyer, 0] = min(estimate.touched[buyer, 0], low)
+        estimate.touched[buyer, 1] = max(estimate.touched[buyer, 1], high)
+    return cost
+
+
+@step
+def settle_ledger(estimate: Estimate, change: float, allowed: float) -> float:
+    """Add what the trial inflows cost to `change`. Keep them and give the sum if it is allowed; else drop them, inf."""
+    buyers = len(estimate.ledger) - 1
+    for buyer in range(buyers):
+        if estimate.touched[buyer, 1] >= 0:
+            change += _run_stock(estimate, buyer, False)
+    for buyer in range(buyers):
+        if estimate.touched[buyer, 1] >= 0:
+            if change <= allowed:
+                _run_stock(estimate, buyer, True)
+            for period in range(np.uint64(estimate.touched[buyer, 0]), np.uint64(estimate.touched[buyer, 1] + 1)):
+                estimate.ledger[buyer, period].trial = 0.0
+            estimate.touched[buyer, 0], estimate.touched[buyer, 1] = len(estimate.period_of), -1
+    return change if change <= allowed else np.inf
+
+
+@step
+def _run_stock(estimate: Estimate, buyer: int, keep: bool) -> float:
+    """The change in one buyer's cost, from the first touched period until its stock is again as it was."""
+    first, last = estimate.touched[buyer, 0], estimate.touched[buyer, 1]
+    stock, change = estimate.ledger[buyer, first - 1].stock if first else 0.0, 0.0
+    for period in range(np.uint64(first), np.uint64(estimate.ledger.shape[1] - 1)):
+        line = estimate.ledger[buyer, period]
+        unbounded = stock + (line.inflow + line.trial)
+        stock = unbounded if unbounded > line.floor else line.floor
+        stock = stock if stock < line.room else line.room
+        cost = (stock - unbounded) * (line.buy if stock > unbounded else line.sell) - estimate.charge * (stock if stock < 0 else 0.0)
+        change += cost - line.cost
+        rejoined = period >= last and abs(stock - line.stock) < 1e-6
+        if keep:
+            line.inflow, line.stock, line.cost = line.inflow + line.trial, stock, cost
+        if rejoined:
+            break
+    return change
