@@ -11,6 +11,23 @@ if TYPE_CHECKING:
 
 COST_PARTS = ("harvest", "move", "idle", "uncut", "haul", "holding", "waste", "shortage")
 
+_TEXT, _DATE = "object", "datetime64[s]"
+PLAN_COLUMNS = {
+    "jobs": {"crew": _TEXT, "stand": _TEXT, "start": _DATE, "end": _DATE, "finished": "bool", "days": "int64"}
+    | dict.fromkeys(("m3", "move_km", "harvest_cost", "move_cost"), "float64"),
+    "piles": {"stand": _TEXT, "product": _TEXT, "cut": _DATE, "crew": _TEXT}
+    | dict.fromkeys(("m3", "waste_m3", "closing_m3", "worth"), "float64"),
+    "deliveries": {"date": _DATE, "stand": _TEXT, "product": _TEXT, "cut": _DATE, "client": _TEXT}
+    | dict.fromkeys(("m3", "km", "haul_cost"), "float64"),
+    "needs": {"date": _DATE, "client": _TEXT, "product": _TEXT}
+    | dict.fromkeys(("m3", "short_m3", "penalty", "price"), "float64"),
+}
+
+
+def plan_table(name: str, table: "pd.DataFrame") -> "pd.DataFrame":
+    """The same columns and types whether a table was just computed or read from the store, and even if it is empty."""
+    return table[list(PLAN_COLUMNS[name])].astype(PLAN_COLUMNS[name]).reset_index(drop=True)
+
 
 @dataclass(frozen=True, eq=False)
 class Plan:

@@ -1,0 +1,45 @@
+"""Among equally cheap deliveries, choose those that send the oldest wood first."""
+
+import numpy as np
+
+from harvest.evaluation.transport import Flows, TransportProblem, flows_of
+from transport_solver import Solution, solve
+from transport_solver.jit import Array, kernel
+
+
+def oldest_first(problem: TransportProblem, cheapest: Solution, days: int) -> Flows:
+    """Solve again on the arcs that the duals leave tight, since every plan on those costs the same.
+
+    The second cost, `-(days - cut) × (days - day)`, is least when older wood goes before younger and is not left over.
+    """
+    bands = problem.bands
+    rows, cols = _tight_arcs(bands.rows, bands.first, bands.last, bands.costs, cheapest.u, cheapest.v)
+    if not len(rows):
+        return flows_of(cheapest)
+    order = -(days - problem.piles.day[rows]) * (days - problem.day[cols])
+    forbidden = 2.0 * np.abs(order).max() * (len(problem.demand) + 1)
+    second = solve(
+        problem.supply,
+        problem.demand,
+        (rows, cols, order),
+        surplus_cost=forbidden * (problem.surplus_cost - cheapest.u > 0.5),
+        shortage_cost=forbidden * (problem.shortage_cost - cheapest.v > 0.5),
+        start=cheapest.basis,
+    )
+    return flows_of(second)
+
+
+@kernel
+def _tight_arcs(rows: Array, first: Array, last: Array, costs: Array, u: Array, v: Array) -> tuple[Array, Array]:
+    room = len(rows)
+    while True:
+        arcs, count = np.empty((2, room), np.int64), 0
+        for band in range(len(rows)):
+            for need in range(first[band], last[band] + 1):
+                if costs[band] - u[rows[band]] - v[need] <= 0.5:  # costs and duals are whole numbers
+                    if count < room:
+                        arcs[0, count], arcs[1, count] = rows[band], need
+                    count += 1
+        if count <= room:
+            return arcs[0, :count], arcs[1, :count]
+        room = count

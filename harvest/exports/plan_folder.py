@@ -1,0 +1,66 @@
+"""The files of a plan folder."""
+
+import io
+import json
+import zipfile
+from collections.abc import Mapping
+
+from harvest.exports.geojson import plan_geojson
+from harvest.exports.plan_workbook import plan_workbook
+from harvest.exports.printable import dispatch_names, printable_pages, work_order_names
+from harvest.exports.spreadsheets import FORMULA_LIKE, table_csv
+from harvest.model.geography import uses_degrees
+from harvest.model.scenario import Scenario, ids_of
+from harvest.reports import flows, why
+from harvest.reports.report import Report
+
+_TABLES = {"service.csv": flows.service, "shortages.csv": why.shortages, "waste.csv": why.waste, "prices.csv": why.marginal_costs}
+
+
+def formula_like_names(scenario: Scenario) -> list[str]:
+    """schedule.csv and deliveries.csv must hold names exactly, so a spreadsheet would run these."""
+    names = (name for table in ("stands", "crews", "clients", "products") for name in ids_of(scenario, table))
+    return [name for name in names if FORMULA_LIKE.match(name)]
+
+
+def plan_file_names(scenario: Scenario) -> list[str]:
+    names = ["schedule.csv", "deliveries.csv", "summary.json", *_TABLES, *work_order_names(scenario).values(), *dispatch_names(scenario)]
+    return names + ["plan.geojson"] * uses_degrees(scenario) + ["plan.xlsx"] * bool(formula_like_names(scenario))
+
+
+def plan_files(report: Report) -> dict[str, bytes]:
+    run = report.run
+    summary = {
+        "run": run.id,
+        "name": run.name,
+        "status": run.status,
+        "currency": run.currency,
+        "total_cost": run.plan.total_cost,
+        "costs": dict(run.plan.costs),
+        "demand_met": run.plan.demand_met,
+        "evaluations": run.evaluations,
+        "lower_bound": run.lower_bound,
+        "gap": run.gap,
+        "seconds": run.seconds,
+        "settings": dict(run.settings),
+        "version": run.version,
+    }
+    files = {
+        "schedule.csv": table_csv(run.plan.jobs, guarded=False),
+        "deliveries.csv": table_csv(run.plan.deliveries, guarded=False),
+        "summary.json": json.dumps(summary, indent=2, ensure_ascii=False).encode(),
+    }
+    files |= {name: table_csv(table(report)) for name, table in _TABLES.items()} | printable_pages(report)
+    if uses_degrees(run.scenario):
+        files["plan.geojson"] = plan_geojson(report)
+    if formula_like_names(run.scenario):
+        files["plan.xlsx"] = plan_workbook(report)
+    return files
+
+
+def zipped(files: Mapping[str, bytes]) -> bytes:
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in files.items():
+            archive.writestr(name, content)
+    return buffer.getvalue()

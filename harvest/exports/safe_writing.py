@@ -1,0 +1,126 @@
+"""Write files without ever replacing one that we did not write, or that was edited since.
+
+A folder's manifest lists a hash for each of our files. A workbook carries its own hash in its zip comment, which a
+spreadsheet program drops when it saves.
+"""
+
+import hashlib
+import io
+import json
+import os
+import tempfile
+import zipfile
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from harvest.errors import HarvestError
+
+MANIFEST = ".harvest-export.json"
+
+
+def is_workbook(path: Path) -> bool:
+    return path.suffix.lower() == ".xlsx"
+
+
+def check_workbook_path(path: Path) -> None:
+    with _explained(path):
+        if os.path.lexists(path) and (path.is_symlink() or not path.is_file() or not _is_signed(path.read_bytes())):
+            raise _not_ours(path)
+        _check_writable(path.parent)
+
+
+def write_workbook(path: Path, content: bytes) -> None:
+    check_workbook_path(path)
+    with _explained(path):
+        _replace_all({path: _signed(content)})
+
+
+def check_folder(folder: Path, names: Iterable[str]) -> None:
+    with _explained(folder):
+        _check_writable(folder)
+        known = _read_manifest(folder)
+        for name in names:
+            if os.path.lexists(folder / name) and not _is_ours(folder / name, known.get(name, [])):
+                raise _not_ours(folder / name)
+
+
+def write_folder(folder: Path, files: Mapping[str, bytes]) -> None:
+    """Also removes what an earlier export left here and this one does not have."""
+    check_folder(folder, files)
+    with _explained(folder):
+        old, new = _read_manifest(folder), {name: [_hash(content)] for name, content in files.items()}
+        both = {name: old.get(name, []) + new.get(name, []) for name in old | new}  # true at any moment of a crash
+        _replace_all({folder / MANIFEST: json.dumps(both).encode()} | {folder / name: data for name, data in files.items()})
+        for name in old.keys() - new.keys():
+            if (folder / name).resolve().is_relative_to(folder.resolve()) and _is_ours(folder / name, old[name]):
+                (folder / name).unlink()
+        _replace_all({folder / MANIFEST: json.dumps(new, indent=0).encode()})
+
+
+def _not_ours(path: Path) -> HarvestError:
+    return HarvestError(f"{path} is already there, and was not written by an export or was changed since. Choose another name or move it.")
+
+
+@contextmanager
+def _explained(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        hint = " If it is open in a spreadsheet program, close it." if isinstance(error, PermissionError) else ""
+        raise HarvestError(f"Cannot write to {path}: {error.strerror}.{hint}") from None
+
+
+def _check_writable(folder: Path) -> None:
+    nearest = next(place for place in (folder.absolute(), *folder.absolute().parents) if place.exists())
+    with tempfile.TemporaryFile(dir=nearest, buffering=0) as probe:
+        probe.write(b"?" * 4096)
+
+
+def _replace_all(files: Mapping[Path, bytes]) -> None:
+    """Nothing is replaced until everything is written, so a full disk leaves the old files whole."""
+    drafts = {path: path.with_name(f".{os.getpid()}-{k}.part") for k, path in enumerate(files)}
+    try:
+        for path, content in files.items():
+            path.parent.mkdir(parents=True, exist_ok=True)
+            drafts[path].write_bytes(content)
+        for path, draft in drafts.items():
+            draft.replace(path)
+    finally:
+        for draft in drafts.values():
+            with suppress(OSError):
+                draft.unlink()
+
+
+def _hash(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()
+
+
+def _is_ours(path: Path, hashes: list[str]) -> bool:
+    return path.is_file() and not path.is_symlink() and _hash(path.read_bytes()) in hashes
+
+
+def _read_manifest(folder: Path) -> dict[str, list[str]]:
+    try:
+        return {name: list(hashes) for name, hashes in json.loads((folder / MANIFEST).read_bytes()).items()}
+    except (FileNotFoundError, ValueError, AttributeError, TypeError):
+        return {}
+
+
+def _signature(archive: zipfile.ZipFile) -> bytes:
+    return b"harvest-planner " + _hash(repr([(m.filename, m.CRC, m.file_size) for m in archive.infolist()]).encode()).encode()
+
+
+def _signed(content: bytes) -> bytes:
+    buffer = io.BytesIO(content)
+    with zipfile.ZipFile(buffer, "a") as archive:
+        archive.comment = _signature(archive)
+    return buffer.getvalue()
+
+
+def _is_signed(content: bytes) -> bool:
+    try:
+        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+            return archive.comment == _signature(archive)
+    except zipfile.BadZipFile:
+        return False

@@ -1,0 +1,64 @@
+"""A scenario as a CSV folder or a workbook that reads back equal."""
+
+from typing import Any
+
+import numpy as np
+import tomli_w
+
+from harvest.exports.spreadsheets import Workbook, csv_bytes
+from harvest.files.scenarios import columns_in
+from harvest.model.scenario import Scenario
+from harvest.model.schema import SETTINGS, TABLES, Column
+
+
+def scenario_folder(scenario: Scenario) -> dict[str, bytes]:
+    settings = {name: value for name, value in scenario.settings.items() if value is not None} | {"decimal": "point"}
+    files = {"scenario.toml": tomli_w.dumps(settings).encode()}
+    for name, rows in scenario.tables.items():
+        header = _columns(scenario, name)
+        files[f"{name}.csv"] = csv_bytes(header, ([_plain(row.get(column)) for column in header] for row in rows))
+    return files
+
+
+def scenario_workbook(scenario: Scenario) -> bytes:
+    """Each heading has a note on what the column means."""
+    book = Workbook()
+    rows = [(column.name, scenario.settings.get(column.name), column.note) for column in SETTINGS.columns]
+    sheet = book.add_rows("scenario", ["setting", "value", "note"], rows, [None, None, None])
+    sheet.set_column(0, 1, 24, book.style(align="left"))
+    for name, table in TABLES.items():
+        header = _columns(scenario, name)
+        known = {column.name: column for column in table.columns}
+        styles = [_style(book, known.get(column)) for column in header]
+        sheet = book.add_rows(name, header, [[row.get(column) for column in header] for row in scenario.tables[name]], styles)
+        for place, column in ((header.index(c.name), c) for c in table.columns if c.name in header):
+            about = f"{table.note}{'' if table.required else ' This sheet may stay empty.'}\n\n" if place == 0 else ""
+            note = f"{about}{'Required' if column.required else 'Optional'}. {column.note}"
+            sheet.write_comment(0, place, note, {"x_scale": 2.2, "y_scale": 1.6})
+            if column.choices:
+                sheet.data_validation(1, place, 5000, place, {"validate": "list", "source": list(column.choices)})
+    return book.close()
+
+
+def _columns(scenario: Scenario, name: str) -> list[str]:
+    return columns_in(name, scenario.tables[name])
+
+
+def _style(book: Workbook, column: Column | None) -> Any:
+    if column and column.kind == "date":
+        return book.date_style
+    return book.style(num_format="@") if not column or column.kind in ("id", "weekdays") else None  # so that 007 stays 007
+
+
+def _plain(value: Any) -> Any:
+    return _Digits(value) if isinstance(value, float) else value
+
+
+class _Digits:
+    """A number in the fewest digits that read back the same, and not mistaken for text when it is negative."""
+
+    def __init__(self, value: float) -> None:
+        self.value = value
+
+    def __str__(self) -> str:
+        return np.format_float_positional(self.value, trim="-")

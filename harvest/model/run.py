@@ -1,0 +1,64 @@
+"""A stored run: what was asked, how it went, and the plan that came of it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import Any, Literal, NamedTuple
+
+from harvest.model.plan import Plan
+from harvest.model.scenario import Scenario
+
+Status = Literal["queued", "running", "finished", "stopped", "interrupted", "failed"]
+ACTIVE = ("queued", "running")
+
+
+class Progress(NamedTuple):
+    """The state of a search. The lower bound is None until there is one."""
+
+    seconds: float
+    generation: int
+    evaluations: int
+    best_cost: float
+    demand_met: float
+    lower_bound: float | None
+
+
+@dataclass(frozen=True, eq=False)
+class RunInfo:
+    """A run as listed. `kind` is plan, evaluate, replan or sweep; figures are None until there is a plan."""
+
+    id: int
+    name: str
+    note: str
+    kind: str
+    status: Status
+    created: datetime
+    scenario_name: str
+    currency: str
+    version: str
+    settings: Mapping[str, Any] = field(repr=False)
+    parent: int | None
+    total_cost: float | None
+    demand_met: float | None
+    lower_bound: float | None
+    evaluations: int
+    seconds: float
+    message: str
+
+    @property
+    def gap(self) -> float | None:
+        """The cost is at most this share above the best possible."""
+        if self.total_cost is None or self.lower_bound is None:
+            return None
+        if self.total_cost - self.lower_bound < 0.005:
+            return 0.0
+        return self.total_cost / self.lower_bound - 1 if self.lower_bound > 0 else None
+
+
+@dataclass(frozen=True, eq=False)
+class Run(RunInfo):
+    total_cost: float
+    demand_met: float
+    scenario: Scenario = field(repr=False)
+    plan: Plan = field(repr=False)
+    history: tuple[Progress, ...] = field(repr=False)

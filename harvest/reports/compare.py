@@ -1,0 +1,127 @@
+"""Runs side by side. Differences are from the first."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import pandas as pd
+
+from harvest.model.scenario import Row, Scenario
+from harvest.model.schema import SETTINGS, TABLES, Table
+from harvest.reports import flows, overview
+from harvest.reports.labels import COST_LABELS, with_currency
+from harvest.reports.report import Report
+
+_ROW_NAMES = {
+    "demand": ("client", "product", "from", "to", "weekdays"),
+    "stock": ("stand", "product", "cut"),
+    "closures": ("kind", "id", "from"),
+}
+
+
+def figures(reports: Sequence[Report]) -> pd.DataFrame:
+    """A row for each figure and cost part; a column for each run, and its difference from the first."""
+    columns: dict[str, Any] = {}
+    mixed = len({report.currency for report in reports}) > 1
+    for report in reports:
+        named = overview.figures(report)
+        parts = [overview.Figure(f"{name} cost", report.currency, report.run.plan.costs[part], 0) for part, name in COST_LABELS.items()]
+        listed = [named.pop("total_cost"), *parts, *named.values()]
+        values = pd.Series([figure.value for figure in listed], dtype=float)
+        is_money = pd.Series(range(len(listed))) <= len(parts) + 1
+        if not columns:
+            base = values
+            columns["figure"] = [f.label if mixed and money else f.heading for f, money in zip(listed, is_money, strict=True)]
+        columns[report.title + (f" ({report.currency})" if mixed else "")] = values
+        if report is not reports[0]:
+            comparable = ~is_money | (report.currency == reports[0].currency)
+            columns[f"Run {report.run.id} less run {reports[0].run.id}"] = (values - base).where(comparable)
+    return pd.DataFrame(columns)
+
+
+def cautions(reports: Sequence[Report]) -> list[str]:
+    notes = []
+    if len({report.currency for report in reports}) > 1:
+        notes.append("These runs are in different currencies, so their costs are not subtracted.")
+    if len({(report.run.scenario.start, report.run.scenario.days) for report in reports}) > 1:
+        notes.append("These runs cover different days, so their totals are not like for like.")
+        notes += [f"Run {r.run.id}: {text}" for r in reports if (text := overview.spent_sentence(r.run))]
+    return notes
+
+
+def waterfall(base: Report, other: Report) -> pd.DataFrame:
+    """From one total to the other, a cost part at a time."""
+    level = base.run.plan.total_cost
+    rows = [(f"Run {base.run.id}", level, level, level)]
+    for part, name in COST_LABELS.items():
+        change = other.run.plan.costs[part] - base.run.plan.costs[part]
+        rows.append((name, change, level, level + change))
+        level += change
+    return pd.DataFrame([*rows, (f"Run {other.run.id}", level, level, level)], columns=["step", "cost", "before", "after"])
+
+
+def changed_jobs(base: Report, other: Report) -> pd.DataFrame:
+    """Stands whose crew or start differs. Jobs begun before the later run's first day are left out."""
+    first = pd.Timestamp(max(base.run.scenario.start, other.run.scenario.start))
+    before, after = (report.run.plan.jobs[["stand", "crew", "start"]] for report in (base, other))
+    table = before.merge(after, on="stand", how="outer", suffixes=("_before", "_after"))
+    table = table[~((table["start_before"] < first) | (table["start_after"] < first))]
+    change = pd.Series("", table.index, dtype=object)
+    change[table["start_before"] != table["start_after"]] = "Other date"
+    change[table["crew_before"] != table["crew_after"]] = "Other crew"
+    change[table["crew_after"].isna()], change[table["crew_before"].isna()] = "No longer cut", "Newly cut"
+    table.insert(1, "change", change)
+    return table[change != ""].assign(days_later=(table["start_after"] - table["start_before"]).dt.days).reset_index(drop=True)
+
+
+def changed_inputs(base: Scenario, other: Scenario) -> pd.DataFrame:
+    settings = [{**scenario.settings, "name": ""} for scenario in (base, other)]
+    rows = list(_changed_cells(SETTINGS, "", settings[0], settings[1], base.currency))
+    for name, table in TABLES.items():
+        if base.tables[name] == other.tables[name]:
+            continue
+        before, after = (_by_name(table, scenario.tables[name]) for scenario in (base, other))
+        for key in before | after:
+            if key in before and key in after:
+                rows.extend(_changed_cells(table, key[0], before[key], after[key], base.currency))
+            else:
+                rows.append((name.capitalize(), key[0], "Whole row", *(("present", "removed") if key in before else ("absent", "added"))))
+    return pd.DataFrame(rows, columns=["table", "row", "what", "before", "after"])
+
+
+def daily(reports: Sequence[Report]) -> pd.DataFrame:
+    """Each run's share of demand met and its roadside stock, by day."""
+    tables = []
+    for report in reports:
+        sums = flows.service(report).groupby("date")[["demand_m3", "delivered_m3"]].sum()
+        stock = flows.stock_by_age(report).groupby("date")[["m3"]].sum()
+        tables.append(stock.assign(met=100 * sums["delivered_m3"] / sums["demand_m3"], run=report.title).reset_index())
+    return pd.concat(tables, ignore_index=True)[["run", "date", "met", "m3"]]
+
+
+def sweep(reports: Sequence[Report]) -> pd.DataFrame:
+    """One row for each run of a sweep; the first is the base."""
+    rows = []
+    for report in reports:
+        plan = report.run.plan
+        change = plan.total_cost - reports[0].run.plan.total_cost
+        rows.append((report.run.id, report.run.name, plan.total_cost, change, 100 * plan.demand_met, plan.piles["waste_m3"].sum()))
+    return pd.DataFrame(rows, columns=["run", "variant", "total_cost", "cost_change", "met", "waste_m3"])
+
+
+def _by_name(table: Table, rows: Sequence[Row]) -> dict[tuple[str, int], Row]:
+    """Rows under a readable name, and a count to tell apart those that share it."""
+    named: dict[tuple[str, int], Row] = {}
+    counts: dict[str, int] = {}
+    for row in rows:
+        name = ", ".join(str(row[column]) for column in table.key or _ROW_NAMES[table.name] if row[column] is not None)
+        counts[name] = counts.get(name, 0) + 1
+        named[name, counts[name]] = row
+    return named
+
+
+def _changed_cells(table: Table, name: str, before: Row, after: Row, currency: str) -> Iterator[tuple[str, ...]]:
+    for column in table.columns if before != after else ():
+        cells = before.get(column.name), after.get(column.name)
+        if cells[0] != cells[1]:
+            shown = ("" if cell is None else f"{cell:.10g}" if isinstance(cell, float) else str(cell) for cell in cells)
+            yield table.name.capitalize(), name, with_currency(column.label, currency), *shown

@@ -1,0 +1,108 @@
+"""Wood from the roadside to the clients, day by day."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+from harvest.reports.report import PILE, Report
+
+AGE_GROUPS = {"0–3 days": (0, 3), "4–7 days": (4, 7), "8–14 days": (8, 14), "15–30 days": (15, 30), "Over 30 days": (31, 10**7)}
+
+
+@dataclass(frozen=True)
+class Selection:
+    """An empty list selects everything. A table that has no such column ignores it."""
+
+    first: date = date.min
+    last: date = date.max
+    client: Sequence[str] = ()
+    product: Sequence[str] = ()
+    crew: Sequence[str] = ()
+    stand: Sequence[str] = ()
+
+    def of(self, table: pd.DataFrame) -> pd.DataFrame:
+        keep = np.ones(len(table), np.bool_)
+        if "date" in table:
+            days = table["date"].to_numpy().astype("datetime64[D]")
+            keep &= (days >= np.datetime64(self.first)) & (days <= np.datetime64(self.last))
+        for column in ("client", "product", "crew", "stand"):
+            if getattr(self, column) and column in table:
+                keep &= table[column].isin(getattr(self, column)).to_numpy()
+        return table[keep]
+
+
+EVERYTHING = Selection()
+
+
+def dispatch(report: Report, selection: Selection = EVERYTHING) -> pd.DataFrame:
+    table = selection.of(report.deliveries)[["date", "stand", "product", "cut", "age", "client", "m3", "km", "haul_cost"]]
+    if truck := report.run.scenario.settings["truck_m3"]:
+        table.insert(7, "truckloads", table["m3"] / truck)
+    return table.reset_index(drop=True)
+
+
+def hauls(report: Report, selection: Selection) -> pd.DataFrame:
+    return selection.of(report.deliveries).groupby(["stand", "client"], as_index=False)["m3"].sum()
+
+
+def service(report: Report, selection: Selection = EVERYTHING) -> pd.DataFrame:
+    """Delivered against demanded for each client, product and day, from every stand."""
+    needs = selection.of(report.run.plan.needs).rename(columns={"m3": "demand_m3"})
+    needs = needs.assign(delivered_m3=needs["demand_m3"] - needs["short_m3"])
+    return needs[["date", "client", "product", "demand_m3", "delivered_m3", "short_m3"]].reset_index(drop=True)
+
+
+def service_by_client(report: Report) -> pd.DataFrame:
+    daily, keys = service(report), ["client", "product"]
+    table = daily.assign(days_short=daily["short_m3"] > 0).drop(columns="date").groupby(keys).sum()
+    loads = report.deliveries
+    sums = loads.assign(age=loads["age"] * loads["m3"], km=loads["km"] * loads["m3"]).groupby(keys)[["age", "km", "m3"]].sum(min_count=1)
+    met = 100 * table["delivered_m3"] / table["demand_m3"]
+    return table.assign(met=met, mean_age=sums["age"] / sums["m3"], mean_km=sums["km"] / sums["m3"]).reset_index()
+
+
+def stock_by_age(report: Report, selection: Selection = EVERYTHING) -> pd.DataFrame:
+    """Roadside stock at the end of each day: a row for each day and product, and a column for each age group."""
+    piles, days = selection.of(report.piles), report.run.scenario.days
+    sent = report.deliveries[report.deliveries["pile"].isin(piles.index)]
+    lots = pd.concat((sent.assign(gone=sent["date"]), piles.assign(gone=piles["expiry"], m3=piles["waste_m3"] + piles["closing_m3"])))
+    products = list(selection.product) or report.instance.products
+    product = pd.Index(products).get_indexer(lots["product"])
+    cut, gone = report.day(lots["cut"]), report.day(lots["gone"])
+    table = pd.DataFrame({"date": report.dates.repeat(len(products)), "product": np.tile(np.array(products, object), days)})
+    for name, (youngest, oldest) in AGE_GROUPS.items():
+        first = np.clip(cut + youngest, 0, days)
+        stop = np.maximum(first, np.clip(np.minimum(gone, cut + oldest + 1), 0, days))
+        steps = np.zeros((days + 1, len(products)))
+        np.add.at(steps, (first, product), lots["m3"].to_numpy())
+        np.add.at(steps, (stop, product), -lots["m3"].to_numpy())
+        table[f"{name} (m³)"] = np.abs(np.cumsum(steps, axis=0)[:-1].ravel().round(4))
+    return selection.of(table.assign(m3=table.iloc[:, 2:].sum(axis=1))).reset_index(drop=True)
+
+
+def about_to_expire(report: Report, selection: Selection, day: date, within: int) -> pd.DataFrame:
+    """Piles at the roadside on the morning of `day` whose last good day is at most `within` days on."""
+    when, piles = pd.Timestamp(day), selection.of(report.piles)
+    piles = piles.assign(days_left=report.day(piles["expiry"]) - (day - report.run.scenario.start).days)
+    piles = piles[(piles["cut"] <= when) & piles["days_left"].between(0, within)]
+    sent = report.deliveries[report.deliveries["date"] < when].groupby("pile")["m3"].sum()
+    piles = piles.assign(left_m3=piles["m3"] - sent.reindex(piles.index, fill_value=0))
+    piles = piles[piles["left_m3"] > 0.005].sort_values("days_left", kind="stable")
+    return piles[[*PILE, "expiry", "days_left", "left_m3", "waste_m3"]].reset_index(drop=True)
+
+
+def pile_story(report: Report, pile: int) -> pd.DataFrame:
+    """One pile, by its row in `report.piles`, from the cut to its deliveries or its end."""
+    row = report.piles.loc[pile]
+    events = [(row["cut"], f"Cut by {row['crew']}" if row["crew"] else "Cut before the plan starts", row["m3"])]
+    sent = report.deliveries[report.deliveries["pile"] == pile]
+    events += [(load.date, f"Delivered to {load.client}", load.m3) for load in sent.itertuples()]
+    if row["waste_m3"]:
+        events.append((row["expiry"], "Spoils", row["waste_m3"]))
+    if row["closing_m3"]:
+        events.append((report.dates[-1], "Still at the roadside when the plan ends", row["closing_m3"]))
+    table = pd.DataFrame(events, columns=["date", "event", "m3"])
+    return table.assign(age=(table["date"] - row["cut"]).dt.days, left_m3=(2 * row["m3"] - table["m3"].cumsum()).round(3).abs())

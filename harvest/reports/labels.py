@@ -1,0 +1,98 @@
+"""Plain words and units for columns and figures."""
+
+import math
+from collections.abc import Mapping
+
+import pandas as pd
+
+COST_LABELS = {
+    "harvest": "Harvest",
+    "move": "Crew moves",
+    "idle": "Idle crews",
+    "uncut": "Left standing",
+    "haul": "Haul",
+    "holding": "Holding",
+    "waste": "Waste",
+    "shortage": "Shortage",
+}
+_LABELS = {
+    "age": "Age (days)",
+    "age_group": "Age",
+    "area_ha": "Area (ha)",
+    "chance": "Chance of falling further short (%)",
+    "closing_m3": "Closing stock (m³)",
+    "cost": "Cost ({cur})",
+    "cost_change": "Cost against base ({cur})",
+    "cost_per_m3": "Cost per m³ delivered ({cur}/m³)",
+    "cut": "Cut on",
+    "days": "Cutting days",
+    "days_left": "Days left",
+    "days_short": "Days short",
+    "delivered_m3": "Delivered (m³)",
+    "demand_m3": "Demand (m³)",
+    "earliest": "Earliest start",
+    "expiry": "Last good day",
+    "extra_m3": "Mean extra shortage (m³)",
+    "gap": "Gap, at most (%)",
+    "harvest_cost": "Harvest cost ({cur})",
+    "haul_cost": "Haul cost ({cur})",
+    "km": "Distance (km)",
+    "latest": "Latest end",
+    "left_m3": "Left (m³)",
+    "m3": "Volume (m³)",
+    "mean_age": "Mean age (days)",
+    "mean_km": "Mean haul (km)",
+    "met": "Demand met (%)",
+    "move_cost": "Move cost ({cur})",
+    "move_km": "Move (km)",
+    "price": "Marginal cost ({cur}/m³)",
+    "share": "Share of total (%)",
+    "short_m3": "Short (m³)",
+    "standing_m3": "Standing (m³)",
+    "total_cost": "Total cost ({cur})",
+    "use": "Use (%)",
+    "waste_m3": "Waste (m³)",
+    "week": "Week from",
+    "worst_m3": "Worst extra shortage (m³)",
+    "worth": "Worth at roadside ({cur}/m³)",
+}
+
+
+def with_currency(label: str, currency: str) -> str:
+    return label.replace("{cur}", currency) if currency else label.replace(" ({cur})", "").replace("{cur}/", "per ")
+
+
+def label(column: str, currency: str = "") -> str:
+    """A column that is not one of ours, such as a run's name, is left as it is."""
+    if column in _LABELS:
+        return with_currency(_LABELS[column], currency)
+    return column.replace("_", " ").capitalize() if column.isidentifier() and column.islower() else column
+
+
+def labelled(table: pd.DataFrame, currency: str = "") -> pd.DataFrame:
+    return table.rename(columns=lambda column: label(column, currency))
+
+
+def decimals(heading: str) -> int:
+    """How many decimals to show under a heading."""
+    units: Mapping[str, int] = {"/m³": 2, "per m³": 2, "(m³)": 1, "(%)": 1, "km)": 1, "(ha)": 1, "Mean": 1, "Truckloads": 1}
+    return next((count for unit, count in units.items() if unit in heading), 0)
+
+
+def number(value: float | None, places: int = 0, signed: bool = False) -> str:
+    if value is None or math.isnan(value):
+        return "–"
+    return f"{round(value, places) + 0.0:{'+' if signed and round(value, places) else ''},.{places}f}"
+
+
+def money(value: float | None, currency: str, places: int = 0, signed: bool = False) -> str:
+    return f"{number(value, places, signed)} {currency}".strip()
+
+
+def percent_met(share: float) -> str:
+    """Never 100% while anything is short."""
+    return f"{100 if share >= 1 else min(100 * share, 99.9):.1f}%"
+
+
+def gap_sentence(gap: float | None) -> str | None:
+    return None if gap is None else f"at most {math.ceil(1000 * gap - 1e-9) / 10:.1f}% above the best possible"

@@ -1,0 +1,104 @@
+"""The headline figures of a run."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import pandas as pd
+
+from harvest.model.run import RunInfo
+from harvest.reports.labels import COST_LABELS, gap_sentence, money, number, percent_met, with_currency
+from harvest.reports.report import Report, ratio
+
+
+class Figure(NamedTuple):
+    label: str
+    unit: str
+    value: float
+    places: int
+
+    @property
+    def heading(self) -> str:
+        return f"{self.label} ({self.unit})" if self.unit else self.label
+
+    @property
+    def text(self) -> str:
+        if self.label == "Demand met":
+            return percent_met(self.value / 100)
+        return f"{number(self.value, self.places)}{'' if self.unit == '%' else ' '}{self.unit}".strip()
+
+
+def figures(report: Report) -> dict[str, Figure]:
+    plan, deliveries, currency = report.run.plan, report.deliveries, report.currency
+    delivered, measured = deliveries["m3"].sum(), deliveries[deliveries["km"].notna()]
+    return {
+        "total_cost": Figure("Total cost", currency, plan.total_cost, 0),
+        "cost_per_m3": Figure("Cost per m³ delivered", with_currency("{cur}/m³", currency), ratio(plan.total_cost, delivered), 2),
+        "met": Figure("Demand met", "%", 100 * plan.demand_met, 1),
+        "waste_m3": Figure("Wood wasted", "m³", float(plan.piles["waste_m3"].sum()), 0),
+        "delivered_m3": Figure("Delivered", "m³", float(delivered), 0),
+        "short_m3": Figure("Demand not met", "m³", float(plan.needs["short_m3"].sum()), 0),
+        "closing_m3": Figure("Closing stock", "m³", float(plan.piles["closing_m3"].sum()), 0),
+        "mean_age": Figure("Mean age at delivery", "days", ratio((deliveries["age"] * deliveries["m3"]).sum(), delivered), 1),
+        "mean_km": Figure("Mean haul", "km", ratio((measured["km"] * measured["m3"]).sum(), measured["m3"].sum()), 1),
+        "use": Figure("Crew use", "%", 100 * ratio(plan.jobs["days"].sum(), report.instance.works.sum()), 1),
+        "jobs": Figure("Stands cut", "", len(plan.jobs), 0),
+    }
+
+
+def cost_parts(report: Report) -> pd.DataFrame:
+    costs, total = report.run.plan.costs, report.run.plan.total_cost
+    rows = [(name, costs[part], 100 * ratio(costs[part], total)) for part, name in COST_LABELS.items()]
+    return pd.DataFrame(rows, columns=["part", "cost", "share"])
+
+
+def crew_use(report: Report) -> pd.DataFrame:
+    sums = {"jobs": ("stand", "size"), "days": ("days", "sum"), "m3": ("m3", "sum"), "move_km": ("move_km", "sum")}
+    table = report.run.plan.jobs.groupby("crew").agg(**sums).reindex(report.instance.crews, fill_value=0)
+    table.insert(1, "working_days", report.instance.works.sum(axis=1))
+    return table.assign(use=100 * table["days"] / table["working_days"]).reset_index(names="crew")
+
+
+def remarks(report: Report) -> list[str]:
+    """What a planner should know before anything else."""
+    plan, notes = report.run.plan, []
+    if not len(plan.jobs):
+        notes.append("This schedule cuts nothing.")
+    short = plan.needs[plan.needs["short_m3"] > 0]
+    if len(short):
+        worst = short.groupby("client")["short_m3"].sum().idxmax()
+        notes.append(
+            f"Unmet demand: {number(short['short_m3'].sum())} m³ on {short['date'].nunique()} day(s), most of it at {worst}."
+        )
+    if (waste := plan.piles["waste_m3"].sum()) > 0:
+        notes.append(f"{number(waste)} m³ of wood spoils at the roadside.")
+    return notes
+
+
+def bound_sentence(run: RunInfo) -> str | None:
+    if run.lower_bound is None:
+        return None
+    floor = f"no plan can cost less than {money(run.lower_bound, run.currency)}"
+    return f"This plan is {gap_sentence(run.gap)}: {floor}." if run.gap is not None else f"Lower bound: {floor}."
+
+
+def spent_sentence(run: RunInfo) -> str | None:
+    if "spent" not in run.settings or run.total_cost is None:
+        return None
+    spent = sum(run.settings["spent"].values())
+    return (
+        f"With the {money(spent, run.currency)} that the earlier plan spent before {run.settings['from']}, "
+        f"the whole period costs {money(spent + run.total_cost, run.currency)}."
+    )
+
+
+def run_list(runs: Sequence[RunInfo]) -> pd.DataFrame:
+    def times_100(share: float | None) -> float | None:
+        return None if share is None else 100 * share
+
+    rows = [
+        (r.id, r.name, r.status, f"{r.created.astimezone():%Y-%m-%d %H:%M}", r.total_cost, r.currency)
+        + (times_100(r.demand_met), times_100(r.gap), r.note)
+        for r in runs
+    ]
+    table = pd.DataFrame(rows, columns=["run", "name", "status", "started", "total_cost", "currency", "met", "gap", "note"])
+    return table.astype(dict.fromkeys(("total_cost", "met", "gap"), float))

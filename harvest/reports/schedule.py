@@ -1,0 +1,102 @@
+"""Who cuts what, when and where."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from harvest.model.geography import Array, uses_degrees
+from harvest.model.instance import UNCUT, Instance
+from harvest.model.scenario import Scenario, day_of
+from harvest.reports.report import Report
+
+ACTIVITIES = ("Cutting", "Moving", "Waiting", "Closed", "Day off")
+CUTTING, MOVING, WAITING, CLOSED, DAY_OFF = range(5)
+
+
+def jobs(report: Report) -> pd.DataFrame:
+    table = report.run.plan.jobs
+    return table.assign(locked=table["stand"].isin({row["stand"] for row in report.run.scenario.tables["locks"]}))
+
+
+def move_days_before(instance: Instance, crew: int, start: int) -> Array:
+    """A crew is taken to wait where it is, and to move on the last working days before its next job."""
+    return np.flatnonzero(instance.works[crew, :start])[::-1][: instance.move_days[crew]]
+
+
+def day_by_day(report: Report) -> tuple[Array, Array]:
+    """By crew and day: the activity, and the stand it concerns or UNCUT."""
+    instance, scenario = report.instance, report.run.scenario
+    activity, stand_at = np.where(instance.works, WAITING, DAY_OFF), np.full(instance.works.shape, UNCUT)
+    for row in scenario.tables["closures"]:
+        if row["kind"] == "crew":
+            first, last = day_of(scenario, row["from"]), day_of(scenario, row["to"] or row["from"])
+            activity[instance.crew_index[row["id"]], max(first, 0) : max(last + 1, 0)] = CLOSED
+    previous_crew = None
+    for job in report.run.plan.schedule:
+        crew, stand, start = instance.crew_index[job.crew], instance.stand_index[job.stand], day_of(scenario, job.start)
+        if crew == previous_crew:
+            moving = move_days_before(instance, crew, start)
+            activity[crew, moving], stand_at[crew, moving] = MOVING, stand
+        days = instance.cutting_days(crew, stand, start)
+        held_up = start + np.flatnonzero(instance.works[crew, start : days[-1]] & ~instance.stand_open[stand, start : days[-1]])
+        activity[crew, held_up], stand_at[crew, held_up] = CLOSED, stand
+        activity[crew, days], stand_at[crew, days] = CUTTING, stand
+        previous_crew = crew
+    return activity, stand_at
+
+
+def timeline(report: Report) -> pd.DataFrame:
+    """Stretches of one activity, both ends included. Days off inside a stretch do not break it."""
+    instance, (activity, stand_at) = report.instance, day_by_day(report)
+    rows = list(_stretches(activity, stand_at))
+    crew, kind, stand, first, last = np.array(rows, np.int64).reshape(-1, 5).T
+    return pd.DataFrame({
+        "crew": np.array(instance.crews, object)[crew],
+        "activity": np.array(ACTIVITIES, object)[kind],
+        "stand": np.array([*instance.stands, ""], object)[stand],
+        "start": report.dates[first],
+        "end": report.dates[last],
+        "locked": (kind == CUTTING) & (instance.lock_crew[stand] != UNCUT),
+    })  # fmt: skip
+
+
+def _stretches(activity: Array, stand_at: Array) -> Iterator[tuple[int, ...]]:
+    for crew in range(len(activity)):
+        days = np.flatnonzero(activity[crew] != DAY_OFF)
+        state = activity[crew, days] + len(ACTIVITIES) * stand_at[crew, days]
+        for run in np.split(days, np.flatnonzero(np.diff(state)) + 1) if len(days) else ():
+            yield crew, activity[crew, run[0]], stand_at[crew, run[0]], run[0], run[-1]
+
+
+def calendar(report: Report) -> pd.DataFrame:
+    """A row for each day and a column for each crew."""
+    activity, stand_at = day_by_day(report)
+    words = np.array(["", "(move)", "(wait)", "(closed)", ""], object)[activity]
+    cells = np.where(activity == CUTTING, np.array(report.instance.stands, object)[stand_at], words)
+    return pd.DataFrame(cells.T, index=report.dates, columns=report.instance.crews)
+
+
+def uncut_stands(report: Report) -> pd.DataFrame:
+    """Stands with wood still standing at the end, those left part way too."""
+    instance, cut = report.instance, report.run.plan.jobs.set_index("stand")
+    table = pd.DataFrame(list(report.run.scenario.tables["stands"]))[["stand", "type"]]
+    left = instance.total - cut["m3"].reindex(instance.stands, fill_value=0).to_numpy()
+    state = np.where(table["stand"].isin(cut.index), "Under way at the end", "Not cut")
+    return table.assign(state=state, standing_m3=left, cost=left * instance.uncut_cost)[left > 5e-4].reset_index(drop=True)
+
+
+def places(scenario: Scenario, table: str) -> pd.DataFrame:
+    """By id: x and y, which are km or else longitude and latitude. Rows with no place are left out."""
+    x, y = ("lon", "lat") if uses_degrees(scenario) else ("x_km", "y_km")
+    rows = [(row[table[:-1]], row[x], row[y]) for row in scenario.tables[table] if row[x] is not None]
+    return pd.DataFrame(rows, columns=["id", "x", "y"]).astype({"id": object, "x": float, "y": float}).set_index("id")
+
+
+def routes(report: Report) -> pd.DataFrame:
+    """Each crew's places in order, from where it starts."""
+    scenario = report.run.scenario
+    homes = places(scenario, "crews").reset_index(names="crew").assign(stand="", stop=0)
+    stops = report.run.plan.jobs[["crew", "stand"]].assign(stop=report.run.plan.jobs.groupby("crew").cumcount() + 1)
+    stops = stops.join(places(scenario, "stands"), on="stand", how="inner")
+    return pd.concat((homes, stops)).sort_values(["crew", "stop"]).reset_index(drop=True)

@@ -1,0 +1,29 @@
+"""Supply against demand, before any plan is made."""
+
+import numpy as np
+import pandas as pd
+
+from harvest.model.advice import daily_capacity
+from harvest.model.instance import Instance
+
+
+def by_product(instance: Instance) -> pd.DataFrame:
+    return pd.DataFrame({
+        "product": instance.products,
+        "demand_m3": [market.demand.sum() for market in instance.markets],
+        "standing_m3": instance.volume.sum(axis=0),
+        "Opening stock (m³)": [market.stock.m3.sum() for market in instance.markets],
+    })  # fmt: skip
+
+
+def by_week(instance: Instance) -> pd.DataFrame:
+    """Demand for each product, and the most that the crews could cut of all products together."""
+    firsts = np.arange(0, instance.days, 7)
+    weeks = np.datetime64(instance.scenario.start, "s") + firsts.astype("timedelta64[D]")
+    capacity = np.add.reduceat(daily_capacity(instance), firsts)
+    return pd.concat(
+        pd.DataFrame({"week": weeks, "product": product, "demand_m3": np.add.reduceat(market.demand.sum(axis=0), firsts)}).assign(
+            **{"Most the crews can cut (m³)": capacity}
+        )
+        for product, market in zip(instance.products, instance.markets, strict=True)
+    ).reset_index(drop=True)

@@ -1,0 +1,136 @@
+"""The cause of each shortage and each wasted pile, and what the duals say wood is worth."""
+
+import numpy as np
+import pandas as pd
+
+from harvest.model.geography import Array
+from harvest.reports.labels import money, number
+from harvest.reports.report import PILE, Report
+
+NOTHING_FRESH, NO_ROAD, ROAD_CLOSED = "Nothing fresh in reach", "No road", "Road closed"
+HAUL_TOO_DEAR, HIGHER_PENALTY = "Haul dearer than the penalty", "Went to a higher penalty"
+CHEAPER_ELSEWHERE, USED_UP = "Went where it saved more", "Used on other days"
+NO_DEMAND, DEMAND_MET, ALREADY_SPOILT = "No demand in time", "Demand already met", "Spoilt before the start"
+
+
+def shortages(report: Report) -> pd.DataFrame:
+    needs = report.run.plan.needs
+    short = needs[needs["short_m3"] > 0]
+    supplies = {product: _Supply(report, product) for product in set(short["product"])}
+    rows = zip(short["product"], short["client"], report.day(short["date"]), short["penalty"], strict=True)
+    causes = [supplies[product].why_short(*rest) for product, *rest in rows]
+    table = short[["date", "client", "product", "short_m3"]].assign(cost=short["short_m3"] * short["penalty"])
+    return table.reset_index(drop=True).join(pd.DataFrame(causes, columns=["cause", "explanation"]))
+
+
+def waste(report: Report) -> pd.DataFrame:
+    piles = report.piles[report.piles["waste_m3"] > 0]
+    supplies = {product: _Supply(report, product) for product in set(piles["product"])}
+    rows = zip(piles["product"], piles["stand"], report.day(piles["cut"]), strict=True)
+    causes = [supplies[product].why_wasted(stand, cut) for product, stand, cut in rows]
+    unit_cost = np.array([supplies[product].market.waste_cost for product in piles["product"]], float)
+    table = piles[[*PILE, "expiry", "waste_m3"]].assign(cost=piles["waste_m3"] * unit_cost)
+    return table.reset_index(drop=True).join(pd.DataFrame(causes, columns=["cause", "explanation"]))
+
+
+def marginal_costs(report: Report) -> pd.DataFrame:
+    """What one more m³ of demand would cost, with the schedule as it is."""
+    return report.run.plan.needs[["date", "client", "product", "price"]]
+
+
+def stand_worth(report: Report) -> pd.DataFrame:
+    """What one more m³ at a stand's roadside would save, averaged over its piles."""
+    piles = report.run.plan.piles
+    table = piles.assign(worth=piles["worth"] * piles["m3"]).groupby(["stand", "product"], as_index=False)[["m3", "worth"]].sum()
+    return table.assign(worth=table["worth"] / table["m3"]).sort_values("worth", ascending=False, ignore_index=True)
+
+
+class _Supply:
+    """One product's piles in order of cut, and where their wood went."""
+
+    def __init__(self, report: Report, product: str) -> None:
+        instance = self.instance = report.instance
+        self.product, self.currency = product, report.currency
+        market = self.market = instance.markets[instance.product_index[product]]
+        self.buyer = {instance.clients[client]: k for k, client in enumerate(market.clients)}
+        self.names = list(self.buyer)
+        piles = report.piles[report.piles["product"] == product]
+        self.cut, self.stand = report.day(piles["cut"]), pd.Index(instance.stands).get_indexer(piles["stand"])
+        self.left = (piles["waste_m3"] + piles["closing_m3"]).to_numpy()
+        loads = report.deliveries[report.deliveries["product"] == product]
+        at = piles.index.get_indexer(loads["pile"]), pd.Index(self.names).get_indexer(loads["client"])
+        self.sent, self.penalty_met = np.zeros((2, len(piles), len(self.names)))
+        np.add.at(self.sent, at, loads["m3"].to_numpy())
+        np.maximum.at(self.penalty_met, at, market.shortage_cost[at[1], report.day(loads["date"])])
+        needs = report.run.plan.needs[report.run.plan.needs["product"] == product]
+        self.short = np.zeros(market.demand.shape)
+        self.short[pd.Index(self.names).get_indexer(needs["client"]), report.day(needs["date"])] = needs["short_m3"]
+
+    def why_short(self, client: str, day: int, penalty: float) -> tuple[str, str]:
+        market, buyer = self.market, self.buyer[client]
+        oldest = market.max_age[buyer, day]
+        piles = np.arange(*np.searchsorted(self.cut, (day - oldest, day - market.min_age + 1)))
+        if not len(piles):
+            return NOTHING_FRESH, f"No {self.product} between {market.min_age} and {oldest} days old had been cut by then."
+        haul, is_open = market.haul_cost[self.stand[piles], buyer], self.instance.road_open[self.stand[piles], day]
+        if np.isinf(haul).all():
+            return NO_ROAD, f"The only {self.product} of the right age was at {self._stands(piles)}, with no road to {client}."
+        reachable, shut_in, spare = np.isfinite(haul) & is_open, np.isfinite(haul) & ~is_open, self.left[piles] > 0
+        if not reachable.any() or (shut_in & spare & (haul < penalty)).any():
+            return ROAD_CLOSED, f"There was {self.product} of the right age at {self._stands(piles[shut_in])}, but the road was closed."
+        if (reachable & spare).any():
+            nearest = np.where(reachable & spare, haul, np.inf).argmin()
+            return HAUL_TOO_DEAR, self._dear_haul(int(self.stand[piles[nearest]]), buyer, day, int(self.cut[piles[nearest]]))
+        return self._went_elsewhere(piles[reachable], buyer, penalty)
+
+    def _went_elsewhere(self, piles: Array, buyer: int, penalty: float) -> tuple[str, str]:
+        sent, penalties = self.sent[piles].sum(axis=0), self.penalty_met[piles].max(axis=0)
+        sent[buyer] = 0
+        opening = f"All the {self.product} in reach ({self._stands(piles)}) was used"
+        if not sent.any():
+            return USED_UP, f"{opening}, all of it by {self.names[buyer]} itself; too little was cut for these days."
+        higher = (sent > 0) & (penalties > penalty)
+        other = int((sent * higher if higher.any() else sent).argmax())
+        went = f"{opening}: {number(sent[other])} m³ went to {self.names[other]}"
+        if higher.any():
+            return HIGHER_PENALTY, f"{went}, whose penalty is {self._price(penalties[other])} against {self._price(penalty)} here."
+        return CHEAPER_ELSEWHERE, f"{went}, where it saved at least as much once haul and holding are paid."
+
+    def why_wasted(self, name: str, cut: int) -> tuple[str, str]:
+        market, stand = self.market, self.instance.stand_index[name]
+        days = np.arange(max(cut + market.min_age, 0), max(cut + market.shelf_life + 1, 0))
+        if not len(days):
+            return ALREADY_SPOILT, "Its shelf life had ended before the first day of the plan."
+        wanted = (market.demand[:, days] > 0) & (days - cut <= market.max_age[:, days])
+        if not wanted.any():
+            return NO_DEMAND, f"No client took {self.product} of its age on any day before it spoilt."
+        linked = wanted & np.isfinite(market.haul_cost[stand])[:, None]
+        if not linked.any():
+            return NO_ROAD, f"No road leads from {name} to a client who wanted {self.product} then."
+        reachable, lacking = linked & self.instance.road_open[stand, days], self.short[:, days] > 0
+        if (reachable & lacking).any():
+            buyer, day = np.argwhere(reachable & lacking)[0]
+            return HAUL_TOO_DEAR, self._dear_haul(stand, int(buyer), int(days[day]), cut)
+        if not reachable.any() or (linked & lacking).any():
+            return ROAD_CLOSED, f"The road from {name} was closed on the days when a client could have used it."
+        clients = _listed([self.names[buyer] for buyer in np.flatnonzero(reachable.any(axis=1))])
+        return DEMAND_MET, f"{clients} had all the {self.product} wanted on every day that this pile could have gone."
+
+    def _dear_haul(self, stand: int, buyer: int, day: int, cut: int) -> str:
+        market = self.market
+        saved = float(market.leftover_cost(np.array(cut))) - market.holding_cost * (day - max(cut, 0))
+        return (
+            f"Hauling from {self.instance.stands[stand]} to {self.names[buyer]} costs {self._price(market.haul_cost[stand, buyer])}, "
+            f"no less than the penalty of {self._price(market.shortage_cost[buyer, day])} plus the {self._price(saved)} "
+            "of waste and holding that it would save."
+        )
+
+    def _price(self, value: float) -> str:
+        return f"{money(value, self.currency, 2)} per m³"
+
+    def _stands(self, piles: Array) -> str:
+        return _listed([self.instance.stands[stand] for stand in np.unique(self.stand[piles])])
+
+
+def _listed(names: list[str]) -> str:
+    return ", ".join(names[:3]) + (f" and {len(names) - 3} more" if len(names) > 3 else "")

@@ -1,0 +1,45 @@
+"""Whether a run's process is alive. It holds a file lock, which the system releases however the process ends."""
+
+from contextlib import suppress
+from pathlib import Path
+
+from filelock import BaseFileLock, FileLock, Timeout
+
+from harvest.errors import HarvestError
+
+
+def _lock_path(database: Path, run: int) -> Path:
+    return database.with_name(f"{database.name}-run{run}.lock")
+
+
+def claim(database: Path, run: int) -> BaseFileLock:
+    lock = FileLock(_lock_path(database, run), thread_local=False)
+    try:
+        lock.acquire(timeout=2)  # another process may be looking at it for an instant
+    except Timeout:
+        raise HarvestError(f"Run {run} is still running.") from None
+    return lock
+
+
+def release(lock: BaseFileLock) -> None:
+    lock.release()
+    with suppress(OSError):
+        Path(lock.lock_file).unlink()
+
+
+def is_alive(database: Path, run: int) -> bool:
+    path = _lock_path(database, run)
+    try:
+        if path.exists():
+            with FileLock(path, timeout=0.05):
+                pass
+    except Timeout:
+        return True
+    except OSError:  # a read-only folder, where nothing can be running
+        return False
+    return False
+
+
+def forget(database: Path, run: int) -> None:
+    with suppress(OSError):
+        _lock_path(database, run).unlink()

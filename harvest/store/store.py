@@ -1,0 +1,225 @@
+"""Everything that is asked of the database."""
+
+import time
+from collections.abc import Mapping, Sequence
+from dataclasses import fields, replace
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any
+
+from filelock import BaseFileLock
+from sqlalchemy import Connection, Table, delete, func, insert, select, update
+
+from harvest.errors import HarvestError
+from harvest.model.plan import PLAN_COLUMNS, Plan, plan_table
+from harvest.model.run import ACTIVE, Progress, RunInfo, Status
+from harvest.model.scenario import Job, Scenario
+from harvest.store import liveness, tables
+from harvest.store.database import Database, default_path
+from harvest.store.encoding import pack_scenario, pack_schedule, unpack_scenario, unpack_schedule
+from harvest.store.tables import runs
+from harvest.version import __version__
+
+QUEUE_SECONDS = 60  # a queued run that no process has claimed by then never will be
+_INFO = [runs.c[field.name] for field in fields(RunInfo)]
+
+
+class Store:
+    def __init__(self, path: str | Path | None = None) -> None:
+        self._database = Database(default_path() if path is None else Path(path))
+        self.path = self._database.path
+        self._claims: dict[int, BaseFileLock] = {}
+
+    def create_run(
+        self,
+        scenario: Scenario,
+        kind: str,
+        settings: Mapping[str, Any],
+        name: str | None = None,
+        parent: int | None = None,
+        start: Sequence[Job] | None = None,
+        plan: Plan | None = None,
+    ) -> int:
+        """A queued run that is to begin from `start`, or a finished one with its `plan`."""
+        row = {
+            "name": name or scenario.name,
+            "note": "",
+            "kind": kind,
+            "status": "queued",
+            "created": _now(),
+            "scenario_name": scenario.name,
+            "currency": scenario.currency,
+            "version": __version__,
+            "message": "",
+            "settings": dict(settings),
+            "parent": select(runs.c.id).where(runs.c.id == parent).scalar_subquery(),
+            "evaluations": 1 if plan else 0,
+            "seconds": 0.0,
+            "stop_requested": False,
+            "best_schedule": None if start is None else pack_schedule(start),
+        }
+        packed = pack_scenario(scenario)
+        with self._database.writing() as connection:
+            run = int(connection.execute(insert(runs).values(row)).lastrowid)
+            _append(connection, tables.run_scenarios, run, [{"scenario": packed}])
+            if plan:
+                _write_plan(connection, run, plan, "finished")
+        return run
+
+    def claim(self, run: int) -> None:
+        """Make this process the one that runs it, until `release`."""
+        if run not in self._claims:
+            try:
+                self._claims[run] = liveness.claim(self.path, run)
+            except OSError as error:
+                raise HarvestError(f"Cannot write beside the database {self.path}: {error.strerror}.") from None
+
+    def release(self, run: int) -> None:
+        if run in self._claims:
+            liveness.release(self._claims.pop(run))
+
+    def change(self, run: int, **values: Any) -> None:
+        with self._database.writing() as connection:
+            connection.execute(update(runs).where(runs.c.id == run).values(values))
+
+    def save_progress(self, run: int, points: Sequence[Progress], best: Sequence[Job]) -> None:
+        with self._database.writing() as connection:
+            _write_progress(connection, run, points, best)
+
+    def save_plan(self, run: int, points: Sequence[Progress], plan: Plan, status: Status) -> None:
+        with self._database.writing() as connection:
+            _write_progress(connection, run, points, plan.schedule)
+            _write_plan(connection, run, plan, status)
+
+    def delete_run(self, run: int) -> None:
+        if self.info(run).status in ACTIVE:
+            raise HarvestError(f"Run {run} is still running; stop it first.")
+        with self._database.writing() as connection:
+            connection.execute(delete(runs).where(runs.c.id == run))
+        liveness.forget(self.path, run)
+
+    def runs(self) -> list[RunInfo]:
+        if not self._database.exists():
+            return []
+        return [self._as_it_stands(info) for info in self._infos()]
+
+    def info(self, run: int) -> RunInfo:
+        found = self._infos(runs.c.id == run) if self._database.exists() and abs(run) < 2**63 else []
+        if not found:
+            raise HarvestError(f"There is no run {run} in {self.path}. `harvest runs` lists those there are.")
+        return self._as_it_stands(found[0])
+
+    def stop_requested(self, run: int) -> bool:
+        return bool(self._value(runs.c.stop_requested, runs.c.id == run))
+
+    def scenario_of(self, run: int) -> Scenario:
+        return unpack_scenario(self._value(tables.run_scenarios.c.scenario, tables.run_scenarios.c.run == run))
+
+    def best_schedule(self, run: int) -> tuple[Job, ...] | None:
+        packed = self._value(runs.c.best_schedule, runs.c.id == run)
+        return None if packed is None else unpack_schedule(packed)
+
+    def history(self, run: int) -> tuple[Progress, ...]:
+        with self._database.reading() as connection:
+            return tuple(Progress(*row) for row in _rows_of(connection, tables.history, run, Progress._fields))
+
+    def plan(self, run: int) -> Plan | None:
+        import pandas as pd
+
+        with self._database.reading() as connection:
+            costs = connection.scalar(select(runs.c.costs).where(runs.c.id == run))
+            if costs is None:
+                return None
+            frames = {
+                name: pd.DataFrame(_rows_of(connection, tables.plan_tables[name], run, columns), columns=list(columns))
+                for name, columns in PLAN_COLUMNS.items()
+            }
+        return Plan(costs, **{name: plan_table(name, frame) for name, frame in frames.items()})
+
+    def save_stress_test(self, run: int, result: Mapping[str, Any]) -> None:
+        with self._database.writing() as connection:
+            _append(connection, tables.stress_tests, run, [{"result": result}])
+
+    def last_stress_test(self, run: int) -> dict[str, Any] | None:
+        with self._database.reading() as connection:
+            found = _rows_of(connection, tables.stress_tests, run, ["result"])
+        return found[-1][0] if found else None
+
+    def save_scenario(self, scenario: Scenario) -> int:
+        row = {"name": scenario.name, "created": _now(), "scenario": pack_scenario(scenario)}
+        with self._database.writing() as connection:
+            return int(connection.execute(insert(tables.scenarios).values(row)).lastrowid)
+
+    def scenario_names(self) -> dict[int, str]:
+        if not self._database.exists():
+            return {}
+        with self._database.reading() as connection:
+            return {row.id: row.name for row in connection.execute(select(tables.scenarios.c.id, tables.scenarios.c.name))}
+
+    def saved_scenario(self, number: int) -> Scenario:
+        return unpack_scenario(self._value(tables.scenarios.c.scenario, tables.scenarios.c.id == number))
+
+    def delete_scenario(self, number: int) -> None:
+        with self._database.writing() as connection:
+            connection.execute(delete(tables.scenarios).where(tables.scenarios.c.id == number))
+
+    def _value(self, column: Any, condition: Any) -> Any:
+        with self._database.reading() as connection:
+            row = connection.execute(select(column).where(condition)).first()
+        if row is None:
+            raise HarvestError(f"That run or scenario has been deleted from {self.path}.")
+        return row[0]
+
+    def _infos(self, *conditions: Any) -> list[RunInfo]:
+        with self._database.reading() as connection:
+            rows = connection.execute(select(*_INFO).where(*conditions).order_by(runs.c.id))
+            return [replace(RunInfo(*row), created=row.created.replace(tzinfo=UTC)) for row in rows]
+
+    def _as_it_stands(self, info: RunInfo) -> RunInfo:
+        """A run whose process has died shows as interrupted."""
+        if info.status not in ACTIVE or info.id in self._claims or liveness.is_alive(self.path, info.id):
+            return info
+        info = next(iter(self._infos(runs.c.id == info.id)), info)  # it may have ended properly a moment ago
+        waited = time.time() - info.settings.get("queued", info.created.timestamp())
+        if info.status not in ACTIVE or (info.status == "queued" and waited < QUEUE_SECONDS):
+            return info
+        return info if liveness.is_alive(self.path, info.id) else replace(info, status="interrupted")
+
+
+def _now() -> datetime:
+    return datetime.now(UTC).replace(tzinfo=None)
+
+
+def _rows_of(connection: Connection, table: Table, run: int, columns: Any) -> list[tuple[Any, ...]]:
+    query = select(*(table.c[name] for name in columns)).where(table.c.run == run).order_by(table.c.position)
+    return [tuple(row) for row in connection.execute(query)]
+
+
+def _append(connection: Connection, table: Table, run: int, rows: Sequence[Mapping[str, Any]]) -> None:
+    first = connection.scalar(select(func.count()).select_from(table).where(table.c.run == run)) or 0
+    if rows:
+        connection.execute(insert(table), [{"run": run, "position": first + k, **row} for k, row in enumerate(rows)])
+
+
+def _write_progress(connection: Connection, run: int, points: Sequence[Progress], best: Sequence[Job]) -> None:
+    _append(connection, tables.history, run, [point._asdict() for point in points])
+    for last in points[-1:]:
+        figures = {name: getattr(last, name) for name in ("demand_met", "lower_bound", "evaluations", "seconds")}
+        _set_figures(connection, run, total_cost=last.best_cost, best_schedule=pack_schedule(best), **figures)
+
+
+def _write_plan(connection: Connection, run: int, plan: Plan, status: Status) -> None:
+    for name, table in tables.plan_tables.items():
+        frame = getattr(plan, name)
+        dates = {c: frame[c].to_numpy().astype("datetime64[D]").astype(str) for c in frame.select_dtypes("datetime")}
+        _append(connection, table, run, frame.assign(**dates).to_dict("records"))
+    figures = {"total_cost": plan.total_cost, "demand_met": plan.demand_met, "costs": dict(plan.costs)}
+    _set_figures(connection, run, status=status, best_schedule=pack_schedule(plan.schedule), **figures)
+
+
+def _set_figures(connection: Connection, run: int, **values: Any) -> None:
+    info = RunInfo(*connection.execute(select(*_INFO).where(runs.c.id == run)).one())
+    bound = values.get("lower_bound", info.lower_bound)
+    values["lower_bound"] = bound and min(bound, values["total_cost"])  # they can differ by rounding at the optimum
+    gap = replace(info, total_cost=values["total_cost"], lower_bound=values["lower_bound"]).gap
+    connection.execute(update(runs).where(runs.c.id == run).values(gap=gap, **values))

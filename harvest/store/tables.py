@@ -1,0 +1,61 @@
+"""The database's tables. A change here needs a migration in `migrations/versions` and a new HEAD."""
+
+from typing import Any
+
+from sqlalchemy import JSON, Boolean, Column, DateTime, Float, ForeignKey, Integer, LargeBinary, MetaData, Table, Text
+
+from harvest.model.plan import PLAN_COLUMNS
+
+HEAD = "0001"
+APPLICATION_ID = 0x48525653  # "HRVS" in the file's header marks it as ours
+
+metadata = MetaData(naming_convention={"pk": "pk_%(table_name)s", "fk": "fk_%(table_name)s_%(column_0_name)s"})
+
+scenarios = Table(
+    "scenarios",
+    metadata,
+    Column("id", Integer, primary_key=True),
+    Column("name", Text, nullable=False),
+    Column("created", DateTime, nullable=False),
+    Column("scenario", LargeBinary, nullable=False),
+    sqlite_autoincrement=True,
+)
+
+runs = Table(
+    "runs",
+    metadata,
+    Column("id", Integer, primary_key=True),
+    *(Column(name, Text, nullable=False) for name in ("name", "note", "kind", "status")),
+    Column("created", DateTime, nullable=False),
+    *(Column(name, Text, nullable=False) for name in ("scenario_name", "currency", "version", "message")),
+    Column("settings", JSON, nullable=False),
+    Column("parent", Integer, ForeignKey("runs.id", ondelete="SET NULL")),
+    *(Column(name, Float) for name in ("total_cost", "demand_met", "lower_bound", "gap")),
+    Column("evaluations", Integer, nullable=False),
+    Column("seconds", Float, nullable=False),
+    Column("stop_requested", Boolean, nullable=False),
+    Column("costs", JSON(none_as_null=True)),  # set together with the plan's tables
+    Column("best_schedule", JSON(none_as_null=True)),  # saved every few seconds
+    sqlite_autoincrement=True,  # the number of a deleted run is never given out again
+)
+
+
+def _of_run(name: str, *columns: Column[Any]) -> Table:
+    run = Column("run", Integer, ForeignKey("runs.id", ondelete="CASCADE"), primary_key=True)
+    return Table(name, metadata, run, Column("position", Integer, primary_key=True), *columns, sqlite_with_rowid=False)
+
+
+run_scenarios = _of_run("run_scenarios", Column("scenario", LargeBinary, nullable=False))
+stress_tests = _of_run("stress_tests", Column("result", JSON, nullable=False))
+history = _of_run(
+    "history",
+    Column("seconds", Float),
+    Column("generation", Integer),
+    Column("evaluations", Integer),
+    *(Column(name, Float) for name in ("best_cost", "demand_met", "lower_bound")),
+)
+_TYPES: dict[str, Any] = {"bool": Boolean, "int64": Integer, "float64": Float}  # dates are ISO text
+plan_tables = {
+    name: _of_run(name, *(Column(column, _TYPES.get(kind, Text)) for column, kind in columns.items()))
+    for name, columns in PLAN_COLUMNS.items()
+}
