@@ -49,7 +49,16 @@ def hot_kernel(function: Function) -> Function:
     return _compile(function, _nrt=False)
 
 
+def _part(function: Function, **options: Any) -> Function:
+    options.update(error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True)
+    return cast(Function, numba.njit(function, _nrt=False, forceinline=True, **options))
+
+
 def step(function: Function) -> Function:
     """A part of a kernel: allocates nothing, is never called from Python, and is inlined into its caller."""
-    options = {"error_model": "numpy", "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    return cast(Function, numba.njit(function, _nrt=False, forceinline=True, **options))
+    return _part(function)
+
+
+def smooth_step(function: Function) -> Function:
+    """A step that meets no NaN, so that its `min` and `max` need no branches."""
+    return _part(function, fastmath={"nnan", "nsz"})

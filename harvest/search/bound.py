@@ -17,7 +17,8 @@ from harvest.search.buyers import Buyers
 from harvest.search.terms import Terms, job_cost, last_cutting_day, ready_day, shortest_approach
 from transport_solver.jit import Array, kernel, step
 
-TIME_SCALES = (1, 4, 16, 64, 4096)  # days that one step moves together
+TIME_SCALES = {1: 0.15, 4: 0.35, 16: 0.7, 64: 1.0, 4096: 1.7}  # days that a step moves together, and its weight
+RENT_WEIGHT = 2.0
 FIRST_STEP, LAST_STEP = 0.03, 0.0002  # as a share of the typical price
 
 
@@ -43,7 +44,7 @@ class _Adam:
 
 
 def raise_bound(
-    instance: Instance, terms: Terms, buyers: Buyers, unit_cost: float, steps: int, seconds: float, start: Prices | None = None,
+    instance: Instance, terms: Terms, buyers: Buyers, unit_cost: float, steps: int, seconds: float, start: Prices | None, should_stop: Callable[[], bool],
 ) -> Prices:
     """Take `steps` steps on the prices, or fewer and longer ones if `seconds` would run out."""
     approach = shortest_approach(instance, terms) * instance.km_cost[:, None]
@@ -52,28 +53,27 @@ def raise_bound(
     constant = _cost_of_no_jobs(instance) + (fold * buyers.demand).sum()
     wood = np.minimum(unit_cost - fold, buyers.shortage) if start is None else start.wood
     rent = np.zeros(len(terms.total)) if start is None else start.rent
-    best = Prices(-np.inf, wood, rent)
-    scales = [(np.arange(0, instance.days, scale), days // scale, _Adam()) for scale in TIME_SCALES]
-    across, rents, began = [_Adam() for _ in scales], _Adam(), time.perf_counter()
+    best, first_step = start or Prices(-np.inf, wood, rent), FIRST_STEP / 4 if start else FIRST_STEP
+    scales = [(np.arange(0, instance.days, scale), days // scale, weight, _Adam()) for scale, weight in TIME_SCALES.items()]
+    rents, began = _Adam(), time.perf_counter()
     for count in range(steps):
         value, delivered, cut = _relax(terms, buyers, approach, wood, rent)
         value += constant + (wood * buyers.demand).sum() - (rent * terms.total).sum()
         if value > best.bound:
             best = Prices(float(value), wood, rent)
         progress = max(count / steps, (time.perf_counter() - began) / seconds)
-        if progress >= 1:
+        if progress >= 1 or should_stop():
             break
-        size = unit_cost * FIRST_STEP * (LAST_STEP / FIRST_STEP) ** progress
+        size = unit_cost * first_step * (LAST_STEP / first_step) ** progress
         unmet = np.where(wood < buyers.shortage, buyers.demand - delivered, np.minimum(buyers.demand - delivered, 0))
         change = np.zeros_like(wood)
-        for (edges, spread, adam), weight in zip(scales, WEIGHTS):
+        for edges, spread, weight, adam in scales:
             change += weight * adam.direction(np.add.reduceat(unmet, edges, axis=1))[:, spread]
         wood = np.minimum(wood + size * change, buyers.shortage)
-        rent = rent + size * RENT * rents.direction(cut - 1)
+        rent = rent + size * RENT_WEIGHT * rents.direction(cut - 1)
         rent = np.where(terms.locked, rent, np.maximum(rent, 0))
     return best
 
-WEIGHTS=(0.3,0.5,1,1,1); RENT=1
 
 def _cost_of_no_jobs(instance: Instance) -> float:
     return float((instance.idle_cost * instance.works.sum(axis=1)).sum() + (instance.uncut_cost * instance.total).sum())

@@ -15,24 +15,35 @@ from harvest.search.moves import below, uniform
 from harvest.search.network import stock_room
 from harvest.search.routes import Routes
 from harvest.search.terms import Terms
-from transport_solver.jit import Array, hot_kernel, step
+from transport_solver.jit import Array, hot_kernel, smooth_step, step
 
 SPLIT = np.dtype([("first", np.int32), ("second", np.int32), ("share", np.float64)], align=True)  # share of the second
 LEDGER = np.dtype([(name, np.float64) for name in ("inflow", "trial", "stock", "cost", "floor", "room", "buy", "sell")])
 CHOICES = 16
+CHOICE_SPREAD = 0.11  # a buyer who pays this share of the unit cost less is tried e times less often
+BORROWED_DAYS = 10  # of a buyer's demand
+
+
+class Stiffness(NamedTuple):
+    """How dear it is to stray from the stock that the buyers need. The first two are shares of the unit cost."""
+
+    band: float  # over the guide price to buy, and under it to sell
+    charge: float  # for each m³ borrowed, each day
+    firmness: float  # how much of the true penalty a lack or excess in a product's total pays
 
 
 class Estimate(NamedTuple):
     period_of: Array  # by day
-    ledger: Array  # [buyer, period]; one more buyer, the last, stands for wood that is left
+    ledger: Array  # [buyer, period]; after the buyers come each product's total, and last a row for wood that is left
     touched: Array  # [buyer, 2]: the first and last period with a trial inflow
     charge: float  # for one m³ borrowed for one period
     splits: Array  # [stand, product]
     choices: Array  # [stand, product, k]: buyers, each as often as it should be tried
     kept: Array
+    arrivals: Array  # by period; all zero between uses
 
 
-def buyer_choices(buyers: Buyers, guide: Array, unit_cost: float, spread: float) -> Array:
+def buyer_choices(buyers: Buyers, guide: Array, unit_cost: float) -> Array:
     """The best buyer first; one that pays less, net of the haul, appears less often."""
     stands, products = buyers.share.shape
     known = np.isfinite(guide)
@@ -47,9 +58,9 @@ def buyer_choices(buyers: Buyers, guide: Array, unit_cost: float, spread: float)
         gain = np.column_stack((gain, np.full(stands, left)))
         order = np.argsort(-gain, axis=1, kind="stable")
         gain = np.take_along_axis(gain, order, axis=1)
-        weight = np.cumsum(np.exp((gain - gain[:, :1]) / (spread * unit_cost)), axis=1)
+        weight = np.cumsum(np.exp((gain - gain[:, :1]) / (CHOICE_SPREAD * unit_cost)), axis=1)
         ranks = (weight[:, None, :] < weight[:, -1:, None] * (np.arange(CHOICES) / CHOICES)[:, None]).sum(axis=2)
-        choices[:, product] = np.append(own, len(guide))[np.take_along_axis(order, ranks, axis=1)]
+        choices[:, product] = np.append(own, len(guide) + products)[np.take_along_axis(order, ranks, axis=1)]
     return choices
 
 
@@ -60,19 +71,20 @@ def first_splits(choices: Array) -> Array:
 
 
 def make_estimate(
-    buyers: Buyers, guide: Array, choices: Array, splits: Array, period: int, band: float, charge: float, depth: float
+    buyers: Buyers, guide: Array, choices: Array, splits: Array, period: int, unit_cost: float, stiffness: Stiffness
 ) -> Estimate:
-    """`charge` is by m³ and day, and `depth` is how many days of demand may be borrowed."""
+    band, charge, firmness = stiffness.band * unit_cost, stiffness.charge * unit_cost, stiffness.firmness
     count, days = buyers.demand.shape
     firsts = np.arange(0, days, period)
     min_age = np.repeat(buyers.min_age, np.diff(buyers.edges))[:, None]
     life = np.minimum(buyers.max_age - min_age, days)
     demand = buyers.demand * (life >= 0)
-    ledger = np.zeros((count + 1, len(firsts) + 1), LEDGER)
-    real = ledger[:-1, :-1]
+    products = len(buyers.min_age)
+    ledger = np.zeros((count + products + 1, len(firsts) + 1), LEDGER)
+    real = ledger[:count, :-1]
     real["inflow"] = -np.add.reduceat(demand, firsts, axis=1)
     real["room"] = stock_room(demand, life)[:, np.minimum(firsts + period, days) - 1]
-    real["floor"][:, :-1] = -depth * demand.mean(axis=1, keepdims=True)
+    real["floor"][:, :-1] = -BORROWED_DAYS * demand.mean(axis=1, keepdims=True)
     price = np.maximum.reduceat(guide, firsts, axis=1)
     penalty = np.maximum.reduceat(np.where(demand > 0, buyers.shortage, -np.inf), firsts, axis=1)
     lowest = -np.repeat(buyers.leftover, np.diff(buyers.edges), axis=0)[:, firsts]
@@ -81,8 +93,16 @@ def make_estimate(
     for k in range(1, len(firsts)):  # a debt may be settled after the demand has ended
         buy[:, k] = np.where(np.isnan(buy[:, k]), buy[:, k - 1], buy[:, k])
     real["buy"] = np.nan_to_num(buy)
-    touched = np.tile([0, len(firsts) - 1], (count + 1, 1))
-    return Estimate(np.arange(days) // period, ledger, touched, charge * period, splits, choices, np.zeros(len(splits), np.bool_))
+    for product in np.flatnonzero(np.diff(buyers.edges)):
+        own, total = slice(*buyers.edges[product : product + 2]), ledger[count + product, :-1]
+        total["inflow"], total["room"] = real["inflow"][own].sum(axis=0), real["room"][own].sum(axis=0)
+        dearer = np.maximum(penalty[own] - real["buy"][own], 0)
+        total["buy"] = firmness * np.where(np.isfinite(penalty[own]), dearer, np.nan_to_num(dearer).max()).min(axis=0)
+        hauls = buyers.haul[buyers.share[:, product] > 0, own].min(axis=1)
+        refund = np.median(hauls[np.isfinite(hauls)]) if np.isfinite(hauls).any() else 0.0
+        total["sell"] = -firmness * np.maximum(real["sell"][own] - refund - lowest[own], 0).mean(axis=0)
+    touched = np.tile([0, len(firsts) - 1], (len(ledger), 1))
+    return Estimate(np.arange(days) // period, ledger, touched, charge * period, splits, choices, np.zeros(len(splits), np.bool_), np.zeros(len(firsts)))
 
 
 @hot_kernel
@@ -92,7 +112,8 @@ def book_stock(estimate: Estimate, buyers: Buyers) -> None:
         day = max(cut + buyers.min_age[product], 0)
         if day < min(len(estimate.period_of), cut + buyers.shelf_life[product] + 1):
             for choice in estimate.choices[stand, product]:
-                estimate.ledger[choice, estimate.period_of[day]].trial += buyers.stock_m3[k] / CHOICES
+                for row in (np.int64(choice), len(buyers.demand) + product if choice < len(buyers.demand) else choice):
+                    estimate.ledger[row, estimate.period_of[day]].trial += buyers.stock_m3[k] / CHOICES
 
 
 @step
@@ -115,7 +136,7 @@ def book_drafts(terms: Terms, buyers: Buyers, estimate: Estimate, routes: Routes
 
 
 @hot_kernel
-def try_split(terms: Terms, buyers: Buyers, estimate: Estimate, routes: Routes, rng: Array, stand: int, allowed: float) -> float:
+def try_split(terms: Terms, buyers: Buyers, estimate: Estimate, routes: Routes, rng: Array, stand: int, allowed: float) -> None:
     """Send part of a stand's product to another buyer, if the estimate rises by no more than `allowed`."""
     product, crew = below(rng, len(buyers.min_age)), routes.crew_of[stand]
     split = estimate.splits[stand, product]
@@ -125,7 +146,7 @@ def try_split(terms: Terms, buyers: Buyers, estimate: Estimate, routes: Routes, 
         new_second = estimate.choices[stand, product, below(rng, CHOICES)]
         new_share = uniform(rng) ** 2 * 1.2 if first == second else share
         if first == new_second == second:
-            return 0.0
+            return
     if new_share > 0.5:
         new_first, new_second, new_share = new_second, new_first, 1 - new_share
     if new_share <= 0 or new_first == new_second:
@@ -133,19 +154,13 @@ def try_split(terms: Terms, buyers: Buyers, estimate: Estimate, routes: Routes, 
     if crew == UNCUT:
         split.first = split.second = estimate.choices[stand, product, int(uniform(rng) ** 2 * CHOICES)]
         split.share = 0.0
-        return 0.0
-    place = 0
-    while routes.jobs[crew, place].stand != stand:
-        place += 1
-    job, change = routes.jobs[crew, place], 0.0
+        return
+    job, change = routes.jobs[crew, routes.place_of[stand]], 0.0
     for sign in (-1.0, 1.0):
         change += _book(terms, buyers, estimate, crew, stand, job.start, job.end, product, sign)
         split.first, split.second, split.share = new_first, new_second, new_share
-    change = settle_ledger(estimate, change, allowed)
-    if change == np.inf:
+    if settle_ledger(estimate, change, allowed) == np.inf:
         split.first, split.second, split.share = first, second, share
-        return 0.0
-    return change
 
 
 @step
@@ -157,27 +172,32 @@ def _book(
         return 0.0
     first, second, share = np.uint32(split.first), np.uint32(split.second), split.share
     haul = (0.0 if first == left else (1 - share) * buyers.haul[stand, first]) + (0.0 if second == left else share * buyers.haul[stand, second])
+    total = np.uint32(len(buyers.demand) + product)
     unsent = (1 - share) * (first == left) + share * (second == left)
     rate, cost, low, high = terms.rate[crew, stand], 0.0, len(estimate.period_of), -1
     road_closes = buyers.closed_before[stand, terms.days] > 0
+    last_m3 = terms.total[stand] - (terms.duration[crew, stand] - 1) * rate
+    min_age, life, closes = buyers.min_age[product], buyers.shelf_life[product], terms.closes[stand]
     for k in range(np.uint32(terms.worked[crew, start]), np.uint32(terms.worked[crew, min(end + 1, terms.days)])):
         day = np.uint32(terms.nth_day[crew, k])
-        if terms.closes[stand] and not terms.stand_open[stand, day]:
+        if closes and not terms.stand_open[stand, day]:
             continue
-        m3 = part * (rate if day < end else terms.total[stand] - (terms.duration[crew, stand] - 1) * rate)
-        arrival, stop = day + buyers.min_age[product], min(day + buyers.shelf_life[product] + 1, terms.days)
+        m3 = part * (rate if day < end else last_m3)
+        arrival, stop = day + min_age, min(day + life + 1, terms.days)
         while road_closes and arrival < stop and not buyers.road_open[stand, arrival]:
             arrival += 1
-        cost -= m3 * buyers.holding[product] * day
-        if arrival >= stop:
-            cost += m3 * buyers.leftover[product, day]
-            continue
-        cost += m3 * (haul + unsent * buyers.leftover[product, day])
-        period = estimate.period_of[np.uint64(arrival)]
-        estimate.ledger[first, np.uint64(period)].trial += m3 * (1 - share)
-        estimate.ledger[second, np.uint64(period)].trial += m3 * share
-        low, high = min(low, period), period
-    for buyer in (first, second):
+        cost += m3 * ((unsent if arrival < stop else 1.0) * buyers.leftover[product, day] - buyers.holding[product] * day)
+        if arrival < stop:
+            high = estimate.period_of[np.uint64(arrival)]
+            low = min(low, high)
+            estimate.arrivals[np.uint64(high)] += m3
+    for period in range(np.uint64(low), np.uint64(high + 1)):
+        m3, estimate.arrivals[period] = estimate.arrivals[period], 0.0
+        cost += m3 * haul
+        estimate.ledger[first, period].trial += m3 * (1 - share)
+        estimate.ledger[second, period].trial += m3 * share
+        estimate.ledger[total, period].trial += m3 * (1 - unsent)
+    for buyer in (first, second, total):
         estimate.touched[buyer, 0] = min(estimate.touched[buyer, 0], low)
         estimate.touched[buyer, 1] = max(estimate.touched[buyer, 1], high)
     return cost
@@ -200,21 +220,22 @@ def settle_ledger(estimate: Estimate, change: float, allowed: float) -> float:
     return change if change <= allowed else np.inf
 
 
-@step
+@smooth_step
 def _run_stock(estimate: Estimate, buyer: int, keep: bool) -> float:
-    """The change in one buyer's cost, from the first touched period until its stock is again as it was."""
-    first, last = estimate.touched[buyer, 0], estimate.touched[buyer, 1]
-    stock, change = estimate.ledger[buyer, first - 1].stock if first else 0.0, 0.0
-    for period in range(np.uint64(first), np.uint64(estimate.ledger.shape[1] - 1)):
-        line = estimate.ledger[buyer, period]
-        unbounded = stock + (line.inflow + line.trial)
-        stock = unbounded if unbounded > line.floor else line.floor
-        stock = stock if stock < line.room else line.room
-        cost = (stock - unbounded) * (line.buy if stock > unbounded else line.sell) - estimate.charge * (stock if stock < 0 else 0.0)
+    """The change in one row's cost, from the first touched period until its stock is again as it was."""
+    row, first, last = np.uint64(buyer), np.uint64(estimate.touched[buyer, 0]), np.uint64(estimate.touched[buyer, 1])
+    stock, change = estimate.ledger[row, first - np.uint64(1)].stock if first else 0.0, 0.0
+    for period in range(first, np.uint64(estimate.ledger.shape[1] - 1)):
+        line = estimate.ledger[row, period]
+        inflow = line.inflow + line.trial
+        unbounded = stock + inflow
+        stock = min(max(unbounded, line.floor), line.room)
+        cost = max(line.floor - unbounded, 0.0) * line.buy - max(unbounded - line.room, 0.0) * line.sell
+        cost += max(-stock, 0.0) * estimate.charge
         change += cost - line.cost
-        rejoined = period >= last and abs(stock - line.stock) < 1e-6
+        rejoined = (period >= last) & (abs(stock - line.stock) < 1e-6)
         if keep:
-            line.inflow, line.stock, line.cost = line.inflow + line.trial, stock, cost
+            line.inflow, line.stock, line.cost = inflow, stock, cost
         if rejoined:
             break
     return change

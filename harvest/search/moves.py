@@ -7,8 +7,28 @@ from harvest.search.routes import END_ON_PULLING, MOST_EDITS, START_ON, START_ON
 from harvest.search.terms import Terms
 from transport_solver.jit import Array, hot_kernel, step
 
-MOVES = ("shift", "replace", "swap near", "swap at once", "swap in route", "relocate", "hand over", "insert", "remove", "chain", "split", "merge", "cross", "rotate")
-SHIFT, REPLACE, SWAP_NEAR, SWAP_AT_ONCE, SWAP_IN_ROUTE, RELOCATE, HAND_OVER, INSERT, REMOVE, CHAIN, SPLIT, MERGE, CROSS, ROTATE = range(len(MOVES))
+MOVES = {  # how often each is tried
+    "shift": 4,
+    "replace": 8,
+    "swap near": 14,
+    "swap at once": 7,
+    "swap in route": 6,
+    "relocate": 9,
+    "hand over": 4,
+    "insert": 4,
+    "remove": 2,
+    "chain": 4,
+    "split": 3,
+    "merge": 3,
+    "cross": 4,
+    "rotate": 4,
+    "follow": 8,
+    "swap beside": 8,
+    "swap runs": 5,
+    "reverse": 2,
+}
+SHIFT, REPLACE, SWAP_NEAR, SWAP_AT_ONCE, SWAP_IN_ROUTE, RELOCATE, HAND_OVER, INSERT, REMOVE = range(9)
+CHAIN, SPLIT, MERGE, CROSS, ROTATE, FOLLOW, SWAP_BESIDE, SWAP_RUNS, REVERSE = range(9, len(MOVES))
 
 
 @step
@@ -42,9 +62,33 @@ def propose(terms: Terms, routes: Routes, rng: Array, move: int, a: int) -> int:
         day = start + _jitter(rng) - 1 if uniform(rng) < 0.7 else below(rng, terms.days)
         return _put_at(routes, rng, edits, other_crew, a, day)
     if move == CROSS:
-        return _cross(routes, crew, other_crew, start, 1 + int(uniform(rng) ** 2 * terms.days / 2))
-    if move in (SWAP_NEAR, SWAP_AT_ONCE, SWAP_IN_ROUTE, CHAIN, ROTATE):
-        kind = move if move <= SWAP_IN_ROUTE else SWAP_NEAR + below(rng, 3)
+        return _cross(routes, crew, other_crew, start, 1 + int(uniform(rng) * uniform(rng) * terms.days / 2))
+    if move == REVERSE:
+        place = routes.place_of[a]
+        last = min(place + 2 + below(rng, 4), routes.count[crew] - 1)
+        return _put_run(routes, _take_run(routes, 0, crew, place, last), crew, last, place, crew, start) if last > place else 0
+    if move in (FOLLOW, SWAP_RUNS):
+        b = _partner(terms, routes, rng, SWAP_NEAR, a)
+        if b == UNCUT:
+            return 0
+        other_crew, other_start = routes.crew_of[b], routes.start_of[b]
+        place, other_place = routes.place_of[a], routes.place_of[b]
+        last = min(place + below(rng, 3), routes.count[crew] - 1)
+        if move == FOLLOW:
+            if uniform(rng) < 0.5:
+                day = routes.jobs[other_crew, other_place].ready
+                return _edit(routes, edits, other_crew, a, other_start, day, START_ON if uniform(rng) < 0.7 else START_ON_PULLING)
+            return _edit(routes, edits, other_crew, a, other_start - 1, other_start - 2 + below(rng, 3), END_ON_PULLING)
+        other_last = min(other_place + below(rng, 3), routes.count[other_crew] - 1)
+        if crew == other_crew and place <= other_last and other_place <= last:
+            return 0
+        edits = _take_run(routes, _take_run(routes, 0, crew, place, last), other_crew, other_place, other_last)
+        if uniform(rng) < 0.3:
+            place, last = last, place
+        edits = _put_run(routes, edits, crew, place, last, other_crew, other_start)
+        return _put_run(routes, edits, other_crew, other_place, other_last, crew, start)
+    if move in (SWAP_BESIDE, SWAP_NEAR, SWAP_AT_ONCE, SWAP_IN_ROUTE, CHAIN, ROTATE):
+        kind = move if move not in (CHAIN, ROTATE) else SWAP_NEAR + below(rng, 3)
         b = _partner(terms, routes, rng, kind, a)
         if b == UNCUT:
             return 0
@@ -103,6 +147,22 @@ def _take(routes: Routes, edits: int, stand: int) -> int:
 
 
 @step
+def _take_run(routes: Routes, edits: int, crew: int, first: int, last: int) -> int:
+    for place in range(first, last + 1):
+        edits = _take(routes, edits, routes.jobs[crew, place].stand)
+    return edits
+
+
+@step
+def _put_run(routes: Routes, edits: int, giver: int, first: int, last: int, taker: int, day: int) -> int:
+    """Put the giver's jobs from place `first` to place `last`, which may run backwards, one straight after another."""
+    stride = 1 if last >= first else -1
+    for place in range(first, last + stride, stride):
+        edits = _edit(routes, edits, taker, routes.jobs[giver, place].stand, day, day, START_ON)
+    return edits
+
+
+@step
 def _put_at(routes: Routes, rng: Array, edits: int, crew: int, stand: int, day: int) -> int:
     timing = START_ON if uniform(rng) < 0.6 else START_ON_PULLING
     return _edit(routes, edits, crew, stand, day - below(rng, 6), day, timing)
@@ -111,9 +171,11 @@ def _put_at(routes: Routes, rng: Array, edits: int, crew: int, stand: int, day: 
 @step
 def _place_of(routes: Routes, crew: int, day: int) -> int:
     """The crew's last job that starts by that day, or its first."""
-    place = 0
-    while place + 1 < routes.count[crew] and routes.jobs[crew, place + 1].start <= day:
-        place += 1
+    place, left = 0, routes.count[crew]
+    while left > 1:
+        half = left >> 1
+        place += half if routes.jobs[crew, np.uint64(place + half)].start <= day else 0
+        left -= half
     return place
 
 
@@ -123,7 +185,7 @@ def _put_for(routes: Routes, rng: Array, edits: int, stand: int, old: int) -> in
     crew, start, luck = routes.crew_of[old], routes.start_of[old], uniform(rng)
     day, timing = start, START_ON
     if luck < 0.25:
-        day, timing = routes.jobs[crew, _place_of(routes, crew, start)].end, END_ON_PULLING
+        day, timing = routes.jobs[crew, routes.place_of[old]].end, END_ON_PULLING
     elif luck < 0.45:
         day, timing = start + _jitter(rng), START_ON_PULLING if luck < 0.35 else START_ON
     elif luck < 0.6 and routes.crew_of[stand] not in (UNCUT, crew) and abs(routes.start_of[stand] - start) < 12:
@@ -135,8 +197,12 @@ def _put_for(routes: Routes, rng: Array, edits: int, stand: int, old: int) -> in
 def _partner(terms: Terms, routes: Routes, rng: Array, kind: int, stand: int) -> int:
     """Another stand that is cut: near in space, cut at the same time by another crew, or near in the same route."""
     crew, other = routes.crew_of[stand], UNCUT
-    if kind == SWAP_NEAR:
+    if kind in (SWAP_NEAR, SWAP_BESIDE):
         other = _nearby(terms, rng, stand)
+        crew = routes.crew_of[other]
+        if kind == SWAP_BESIDE and crew != UNCUT:
+            place = routes.place_of[other] + 2 * below(rng, 2) - 1
+            other = routes.jobs[crew, place].stand if 0 <= place < routes.count[crew] else UNCUT
     else:
         if kind == SWAP_AT_ONCE:
             crew = below(rng, len(routes.count))
@@ -150,18 +216,24 @@ def _partner(terms: Terms, routes: Routes, rng: Array, kind: int, stand: int) ->
 
 @step
 def _nearby(terms: Terms, rng: Array, stand: int) -> int:
-    if uniform(rng) < 0.15:
-        return below(rng, len(terms.total))
-    return terms.near[stand, int(uniform(rng) ** 1.5 * terms.near.shape[1])]
+    luck = uniform(rng)
+    if luck < 0.12:
+        return int(luck / 0.12 * len(terms.total))
+    return terms.near[stand, int(uniform(rng) * min(2 * luck, 1) * terms.near.shape[1])]
 
 
 @step
 def _uncut(terms: Terms, routes: Routes, rng: Array, stand: int) -> int:
-    anywhere = uniform(rng) < 0.3
-    for _ in range(12):
-        other = below(rng, len(terms.total)) if anywhere else _nearby(terms, rng, stand)
+    """The first uncut stand from a random place among the neighbours, or else among all."""
+    stands, neighbours = terms.near.shape
+    for rank in range(int(uniform(rng) * uniform(rng) * 1.6 * neighbours), neighbours):
+        if routes.crew_of[terms.near[stand, rank]] == UNCUT:
+            return terms.near[stand, rank]
+    other = below(rng, stands)
+    for _ in range(neighbours):
         if routes.crew_of[other] == UNCUT:
             return other
+        other = other + 1 if other + 1 < stands else 0
     return UNCUT
 
 

@@ -19,7 +19,7 @@ from harvest.search.buyers import Buyers
 from transport_solver.jit import Array, hot_kernel, step
 
 M3_GRID = 256.0
-CHAIN, SHORTAGE, BUY, SELL, PILE_ARCS = range(5)  # blocks of arcs, each as long as the chain nodes but the last
+CHAIN, SHORTAGE, PILE_ARCS = range(3)  # blocks of arcs, each as long as the chain nodes but the last
 FREE, ADDED, REMOVED, UNSETTLED, SEARCHES, SCANS = range(6)  # counters
 NONE = -1
 
@@ -66,10 +66,8 @@ class Network(NamedTuple):
     frontier: Array
 
 
-def make_network(
-    buyers: Buyers, crews: int, unit_cost: float, period: int, guide: Array, band: float, prices: Array
-) -> Network:
-    """A network with no piles yet. Wood can be bought `band` above the `guide` prices and sold as far below them."""
+def make_network(buyers: Buyers, crews: int, unit_cost: float, period: int, prices: Array) -> Network:
+    """A network with no piles yet. `prices`, by buyer and day, are a guess: the better, the sooner it balances."""
     count, days = buyers.demand.shape
     firsts = np.arange(0, days, period)
     lasts, periods = np.minimum(firsts + period, days) - 1, len(firsts)
@@ -81,15 +79,13 @@ def make_network(
     life = np.minimum(buyers.max_age - min_age, days)
     demand = np.rint(buyers.demand * (life >= 0) * M3_GRID) / M3_GRID
     room, penalty = stock_room(demand, life)[:, lasts], np.add.reduceat(demand * buyers.shortage, firsts, axis=1)
-    demand, guide, prices = np.add.reduceat(demand, firsts, axis=1), guide[:, firsts], prices[:, firsts]
+    demand = np.add.reduceat(demand, firsts, axis=1)
     penalty /= np.where(demand > 0, demand, 1)
-    traded = np.isfinite(guide) & np.isfinite(band)
-    buy, sell = (np.where(traded, guide + side * band if np.isfinite(band) else 0, 0) for side in (1, -1))
     cost, cap, flow = np.zeros(arcs), np.zeros(arcs), np.zeros(arcs)
-    cost[: PILE_ARCS * chain] = np.rint(np.ravel([buy * 0, penalty, buy, -sell]) * grid) / grid
-    cap[: PILE_ARCS * chain] = np.ravel([room, demand, *[np.where(traded, np.inf, 0)] * 2])
+    cost[chain : 2 * chain] = np.rint(penalty.ravel() * grid) / grid
+    cap[: 2 * chain] = np.ravel([room, demand])
     price, excess = np.zeros(nodes), np.zeros(nodes)
-    price[:chain] = np.rint(np.where(traded, np.clip(prices, sell, buy), prices).ravel() * grid) / grid
+    price[:chain] = np.rint(prices[:, firsts].ravel() * grid) / grid
     stock = flow[:chain] = cap[:chain] * (np.roll(price[:chain], -1) > price[:chain])
     short = flow[chain : 2 * chain] = demand.ravel() * (price[:chain] > cost[chain : 2 * chain])
     excess[:chain] = np.roll(stock, 1) - stock + short - demand.ravel()

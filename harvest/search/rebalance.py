@@ -5,7 +5,7 @@ Prices only ever raise the lower bound in `change`, so most bad moves are refute
 
 import numpy as np
 
-from harvest.search.network import BUY, NONE, SCANS, SEARCHES, SELL, SHORTAGE, UNSETTLED, Network, add_to, pile_arc
+from harvest.search.network import NONE, SCANS, SEARCHES, SHORTAGE, UNSETTLED, Network, add_to, pile_arc
 from transport_solver.jit import hot_kernel, step
 
 FEW_SOURCES = 64  # up to this many, the largest excess goes first, since it raises the bound fastest
@@ -93,12 +93,6 @@ def _search(net: Network, source: int, sign: int, allowed: float) -> int:
             if at > 0:
                 queued, far = _reach(net, state, at - 1, at - 1, sign < 0, queued, far)
             queued, far = _reach(net, state, SHORTAGE * chain + at, root, sign < 0, queued, far)
-            if sign > 0:
-                queued, far = _reach(net, state, SELL * chain + at, root, True, queued, far)
-                queued, far = _reach(net, state, BUY * chain + at, root, False, queued, far)
-            else:
-                queued, far = _reach(net, state, BUY * chain + at, root, True, queued, far)
-                queued, far = _reach(net, state, SELL * chain + at, root, False, queued, far)
             k = np.int64(np.uint32(at) // np.uint32(net.periods)) - net.first_buyer[np.uint64(at)]
             pile = np.int64(net.first_pile[np.uint64(at - k * net.periods)])
             while pile != NONE:

@@ -22,12 +22,12 @@ from transport_solver.jit import Array, hot_kernel, step
 
 UNSET = -2
 JOB = np.dtype(
-    [(name, np.int32) for name in ("stand", "start", "end", "ready", "previous", "wanted", "order")]
+    [(name, np.int32) for name in ("stand", "start", "end", "ready", "free_from", "previous", "wanted", "order")]
     + [("tight", np.bool_), ("pulls", np.bool_), ("cost", np.float64), ("travel", np.float64), ("worth", np.float64)],
     align=True,
 )
 # An edit puts a stand in a crew's route after the jobs that start up to day `order`, or takes it out.
-EDIT = np.dtype([(name, np.int64) for name in ("crew", "stand", "order", "day", "timing")])
+EDIT = np.dtype([(name, np.int64) for name in ("crew", "stand", "order", "day", "timing")], align=True)
 TAKE_OUT, START_ON, START_ON_PULLING, END_ON_PULLING = range(4)
 MOST_EDITS = 64
 
@@ -37,11 +37,14 @@ class Routes(NamedTuple):
     count: Array
     crew_of: Array
     start_of: Array
+    place_of: Array
     drafts: Array
     draft_count: Array  # UNSET for a crew that the move leaves alone
     first_change: Array  # by crew: the first day that its draft changes
     drafted: Array  # the crews with a draft
     edits: Array
+    frozen: Array  # by stand: its job, or its being uncut, may not change
+    open_day: Array  # by day: a job that changes may start then
 
 
 def make_routes(terms: Terms) -> Routes:
@@ -52,21 +55,50 @@ def make_routes(terms: Terms) -> Routes:
         count=np.zeros(crews, np.int64),
         crew_of=np.full(stands, UNCUT),
         start_of=np.zeros(stands, np.int64),
+        place_of=np.zeros(stands, np.int64),
         drafts=np.zeros(shape, JOB),
         draft_count=np.full(crews, UNSET),
         first_change=np.zeros(crews, np.int64),
         drafted=np.zeros(crews, np.int64),
         edits=np.zeros(max(stands, MOST_EDITS), EDIT),
+        frozen=np.zeros(stands, np.bool_),
+        open_day=np.ones(terms.days + 1, np.bool_),
     )
 
 
+@step
+def glance(terms: Terms, routes: Routes, worth: Array, edits: int) -> float:
+    """Roughly what the edits cost at guide prices, with no drafting: no job is pushed and no km are counted."""
+    change = 0.0
+    for k in range(edits):
+        edit = routes.edits[k]
+        crew, stand = np.uint64(edit.crew), np.uint64(edit.stand)
+        if routes.frozen[stand]:
+            return np.inf
+        if edit.timing == TAKE_OUT:
+            job = routes.jobs[crew, np.uint64(routes.place_of[stand])]
+            change -= job.cost - job.worth + (0.0 if edits > 1 else job.travel)
+        elif terms.duration[crew, stand] == 0:
+            return np.inf
+        else:
+            day = min(max(edit.day, 0), terms.days - 1)
+            days = terms.duration[crew, stand]
+            if edit.timing != END_ON_PULLING:
+                days = min(days, terms.worked[crew, terms.days] - terms.worked[crew, day])
+            first, stop = (max(day - days, 0), day + 1) if edit.timing == END_ON_PULLING else (day, min(day + days + 1, terms.days))
+            cut = min(days * terms.rate[crew, stand], terms.total[stand])
+            change += job_cost(terms, edit.crew, edit.stand, days) - cut * (worth[stand, stop] - worth[stand, first]) / (stop - first)
+    return change
+
+
 @hot_kernel
-def draft_edits(terms: Terms, routes: Routes, worth: Array, edits: int, sticky: bool) -> tuple[int, float, float]:
+def draft_edits(terms: Terms, routes: Routes, worth: Array, edits: int, sticky: bool, ripple: int) -> tuple[int, float, float]:
     """The number of crews drafted, the change in the crews' cost (inf if illegal), and the change in the wood's worth.
 
     With `sticky`, a job that follows the one before it without waiting keeps doing so when that one ends earlier.
+    A move that shifts a crew's other jobs by more than `ripple` days in all is refused.
     """
-    drafted, cost, gain = 0, 0.0, 0.0
+    drafted, cost, gain, pulls = 0, 0.0, 0.0, False
     for k in range(edits):
         edit = routes.edits[k]
         crew = edit.crew
@@ -74,8 +106,8 @@ def draft_edits(terms: Terms, routes: Routes, worth: Array, edits: int, sticky: 
             routes.drafted[drafted], routes.draft_count[crew] = crew, routes.count[crew]
             routes.first_change[crew] = terms.days
             drafted += 1
-            for place in range(routes.count[crew]):
-                routes.drafts[crew, place] = routes.jobs[crew, place]
+            for place in range(np.uint64(routes.count[crew])):
+                routes.drafts[np.uint64(crew), place] = routes.jobs[np.uint64(crew), place]
         if edit.timing == TAKE_OUT:
             saved, lost = _take_out(routes, crew, edit.stand)
             cost, gain = cost - saved, gain - lost
@@ -83,10 +115,14 @@ def draft_edits(terms: Terms, routes: Routes, worth: Array, edits: int, sticky: 
             return drafted, np.inf, 0.0
         else:
             _put_in(terms, routes, crew, edit.stand, edit.order, edit.day, edit.timing)
+            pulls |= edit.timing != START_ON
     for crew in routes.drafted[:drafted]:
-        _pull_earlier(terms, routes, crew)
-        crew_cost, crew_gain = _time_route(terms, routes, worth, crew, sticky)
+        if pulls:
+            _pull_earlier(terms, routes, crew)
+        crew_cost, crew_gain = _time_route(terms, routes, worth, crew, sticky, ripple)
         cost, gain = cost + crew_cost, gain + crew_gain
+        if cost == np.inf:
+            break
     return drafted, cost, gain
 
 
@@ -104,6 +140,7 @@ def close_drafts(routes: Routes, drafted: int, keep: bool) -> None:
                 job.wanted = job.order = job.start
                 routes.jobs[crew, place] = job
                 routes.crew_of[job.stand], routes.start_of[job.stand] = crew, job.start
+                routes.place_of[job.stand] = place
         routes.draft_count[crew] = UNSET
 
 
@@ -114,9 +151,9 @@ def _note_change(routes: Routes, crew: int, day: int) -> None:
 
 @step
 def _take_out(routes: Routes, crew: int, stand: int) -> tuple[float, float]:
-    place = 0
+    place = min(routes.place_of[stand], routes.draft_count[crew] - 1)  # a move takes out before it puts in
     while routes.drafts[crew, place].stand != stand:
-        place += 1
+        place -= 1
     job = routes.drafts[crew, place]
     cost, worth = job.cost + job.travel, job.worth
     _note_change(routes, crew, job.start)
@@ -157,23 +194,28 @@ def _pull_earlier(terms: Terms, routes: Routes, crew: int) -> None:
 
 
 @step
-def _time_route(terms: Terms, routes: Routes, worth: Array, crew: int, sticky: bool) -> tuple[float, float]:
+def _time_route(terms: Terms, routes: Routes, worth: Array, crew: int, sticky: bool, ripple: int) -> tuple[float, float]:
     """Start each job on the first legal day from the one it wants. An unlocked job that no longer fits is dropped."""
     cost, gain, ready, previous, kept = 0.0, 0.0, terms.ready[crew], UNCUT, 0
     for place in range(routes.draft_count[crew]):
         job = routes.drafts[crew, place]
         stand, wanted = np.int64(job.stand), np.int64(job.wanted)
-        job.pulls = False
-        if job.previous == previous and wanted == job.start and job.start < routes.first_change[crew]:
+        if job.previous == previous and job.free_from == ready and wanted == job.start and kept == place:
             ready, previous, kept = job.ready, stand, kept + 1
             continue
+        job.pulls, job.free_from = False, ready
         if sticky and job.tight:
             wanted = min(wanted, routes.first_change[crew])
         soonest = first_cutting_day(terms, crew, stand, max(ready, terms.earliest[stand]))
         start = soonest if wanted <= soonest else first_cutting_day(terms, crew, stand, wanted)
         job.tight = start == soonest
         if start != job.start:
+            if routes.frozen[stand] or not routes.open_day[start]:
+                return np.inf, 0.0
             if job.start != UNSET:
+                ripple -= abs(start - job.start)
+                if ripple < 0:
+                    return np.inf, 0.0
                 _note_change(routes, crew, job.start)
             cost, gain = cost - job.cost, gain - job.worth
             end, cutting_days = last_cutting_day(terms, crew, stand, start)

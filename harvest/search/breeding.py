@@ -1,0 +1,32 @@
+"""The task that a worker runs: make one child and give it its exact cost."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from harvest.evaluation.fitness import Score, score
+from harvest.search.crossover import Window, cross
+from harvest.search.genome import Genome
+from harvest.search.mutation import Spell, mutate
+from harvest.search.workshop import Workshop
+from transport_solver import Basis
+
+
+@dataclass(frozen=True)
+class Order:
+    seed: int
+    parent: Genome
+    spells: tuple[Spell, ...]
+    timed: bool  # by the clock, or else by counted work
+    mate: Genome | None = None
+    window: Window | None = None
+    bases: tuple[Basis, ...] = ()  # the parent's, for the exact solve to start from
+    scored: bool = True  # a part that will only be spliced needs no cost
+
+
+def breed(shop: Workshop, order: Order) -> tuple[Genome, Score | None]:
+    rng = np.random.default_rng(order.seed)
+    genome = cross(shop, order.parent, order.mate, rng) if order.mate else order.parent
+    for spell in order.spells:
+        genome = mutate(shop, genome, spell, order.window, order.timed, rng)
+    return genome, score(shop.instance, genome.schedule, order.bases) if order.scored else None

@@ -1,0 +1,80 @@
+"""How a budget is shared out. A large problem gets one long anneal, cut into time windows across the cores; a small one
+gets islands of several individuals, and most of the time for crossing and honing them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from harvest.search.mutation import SCANS_A_SECOND, TRIALS_A_SECOND, Spell
+from harvest.search.workshop import Workshop
+
+FIRST_HEAT, LAST_HEAT = 0.25, 0.035  # of the founders' anneal, in days of cost
+SMALL_FIRST_HEAT = 1.0
+COLD = 0.008
+JOBS_IN_A_WINDOW = 45
+TRIALS_TO_SETTLE = 600  # times jobs squared: beyond this a longer anneal gains less than another individual
+MOST_ON_AN_ISLAND = 8
+FOUNDING_SHARE = 0.78
+HONE_MOVES = 400  # priced for each job in one mutation, where the budget allows
+
+
+@dataclass(frozen=True)
+class Effort:
+    windows: int  # tasks that work on one individual at once
+    islands: int
+    island_size: int
+    founding_share: float  # of the budget; the rest is evolution
+    first_heat: float
+    roam_period: int
+    hone_seconds: float  # of one mutation
+    hone_heat: float  # the most that one starts from
+    hone_periods: tuple[int, ...]
+
+    def founding_heat(self, cooled: float) -> float:
+        return self.first_heat * (LAST_HEAT / self.first_heat) ** min(cooled, 1)
+
+    def mutation(self, seconds: float, rng: np.random.Generator, shake: bool) -> tuple[Spell, ...]:
+        """One whole cooling from a random heat. A shake first lets the estimate rearrange the schedule."""
+        heat = float(np.exp(rng.uniform(np.log(min(0.02, self.hone_heat)), np.log(self.hone_heat))))
+        spells = []
+        if shake:
+            hot = float(np.exp(rng.uniform(np.log(0.1), np.log(self.first_heat))))
+            spells += [Spell("roam", seconds / 6, (hot, hot / 2), 0.3, self.roam_period)]
+            spells += [Spell("roam", seconds / 6, (hot / 2, LAST_HEAT), 1.0, self.roam_period)]
+            seconds *= 2 / 3
+        steps = np.geomspace(heat, COLD, len(self.hone_periods) + 1).tolist()
+        shares = (1.0,) if len(self.hone_periods) == 1 else (0.7, 0.3)
+        for hot, cold, share, period in zip(steps, steps[1:], shares, self.hone_periods, strict=False):
+            spells.append(Spell("hone", seconds * share, (hot, cold), period=period))
+        return tuple(spells)
+
+
+def share_out(shop: Workshop, workers: int, seconds: float) -> Effort:
+    jobs, days = shop.expected_jobs, shop.instance.days
+    settle_seconds = TRIALS_TO_SETTLE * jobs**2 / TRIALS_A_SECOND
+    windows = 1
+    if settle_seconds > seconds / 4 and "windows" not in shop.without:
+        windows = int(max(1, min(workers, jobs // JOBS_IN_A_WINDOW, days // 30)))
+    islands = workers // windows
+    island_size = int(np.clip(seconds / 3 / settle_seconds, 1, MOST_ON_AN_ISLAND))
+    founding_share = float(np.clip(island_size * settle_seconds / seconds, 0.1, FOUNDING_SHARE))
+
+    def move_seconds(period: int) -> float:
+        """Fitted to the examples: pricing a move scans somewhat more nodes than a product's network has."""
+        return (100 + float(((np.diff(shop.buyers.edges) * days / period) ** 1.2).sum())) / SCANS_A_SECOND
+
+    evolution = seconds * (1 - founding_share)
+    hone_seconds = min(HONE_MOVES * jobs * move_seconds(1), evolution / max(8, 3 * island_size))
+    depth = hone_seconds / move_seconds(1) / (jobs / windows)  # moves priced for each job in one mutation
+    coarse = int(np.clip(shop.shortest_life // 6, 1, 6))
+    return Effort(
+        windows=windows,
+        islands=islands,
+        island_size=island_size,
+        founding_share=1.0 if "network" in shop.without else 0.0 if "estimate" in shop.without else founding_share,
+        first_heat=float(np.clip(FIRST_HEAT * (150 / jobs) ** 0.6, FIRST_HEAT, SMALL_FIRST_HEAT)),
+        roam_period=int(np.clip(shop.shortest_life // 5, 1 + days // 400, 6 + days // 400)),
+        hone_seconds=max(hone_seconds, 0.002),
+        hone_heat=float(np.clip(0.3 * (depth / HONE_MOVES) ** 0.6, 0.01, 0.3)),
+        hone_periods=(1,) if depth > HONE_MOVES / 2 or coarse == 1 else (coarse, 1),
+    )

@@ -1,0 +1,201 @@
+"""The hybrid genetic search: prices, founders, then evolution. docs/method.md explains it."""
+
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from deap import base, tools
+
+from harvest.evaluation.fitness import score
+from harvest.execution.executor import Executor
+from harvest.model.instance import Assignment
+from harvest.model.run import Progress
+from harvest.model.scenario import Scenario
+from harvest.search.bound import Prices, raise_bound
+from harvest.search.breeding import Order, breed
+from harvest.search.crossover import splice, split_horizon
+from harvest.search.effort import LAST_HEAT, share_out
+from harvest.search.genome import Genome
+from harvest.search.mutation import Spell
+from harvest.search.population import CLOSEST_KIN, Individual, choose_parents, survivors
+from harvest.search.workshop import Workshop
+
+GENERATION_SECONDS = 0.25  # nominal work of one generation for each 200 jobs, when generations are counted
+BOUND_SHARE, MOST_BOUND_STEPS = 0.07, 3000
+FOUNDING_GENERATIONS = 50
+LONGEST_GENERATION = 3.0  # seconds, so that the best is saved often and a stop is heeded soon
+MIGRATION_EVERY = 10
+CROSSOVER_SHARE, SHAKE_SHARE = 0.7, 0.3
+GOOD_START_COOLED = 0.8
+
+
+@dataclass(frozen=True)
+class Budget:
+    """Seconds or generations. With generations no clock is read, so the same seed and workers give the same plan."""
+
+    seconds: float | None = None
+    generations: int | None = None
+
+
+class Search:
+    def __init__(
+        self,
+        scenario: Scenario,
+        budget: Budget,
+        seed: int,
+        executor: Executor,
+        on_progress: Callable[[Progress, Assignment], None] = lambda *_: None,
+        should_stop: Callable[[], bool] = lambda: False,
+        without: frozenset[str] = frozenset(),
+    ) -> None:
+        self.began = time.perf_counter()
+        self.shop, self.budget, self.executor = Workshop(scenario, without), budget, executor
+        self.on_progress, self.should_stop = on_progress, should_stop
+        self.rng, self.timed = np.random.default_rng(seed), budget.seconds is not None
+        self.seconds = budget.seconds or (budget.generations or 0) * GENERATION_SECONDS * max(self.shop.expected_jobs / 200, 0.4)
+        self.best = tools.HallOfFame(1, similar=lambda first, second: first is second)
+        self.generation = self.evaluations = 0
+        self.bound: float | None = None
+        self.scoring_seconds = 0.0
+        self.toolbox = base.Toolbox()
+        self.toolbox.register("map", lambda orders: executor.map(breed, self.shop, orders))
+        self.toolbox.register("select", choose_parents, rng=self.rng)
+        self.toolbox.register("survive", survivors)
+
+    def run(self, start: Assignment | None = None, cooled: float = GOOD_START_COOLED) -> Assignment:
+        """`cooled` says how far the anneal is taken to have got with a `start` that is better than a first guess."""
+        given = self._score(Genome(self.shop.locked if start is None else start))
+        self._report()
+        prices = self._price(0.25, None)
+        first_guess = self._build(1)[0]
+        self._report()
+        self._price(0.75, prices)
+        self.effort = effort = share_out(self.shop, self.executor.workers, self.seconds)
+        count = effort.islands * effort.island_size
+        from_start = start is not None and given.fitness >= first_guess.fitness
+        if not self._over():
+            founders = [given] * count if from_start else self._build(count)
+            founders = self._found(founders, cooled if from_start else 0.0)
+            self._evolve([founders[k :: effort.islands] for k in range(effort.islands)], given)
+        self._report()
+        return self.best[0].genome.schedule
+
+    def _elapsed(self) -> float:
+        """Seconds by the clock, or nominal ones."""
+        if self.timed:
+            return time.perf_counter() - self.began
+        return self.seconds * self.generation / max(self.budget.generations or 0, 1)
+
+    def _left(self) -> float:
+        """Time is kept back to score the last children and to work out the final plan."""
+        return self.seconds - self._elapsed() - (4 * self.scoring_seconds + 0.05 if self.timed else 0)
+
+    def _over(self) -> bool:
+        proven = self.bound is not None and self.best[0].score.cost - self.bound <= 1e-9 * abs(self.bound)
+        return self._left() <= 1e-9 or proven or self.should_stop()
+
+    def _generation_seconds(self, wanted: float, until: float) -> float:
+        if not self.timed:
+            return self.seconds / max(self.budget.generations or 0, 1)
+        return max(min(max(min(wanted, LONGEST_GENERATION), 8 * self.scoring_seconds), until - self._elapsed(), self._left()), 0.002)
+
+    def _report(self) -> None:
+        best, seconds = self.best[0], time.perf_counter() - self.began
+        progress = Progress(seconds, self.generation, self.evaluations, best.score.cost, best.score.demand_met, self.bound)
+        self.on_progress(progress, best.genome.schedule)
+
+    def _score(self, genome: Genome, like: Individual | None = None) -> Individual:
+        began = time.perf_counter()
+        individual = Individual(genome, score(self.shop.instance, genome.schedule, like.score.bases if like else ()))
+        if like is None:
+            self.scoring_seconds = time.perf_counter() - began
+        return self._admit(individual)
+
+    def _admit(self, individual: Individual) -> Individual:
+        self.evaluations += 1
+        self.best.update([individual])
+        return individual
+
+    def _order(self, parent: Genome, spells: Sequence[Spell]) -> Order:
+        return Order(int(self.rng.integers(2**63)), parent, tuple(spells), self.timed)
+
+    def _price(self, share: float, start: Prices | None) -> Prices:
+        """Raise the lower bound, and take its prices as the guide."""
+        steps = MOST_BOUND_STEPS if self.timed else min(MOST_BOUND_STEPS, 100 + 10 * (self.budget.generations or 0))
+        seconds = max(share * BOUND_SHARE * self.seconds, 1e-3) if self.timed else np.inf
+        shop = self.shop
+        prices = raise_bound(shop.instance, shop.terms, shop.buyers, shop.unit_cost, int(share * steps), seconds, start, self.should_stop)
+        self.bound = prices.bound
+        self.shop = shop.with_prices(prices.wood * 0 + shop.unit_cost if "prices" in shop.without else prices.wood)
+        return prices
+
+    def _build(self, count: int) -> list[Individual]:
+        """Price-guided construction: from the locked jobs alone, take what the estimate says pays."""
+        seconds = min(self.shop.expected_jobs * 4e-4, max(self.seconds / 20 / count, 0.002))
+        spell = Spell("build", seconds, (0.1, LAST_HEAT), 0.5, max(self.shop.shortest_life // 5, 1))
+        orders = [replace(self._order(Genome(self.shop.locked), [spell]), scored=count > 1) for _ in range(count)]
+        return [self._admit(Individual(g, cost)) if cost else self._score(g) for g, cost in self.toolbox.map(orders)]
+
+    def _found(self, founders: list[Individual], cooled: float) -> list[Individual]:
+        """Anneal every founder on the estimate, a stretch of the cooling in each generation."""
+        effort, first = self.effort, self._elapsed()
+        length = (self._left() if self.timed else self.seconds) * effort.founding_share
+        generations = FOUNDING_GENERATIONS if effort.windows > 1 else 8
+        while not self._over() and self._elapsed() < first + length - 1e-6:
+            seconds = self._generation_seconds(length / generations, first + length)
+            done = [cooled + (1 - cooled) * min((self._elapsed() + ahead - first) / length, 1) for ahead in (0, seconds)]
+            heat = effort.founding_heat(done[0]), effort.founding_heat(done[1])
+            spell = Spell("roam", seconds / effort.island_size, heat, done[1], effort.roam_period)
+            broods = self._breed([(founder, self._order(founder.genome, [spell])) for founder in founders], polishing=False)
+            founders = [brood[-1] for brood in broods]
+        return founders
+
+    def _evolve(self, islands: list[list[Individual]], given: Individual) -> None:
+        effort, first, without = self.effort, self._elapsed(), self.shop.without
+        waiting = [list(island) for island in islands]  # founders are honed before anyone is crossed
+        islands[0].append(given)
+        while not self._over():
+            seconds = self._generation_seconds(max(effort.hone_seconds, 0.1), self.seconds)
+            children = max(1, int(seconds / effort.hone_seconds))
+            tasks = [self._mating(*pair, seconds / children) for pair in zip(islands, waiting, strict=True) for _ in range(children)]
+            broods = self._breed(tasks, polishing=True)
+            youth = 1 - min((self._elapsed() - first) / (self.seconds - first), 1)
+            for k, island in enumerate(islands):
+                island += [child for brood in broods[k * children : (k + 1) * children] for child in brood]
+                migrating = self.generation % MIGRATION_EVERY == 0 or effort.island_size == 1 or youth < 0.2
+                if migrating and "migration" not in without:
+                    island += tools.selBest(islands[k - 1], 1)
+            least_distance = 0.0 if "diversity" in without else max(CLOSEST_KIN * youth, 1e-9)
+            size = max(1, min(effort.island_size, int(np.ceil(2 * youth * effort.island_size))))
+            islands = [self.toolbox.survive(island, size, least_distance) for island in islands]
+
+    def _mating(self, island: list[Individual], waiting: list[Individual], seconds: float) -> tuple[Individual, Order]:
+        parent, mate = (waiting.pop(), None) if waiting else self.toolbox.select(island)
+        roomy = self.effort.island_size > 1 and mate is not None
+        crossing = roomy and self.rng.random() < CROSSOVER_SHARE and "crossover" not in self.shop.without
+        shake = roomy and self.rng.random() < SHAKE_SHARE and not {"shake", "estimate"} & self.shop.without
+        order = self._order(parent.genome, self.effort.mutation(seconds, self.rng, shake))
+        return parent, replace(order, mate=mate.genome if crossing else None, bases=() if crossing or shake else parent.score.bases)
+
+    def _breed(self, tasks: list[tuple[Individual, Order]], polishing: bool) -> list[list[Individual]]:
+        """One generation. With several windows, each order is shared among them and their results are spliced."""
+        parts, days = self.effort.windows, self.shop.instance.days
+        if parts == 1:
+            broods = [[self._admit(Individual(*result))] for result in self.toolbox.map([order for _, order in tasks])]
+        else:
+            windows = [split_horizon(order.parent.schedule, days, parts, self.rng) for _, order in tasks]
+            results = self.toolbox.map([
+                replace(order, seed=order.seed + k, window=window, mate=None, scored=polishing)
+                for (_, order), own in zip(tasks, windows, strict=True)
+                for k, window in enumerate(own)
+            ])  # fmt: skip
+            broods = []
+            for k, ((parent, _), own) in enumerate(zip(tasks, windows, strict=True)):
+                pieces = results[k * parts : (k + 1) * parts]
+                whole = splice(self.shop, [genome for genome, _ in pieces], [window.stands for window in own])
+                brood = [self._admit(Individual(*piece)) for piece in pieces if polishing]
+                broods.append([*brood, self._score(whole, parent if polishing else None)])
+        self.generation += 1
+        self._report()
+        return broods
