@@ -1,0 +1,30 @@
+"""Short-term forest harvest planning. The names in `__all__` are the public interface; docs/python.md describes them."""
+
+from harvest.api import (
+    check,
+    compare,
+    evaluate,
+    export,
+    export_scenario,
+    load_run,
+    load_scenario,
+    plan,
+    replan,
+    resume,
+    runs,
+    stress,
+    sweep,
+    vary,
+)
+from harvest.errors import Finding, HarvestError, InputError
+from harvest.files.variants import Change
+from harvest.model.plan import Plan
+from harvest.model.run import Progress, Run, RunInfo
+from harvest.model.scenario import Job, Scenario
+from harvest.version import __version__
+
+__all__ = [
+    "Change", "Finding", "HarvestError", "InputError", "Job", "Plan", "Progress", "Run", "RunInfo", "Scenario", "__version__",
+    "check", "compare", "evaluate", "export", "export_scenario", "load_run", "load_scenario", "plan", "replan", "resume",
+    "runs", "stress", "sweep", "vary",
+]  # fmt: skip

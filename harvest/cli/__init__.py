@@ -1,0 +1,42 @@
+"""The `harvest` command. It exits with 0 on success and 2 on bad input."""
+
+import io
+import sys
+from typing import Annotated
+
+import typer
+
+from harvest.cli import planning, results, terminal
+from harvest.errors import HarvestError, InputError
+from harvest.version import __version__
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+for command in (
+    results.init, results.check, planning.plan, planning.evaluate, results.runs, results.export, results.compare,
+    results.dashboard, planning.resume, planning.replan, planning.sweep, results.stress,
+):  # fmt: skip
+    app.command()(command)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"harvest-planner {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(version: Annotated[bool, typer.Option("--version", callback=_show_version, help="Show the version.")] = False) -> None:
+    """Plan which crew cuts which stand when, and where the wood goes. Try: harvest plan"""
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # a Windows pipe may not have every letter of a name
+    try:
+        app(prog_name="harvest")
+    except HarvestError as error:
+        if isinstance(error, InputError):
+            terminal.say(f"{len(error.findings):,} error(s) in the input:", "bold red", stderr=True)
+        terminal.say(str(error), stderr=True)
+        sys.exit(2)

@@ -6,11 +6,10 @@ from functools import cache
 import jinja2
 import pandas as pd
 
-from harvest.exports.spreadsheets import cells_of
 from harvest.files.vocabulary import plain
 from harvest.model.scenario import Scenario, date_of, ids_of
 from harvest.reports import flows, schedule
-from harvest.reports.labels import decimals, labelled, number
+from harvest.reports.labels import labelled, number, written
 from harvest.reports.report import Report
 
 
@@ -61,7 +60,6 @@ def _template() -> jinja2.Template:
 def _page(report: Report, title: str, table: pd.DataFrame, footer: str) -> bytes:
     table, scenario = labelled(table, report.currency), report.run.scenario
     headings, numeric = list(table.columns), [kind.kind in "fi" for kind in table.dtypes]
-    places = [decimals(heading) for heading in headings]
-    rows = [[number(cell, places[k]) if numeric[k] else cell for k, cell in enumerate(row)] for row in cells_of(table)]
+    rows = written(table)
     subtitle = f"{report.title}, {scenario.start} to {scenario.end}"
     return _template().render(title=title, subtitle=subtitle, headings=headings, numeric=numeric, rows=rows, footer=footer).encode()

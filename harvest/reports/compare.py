@@ -8,7 +8,7 @@ import pandas as pd
 from harvest.model.scenario import Row, Scenario
 from harvest.model.schema import SETTINGS, TABLES, Table
 from harvest.reports import flows, overview
-from harvest.reports.labels import COST_LABELS, with_currency
+from harvest.reports.labels import COST_LABELS, decimals, number, with_currency
 from harvest.reports.report import Report
 
 _ROW_NAMES = {
@@ -36,6 +36,16 @@ def figures(reports: Sequence[Report]) -> pd.DataFrame:
             comparable = ~is_money | (report.currency == reports[0].currency)
             columns[f"Run {report.run.id} less run {reports[0].run.id}"] = (values - base).where(comparable)
     return pd.DataFrame(columns)
+
+
+def written_figures(table: pd.DataFrame) -> pd.DataFrame:
+    """`figures` as text: each row has its own number of decimals, and differences have a sign."""
+    places = [decimals(heading) for heading in table["figure"]]
+    numbers = {
+        column: [number(value, count, signed=": " not in column) for value, count in zip(table[column], places, strict=True)]
+        for column in table.columns[1:]
+    }
+    return pd.DataFrame({"figure": table["figure"], **numbers})
 
 
 def cautions(reports: Sequence[Report]) -> list[str]:

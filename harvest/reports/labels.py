@@ -7,9 +7,9 @@ import pandas as pd
 
 COST_LABELS = {
     "harvest": "Harvest",
-    "move": "Crew moves",
-    "idle": "Idle crews",
-    "uncut": "Left standing",
+    "move": "Crew move",
+    "idle": "Idle time",
+    "uncut": "Uncut wood",
     "haul": "Haul",
     "holding": "Holding",
     "waste": "Waste",
@@ -89,10 +89,28 @@ def money(value: float | None, currency: str, places: int = 0, signed: bool = Fa
     return f"{number(value, places, signed)} {currency}".strip()
 
 
+def shown_met(share: float) -> float:
+    """As a percentage that never rounds to 100 while anything is short."""
+    return 100.0 if share >= 1 else min(100 * share, 99.9)
+
+
 def percent_met(share: float) -> str:
-    """Never 100% while anything is short."""
-    return f"{100 if share >= 1 else min(100 * share, 99.9):.1f}%"
+    return f"{shown_met(share):.1f}%"
 
 
-def gap_sentence(gap: float | None) -> str | None:
-    return None if gap is None else f"at most {math.ceil(1000 * gap - 1e-9) / 10:.1f}% above the best possible"
+def shown_gap(gap: float) -> float:
+    """As a percentage rounded up, so that "at most" stays true."""
+    return math.ceil(1000 * gap - 1e-9) / 10
+
+
+def written(table: pd.DataFrame) -> list[tuple[str, ...]]:
+    """The rows of a labelled table as text."""
+    columns = []
+    for heading, column in table.items():
+        if column.dtype.kind == "M":
+            columns.append(column.dt.strftime("%Y-%m-%d").fillna("").tolist())
+        elif column.dtype.kind in "fi" and heading != "Run":
+            columns.append([number(value, decimals(heading)) for value in column])
+        else:
+            columns.append(["" if missing else str(value) for value, missing in zip(column, column.isna(), strict=True)])
+    return list(zip(*columns, strict=True))

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from harvest.model.run import RunInfo
-from harvest.reports.labels import COST_LABELS, gap_sentence, money, number, percent_met, with_currency
+from harvest.reports.labels import COST_LABELS, money, number, percent_met, shown_gap, shown_met, with_currency
 from harvest.reports.report import Report, ratio
 
 
@@ -78,7 +78,9 @@ def bound_sentence(run: RunInfo) -> str | None:
     if run.lower_bound is None:
         return None
     floor = f"no plan can cost less than {money(run.lower_bound, run.currency)}"
-    return f"This plan is {gap_sentence(run.gap)}: {floor}." if run.gap is not None else f"Lower bound: {floor}."
+    if run.gap is None:
+        return f"Lower bound: {floor}."
+    return f"This plan is at most {shown_gap(run.gap):.1f}% above the best possible: {floor}."
 
 
 def spent_sentence(run: RunInfo) -> str | None:
@@ -92,12 +94,9 @@ def spent_sentence(run: RunInfo) -> str | None:
 
 
 def run_list(runs: Sequence[RunInfo]) -> pd.DataFrame:
-    def times_100(share: float | None) -> float | None:
-        return None if share is None else 100 * share
-
     rows = [
         (r.id, r.name, r.status, f"{r.created.astimezone():%Y-%m-%d %H:%M}", r.total_cost, r.currency)
-        + (times_100(r.demand_met), times_100(r.gap), r.note)
+        + (r.demand_met and shown_met(r.demand_met), r.gap and shown_gap(r.gap), r.note)
         for r in runs
     ]
     table = pd.DataFrame(rows, columns=["run", "name", "status", "started", "total_cost", "currency", "met", "gap", "note"])

@@ -19,6 +19,8 @@ from harvest.search.genome import Genome
 from harvest.search.mutation import Spell, mutate
 from harvest.search.workshop import Workshop
 
+COMPILING = "Compiling the solver and the search. This happens once, and takes up to a minute."
+
 
 class _OnFirstCompile(event.Listener):
     def __init__(self, notify: Callable[[], None]) -> None:

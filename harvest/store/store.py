@@ -74,6 +74,9 @@ class Store:
             except OSError as error:
                 raise HarvestError(f"Cannot write beside the database {self.path}: {error.strerror}.") from None
 
+    def holds(self, run: int) -> bool:
+        return run in self._claims
+
     def release(self, run: int) -> None:
         if run in self._claims:
             liveness.release(self._claims.pop(run))

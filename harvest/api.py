@@ -1,0 +1,247 @@
+"""The Python interface: the steps of the commands, as functions. Heavy modules are imported when they are needed."""
+
+from collections.abc import Callable, Mapping, Sequence
+from datetime import date
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from harvest.errors import Finding, HarvestError
+from harvest.examples import DEFAULT_EXAMPLE, EXAMPLE_SECONDS, EXAMPLES, example_path
+from harvest.files.scenarios import apply_changes, read_scenario
+from harvest.files.schedules import read_schedule
+from harvest.files.variants import Change
+from harvest.model import advice
+from harvest.model.instance import Instance
+from harvest.model.run import Progress, Run, RunInfo
+from harvest.model.scenario import Job, Origin, Scenario
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from harvest.reports.risk import Risk
+    from harvest.store.store import Store
+
+Place = str | Path
+OnProgress = Callable[[RunInfo, Progress], None]
+MOST_TRIALS = 100_000
+
+
+def load_scenario(source: Place | Scenario) -> Scenario:
+    """From a CSV folder, a zip, a workbook or a variant, or an example by name. Raises InputError with every error."""
+    if isinstance(source, Scenario):
+        return source
+    is_example = str(source) in EXAMPLES and not Path(source).exists()
+    return read_scenario(example_path(str(source)) if is_example else Path(source))
+
+
+def check(scenario: Place | Scenario) -> list[Finding]:
+    """The warnings about a scenario. Errors are raised as one InputError."""
+    return advice.warnings(Instance(load_scenario(scenario)))
+
+
+def vary(scenario: Place | Scenario, *changes: Change) -> Scenario:
+    """A variant of a scenario."""
+    return apply_changes(load_scenario(scenario), changes)
+
+
+def plan(
+    scenario: Place | Scenario | None = None,
+    *,
+    seconds: float | None = None,
+    generations: int | None = None,
+    seed: int = 1,
+    workers: int | None = None,
+    start_from: int | Run | Place | Sequence[Job] | None = None,
+    name: str | None = None,
+    db: Place | None = None,
+    scheduler: str | None = None,
+    on_progress: OnProgress | None = None,
+) -> Run:
+    """Search for the cheapest plan and store it. `start_from` is a run or a schedule; the result is never worse.
+
+    A schedule must be legal. A run of another scenario is repaired to fit. With no scenario, the run's own or else an
+    example is planned.
+    """
+    from harvest.loading import open_run
+    from harvest.model.rules import to_assignment
+    from harvest.queueing import Options, queue_plan
+
+    store, start, parent = _store(db), None, None
+    if isinstance(start_from, int | Run):
+        earlier = open_run(store, start_from) if isinstance(start_from, int) else start_from
+        start, parent, scenario = earlier.plan.schedule, earlier.id, scenario or earlier.scenario
+    if scenario is None and seconds is None and generations is None:
+        seconds = EXAMPLE_SECONDS
+    options = Options(seconds, generations, seed, workers)
+    loaded = load_scenario(scenario or example_path(DEFAULT_EXAMPLE))
+    if start_from is not None and not isinstance(start_from, int | Run):
+        start, origin = _jobs(start_from, loaded)
+        to_assignment(Instance(loaded), start, origin)
+    return _carry_out(store, [queue_plan(store, loaded, options, name, start, parent)], scheduler, on_progress)[0]
+
+
+def evaluate(scenario: Place | Scenario, schedule: Place | Sequence[Job], *, name: str | None = None, db: Place | None = None) -> Run:
+    """Price a schedule and store it as a run, or raise InputError with the rules that it breaks."""
+    from harvest.loading import open_run, price
+
+    loaded, store = load_scenario(scenario), _store(db)
+    priced = price(loaded, *_jobs(schedule, loaded))
+    return open_run(store, store.create_run(loaded, "evaluate", {}, name, plan=priced))
+
+
+def runs(*, db: Place | None = None) -> list[RunInfo]:
+    """Every stored run, oldest first."""
+    return _store(db).runs()
+
+
+def load_run(run: int | Run, *, db: Place | None = None) -> Run:
+    from harvest.loading import open_run
+
+    return run if isinstance(run, Run) else open_run(_store(db), run)
+
+
+def export(run: int | Run, out: Place, *, db: Place | None = None) -> None:
+    """Write a plan as a folder, or as a workbook if `out` ends in .xlsx. No file but an earlier export is replaced."""
+    from harvest.exports import safe_writing
+    from harvest.exports.plan_folder import plan_files
+    from harvest.exports.plan_workbook import plan_workbook
+    from harvest.reports.report import Report
+
+    report, path = Report(load_run(run, db=db)), Path(out)
+    if safe_writing.is_workbook(path):
+        safe_writing.write_workbook(path, plan_workbook(report))
+    else:
+        safe_writing.write_folder(path, plan_files(report))
+
+
+def export_scenario(scenario: Place | Scenario, out: Place) -> None:
+    """Write a scenario as a CSV folder, or as a workbook with a note on each column. It reads back equal."""
+    from harvest.exports import safe_writing
+    from harvest.exports.scenario_files import scenario_folder, scenario_workbook
+
+    loaded, path = load_scenario(scenario), Path(out)
+    if safe_writing.is_workbook(path):
+        safe_writing.write_workbook(path, scenario_workbook(loaded))
+    else:
+        safe_writing.write_folder(path, scenario_folder(loaded))
+
+
+def compare(*runs: int | Run, db: Place | None = None) -> "pd.DataFrame":
+    """The figures of two or more runs side by side, with differences from the first."""
+    from harvest.reports import compare as comparison
+    from harvest.reports.report import Report
+
+    if len(runs) < 2:
+        raise HarvestError("Give at least two runs to compare.")
+    return comparison.figures([Report(load_run(run, db=db)) for run in runs])
+
+
+def resume(
+    run: int,
+    *,
+    seconds: float | None = None,
+    generations: int | None = None,
+    workers: int | None = None,
+    db: Place | None = None,
+    scheduler: str | None = None,
+    on_progress: OnProgress | None = None,
+) -> Run:
+    """Carry on from a run's best schedule, by default for the time that it had left."""
+    from harvest.queueing import queue_resume
+
+    store = _store(db)
+    return _carry_out(store, [queue_resume(store, run, seconds, generations, workers)], scheduler, on_progress)[0]
+
+
+def replan(
+    run: int | Run,
+    first_day: date,
+    *,
+    cutting: Place | None = None,
+    stock: Place | None = None,
+    keep_days: int = 0,
+    seconds: float | None = None,
+    generations: int | None = None,
+    seed: int = 1,
+    workers: int | None = None,
+    name: str | None = None,
+    db: Place | None = None,
+    scheduler: str | None = None,
+    on_progress: OnProgress | None = None,
+) -> Run:
+    """Plan the rest of a run from the morning of `first_day`. `cutting` and `stock` are tables of what really happened."""
+    from harvest.queueing import Options, queue_replan
+
+    store, options = _store(db), Options(seconds, generations, seed, workers)
+    actuals = Path(cutting) if cutting else None, Path(stock) if stock else None
+    queued = queue_replan(store, load_run(run, db=db), first_day, options, *actuals, keep_days, name)
+    return _carry_out(store, [queued], scheduler, on_progress)[0]
+
+
+def sweep(
+    base: int | Run,
+    variants: Mapping[str, Place | Scenario],
+    *,
+    seconds: float | None = None,
+    generations: int | None = None,
+    seed: int = 1,
+    workers: int | None = None,
+    db: Place | None = None,
+    scheduler: str | None = None,
+    on_progress: OnProgress | None = None,
+) -> list[Run]:
+    """Plan each named variant from the base run's schedule. The first run returned is the base, after the same effort."""
+    from harvest.queueing import Options, queue_sweep
+
+    store, options = _store(db), Options(seconds, generations, seed, workers)
+    loaded = {name: load_scenario(variant) for name, variant in variants.items()}
+    return _carry_out(store, queue_sweep(store, load_run(base, db=db), loaded, options), scheduler, on_progress, workers)
+
+
+def stress(
+    run: int,
+    *,
+    trials: int = 200,
+    rain: float = 0.05,
+    spread: float = 0.1,
+    seed: int = 1,
+    workers: int | None = None,
+    db: Place | None = None,
+    scheduler: str | None = None,
+    on_progress: Callable[[int], None] | None = None,
+) -> "Risk":
+    """Replay a run under random rain days (a chance for each day) and crew output (a relative standard deviation)."""
+    from harvest.execution.executor import open_executor
+    from harvest.model.rules import as_given
+    from harvest.queueing import Options
+    from harvest.reports.risk import risk_tables
+    from harvest.whatif.stress import Weather, stress_test
+
+    Options(seed=seed, workers=workers)
+    for what, value, least, most in (("trials", trials, 1, MOST_TRIALS), ("rain", rain, 0, 1), ("spread", spread, 0, 1)):
+        if not least <= value <= most:
+            raise HarvestError(f"{what} is {value:g}; expected {least} to {most:,}.")
+    loaded = load_run(run, db=db)
+    weather = Weather(loaded.scenario, as_given(Instance(loaded.scenario), loaded.plan.schedule), rain, spread, seed)
+    with open_executor(workers, scheduler) as executor:
+        result = stress_test(weather, trials, executor, on_progress or (lambda _: None))
+    _store(db).save_stress_test(run, result)
+    return risk_tables(result, loaded.scenario)
+
+
+def _store(db: Place | None) -> "Store":
+    from harvest.store.store import Store
+
+    return Store(db)
+
+
+def _jobs(schedule: Place | Sequence[Job], scenario: Scenario) -> tuple[Sequence[Job], Origin | None]:
+    return read_schedule(Path(schedule), scenario) if isinstance(schedule, str | Path) else (schedule, None)
+
+
+def _carry_out(store: "Store", queued: list[int], scheduler: str | None, on_progress: OnProgress | None, cores: int | None = None) -> list[Run]:
+    from harvest.loading import open_run
+    from harvest.running import carry_out
+
+    carry_out(store, queued, on_progress, scheduler, cores)
+    return [open_run(store, run) for run in queued]

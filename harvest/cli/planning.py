@@ -1,0 +1,174 @@
+"""The commands that make runs."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from harvest import api
+from harvest.cli import terminal
+from harvest.cli.options import SCENARIO_HELP, Db, Generations, Name, Out, RunNumber, ScenarioPath, Scheduler, Seconds, Seed, Workers
+from harvest.cli.results import db_flag, report_export
+from harvest.errors import HarvestError
+from harvest.examples import DEFAULT_EXAMPLE, EXAMPLES, example_path
+from harvest.files.values import Readings, Unreadable, read_cell
+from harvest.model.run import Run
+from harvest.model.scenario import Scenario
+from harvest.model.schema import SETTINGS
+
+
+def plan(
+    scenario: Annotated[str | None, Argument(metavar="[SCENARIO]", help=f"{SCENARIO_HELP} Default: an example.")] = None,
+    seconds: Seconds = None,
+    generations: Generations = None,
+    seed: Seed = 1,
+    workers: Workers = None,
+    start_from: Annotated[str | None, Option(metavar="RUN|SCHEDULE.csv", help="Begin here; the result is never worse.")] = None,
+    name: Name = None,
+    out: Out = None,
+    db: Db = None,
+    scheduler: Scheduler = None,
+) -> None:
+    """Search for the cheapest plan and store it. Ctrl-C stops early and keeps the best so far."""
+    start = int(start_from) if start_from and start_from.isdecimal() else start_from
+    loaded = api.load_scenario(scenario) if scenario else None
+    if loaded is None and not isinstance(start, int):
+        terminal.say(f'Planning the synthetic example "{DEFAULT_EXAMPLE}": {EXAMPLES[DEFAULT_EXAMPLE]}.', stderr=True)
+    terminal.show_warnings(api.check(loaded) if loaded else [])
+    if out:
+        own = api.load_run(start, db=db).scenario if isinstance(start, int) and not loaded else None
+        _check_out(out, loaded or own or api.load_scenario(example_path(DEFAULT_EXAMPLE)))
+    with terminal.live_progress() as ticker:
+        run = api.plan(
+            loaded, seconds=seconds, generations=generations, seed=seed, workers=workers, start_from=start, name=name,
+            db=db, scheduler=scheduler, on_progress=ticker,
+        )  # fmt: skip
+    _conclude(run, out, db)
+
+
+def evaluate(
+    scenario: ScenarioPath,
+    schedule: Annotated[Path, Argument(metavar="SCHEDULE", help="A CSV file or workbook with crew, stand and start.")],
+    name: Name = None,
+    out: Out = None,
+    db: Db = None,
+) -> None:
+    """Price a schedule of your own, or name the rules that it breaks."""
+    loaded = api.load_scenario(scenario)
+    terminal.show_warnings(list(loaded._remarks))
+    _check_out(out, loaded)
+    with terminal.live_progress():
+        run = api.evaluate(loaded, schedule, name=name, db=db)
+    _conclude(run, out, db)
+
+
+def resume(
+    run: RunNumber,
+    seconds: Annotated[float | None, Option(help="How long to search. Default: the time that the run had left.")] = None,
+    generations: Generations = None,
+    workers: Workers = None,
+    out: Out = None,
+    db: Db = None,
+    scheduler: Scheduler = None,
+) -> None:
+    """Carry on from the best plan of an interrupted or stopped run."""
+    if out:
+        from harvest.store.store import Store
+
+        _check_out(out, Store(db).scenario_of(Store(db).info(run).id))
+    with terminal.live_progress() as ticker:
+        resumed = api.resume(run, seconds=seconds, generations=generations, workers=workers, db=db, scheduler=scheduler, on_progress=ticker)
+    _conclude(resumed, out, db)
+
+
+def replan(
+    run: RunNumber,
+    first_day: Annotated[str, Option("--from", metavar="DATE", help="The first day of the new plan, such as 2027-02-01.")],
+    cutting: Annotated[Path | None, Option(metavar="FILE", help="What was really cut: stand, crew, m3, [end].")] = None,
+    stock: Annotated[Path | None, Option(metavar="FILE", help="What is really at the roadside: stand, product, cut, m3.")] = None,
+    keep_days: Annotated[int, Option(help="Keep the jobs of this many days as they were.")] = 0,
+    seconds: Seconds = None,
+    generations: Generations = None,
+    seed: Seed = 1,
+    workers: Workers = None,
+    name: Name = None,
+    out: Out = None,
+    db: Db = None,
+    scheduler: Scheduler = None,
+) -> None:
+    """Plan the rest of a run from the state on some day."""
+    try:
+        day = read_cell(first_day, SETTINGS.column("start"))
+    except Unreadable as fault:
+        raise HarvestError(f'--from "{first_day}": {fault}') from None
+    if isinstance(day, Readings):
+        if len(day.values) > 1:
+            raise HarvestError(f'--from "{first_day}" is ambiguous; write it as {" or ".join(map(str, day.values.values()))}')
+        (day,) = day.values.values()
+    parent = api.load_run(run, db=db)
+    _check_out(out, parent.scenario)
+    with terminal.live_progress() as ticker:
+        child = api.replan(
+            parent, day, cutting=cutting, stock=stock, keep_days=keep_days, seconds=seconds, generations=generations,
+            seed=seed, workers=workers, name=name, db=db, scheduler=scheduler, on_progress=ticker,
+        )  # fmt: skip
+    _conclude(child, out, db)
+
+
+def sweep(
+    base: Annotated[str, Argument(metavar="RUN|SCENARIO", help="The base run, or a scenario to plan first.")],
+    variants: Annotated[list[str] | None, Argument(metavar="[VARIANT]...", help="Variants, as files or folders.")] = None,
+    set_: Annotated[list[str] | None, Option("--set", metavar="SPEC", help="Values to try: products.shelf_life_days=20,25")] = None,
+    scale: Annotated[list[str] | None, Option(metavar="SPEC", help="Factors to try: demand.m3_per_day[client=M1]=0.9,1.15")] = None,
+    seconds: Annotated[float | None, Option(help="How long to search for each variant. Default: 60.")] = None,
+    generations: Generations = None,
+    seed: Seed = 1,
+    workers: Workers = None,
+    db: Db = None,
+    scheduler: Scheduler = None,
+) -> None:
+    """Plan a list or grid of variants, each from the base plan, and give the base the same further effort."""
+    from harvest.reports import compare
+    from harvest.reports.report import Report
+    from harvest.whatif.grids import grid, read_axis
+
+    known = api.load_run(int(base), db=db) if base.isdecimal() else None
+    scenario = known.scenario if known else api.load_scenario(base)
+    axes = [read_axis(spec, action) for action, specs in (("set", set_), ("scale", scale)) for spec in specs or ()]
+    named = grid(scenario, axes)
+    for path in variants or ():
+        variant = api.load_scenario(path)
+        named[path if variant.name in named else variant.name] = variant
+    if not named:
+        raise HarvestError("Give at least one variant: a file, --set or --scale. `harvest sweep --help` has examples.")
+    with terminal.live_progress() as ticker:
+        options = {"seconds": seconds, "generations": generations, "seed": seed, "workers": workers, "db": db}
+        options |= {"scheduler": scheduler, "on_progress": ticker}
+        first = known or api.plan(scenario, **options)  # type: ignore[arg-type]
+        runs = api.sweep(first, named, **options) if known or first.status == "finished" else [first]  # type: ignore[arg-type]
+    terminal.show_table(compare.sweep([Report(run) for run in runs]), scenario.currency, f"Sweep from run {first.id}")
+    if stopped := [str(run.id) for run in runs if run.status != "finished"]:
+        terminal.say(f"Stopped early, so not comparable with the others: run {', '.join(stopped)}.", "yellow")
+    terminal.say(f"\nFor the details: harvest compare {runs[0].id} {runs[-1].id}{db_flag(db)}")
+
+
+def _check_out(out: Path | None, scenario: Scenario) -> None:
+    """So that a bad place to export to is found before the search and not after it."""
+    if out:
+        from harvest.exports import safe_writing
+        from harvest.exports.plan_folder import plan_file_names
+
+        if safe_writing.is_workbook(out):
+            safe_writing.check_workbook_path(out)
+        else:
+            safe_writing.check_folder(out, plan_file_names(scenario))
+
+
+def _conclude(run: Run, out: Path | None, db: Path | None) -> None:
+    try:
+        if out:
+            api.export(run, out)
+    finally:  # the run is stored, so its number is worth showing even if the export fails
+        terminal.show_summary(run, db_flag(db))
+    if out:
+        report_export(run, out)

@@ -1,0 +1,152 @@
+"""The commands that read scenarios and runs."""
+
+import json
+import os
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from harvest import api
+from harvest.cli import terminal
+from harvest.cli.options import Db, RunNumber, ScenarioPath, Scheduler, Seed, Workers
+from harvest.errors import HarvestError, did_you_mean
+from harvest.examples import DEFAULT_EXAMPLE, EXAMPLES, example_path
+from harvest.model.run import Run
+
+ROWS_SHOWN = 15
+
+
+def init(
+    place: Annotated[Path, Argument(metavar="FOLDER|FILE.xlsx", help="Where to write it.")],
+    example: Annotated[str, Option(help=f"Which example: {', '.join(EXAMPLES)}.")] = DEFAULT_EXAMPLE,
+) -> None:
+    """Write a synthetic example scenario to edit: CSV files, or a workbook with a note on each column."""
+    if example not in EXAMPLES:
+        raise HarvestError(f'There is no example "{example}"; there are {", ".join(EXAMPLES)}{did_you_mean(example, EXAMPLES)}')
+    api.export_scenario(example_path(example), place)
+    terminal.say(f"Wrote a synthetic example to {place}. Put your own data in it, then:")
+    terminal.say(f"  harvest check {_quoted(place)}\n  harvest plan {_quoted(place)}")
+
+
+def check(scenario: ScenarioPath) -> None:
+    """List every error in a scenario, and warn of what will make a plan poor."""
+    loaded = api.load_scenario(scenario)
+    warnings = api.check(loaded)
+    terminal.show_warnings(warnings, len(warnings), stderr=False)
+    counts = ", ".join(f"{len(loaded.tables[name]):,} {name}" for name in ("stands", "crews", "clients", "products"))
+    terminal.say(f"{loaded.name}: {counts}; {loaded.start} to {loaded.end}. No errors, {len(warnings)} warning(s).")
+
+
+def runs(as_json: Annotated[bool, Option("--json", help="Print a JSON list.")] = False, db: Db = None) -> None:
+    """List the stored runs."""
+    listed = api.runs(db=db)
+    if as_json:
+        keys = ("name", "note", "kind", "status", "total_cost", "currency", "demand_met", "lower_bound", "gap", "parent")
+        objects = [{"run": run.id, **{key: getattr(run, key) for key in keys}, "created": run.created.isoformat()} for run in listed]
+        print(json.dumps(objects, indent=2))
+    elif listed:
+        from harvest.reports.overview import run_list
+
+        terminal.show_table(run_list(listed).drop(columns="note"))
+    else:
+        terminal.say("There are no runs yet. `harvest plan` makes one.")
+
+
+def export(
+    run: RunNumber,
+    out: Annotated[Path, Option(metavar="FOLDER|FILE.xlsx", help="Where to write it.")],
+    scenario: Annotated[bool, Option("--scenario", help="Export the run's scenario instead of its plan.")] = False,
+    db: Db = None,
+) -> None:
+    """Write a run's plan as a workbook, or as a folder with CSV files, work orders and dispatch sheets."""
+    loaded = api.load_run(run, db=db)
+    if scenario:
+        api.export_scenario(loaded.scenario, out)
+        terminal.say(f"Wrote the scenario of run {run} to {out}")
+    else:
+        api.export(loaded, out)
+        report_export(loaded, out)
+
+
+def compare(numbers: Annotated[list[int], Argument(metavar="RUN RUN...", help="Two or more runs.")], db: Db = None) -> None:
+    """Show runs side by side: their figures, the inputs that differ and the stands that changed."""
+    from harvest.reports import compare as comparison
+    from harvest.reports.report import Report
+
+    loaded = [api.load_run(run, db=db) for run in numbers]
+    table = comparison.written_figures(api.compare(*loaded))
+    terminal.show_rows(["Figure", *table.columns[1:]], table.to_numpy(), [column != "figure" for column in table.columns])
+    base, *others = reports = [Report(run) for run in loaded]
+    for caution in comparison.cautions(reports):
+        terminal.say(caution, "yellow")
+    for other in others:
+        pair = f"from run {base.run.id} to run {other.run.id}"
+        for what, changes in (
+            ("Inputs", comparison.changed_inputs(base.run.scenario, other.run.scenario)),
+            ("Stands", comparison.changed_jobs(base, other)),
+        ):
+            if len(changes):
+                terminal.show_table(changes, base.currency, f"{what} that changed {pair}", ROWS_SHOWN)
+            else:
+                terminal.say(f"\nNo {what.lower()} changed {pair}.")
+
+
+def stress(
+    run: RunNumber,
+    trials: Annotated[int, Option(help="How many times to replay the plan.")] = 200,
+    rain: Annotated[float, Option(help="The chance that rain stops all cutting on a day.")] = 0.05,
+    spread: Annotated[float, Option(help="The standard deviation of crew output, as a share of it.")] = 0.1,
+    seed: Seed = 1,
+    workers: Workers = None,
+    db: Db = None,
+    scheduler: Scheduler = None,
+) -> None:
+    """Replay a run under random rain and crew output, and show the spread of cost and service."""
+    currency = api.load_run(run, db=db).currency
+    with terminal.live_progress() as ticker:
+        risk = api.stress(
+            run, trials=trials, rain=rain, spread=spread, seed=seed, workers=workers, db=db, scheduler=scheduler,
+            on_progress=lambda done: ticker.line(f"Trial {done} of {trials}"),
+        )  # fmt: skip
+    terminal.show_table(risk.summary, currency, f"Run {run} in {trials} trials, with rain on {rain:.0%} of days and output varying by {spread:.0%}")
+    if len(risk.weeks):
+        terminal.show_table(risk.clients.head(5), currency, "Clients most at risk")
+        terminal.show_table(risk.weeks.head(10), currency, "Weeks most at risk")
+    else:
+        terminal.say("\nNo client fell further short in any trial.")
+
+
+def dashboard(
+    port: Annotated[int, Option(min=1, max=65535, help="The port to listen on.")] = 8501,
+    host: Annotated[str, Option(help="The address to listen on. There is no login, so open it to others with care.")] = "127.0.0.1",
+    browser: Annotated[bool, Option(help="Open the dashboard in a browser.")] = True,
+    db: Db = None,
+) -> None:
+    """Open the dashboard."""
+    from harvest_dashboards.launcher import serve
+
+    serve(db, host, port, browser)
+
+
+def report_export(run: Run, out: Path) -> None:
+    from harvest.exports.plan_folder import formula_like_names
+
+    terminal.say(f"Wrote the plan of run {run.id} to {out}")
+    if out.is_dir() and (names := formula_like_names(run.scenario)):
+        terminal.say(
+            f'A spreadsheet would take the name "{names[0]}" for a formula in schedule.csv and deliveries.csv, which keep '
+            "names exact for other programs. Open plan.xlsx in that folder instead.",
+            "yellow",
+        )
+
+
+def db_flag(db: Path | None) -> str:
+    return f" --db {_quoted(db)}" if db else ""
+
+
+def _quoted(path: Path) -> str:
+    import shlex
+    import subprocess
+
+    return subprocess.list2cmdline([str(path)]) if os.name == "nt" else shlex.quote(str(path))

@@ -1,0 +1,16 @@
+"""The synthetic scenarios that ship with the product."""
+
+from importlib.util import find_spec
+from pathlib import Path
+
+EXAMPLES = {
+    "month": "12 stands, 2 crews and 3 mills over 5 weeks",
+    "quarter": "70 stands, 5 crews, 7 clients and 3 products over 13 weeks, with closures and locks",
+    "year": "200 stands, 8 crews and 10 mills over 360 days",
+}
+DEFAULT_EXAMPLE, EXAMPLE_SECONDS = "quarter", 15.0
+
+
+def example_path(name: str) -> Path:
+    installed = find_spec("harvest_data")
+    return (Path(installed.origin).parent if installed and installed.origin else Path(__file__).parents[1] / "data") / name

@@ -1,0 +1,51 @@
+"""Variants for a sweep, from a few values of one or more columns."""
+
+import itertools
+import math
+import re
+from collections.abc import Sequence
+from typing import Any
+
+from harvest.errors import HarvestError, did_you_mean
+from harvest.files.scenarios import apply_changes
+from harvest.files.variants import Change
+from harvest.files.vocabulary import column_named
+from harvest.model.scenario import Scenario
+from harvest.model.schema import SETTINGS, TABLES
+
+MOST_VARIANTS = 200
+Axis = Sequence[tuple[str, Change]]  # each value's name, and the change that it stands for
+_SPEC = re.compile(r"(?:(?P<table>[^.\[=]+)\.)?(?P<column>[^.\[=]+)(?:\[(?P<key>[^=]+)=(?P<id>.+)\])?=(?P<values>.+)")
+
+
+def read_axis(spec: str, action: str) -> Axis:
+    """From `TABLE.COLUMN[KEY=ID]=V1,V2`. The table may be left out for a setting, and the brackets for all rows."""
+    match = _SPEC.fullmatch(spec.strip())
+    if not match:
+        raise HarvestError(f'Cannot read --{action} "{spec}"; expected something like demand.m3_per_day[client=M1]=0.9,1.1')
+    column = match["column"].strip()
+    if not match["table"] and not column_named(SETTINGS, column):
+        known = [*SETTINGS.names, *(f"{table.name}.{name}" for table in TABLES.values() for name in table.names)]
+        raise HarvestError(f'"{column}" is not a setting; for a column write TABLE.COLUMN{did_you_mean(column, known)}')
+    where = {match["key"].strip(): match["id"].strip()} if match["key"] else {}
+    subject, axis = column + (f" of {match['id']}" if where else ""), []
+    for text in (value.strip() for value in match["values"].split(",")):
+        value: Any = float(text) if re.fullmatch(r"-?(0|[1-9]\d*)?\.\d+|[1-9]\d*|0", text) else text
+        change = Change(match["table"] or "scenario", where, **{action: {column: value}})
+        axis.append((f"{subject} {'×' if action == 'scale' else '='} {text}", change))
+    return axis
+
+
+def grid(base: Scenario, axes: Sequence[Axis]) -> dict[str, Scenario]:
+    """A variant for each combination of one value from every axis."""
+    if (count := math.prod(map(len, axes))) > MOST_VARIANTS:
+        raise HarvestError(f"That is {count:,} variants, past the limit of {MOST_VARIANTS} in a sweep.")
+    variants = {}
+    for combination in itertools.product(*axes) if axes else ():
+        name = ", ".join(name for name, _ in combination)
+        variants[name] = named_variant(base, name, [change for _, change in combination])
+    return variants
+
+
+def named_variant(base: Scenario, name: str, changes: Sequence[Change]) -> Scenario:
+    return apply_changes(base, [*changes, Change("scenario", set={"name": f"{base.name}: {name}"[:200]})], name)
