@@ -1,0 +1,3 @@
+from transport_solver.cli import main
+
+main()
