@@ -129,7 +129,6 @@ def sweep(
 ) -> None:
     """Plan a list or grid of variants, each from the base plan, and give the base the same further effort."""
     from harvest.reports import compare
-    from harvest.reports.report import Report
     from harvest.whatif.grids import grid, read_axis
 
     known = api.load_run(int(base), db=db) if base.isdecimal() else None
@@ -146,7 +145,8 @@ def sweep(
         options |= {"scheduler": scheduler, "on_progress": ticker}
         first = known or api.plan(scenario, **options)  # type: ignore[arg-type]
         runs = api.sweep(first, named, **options) if known or first.status == "finished" else [first]  # type: ignore[arg-type]
-    terminal.show_table(compare.sweep([Report(run) for run in runs]), scenario.currency, f"Sweep from run {first.id}")
+    waste = {run.id: run.plan.piles["waste_m3"].sum() for run in runs}
+    terminal.show_table(compare.sweep(runs, waste), scenario.currency, f"Sweep from run {first.id}")
     if stopped := [str(run.id) for run in runs if run.status != "finished"]:
         terminal.say(f"Stopped early, so not comparable with the others: run {', '.join(stopped)}.", "yellow")
     terminal.say(f"\nFor the details: harvest compare {runs[0].id} {runs[-1].id}{db_flag(db)}")

@@ -124,7 +124,7 @@ def dashboard(
     db: Db = None,
 ) -> None:
     """Open the dashboard."""
-    from harvest_dashboards.launcher import serve
+    from dashboards.launcher import serve
 
     serve(db, host, port, browser)
 

@@ -52,7 +52,7 @@ def read_uploads(files: Mapping[str, bytes]) -> Scenario:
     return _build(source, None, "the upload")
 
 
-def from_rows(settings: Mapping[str, Any], tables: Mapping[str, Iterable[Row]], context: str = "") -> Scenario:
+def from_rows(settings: Mapping[str, Any], tables: Mapping[str, Iterable[Row]], context: str = "", first_row: int = 2) -> Scenario:
     """Check tables made or edited in memory as if they had come from files."""
     source = source_of({})
     rows = [(0, [name, value]) for name, value in settings.items()]
@@ -60,7 +60,7 @@ def from_rows(settings: Mapping[str, Any], tables: Mapping[str, Iterable[Row]], 
     for name, table in tables.items():
         listed = list(table)
         header = columns_in(name, listed)
-        source.sheets.append(typed_sheet(name, context + name, header, [[row.get(c) for c in header] for row in listed]))
+        source.sheets.append(typed_sheet(name, context + name, header, [[row.get(c) for c in header] for row in listed], first_row))
     return _build(source, None, "the scenario")
 
 

@@ -22,8 +22,8 @@ class Sheet:
     style: str  # the delimiter of a text file, or "typed"; sheets of one style are taken to write numbers alike
 
 
-def typed_sheet(name: str, label: str, header: list[str], rows: list[list[Any]]) -> Sheet:
-    return Sheet(name, label, list(enumerate([list(header), *rows], start=1)), "typed")
+def typed_sheet(name: str, label: str, header: list[str], rows: list[list[Any]], first_row: int) -> Sheet:
+    return Sheet(name, label, list(enumerate([list(header), *rows], start=first_row - 1)), "typed")
 
 
 def is_blank(cell: Any) -> bool:

@@ -64,7 +64,7 @@ _COLUMN_WORDS = {
     "weekdays": "dias semana, dias",
     "shortage_cost": "custo falta, multa, penalidade, costo falta, costo faltante, costo escasez, penalizacion",
     "max_age_days": "max age, idade maxima, idade maxima dias, edad maxima, edad maxima dias",
-    "cut": "corte, corta, data corte, fecha corte, fecha corta",
+    "cut": "cut on, corte, corta, data corte, fecha corte, fecha corta",
     "kind": "tipo, clase, categoria",
     "id": "codigo, nome, nombre",
     "km": "distancia, distancia km, distance",

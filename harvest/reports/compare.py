@@ -1,14 +1,15 @@
 """Runs side by side. Differences are from the first."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import pandas as pd
 
+from harvest.model.run import RunInfo
 from harvest.model.scenario import Row, Scenario
 from harvest.model.schema import SETTINGS, TABLES, Table
 from harvest.reports import flows, overview
-from harvest.reports.labels import COST_LABELS, decimals, number, with_currency
+from harvest.reports.labels import COST_LABELS, decimals, number, shown_met, with_currency
 from harvest.reports.report import Report
 
 _ROW_NAMES = {
@@ -98,24 +99,20 @@ def changed_inputs(base: Scenario, other: Scenario) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["table", "row", "what", "before", "after"])
 
 
-def daily(reports: Sequence[Report]) -> pd.DataFrame:
-    """Each run's share of demand met and its roadside stock, by day."""
-    tables = []
-    for report in reports:
-        sums = flows.service(report).groupby("date")[["demand_m3", "delivered_m3"]].sum()
-        stock = flows.stock_by_age(report).groupby("date")[["m3"]].sum()
-        tables.append(stock.assign(met=100 * sums["delivered_m3"] / sums["demand_m3"], run=report.title).reset_index())
-    return pd.concat(tables, ignore_index=True)[["run", "date", "met", "m3"]]
+def daily(report: Report) -> pd.DataFrame:
+    """A run's share of demand met and its roadside stock, by day, for overlaying on another's."""
+    sums = flows.service(report).groupby("date")[["demand_m3", "delivered_m3"]].sum()
+    stock = flows.stock_by_age(report).groupby("date")[["m3"]].sum()
+    table = stock.assign(met=100 * sums["delivered_m3"] / sums["demand_m3"], run=report.title)
+    return table.reset_index()[["run", "date", "met", "m3"]]
 
 
-def sweep(reports: Sequence[Report]) -> pd.DataFrame:
+def sweep(runs: Sequence[RunInfo], waste_m3: Mapping[int, float]) -> pd.DataFrame:
     """One row for each run of a sweep; the first is the base."""
-    rows = []
-    for report in reports:
-        plan = report.run.plan
-        change = plan.total_cost - reports[0].run.plan.total_cost
-        rows.append((report.run.id, report.run.name, plan.total_cost, change, 100 * plan.demand_met, plan.piles["waste_m3"].sum()))
-    return pd.DataFrame(rows, columns=["run", "variant", "total_cost", "cost_change", "met", "waste_m3"])
+    rows = [(run.id, run.name, run.total_cost, shown_met(run.demand_met or 0), waste_m3.get(run.id)) for run in runs]
+    table = pd.DataFrame(rows, columns=["run", "variant", "total_cost", "met", "waste_m3"]).astype({"waste_m3": float})
+    table.insert(3, "cost_change", table["total_cost"] - table["total_cost"][0])
+    return table
 
 
 def _by_name(table: Table, rows: Sequence[Row]) -> dict[tuple[str, int], Row]:

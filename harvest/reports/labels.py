@@ -19,6 +19,7 @@ _LABELS = {
     "age": "Age (days)",
     "age_group": "Age",
     "area_ha": "Area (ha)",
+    "capacity_m3": "Most the crews can cut (m³)",
     "chance": "Chance of falling further short (%)",
     "closing_m3": "Closing stock (m³)",
     "cost": "Cost ({cur})",
@@ -45,6 +46,7 @@ _LABELS = {
     "met": "Demand met (%)",
     "move_cost": "Move cost ({cur})",
     "move_km": "Move (km)",
+    "opening_m3": "Opening stock (m³)",
     "price": "Marginal cost ({cur}/m³)",
     "share": "Share of total (%)",
     "short_m3": "Short (m³)",
@@ -75,7 +77,7 @@ def labelled(table: pd.DataFrame, currency: str = "") -> pd.DataFrame:
 
 def decimals(heading: str) -> int:
     """How many decimals to show under a heading."""
-    units: Mapping[str, int] = {"/m³": 2, "per m³": 2, "(m³)": 1, "(%)": 1, "km)": 1, "(ha)": 1, "Mean": 1, "Truckloads": 1}
+    units: Mapping[str, int] = {"/m³": 2, "per m³": 2, "(m³)": 1, "(%)": 1, "km)": 1, "(ha)": 1, "Mean": 1, "Truckloads": 1, "(ms)": 2, "ratio": 2}
     return next((count for unit, count in units.items() if unit in heading), 0)
 
 

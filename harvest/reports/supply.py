@@ -12,7 +12,7 @@ def by_product(instance: Instance) -> pd.DataFrame:
         "product": instance.products,
         "demand_m3": [market.demand.sum() for market in instance.markets],
         "standing_m3": instance.volume.sum(axis=0),
-        "Opening stock (m³)": [market.stock.m3.sum() for market in instance.markets],
+        "opening_m3": [market.stock.m3.sum() for market in instance.markets],
     })  # fmt: skip
 
 
@@ -21,9 +21,10 @@ def by_week(instance: Instance) -> pd.DataFrame:
     firsts = np.arange(0, instance.days, 7)
     weeks = np.datetime64(instance.scenario.start, "s") + firsts.astype("timedelta64[D]")
     capacity = np.add.reduceat(daily_capacity(instance), firsts)
-    return pd.concat(
-        pd.DataFrame({"week": weeks, "product": product, "demand_m3": np.add.reduceat(market.demand.sum(axis=0), firsts)}).assign(
-            **{"Most the crews can cut (m³)": capacity}
-        )
-        for product, market in zip(instance.products, instance.markets, strict=True)
-    ).reset_index(drop=True)
+    demand = np.array([np.add.reduceat(market.demand.sum(axis=0), firsts) for market in instance.markets])
+    return pd.DataFrame({
+        "week": np.tile(weeks, len(demand)),
+        "product": np.repeat(np.array(instance.products, object), len(weeks)),
+        "demand_m3": demand.ravel(),
+        "capacity_m3": np.tile(capacity, len(demand)),
+    })  # fmt: skip

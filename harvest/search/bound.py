@@ -17,9 +17,10 @@ from harvest.search.buyers import Buyers
 from harvest.search.terms import Terms, job_cost, last_cutting_day, ready_day, shortest_approach
 from transport_solver.jit import Array, kernel, step
 
-TIME_SCALES = {1: 0.15, 4: 0.35, 16: 0.7, 64: 1.0, 4096: 1.7}  # days that a step moves together, and its weight
-RENT_WEIGHT = 2.0
-FIRST_STEP, LAST_STEP = 0.03, 0.0002  # as a share of the typical price
+TIME_SCALES = {1: 0.2, 4: 0.5, 16: 0.6, 64: 0.65, 4096: 1.3}  # days that a step moves together, and its weight
+RENT_WEIGHT = 2.3
+FIRST_PRICE = 1.35  # times the unit cost
+FIRST_STEP, LAST_STEP = 0.05, 0.0003  # as a share of the typical price
 
 
 class Prices(NamedTuple):
@@ -39,8 +40,8 @@ class _Adam:
     def direction(self, gradient: Array) -> Array:
         self.count += 1
         self.mean = 0.8 * self.mean + 0.2 * gradient
-        self.square = 0.98 * self.square + 0.02 * gradient**2
-        return self.mean / (1 - 0.8**self.count) / (np.sqrt(self.square / (1 - 0.98**self.count)) + 1e-9)
+        self.square = 0.985 * self.square + 0.015 * gradient**2
+        return self.mean / (1 - 0.8**self.count) / (np.sqrt(self.square / (1 - 0.985**self.count)) + 1e-9)
 
 
 def raise_bound(
@@ -51,7 +52,7 @@ def raise_bound(
     days = np.arange(instance.days)
     fold = np.repeat(buyers.holding, np.diff(buyers.edges))[:, None] * days
     constant = _cost_of_no_jobs(instance) + (fold * buyers.demand).sum()
-    wood = np.minimum(unit_cost - fold, buyers.shortage) if start is None else start.wood
+    wood = np.minimum(FIRST_PRICE * unit_cost - fold, buyers.shortage) if start is None else start.wood
     rent = np.zeros(len(terms.total)) if start is None else start.rent
     best, first_step = start or Prices(-np.inf, wood, rent), FIRST_STEP / 4 if start else FIRST_STEP
     scales = [(np.arange(0, instance.days, scale), days // scale, weight, _Adam()) for scale, weight in TIME_SCALES.items()]

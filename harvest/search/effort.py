@@ -8,13 +8,13 @@ import numpy as np
 from harvest.search.mutation import SCANS_A_SECOND, TRIALS_A_SECOND, Spell
 from harvest.search.workshop import Workshop
 
-FIRST_HEAT, LAST_HEAT = 0.25, 0.035  # of the founders' anneal, in days of cost
+FIRST_HEAT, LAST_HEAT = 0.17, 0.04  # of the founders' anneal, in days of cost
 SMALL_FIRST_HEAT = 1.0
 COLD = 0.008
 JOBS_IN_A_WINDOW = 45
 TRIALS_TO_SETTLE = 600  # times jobs squared: beyond this a longer anneal gains less than another individual
 MOST_ON_AN_ISLAND = 8
-FOUNDING_SHARE = 0.78
+FOUNDING_SHARE = 0.82
 HONE_MOVES = 400  # priced for each job in one mutation, where the budget allows
 
 
@@ -72,9 +72,9 @@ def share_out(shop: Workshop, workers: int, seconds: float) -> Effort:
         islands=islands,
         island_size=island_size,
         founding_share=1.0 if "network" in shop.without else 0.0 if "estimate" in shop.without else founding_share,
-        first_heat=float(np.clip(FIRST_HEAT * (150 / jobs) ** 0.6, FIRST_HEAT, SMALL_FIRST_HEAT)),
-        roam_period=int(np.clip(shop.shortest_life // 5, 1 + days // 400, 6 + days // 400)),
+        first_heat=float(np.clip(FIRST_HEAT * (200 / jobs) ** 0.7, FIRST_HEAT, SMALL_FIRST_HEAT)),
+        roam_period=int(np.clip(shop.shortest_life // 8, 1 + days // 400, 4 + days // 400)),
         hone_seconds=max(hone_seconds, 0.002),
-        hone_heat=float(np.clip(0.3 * (depth / HONE_MOVES) ** 0.6, 0.01, 0.3)),
+        hone_heat=float(np.clip(0.3 * (depth / HONE_MOVES) ** 0.6, 0.02, 0.3)),
         hone_periods=(1,) if depth > HONE_MOVES / 2 or coarse == 1 else (coarse, 1),
     )

@@ -21,7 +21,7 @@ SPLIT = np.dtype([("first", np.int32), ("second", np.int32), ("share", np.float6
 LEDGER = np.dtype([(name, np.float64) for name in ("inflow", "trial", "stock", "cost", "floor", "room", "buy", "sell")])
 CHOICES = 16
 CHOICE_SPREAD = 0.11  # a buyer who pays this share of the unit cost less is tried e times less often
-BORROWED_DAYS = 10  # of a buyer's demand
+BORROWED_DAYS = 14  # of a buyer's demand
 
 
 class Stiffness(NamedTuple):

@@ -23,6 +23,7 @@ from harvest.search.workshop import Workshop
 
 GENERATION_SECONDS = 0.25  # nominal work of one generation for each 200 jobs, when generations are counted
 BOUND_SHARE, MOST_BOUND_STEPS = 0.07, 3000
+FIRST_PRICES_SECONDS = 6.0
 FOUNDING_GENERATIONS = 50
 LONGEST_GENERATION = 3.0  # seconds, so that the best is saved often and a stop is heeded soon
 MIGRATION_EVERY = 10
@@ -67,10 +68,12 @@ class Search:
         """`cooled` says how far the anneal is taken to have got with a `start` that is better than a first guess."""
         given = self._score(Genome(self.shop.locked if start is None else start))
         self._report()
-        prices = self._price(0.25, None)
+        early = min(1.0, FIRST_PRICES_SECONDS / max(BOUND_SHARE * self.seconds, 1e-9))  # a first plan must not wait long
+        prices = self._price(early, None)
         first_guess = self._build(1)[0]
         self._report()
-        self._price(0.75, prices)
+        if early < 1 and not self._over():
+            self._price(1 - early, prices)
         self.effort = effort = share_out(self.shop, self.executor.workers, self.seconds)
         count = effort.islands * effort.island_size
         from_start = start is not None and given.fitness >= first_guess.fitness
@@ -125,7 +128,7 @@ class Search:
         steps = MOST_BOUND_STEPS if self.timed else min(MOST_BOUND_STEPS, 100 + 10 * (self.budget.generations or 0))
         seconds = max(share * BOUND_SHARE * self.seconds, 1e-3) if self.timed else np.inf
         shop = self.shop
-        prices = raise_bound(shop.instance, shop.terms, shop.buyers, shop.unit_cost, int(share * steps), seconds, start, self.should_stop)
+        prices = raise_bound(shop.instance, shop.terms, shop.buyers, shop.unit_cost, max(int(share * steps), 20), seconds, start, self.should_stop)
         self.bound = prices.bound
         self.shop = shop.with_prices(prices.wood * 0 + shop.unit_cost if "prices" in shop.without else prices.wood)
         return prices

@@ -139,6 +139,13 @@ class Store:
             }
         return Plan(costs, **{name: plan_table(name, frame) for name, frame in frames.items()})
 
+    def waste_m3(self, numbers: Sequence[int]) -> dict[int, float]:
+        """For those of the runs that have stored piles."""
+        piles = tables.plan_tables["piles"].c
+        query = select(piles.run, func.sum(piles.waste_m3)).where(piles.run.in_(numbers)).group_by(piles.run)
+        with self._database.reading() as connection:
+            return {run: waste for run, waste in connection.execute(query)}  # noqa: C416 (a result has keys, so dict() misreads it)
+
     def save_stress_test(self, run: int, result: Mapping[str, Any]) -> None:
         with self._database.writing() as connection:
             _append(connection, tables.stress_tests, run, [{"result": result}])

@@ -14,6 +14,7 @@ from harvest.model.locks import locked_jobs
 from harvest.model.repair import repair
 from harvest.model.rules import as_given, cannot_cut, to_jobs
 from harvest.model.scenario import Job, Row, Scenario, date_of, day_of
+from harvest.model.schema import ACTUAL_CUTTING, TABLES
 from harvest.reports.report import PILE, Report
 from harvest.reports.schedule import move_days_before
 
@@ -68,6 +69,17 @@ def remainder(
     if keep_days:
         scenario = _with_days_kept(scenario, schedule, keep_days)
     return Remainder(replace(scenario, _conventions=old._conventions), schedule, _spent(report, day, planned))
+
+
+def state_as_planned(report: Report, first: date) -> list[tuple[list[str], list[Row]]]:
+    """The columns and rows of the tables of actual cutting and stock, if all went to plan."""
+    instance, begun = report.instance, _begun_as_planned(report, day_of(report.run.scenario, first))
+    cutting = [
+        {"stand": instance.stands[job.stand], "crew": instance.crews[job.crew], "m3": job.m3}
+        | {"end": date_of(instance.scenario, job.last_day) if job.finished else None}
+        for job in begun
+    ]
+    return [(ACTUAL_CUTTING.names, cutting), (TABLES["stock"].names, _planned_stock(report, first, begun, begun))]
 
 
 def _begun_as_planned(report: Report, day: int) -> list[Begun]:

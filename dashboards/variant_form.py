@@ -1,0 +1,89 @@
+"""The form for one change to a scenario. It gives an axis: one named change for each value to try."""
+
+import re
+from collections.abc import Callable
+from typing import Any
+
+import streamlit as st
+
+from dashboards import widgets
+from harvest.files.variants import Change
+from harvest.model.scenario import Scenario, ids_of
+from harvest.model.schema import CLOSED_TABLE, READING_SETTINGS, SETTINGS, TABLES
+from harvest.reports.labels import with_currency
+from harvest.whatif.grids import Axis
+
+
+def ask(scenario: Scenario) -> Axis:
+    forms: dict[str, Callable[[Scenario], Axis]] = {
+        "Demand goes up or down": lambda s: _scaled(s, "Demand", "demand", ["m3_per_day"], "client"),
+        "Haul tariff goes up or down": lambda s: _scaled(s, "Haul tariff", "scenario", ["haul_cost_per_m3", "haul_cost_per_m3_km"], None),
+        "Crew output goes up or down": lambda s: _scaled(s, "Output", "rates", ["m3_per_day"], "crew"),
+        "Shelf life changes": _shelf_life,
+        "A crew is removed": _without_crew,
+        "Something is closed for a while": _closure,
+        "Any other number changes": _any_number,
+    }
+    return forms[st.columns(2)[0].selectbox("What changes", forms)](scenario)
+
+
+def _numbers(label: str, example: str) -> list[float]:
+    text = st.text_input(f"{label}; put a space or a semicolon between several", example)
+    words = [word.rstrip(",%").replace(",", ".") for word in re.split(r"[\s;]+", text) if word.strip(",%")]
+    if not all(re.fullmatch(r"[+-]?\d+(\.\d+)?", word) for word in words):
+        widgets.notice(f"Expected numbers, such as {example}", "error")
+        return []
+    return [float(word) for word in words]
+
+
+def _rows(scenario: Scenario, key: str | None) -> tuple[dict[str, Any], str]:
+    """Which rows a change is for, and words for them."""
+    names = st.multiselect(f"For which {key}s", ids_of(scenario, f"{key}s"), placeholder="All") if key else []
+    return ({key: names}, f" of {', '.join(names)}") if key and names else ({}, "")
+
+
+def _scaled(scenario: Scenario, subject: str, table: str, columns: list[str], key: str | None) -> Axis:
+    where, whose = _rows(scenario, key)
+    return [
+        (f"{subject}{whose} {change:+g}%", Change(table, where, scale=dict.fromkeys(columns, 1 + change / 100)))
+        for change in _numbers("Change in per cent", "-10 15")
+    ]
+
+
+def _set(scenario: Scenario, subject: str, table: str, column: str, key: str | None, example: str) -> Axis:
+    where, whose = _rows(scenario, key)
+    return [(f"{subject}{whose} = {value:g}", Change(table, where, set={column: value})) for value in _numbers("New value", example)]
+
+
+def _shelf_life(scenario: Scenario) -> Axis:
+    return _set(scenario, "Shelf life (days)", "products", "shelf_life_days", "product", "20")
+
+
+def _without_crew(scenario: Scenario) -> Axis:
+    crews = st.multiselect("Which crew; each one chosen is a variant", ids_of(scenario, "crews"))
+    return [(f"Without {crew}", Change("crews", remove={"crew": crew})) for crew in crews]
+
+
+def _closure(scenario: Scenario) -> Axis:
+    columns = st.columns(4)
+    kind = columns[0].selectbox("What closes", CLOSED_TABLE, format_func=str.capitalize)
+    name = columns[1].selectbox("Which", ids_of(scenario, CLOSED_TABLE[kind]))
+    first, last = (column.date_input(label, scenario.start, format=widgets.DATE_FORMAT) for column, label in zip(columns[2:], ("From", "To"), strict=True))
+    row = {"kind": kind, "id": name, "from": first, "to": last}
+    return [(f"{kind.capitalize()} {name} closed {widgets.day(first)} to {widgets.day(last)}", Change("closures", add=row))]
+
+
+def _any_number(scenario: Scenario) -> Axis:
+    choices = {
+        f"{table.name.capitalize()}: {with_currency(column.label, scenario.currency)}": (table, column)
+        for table in (SETTINGS, *TABLES.values())
+        for column in table.columns
+        if column.kind in ("number", "whole") and column.name not in (*READING_SETTINGS, "x_km", "y_km")
+    }
+    left, right = st.columns(2)
+    subject = left.selectbox("Which number", choices)
+    table, column = choices[subject]
+    key = next((name for name in table.names if f"{name}s" in TABLES), None)
+    if right.selectbox("How", ["By a percentage", "To a new value"]) == "By a percentage":
+        return _scaled(scenario, subject, table.name, [column.name], key)
+    return _set(scenario, subject, table.name, column.name, key, "1")

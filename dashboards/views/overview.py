@@ -1,0 +1,39 @@
+"""The headline figures of a run."""
+
+import streamlit as st
+
+from dashboards import charts, session, widgets
+from harvest.exports.plan_folder import plan_files, zipped
+from harvest.exports.plan_workbook import plan_workbook
+from harvest.reports import flows, overview
+
+report = session.open_page("Overview")
+run, currency = report.run, report.currency
+figures = session.derived(overview.figures, report)
+widgets.metrics(figures[key] for key in ("total_cost", "cost_per_m3", "met", "waste_m3"))
+widgets.metrics(figures[key] for key in ("mean_age", "mean_km", "use", "jobs"))
+for sentence in filter(None, (overview.bound_sentence(run), overview.spent_sentence(run))):
+    widgets.notice(sentence, "good")
+if remarks := overview.remarks(report):
+    widgets.notice(" ".join(remarks) + " The Why page gives the causes.", "warning")
+if run.note:
+    widgets.notice(run.note)
+with st.container(horizontal=True):
+    widgets.download("Plan as a workbook", lambda: plan_workbook(report), f"plan-{run.id}.xlsx")
+    widgets.download("Work orders, dispatch sheets and data files", lambda: zipped(plan_files(report)), f"plan-{run.id}.zip")
+
+left, right = st.columns(2, gap="large")
+with left:
+    st.subheader("Where the money goes")
+    parts = overview.cost_parts(report)
+    charts.bars(parts, "part", "cost", currency)
+    widgets.download_table(parts, "cost parts", currency)
+with right:
+    st.subheader("Share of working days spent cutting")
+    use = session.derived(overview.crew_use, report)
+    with st.container(height=320 if len(use) > 10 else "content", border=False):
+        charts.bars(use, "crew", "use", fill=charts.colour(run.scenario, "crew", legend=False))
+    widgets.download_table(use, "crew use")
+
+st.subheader("Service by client")
+widgets.table(session.derived(flows.service_by_client, report), "service by client", height=460)

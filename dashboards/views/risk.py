@@ -1,0 +1,61 @@
+"""How a plan fares under rain and uneven crew output."""
+
+import altair as alt
+import streamlit as st
+
+from dashboards import charts, session, widgets
+from harvest import api
+from harvest.reports.labels import label
+from harvest.reports.overview import Figure
+from harvest.reports.report import Report
+from harvest.reports.risk import Risk, risk_tables
+
+
+def spread(risk: Risk, column: str, currency: str) -> None:
+    planned = risk.summary.iloc[:1]
+    x = alt.X(f"{column}:Q", bin=alt.Bin(maxbins=24), title=label(column, currency), axis=alt.Axis(format=",", labelOverlap=True))
+    bars = alt.Chart(risk.trials).mark_bar(color=charts.GREEN).encode(x=x, y=alt.Y("count()", title="Trials"))
+    line = alt.Chart(planned).encode(x=f"{column}:Q")
+    side = "left" if column == "total_cost" else "right"
+    note = line.mark_text(align=side, dx=5 if side == "left" else -5, y=6, color=charts.INK).encode(text="case:N")  # type: ignore[arg-type]
+    charts.draw(bars + line.mark_rule(color=charts.AMBER, strokeWidth=2) + note, 260)
+
+
+def results(report: Report, risk: Risk) -> None:
+    currency, (_, _, median, bad, _) = report.currency, risk.summary.itertuples()
+    st.subheader(f"{len(risk.trials):,} trials, with rain on {risk.rain:.0%} of days and output varying by {risk.spread:.0%}")
+    widgets.metrics([
+        Figure("Median cost", currency, median.total_cost, 0),
+        Figure("Cost in a bad case (1 in 10)", currency, bad.total_cost, 0),
+        Figure("Median demand met", "%", median.met, 1),
+        Figure("Demand met in a bad case", "%", bad.met, 1),
+    ])  # fmt: skip
+    for column, figure in zip(st.columns(2, gap="large"), ("total_cost", "met"), strict=True):
+        with column:
+            spread(risk, figure, currency)
+    widgets.table(risk.summary, "spread", currency)
+    if not len(risk.weeks):
+        widgets.notice("No client fell further short in any trial.", "good")
+        return
+    st.subheader("Clients and weeks most at risk")
+    weeks = risk.weeks.rename(columns={"week": "date"})
+    charts.client_days(weeks, "extra_m3", alt.Scale(scheme="orangered"), ["chance", "extra_m3"], span=7)
+    widgets.table(risk.clients, "clients at risk", height=250)
+    widgets.table(risk.weeks, "weeks at risk", height=250)
+
+
+shown = session.open_page("Risk")
+st.write("Replay the jobs in their order under random rain and crew output. Nobody replans in between, so this shows the cost of not reacting.")
+with st.form("stress", border=False):
+    columns = st.columns(4, vertical_alignment="bottom")
+    rain = columns[0].number_input("Days lost to rain (%)", 0, 100, 5)
+    variation = columns[1].number_input("Variation in crew output (%)", 0, 100, 10)
+    trials = columns[2].number_input("Trials", 1, 10_000, 100, step=50)
+    asked = columns[3].form_submit_button("Run the trials", type="primary")
+if asked:
+    bar = st.progress(0.0, "Replaying the plan...")
+    options = {"trials": trials, "rain": rain / 100, "spread": variation / 100, "db": session.store().path}
+    api.stress(shown.run.id, on_progress=lambda done: bar.progress(done / trials, f"Trial {done} of {trials}"), **options)  # type: ignore[arg-type]
+    bar.empty()
+if stored := session.store().last_stress_test(shown.run.id):
+    results(shown, risk_tables(stored, shown.run.scenario))

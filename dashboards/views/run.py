@@ -1,0 +1,115 @@
+"""Start, watch and stop searches; name, annotate and delete runs."""
+
+import altair as alt
+import pandas as pd
+import streamlit as st
+
+from dashboards import charts, session, widgets
+from harvest import queueing
+from harvest.model.run import ACTIVE, RunInfo
+from harvest.reports import overview
+from harvest.reports.labels import label, money, percent_met, shown_gap
+
+store = session.store()
+
+
+def convergence(run: RunInfo) -> None:
+    history = pd.DataFrame(store.history(run.id), columns=["seconds", "generation", "evaluations", "Best plan", "met", "Lower bound"])
+    history = history.dropna(subset="Lower bound")
+    if len(history) < 2:
+        return
+    bound, best = history["Lower bound"].iloc[-1], history["Best plan"].iloc[-1]
+    ceiling = min(history["Best plan"].max(), best + 4 * (best - bound))  # the first guesses would flatten the rest
+    margin = 0.06 * (ceiling - bound) or 1.0
+    lines = history.melt("seconds", ["Best plan", "Lower bound"], "line", "cost")
+    chart = alt.Chart(lines).mark_line(interpolate="step-after", clip=True).encode(
+        x=alt.X("seconds:Q", title="Seconds", scale=alt.Scale(domain=[0, max(run.settings.get("seconds") or 0, run.seconds)], nice=False)),
+        y=alt.Y("cost:Q", title=label("cost", run.currency), scale=alt.Scale(domain=[bound - margin, ceiling + margin], nice=False)),
+        color=charts.colour_by("line", ["Best plan", "Lower bound"], [charts.GREEN, charts.AMBER]),
+        tooltip=charts.tooltips(lines, ["seconds", "cost"], run.currency),
+    )  # fmt: skip
+    charts.draw(chart, 280)
+
+
+def standing(run: RunInfo) -> None:
+    if run.total_cost is not None and run.demand_met is not None:
+        cost, met, gap = st.columns(3)
+        cost.metric("Best cost", widgets.escaped(money(run.total_cost, run.currency)))
+        met.metric("Demand met", percent_met(run.demand_met))
+        gap.metric("Above the best possible", "–" if run.gap is None else f"at most {shown_gap(run.gap):.1f}%")
+    convergence(run)
+
+
+@st.fragment(run_every=1.5)
+def watch(watched: list[int]) -> None:
+    runs = [run for run in store.runs() if run.id in watched]
+    active = [run for run in runs if run.status in ACTIVE]
+    if not active:
+        st.session_state.pop("watching", None)
+        sweep = runs and runs[0].kind == "sweep"
+        session.go_to("whatif" if sweep else "run", runs[0 if sweep else -1].id if runs else None)
+    for run in [run for run in active if run.status == "running"] or active[:1]:
+        with st.container(border=True):
+            widgets.notice(session.run_title(run), "quiet")
+            limit = run.settings.get("seconds")
+            words = run.message or ("Starting..." if run.total_cost is None else f"Searching: {run.seconds:.0f} s" + (f" of {limit:.0f} s" if limit else ""))
+            st.progress(min(run.seconds / limit, 1.0) if limit else 0.0, widgets.escaped(words))
+            standing(run)
+            if st.button("Stop and keep the best", key=f"stop {run.id}"):
+                for other in active:
+                    if other.id == run.id or other.settings.get("sweep", 0) == run.settings.get("sweep"):
+                        store.change(other.id, stop_requested=True)
+    st.caption(f"{len(active)} run(s) to go. The search goes on if you reload or close this page.")
+
+
+def new_search() -> None:
+    st.subheader("New search")
+    source = session.choose_scenario()
+    scenario = session.scenario_from(source)
+    name, limit, start = st.columns(3)
+    title = name.text_input("Name of the run", scenario.name, max_chars=200)
+    with limit:
+        options = widgets.time_limit("search")
+    runs = session.runs_with_plans()
+    earlier = start.selectbox("Start from", runs, None, lambda run: session.run_title(runs[run]), placeholder="Nothing: search afresh")
+    if st.button("Start the search", type="primary"):
+        session.start([queueing.queue_plan(store, scenario, options, title, store.best_schedule(earlier) if earlier else None, earlier)])
+
+
+def manage(runs: dict[int, RunInfo]) -> None:
+    first = list(runs).index(st.session_state["run"]) if st.session_state.get("run") in runs else 0
+    run = runs[st.selectbox("Run", runs, first, lambda run: session.run_title(runs[run]))]
+    if run.status in ACTIVE:
+        return
+    if run.message and run.status == "failed":
+        widgets.notice(run.message, "error")
+    standing(run)
+    with st.container(horizontal=True):
+        if run.total_cost is not None and st.button("Open this plan", type="primary"):
+            session.go_to("overview", run.id)
+        if st.button("Search further" if run.status == "finished" else "Resume"):
+            session.start([queueing.queue_resume(store, run.id, None, None, None)])
+        with st.popover("Delete"):
+            st.write("The run and its plan go for good.")
+            if st.button("Yes, delete this run"):
+                store.delete_run(run.id)
+                st.rerun()
+    with st.form(f"about {run.id}", border=False):
+        left, right = st.columns([1, 2])
+        name, note = left.text_input("Name", run.name, max_chars=200), right.text_area("Note", run.note, height="content", max_chars=5000)
+        if st.form_submit_button("Save name and note"):
+            store.change(run.id, name=name.strip() or run.name, note=note)
+            st.rerun()
+
+
+st.title("Run")
+listed = {run.id: run for run in reversed(store.runs())}
+if watched := sorted({*st.session_state.get("watching", ()), *(run.id for run in listed.values() if run.status in ACTIVE)}):
+    watch(watched)
+if listed and not watched:
+    with st.container(border=True):
+        manage(listed)
+new_search()
+if listed:
+    st.subheader("All runs")
+    widgets.table(overview.run_list(list(listed.values())), "runs")

@@ -1,0 +1,93 @@
+"""Small parts that pages share. Users' text goes only where Markdown is not rendered, or is escaped first."""
+
+import html
+import re
+from collections.abc import Callable, Iterable, Sequence
+from datetime import date
+from typing import Any, Literal
+
+import pandas as pd
+import streamlit as st
+
+from harvest.errors import Finding, HarvestError, InputError
+from harvest.exports.spreadsheets import table_workbook
+from harvest.queueing import Options
+from harvest.reports.labels import decimals, labelled
+from harvest.reports.overview import Figure
+
+MOST_ROWS_SHOWN, MOST_NOTICES = 5_000, 6
+DATE_FORMAT: Any = "YYYY-MM-DD"
+XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+
+
+def escaped(text: str) -> str:
+    """For the few labels that must hold a user's text, such as the currency."""
+    return re.sub(r"([\\`*_{}\[\]()<>!#$~|&@])", r"\\\1", text).replace(":", ":\u200b")
+
+
+def day(when: date) -> str:
+    return f"{when.day} {when:%b %Y}"
+
+
+def notice(text: str, kind: Literal["info", "good", "warning", "error", "quiet"] = "info") -> None:
+    st.html(f'<div class="notice {kind}">{html.escape(text)}</div>')
+
+
+def show_findings(findings: Sequence[Finding], kind: Literal["warning", "error"]) -> None:
+    if len(findings) <= MOST_NOTICES:
+        for finding in findings:
+            notice(str(finding), kind)
+        return
+    notice(f"There are {len(findings):,} {kind}s.", kind)
+    rows = [(f.file or "", str(f.row or ""), f.column or "", f.value or "", f.message) for f in findings]
+    table(pd.DataFrame(rows, columns=["file", "row", "column", "value", "problem"]), f"{kind}s")
+
+
+def show_error(error: HarvestError) -> None:
+    if isinstance(error, InputError):
+        show_findings(error.findings, "error")
+    else:
+        notice(str(error), "error")
+
+
+def metrics(figures: Iterable[Figure]) -> None:
+    listed = list(figures)
+    for column, figure in zip(st.columns(len(listed)), listed, strict=True):
+        column.metric(figure.label, escaped(figure.text), border=True)
+
+
+def table(frame: pd.DataFrame, name: str, currency: str = "", height: int = 380, download: pd.DataFrame | None = None, aligned_right: Iterable[str] = ()) -> None:
+    """A table under plain headings, with its download."""
+    shown = labelled(frame.head(MOST_ROWS_SHOWN), currency)
+    config = {heading: st.column_config.TextColumn(alignment="right") for heading in aligned_right}
+    for heading, kind in shown.dtypes.items():
+        if kind.kind == "M":
+            config[heading] = st.column_config.DateColumn(format="ddd D MMM YYYY")
+        elif kind.kind in "fi" and heading != "Run":
+            config[heading] = st.column_config.NumberColumn(format=f"%,.{decimals(heading)}f")
+    st.dataframe(shown, hide_index=True, column_config=config, height=min(height, 35 * (len(shown) + 1) + 3), placeholder="")
+    if len(frame) > len(shown):
+        st.caption(f"The first {len(shown):,} of {len(frame):,} rows. The download has them all.")
+    download_table(frame if download is None else download, name, currency)
+
+
+def download_table(frame: pd.DataFrame, name: str, currency: str = "") -> None:
+    download(f"Download {name}", lambda: table_workbook(labelled(frame, currency), name), f"{name.replace(' ', '-')}.xlsx", "tertiary")
+
+
+def download(label: str, content: Callable[[], bytes], file_name: str, kind: Any = "secondary") -> None:
+    """The file is made only when the button is pressed."""
+    mime = XLSX if file_name.endswith(".xlsx") else "application/octet-stream"
+    st.download_button(label, content, file_name, mime, key=f"download {label}", on_click="ignore", type=kind, icon=":material/download:")
+
+
+def time_limit(key: str, seconds: int = 60, label: str = "Time limit (seconds)") -> Options:
+    return Options(float(st.number_input(label, 1, 86_400, seconds, step=10, key=f"{key} seconds")))
+
+
+def tabs(page: str, views: dict[str, Callable[[], None]]) -> None:
+    """Only the open tab is worked out and drawn."""
+    for tab, view in zip(st.tabs(list(views), key=f"{page} tab", on_change="rerun"), views.values(), strict=True):
+        if tab.open:
+            with tab:
+                view()
