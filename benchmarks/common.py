@@ -2,8 +2,16 @@
 
 import os
 import platform
-from collections.abc import Iterable, Sequence
+import re
+import subprocess
+import sys
+import time
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
+from typing import Any
+
+import psutil
 
 from harvest.examples import EXAMPLES, example_path
 from harvest.execution.executor import usable_cores
@@ -30,3 +38,25 @@ def print_table(title: str, header: Sequence[str], rows: Iterable[Sequence[objec
     print(f"\n{title}\n\n| {' | '.join(header)} |\n|{'---|' * len(header)}", flush=True)
     for row in rows:
         print(f"| {' | '.join(map(str, row))} |", flush=True)
+
+
+def run_command(*arguments: object, environment: Mapping[str, str] | None = None) -> tuple[float, float]:
+    """The seconds that a `harvest` command takes, and the peak MB of its largest process."""
+    began, peak = time.perf_counter(), 0
+    quiet: dict[str, Any] = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+    process = psutil.Popen(
+        [sys.executable, "-m", "harvest", *map(str, arguments)], env={**os.environ, **(environment or {})}, **quiet
+    )
+    while process.poll() is None:
+        with suppress(psutil.Error, OSError):
+            peak = max(peak, *map(_peak_bytes, [process, *process.children()]))
+        time.sleep(0.05)
+    if process.returncode:
+        raise RuntimeError(f"harvest {' '.join(map(str, arguments))} ended with {process.returncode}")
+    return time.perf_counter() - began, peak / 1e6
+
+
+def _peak_bytes(process: psutil.Process) -> int:
+    status = Path(f"/proc/{process.pid}/status")
+    high_water = re.search(r"VmHWM:\s*(\d+)", status.read_text()) if status.exists() else None
+    return 1024 * int(high_water[1]) if high_water else process.memory_info().rss

@@ -28,7 +28,11 @@ def problems() -> Iterator[tuple[str, Network]]:
         elif path.suffix == ".txt":
             size, *numbers = map(int, path.read_text().split())
             dense = len(numbers) == size * size
-            arcs = (*np.divmod(np.arange(size * size), size), np.array(numbers)) if dense else (np.reshape(numbers, (-1, 3)) - [1, 1, 0]).T
+            arcs = (
+                (*np.divmod(np.arange(size * size), size), np.array(numbers))
+                if dense
+                else (np.reshape(numbers, (-1, 3)) - [1, 1, 0]).T
+            )
             yield path.stem, network(np.ones(size), np.ones(size), *arcs)
 
 
@@ -47,7 +51,12 @@ def transport_rows(ratios: list[float], only: str) -> Iterator[list[object]]:
             times.append(median_ms(partial(call, for_peers), 0.5))
         own = median_ms(ours, 0.5)
         ratios.append(min(times) / own)
-        yield [name, f"{len(problem.costs):,}", *(f"{ms:.3g}" if ms < 100 else f"{ms:,.0f}" for ms in (own, *times)), f"{ratios[-1]:.2f}"]
+        yield [
+            name,
+            f"{len(problem.costs):,}",
+            *(f"{ms:.3g}" if ms < 100 else f"{ms:,.0f}" for ms in (own, *times)),
+            f"{ratios[-1]:.2f}",
+        ]
 
 
 def assignment_rows() -> Iterator[list[object]]:
@@ -69,7 +78,10 @@ def assignment_rows() -> Iterator[list[object]]:
             peers = (lambda m: min_weight_full_bipartite_matching(m)[1]), sparse_lap
         for peer in peers:
             assert matrix[np.arange(side), peer(matrix)].sum() == assign(matrix).cost
-        yield [f"{side:,} × {side:,}, {density}", *(f"{median_ms(partial(call, matrix)):,.1f}" for call in (assign, *peers))]
+        yield [
+            f"{side:,} × {side:,}, {density}",
+            *(f"{median_ms(partial(call, matrix)):,.1f}" for call in (assign, *peers)),
+        ]
 
 
 def main() -> None:

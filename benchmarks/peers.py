@@ -22,7 +22,9 @@ class Network(NamedTuple):
 
 def network(supply: Array, demand: Array, rows: Array, cols: Array, costs: Array) -> Network:
     order = np.lexsort((cols, rows))
-    return Network(*(np.rint(part).astype(np.int64) for part in (supply, demand, rows[order], cols[order], costs[order])))
+    return Network(
+        *(np.rint(part).astype(np.int64) for part in (supply, demand, rows[order], cols[order], costs[order]))
+    )
 
 
 def augmented(problem: Network, surplus_cost: Array, shortage_cost: Array) -> Network:

@@ -29,7 +29,10 @@ st.set_page_config(page_title="Harvest planner", page_icon=str(HERE / "icon.svg"
 st.logo(str(HERE / "logo.svg"), size="large", icon_image=str(HERE / "icon.svg"))
 st.html(HERE / "style.css")
 pages = {
-    section: [st.Page(f"views/{name}.py", title=title, icon=f":material/{icon}:", default=name == "overview") for name, title, icon in own]
+    section: [
+        st.Page(f"views/{name}.py", title=title, icon=f":material/{icon}:", default=name == "overview")
+        for name, title, icon in own
+    ]
     for section, own in SECTIONS.items()
 }
 page = st.navigation(pages, expanded=True)

@@ -11,7 +11,20 @@ from harvest.model.scenario import Scenario, ids_of
 from harvest.reports.labels import decimals, label
 
 GREEN, RED, AMBER, GREY, INK = "#2F6B4F", "#C0432E", "#D9971C", "#B9C4BE", "#1D2A24"
-PALETTE = ("#3B76A8", "#E08A2E", "#4F9D69", "#9A62B0", "#C75B7A", "#2BA3A3", "#8A6A48", "#B5A422", "#5560C4", "#6E7F78", "#D4604A", "#7FB2DD")
+PALETTE = (
+    "#3B76A8",
+    "#E08A2E",
+    "#4F9D69",
+    "#9A62B0",
+    "#C75B7A",
+    "#2BA3A3",
+    "#8A6A48",
+    "#B5A422",
+    "#5560C4",
+    "#6E7F78",
+    "#D4604A",
+    "#7FB2DD",
+)
 PRODUCT_PALETTE = ("#2F6B4F", "#C99A4B", "#7FA9C9", "#8A5A7A", "#9BBF6B", "#5B5140")
 MOST_IN_A_LEGEND = 12
 
@@ -19,18 +32,29 @@ MOST_IN_A_LEGEND = 12
 def colour(scenario: Scenario, kind: str, legend: bool = True) -> alt.Color:
     """By place in the scenario's table, so that a crew, client or product has one colour on every page."""
     names = ids_of(scenario, f"{kind}s")
-    return colour_by(kind, names, PRODUCT_PALETTE if kind == "product" else PALETTE[::-1] if kind == "client" else PALETTE, legend)
+    return colour_by(
+        kind, names, PRODUCT_PALETTE if kind == "product" else PALETTE[::-1] if kind == "client" else PALETTE, legend
+    )
 
 
 def colour_by(column: str, names: Sequence[str], palette: Sequence[str] = PALETTE, legend: bool = True) -> alt.Color:
     scale = alt.Scale(domain=list(names), range=[palette[k % len(palette)] for k in range(len(names))])
-    shown = alt.Legend(orient="bottom", title=None, labelLimit=320, columns=6) if legend and len(names) <= MOST_IN_A_LEGEND else None
+    shown = (
+        alt.Legend(orient="bottom", title=None, labelLimit=320, columns=6)
+        if legend and len(names) <= MOST_IN_A_LEGEND
+        else None
+    )
     return alt.Color(f"{column}:N", scale=scale, legend=shown)
 
 
 def date_axis(column: str, days: int, **options: Any) -> alt.X:
     ticks = {"tickCount": "day"} if days <= 10 else {"tickCount": 8}
-    return alt.X(f"{column}:T", title=None, axis=alt.Axis(format="%-d %b" if days <= 366 else "%b %Y", labelOverlap=True, **ticks), **options)  # type: ignore[arg-type]
+    return alt.X(
+        f"{column}:T",
+        title=None,
+        axis=alt.Axis(format="%-d %b" if days <= 366 else "%b %Y", labelOverlap=True, **ticks),
+        **options,
+    )  # type: ignore[arg-type]
 
 
 def tooltips(frame: pd.DataFrame, columns: Sequence[str], currency: str = "") -> list[alt.Tooltip]:
@@ -63,20 +87,35 @@ def bars(frame: pd.DataFrame, name: str, value: str, currency: str = "", fill: A
         y=alt.Y(f"{name}:N", sort=None, title=None, axis=alt.Axis(labelLimit=340, labelOverlap=False)),
         tooltip=tooltips(frame, [name, value], currency),
     )
-    x = alt.X(f"{value}:Q", title=title, scale=alt.Scale(domain=[low, high + 0.2 * (high - low) or 1], nice=False), axis=alt.Axis(tickCount=4))
+    x = alt.X(
+        f"{value}:Q",
+        title=title,
+        scale=alt.Scale(domain=[low, high + 0.2 * (high - low) or 1], nice=False),
+        axis=alt.Axis(tickCount=4),
+    )
     numbers = base.transform_calculate(end=f"max(datum.{value}, 0)").mark_text(align="left", dx=4, color=INK)
     numbers = numbers.encode(x="end:Q", text=alt.Text(f"{value}:Q", format=f",.{decimals(title)}f"))
     draw(base.mark_bar(color=GREEN).encode(x=x, **({"color": fill} if fill else {})) + numbers, 70 + 27 * len(frame))
 
 
-def client_days(frame: pd.DataFrame, value: str, scale: alt.Scale, tips: Sequence[str], currency: str = "", span: int = 1) -> None:
+def client_days(
+    frame: pd.DataFrame, value: str, scale: alt.Scale, tips: Sequence[str], currency: str = "", span: int = 1
+) -> None:
     """A heat map with a row for each client and a cell for each `span` days."""
     days = (frame["date"].max() - frame["date"].min()).days + span
-    chart = alt.Chart(frame.assign(until=frame["date"] + pd.Timedelta(days=span))).mark_rect().encode(
-        x=date_axis("date", days),
-        x2="until:T",
-        y=alt.Y("client:N", title=None, axis=alt.Axis(labelLimit=220, labelOverlap=False)),
-        color=alt.Color(f"{value}:Q", scale=scale, legend=alt.Legend(title=label(value, currency), orient="bottom", titleLimit=300, gradientLength=260)),
-        tooltip=tooltips(frame, ["date", "client", *tips], currency),
-    )  # fmt: skip
+    chart = (
+        alt.Chart(frame.assign(until=frame["date"] + pd.Timedelta(days=span)))
+        .mark_rect()
+        .encode(
+            x=date_axis("date", days),
+            x2="until:T",
+            y=alt.Y("client:N", title=None, axis=alt.Axis(labelLimit=220, labelOverlap=False)),
+            color=alt.Color(
+                f"{value}:Q",
+                scale=scale,
+                legend=alt.Legend(title=label(value, currency), orient="bottom", titleLimit=300, gradientLength=260),
+            ),
+            tooltip=tooltips(frame, ["date", "client", *tips], currency),
+        )
+    )
     draw(chart, 120 + min(26 * frame["client"].nunique(), max(300, 15 * frame["client"].nunique())))

@@ -22,16 +22,24 @@ class Edits:
         self.edited: dict[str, pd.DataFrame] = st.session_state.setdefault(f"edits of {key}", {})
 
     def show(self) -> None:
-        name = st.columns(3)[0].selectbox("Table", ["scenario", *TABLES], 1, lambda n: "Settings" if n == "scenario" else n.capitalize())
+        name = st.columns(3)[0].selectbox(
+            "Table", ["scenario", *TABLES], 1, lambda n: "Settings" if n == "scenario" else n.capitalize()
+        )
         table, key = TABLES.get(name, SETTINGS), f"grid of {self.key} {name}"
         if key not in st.session_state:  # a grid just opened starts from the edits so far, and must keep that start
             st.session_state[f"start of {key}"] = self.edited[name] if name in self.edited else self._frame(name)
         frame = st.session_state[f"start of {key}"]
         hidden = ("name", *READING_SETTINGS) if table is SETTINGS else self._unused_places()
         config = {column.name: None if column.name in hidden else self._config(column) for column in table.columns}
-        st.caption("The settings of the whole scenario." if table is SETTINGS else f"{table.note} Add a row at the bottom, or select one to delete it.")
+        st.caption(
+            "The settings of the whole scenario."
+            if table is SETTINGS
+            else f"{table.note} Add a row at the bottom, or select one to delete it."
+        )
         rows: Any = "fixed" if table is SETTINGS else "dynamic"
-        self.edited[name] = st.data_editor(frame, column_config=config, num_rows=rows, hide_index=True, key=key, placeholder="")
+        self.edited[name] = st.data_editor(
+            frame, column_config=config, num_rows=rows, hide_index=True, key=key, placeholder=""
+        )
         widgets.download_table(self.edited[name], name)
 
     def result(self, name: str) -> Scenario:
@@ -53,7 +61,9 @@ class Edits:
             if kind in NUMBERS or kind == "date":
                 columns[column] = pd.Series(cells, dtype=float if kind in NUMBERS else object)
             else:
-                columns[column] = pd.Series([None if cell is None else _as_text(cell) for cell in cells], dtype="string")
+                columns[column] = pd.Series(
+                    [None if cell is None else _as_text(cell) for cell in cells], dtype="string"
+                )
         return pd.DataFrame(columns)
 
     def _config(self, column: Column) -> Any:
@@ -62,7 +72,11 @@ class Edits:
             return st.column_config.NumberColumn(**about, format="plain")
         if column.kind == "date":
             return st.column_config.DateColumn(**about, format=widgets.DATE_FORMAT)
-        return st.column_config.SelectboxColumn(**about, options=column.choices) if column.choices else st.column_config.TextColumn(**about)
+        return (
+            st.column_config.SelectboxColumn(**about, options=column.choices)
+            if column.choices
+            else st.column_config.TextColumn(**about)
+        )
 
 
 def _as_text(cell: Any) -> str:
@@ -71,4 +85,8 @@ def _as_text(cell: Any) -> str:
 
 
 def _rows(frame: pd.DataFrame) -> list[Row]:
-    return [dict(zip(frame.columns, cells, strict=True)) for cells in cells_of(frame) if any(cell is not None for cell in cells)]
+    return [
+        dict(zip(frame.columns, cells, strict=True))
+        for cells in cells_of(frame)
+        if any(cell is not None for cell in cells)
+    ]

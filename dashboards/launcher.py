@@ -55,7 +55,9 @@ def _require_free(host: str, port: int) -> None:
     try:
         socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET).close()
     except OSError as error:
-        raise HarvestError(f"Cannot listen on {host} port {port} ({error.strerror}). Try another with --port.") from None
+        raise HarvestError(
+            f"Cannot listen on {host} port {port} ({error.strerror}). Try another with --port."
+        ) from None
 
 
 def _open_when_ready(host: str, port: int) -> None:

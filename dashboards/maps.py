@@ -39,19 +39,37 @@ class Map:
         cut = alt.Chart(stops[stops["stop"] > 0]).mark_circle(size=70, opacity=1)
         homes = alt.Chart(stops[stops["stop"] == 0]).mark_point(shape="triangle-up", size=110, filled=True, opacity=1)
         tips = charts.tooltips(stops, ["stand", "crew", "stop", "start", "m3"])
-        layers = [lines, cut.encode(**_AT, color=crew, tooltip=tips), homes.encode(**_AT, color=crew, tooltip=tips[1:2])]
+        layers = [
+            lines,
+            cut.encode(**_AT, color=crew, tooltip=tips),
+            homes.encode(**_AT, color=crew, tooltip=tips[1:2]),
+        ]
         self._draw(layers, stops, with_clients, alt.value(charts.INK))
         st.caption("● a stand that is cut, in its crew's colour   ○ another stand   ▲ where a crew starts   ■ a client")
 
     def hauls(self, hauls: pd.DataFrame) -> None:
         lines = hauls.nlargest(MOST_HAULS, "m3").join(self.stands, on="stand", how="inner")
         lines = lines.join(self.clients.rename(columns={"x": "x2", "y": "y2"}), on="client", how="inner")
-        client, tips = charts.colour(self.scenario, "client", legend=False), charts.tooltips(lines, ["stand", "client", "m3"])
-        width = alt.StrokeWidth("m3:Q", scale=alt.Scale(range=[0.8, 6]), legend=alt.Legend(title="Hauled (m³)", orient="bottom", tickCount=3))
-        rules = alt.Chart(lines).mark_rule(opacity=0.75, strokeCap="round").encode(**_AT, **_TO, color=client, strokeWidth=width, tooltip=tips)
+        client, tips = (
+            charts.colour(self.scenario, "client", legend=False),
+            charts.tooltips(lines, ["stand", "client", "m3"]),
+        )
+        width = alt.StrokeWidth(
+            "m3:Q",
+            scale=alt.Scale(range=[0.8, 6]),
+            legend=alt.Legend(title="Hauled (m³)", orient="bottom", tickCount=3),
+        )
+        rules = (
+            alt.Chart(lines)
+            .mark_rule(opacity=0.75, strokeCap="round")
+            .encode(**_AT, **_TO, color=client, strokeWidth=width, tooltip=tips)
+        )
         ends = alt.Chart(lines).mark_circle(size=35, color=charts.INK).encode(**_AT, tooltip=tips[:1])
         self._draw([rules, ends], lines, True, client)
-        st.caption("● a stand that sends wood   ■ a client" + (f". The {MOST_HAULS} largest hauls are drawn." if len(hauls) > MOST_HAULS else ""))
+        st.caption(
+            "● a stand that sends wood   ■ a client"
+            + (f". The {MOST_HAULS} largest hauls are drawn." if len(hauls) > MOST_HAULS else "")
+        )
 
     def _draw(self, layers: list[Any], drawn: pd.DataFrame, with_clients: bool, client_colour: Any) -> None:
         if not len(self.stands):
@@ -59,7 +77,11 @@ class Map:
             return
         stands, clients = self.stands.reset_index(names="stand"), self.clients.reset_index(names="client")
         size = 30 if len(stands) < 500 else 8
-        others = alt.Chart(stands).mark_point(size=size, color=charts.GREY, strokeWidth=1).encode(**_AT, tooltip=charts.tooltips(stands, ["stand"]))
+        others = (
+            alt.Chart(stands)
+            .mark_point(size=size, color=charts.GREY, strokeWidth=1)
+            .encode(**_AT, tooltip=charts.tooltips(stands, ["stand"]))
+        )
         if with_clients and len(clients):
             mills = alt.Chart(clients).encode(**_AT, tooltip=charts.tooltips(clients, ["client"]))
             layers.append(mills.mark_square(size=170, opacity=1, stroke="white").encode(color=client_colour))

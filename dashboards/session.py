@@ -44,7 +44,11 @@ def choose_run() -> None:
         st.session_state.pop("run", None)
         return
     in_address = st.query_params.get("run", "")
-    wanted = st.session_state.pop("run_to_open", None) or st.session_state.get("run") or (in_address.isdecimal() and int(in_address))
+    wanted = (
+        st.session_state.pop("run_to_open", None)
+        or st.session_state.get("run")
+        or (in_address.isdecimal() and int(in_address))
+    )
     st.session_state["run"] = wanted if wanted in runs else next(iter(runs))
     chosen = st.sidebar.selectbox("Run to look at", runs, format_func=lambda run: run_title(runs[run]), key="run")
     st.query_params["run"] = str(chosen)
@@ -80,7 +84,9 @@ def open_page(title: str) -> Report:
         offer_example()
         st.stop()
     report = report_of(store().info(st.session_state["run"]))
-    widgets.notice(f"{report.title} · {widgets.day(report.run.scenario.start)} to {widgets.day(report.run.scenario.end)}", "quiet")
+    widgets.notice(
+        f"{report.title} · {widgets.day(report.run.scenario.start)} to {widgets.day(report.run.scenario.end)}", "quiet"
+    )
     if report.run.status != "finished":
         state = "still running" if report.run.status in ACTIVE else report.run.status
         widgets.notice(f"This run is {state}; you are looking at its best plan so far.")
@@ -90,10 +96,18 @@ def open_page(title: str) -> Report:
 def offer_example() -> None:
     with st.container(border=True):
         st.subheader("There is no plan to show yet")
-        st.write(f"Try it on a synthetic example: {EXAMPLES[DEFAULT_EXAMPLE]}. It takes about 20 seconds, and a minute the first time.")
+        st.write(
+            f"Try it on a synthetic example: {EXAMPLES[DEFAULT_EXAMPLE]}. It takes about 20 seconds, and a minute the first time."
+        )
         with st.container(horizontal=True):
             if st.button("Plan an example", type="primary"):
-                start([queueing.queue_plan(store(), scenario_from(("example", DEFAULT_EXAMPLE)), queueing.Options(EXAMPLE_SECONDS))])
+                start(
+                    [
+                        queueing.queue_plan(
+                            store(), scenario_from(("example", DEFAULT_EXAMPLE)), queueing.Options(EXAMPLE_SECONDS)
+                        )
+                    ]
+                )
             if st.button("Use my own data"):
                 go_to("scenarios")
 
@@ -105,7 +119,9 @@ def start(runs: Sequence[int]) -> None:
 
 
 def choose_scenario() -> Source:
-    names: dict[Source, str] = {("saved", k): f"{name} (saved {k})" for k, name in reversed(store().scenario_names().items())}
+    names: dict[Source, str] = {
+        ("saved", k): f"{name} (saved {k})" for k, name in reversed(store().scenario_names().items())
+    }
     names |= {("example", name): f"{name} (example: {about})" for name, about in EXAMPLES.items()}
     names |= {("run", run.id): f"{run.scenario_name} (as in run {run.id})" for run in reversed(store().runs())}
     wanted = st.session_state.pop("scenario_to_open", None) or st.session_state.get("scenario")

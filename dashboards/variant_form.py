@@ -17,7 +17,9 @@ from harvest.whatif.grids import Axis
 def ask(scenario: Scenario) -> Axis:
     forms: dict[str, Callable[[Scenario], Axis]] = {
         "Demand goes up or down": lambda s: _scaled(s, "Demand", "demand", ["m3_per_day"], "client"),
-        "Haul tariff goes up or down": lambda s: _scaled(s, "Haul tariff", "scenario", ["haul_cost_per_m3", "haul_cost_per_m3_km"], None),
+        "Haul tariff goes up or down": lambda s: _scaled(
+            s, "Haul tariff", "scenario", ["haul_cost_per_m3", "haul_cost_per_m3_km"], None
+        ),
         "Crew output goes up or down": lambda s: _scaled(s, "Output", "rates", ["m3_per_day"], "crew"),
         "Shelf life changes": _shelf_life,
         "A crew is removed": _without_crew,
@@ -52,7 +54,10 @@ def _scaled(scenario: Scenario, subject: str, table: str, columns: list[str], ke
 
 def _set(scenario: Scenario, subject: str, table: str, column: str, key: str | None, example: str) -> Axis:
     where, whose = _rows(scenario, key)
-    return [(f"{subject}{whose} = {value:g}", Change(table, where, set={column: value})) for value in _numbers("New value", example)]
+    return [
+        (f"{subject}{whose} = {value:g}", Change(table, where, set={column: value}))
+        for value in _numbers("New value", example)
+    ]
 
 
 def _shelf_life(scenario: Scenario) -> Axis:
@@ -68,9 +73,14 @@ def _closure(scenario: Scenario) -> Axis:
     columns = st.columns(4)
     kind = columns[0].selectbox("What closes", CLOSED_TABLE, format_func=str.capitalize)
     name = columns[1].selectbox("Which", ids_of(scenario, CLOSED_TABLE[kind]))
-    first, last = (column.date_input(label, scenario.start, format=widgets.DATE_FORMAT) for column, label in zip(columns[2:], ("From", "To"), strict=True))
+    first, last = (
+        column.date_input(label, scenario.start, format=widgets.DATE_FORMAT)
+        for column, label in zip(columns[2:], ("From", "To"), strict=True)
+    )
     row = {"kind": kind, "id": name, "from": first, "to": last}
-    return [(f"{kind.capitalize()} {name} closed {widgets.day(first)} to {widgets.day(last)}", Change("closures", add=row))]
+    return [
+        (f"{kind.capitalize()} {name} closed {widgets.day(first)} to {widgets.day(last)}", Change("closures", add=row))
+    ]
 
 
 def _any_number(scenario: Scenario) -> Axis:

@@ -56,7 +56,14 @@ def metrics(figures: Iterable[Figure]) -> None:
         column.metric(figure.label, escaped(figure.text), border=True)
 
 
-def table(frame: pd.DataFrame, name: str, currency: str = "", height: int = 380, download: pd.DataFrame | None = None, aligned_right: Iterable[str] = ()) -> None:
+def table(
+    frame: pd.DataFrame,
+    name: str,
+    currency: str = "",
+    height: int = 380,
+    download: pd.DataFrame | None = None,
+    aligned_right: Iterable[str] = (),
+) -> None:
     """A table under plain headings, with its download."""
     shown = labelled(frame.head(MOST_ROWS_SHOWN), currency)
     config = {heading: st.column_config.TextColumn(alignment="right") for heading in aligned_right}
@@ -65,20 +72,36 @@ def table(frame: pd.DataFrame, name: str, currency: str = "", height: int = 380,
             config[heading] = st.column_config.DateColumn(format="ddd D MMM YYYY")
         elif kind.kind in "fi" and heading != "Run":
             config[heading] = st.column_config.NumberColumn(format=f"%,.{decimals(heading)}f")
-    st.dataframe(shown, hide_index=True, column_config=config, height=min(height, 35 * (len(shown) + 1) + 3), placeholder="")
+    st.dataframe(
+        shown, hide_index=True, column_config=config, height=min(height, 35 * (len(shown) + 1) + 3), placeholder=""
+    )
     if len(frame) > len(shown):
         st.caption(f"The first {len(shown):,} of {len(frame):,} rows. The download has them all.")
     download_table(frame if download is None else download, name, currency)
 
 
 def download_table(frame: pd.DataFrame, name: str, currency: str = "") -> None:
-    download(f"Download {name}", lambda: table_workbook(labelled(frame, currency), name), f"{name.replace(' ', '-')}.xlsx", "tertiary")
+    download(
+        f"Download {name}",
+        lambda: table_workbook(labelled(frame, currency), name),
+        f"{name.replace(' ', '-')}.xlsx",
+        "tertiary",
+    )
 
 
 def download(label: str, content: Callable[[], bytes], file_name: str, kind: Any = "secondary") -> None:
     """The file is made only when the button is pressed."""
     mime = XLSX if file_name.endswith(".xlsx") else "application/octet-stream"
-    st.download_button(label, content, file_name, mime, key=f"download {label}", on_click="ignore", type=kind, icon=":material/download:")
+    st.download_button(
+        label,
+        content,
+        file_name,
+        mime,
+        key=f"download {label}",
+        on_click="ignore",
+        type=kind,
+        icon=":material/download:",
+    )
 
 
 def time_limit(key: str, seconds: int = 60, label: str = "Time limit (seconds)") -> Options:

@@ -80,7 +80,9 @@ def plan(
     return _carry_out(store, [queue_plan(store, loaded, options, name, start, parent)], scheduler, on_progress)[0]
 
 
-def evaluate(scenario: Place | Scenario, schedule: Place | Sequence[Job], *, name: str | None = None, db: Place | None = None) -> Run:
+def evaluate(
+    scenario: Place | Scenario, schedule: Place | Sequence[Job], *, name: str | None = None, db: Place | None = None
+) -> Run:
     """Price a schedule and store it as a run, or raise InputError with the rules that it breaks."""
     from harvest.loading import open_run, price
 
@@ -195,7 +197,9 @@ def sweep(
 
     store, options = _store(db), Options(seconds, generations, seed, workers)
     loaded = {name: load_scenario(variant) for name, variant in variants.items()}
-    return _carry_out(store, queue_sweep(store, load_run(base, db=db), loaded, options), scheduler, on_progress, workers)
+    return _carry_out(
+        store, queue_sweep(store, load_run(base, db=db), loaded, options), scheduler, on_progress, workers
+    )
 
 
 def stress(
@@ -218,7 +222,11 @@ def stress(
     from harvest.whatif.stress import Weather, stress_test
 
     Options(seed=seed, workers=workers)
-    for what, value, least, most in (("trials", trials, 1, MOST_TRIALS), ("rain", rain, 0, 1), ("spread", spread, 0, 1)):
+    for what, value, least, most in (
+        ("trials", trials, 1, MOST_TRIALS),
+        ("rain", rain, 0, 1),
+        ("spread", spread, 0, 1),
+    ):
         if not least <= value <= most:
             raise HarvestError(f"{what} is {value:g}; expected {least} to {most:,}.")
     loaded = load_run(run, db=db)
@@ -239,7 +247,9 @@ def _jobs(schedule: Place | Sequence[Job], scenario: Scenario) -> tuple[Sequence
     return read_schedule(Path(schedule), scenario) if isinstance(schedule, str | Path) else (schedule, None)
 
 
-def _carry_out(store: "Store", queued: list[int], scheduler: str | None, on_progress: OnProgress | None, cores: int | None = None) -> list[Run]:
+def _carry_out(
+    store: "Store", queued: list[int], scheduler: str | None, on_progress: OnProgress | None, cores: int | None = None
+) -> list[Run]:
     from harvest.loading import open_run
     from harvest.running import carry_out
 

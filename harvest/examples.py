@@ -13,4 +13,6 @@ DEFAULT_EXAMPLE, EXAMPLE_SECONDS = "quarter", 15.0
 
 def example_path(name: str) -> Path:
     installed = find_spec("harvest_data")
-    return (Path(installed.origin).parent if installed and installed.origin else Path(__file__).parents[1] / "data") / name
+    return (
+        Path(installed.origin).parent if installed and installed.origin else Path(__file__).parents[1] / "data"
+    ) / name

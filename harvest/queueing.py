@@ -42,7 +42,11 @@ class Options:
             raise HarvestError("Give either seconds or generations, not both.")
         if self.seconds is not None and not 0 < self.seconds <= MOST_SECONDS:
             raise HarvestError(f"seconds is {self.seconds:g}; expected more than 0, up to {MOST_SECONDS:,}.")
-        for name, least, most in (("generations", 0, MOST_GENERATIONS), ("seed", 0, 2**63 - 1), ("workers", 1, MOST_WORKERS)):
+        for name, least, most in (
+            ("generations", 0, MOST_GENERATIONS),
+            ("seed", 0, 2**63 - 1),
+            ("workers", 1, MOST_WORKERS),
+        ):
             if (value := getattr(self, name)) is not None and not least <= value <= most:
                 raise HarvestError(f"{name} is {value}; expected {least} to {most:,}.")
 
@@ -58,9 +62,16 @@ def fitted(scenario: Scenario, jobs: Sequence[Job]) -> tuple[Job, ...]:
 
 
 def queue_plan(
-    store: Store, scenario: Scenario, options: Options, name: str | None = None, start: Sequence[Job] | None = None, parent: int | None = None
+    store: Store,
+    scenario: Scenario,
+    options: Options,
+    name: str | None = None,
+    start: Sequence[Job] | None = None,
+    parent: int | None = None,
 ) -> int:
-    return store.create_run(scenario, "plan", options.settings(), name, parent, None if start is None else fitted(scenario, start))
+    return store.create_run(
+        scenario, "plan", options.settings(), name, parent, None if start is None else fitted(scenario, start)
+    )
 
 
 def queue_resume(store: Store, run: int, seconds: float | None, generations: int | None, workers: int | None) -> int:
@@ -74,7 +85,11 @@ def queue_resume(store: Store, run: int, seconds: float | None, generations: int
         if earlier.get("seconds"):
             left = math.ceil(earlier["seconds"] - info.seconds * (info.status != "finished"))
             seconds = max(left, min(earlier["seconds"], SHORTEST_RESUME_SECONDS))
-    settings = {**earlier, **Options(seconds, generations, earlier.get("seed", 0) + 1, workers).settings(), "queued": time.time()}
+    settings = {
+        **earlier,
+        **Options(seconds, generations, earlier.get("seed", 0) + 1, workers).settings(),
+        "queued": time.time(),
+    }
     settings.pop("cooled", None)
     if info.status != "finished" and earlier.get("seconds"):
         settings["cooled"] = min(info.seconds / earlier["seconds"], 0.8)
@@ -86,7 +101,14 @@ def queue_resume(store: Store, run: int, seconds: float | None, generations: int
 
 
 def queue_replan(
-    store: Store, parent: Run, first: date, options: Options, cutting: File | None, stock: File | None, keep_days: int, name: str | None = None
+    store: Store,
+    parent: Run,
+    first: date,
+    options: Options,
+    cutting: File | None,
+    stock: File | None,
+    keep_days: int,
+    name: str | None = None,
 ) -> int:
     from harvest.reports.report import Report
     from harvest.whatif.replanning import remainder

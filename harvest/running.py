@@ -37,7 +37,11 @@ class Watcher:
 
 
 def carry_out(
-    store: Store, runs: Sequence[int], on_progress: OnProgress | None = None, scheduler: str | None = None, cores: int | None = None
+    store: Store,
+    runs: Sequence[int],
+    on_progress: OnProgress | None = None,
+    scheduler: str | None = None,
+    cores: int | None = None,
 ) -> None:
     """Several runs go side by side as far as the `cores` allow each the workers that its settings name."""
     watcher = Watcher(on_progress or (lambda *_: None), threading.Event())
@@ -47,7 +51,9 @@ def carry_out(
         workers = store.info(runs[0]).settings["workers"]
         lanes = 1 if len(runs) == 1 else max(1, min(len(runs), (cores or _capacity(scheduler)) // workers))
         with _stopping_on_interrupt(watcher.stop), ThreadPoolExecutor(lanes) as threads:
-            others = [threads.submit(_lane, store, runs[k::lanes], watcher, workers, scheduler) for k in range(1, lanes)]
+            others = [
+                threads.submit(_lane, store, runs[k::lanes], watcher, workers, scheduler) for k in range(1, lanes)
+            ]
             try:
                 _lane(store, runs[::lanes], watcher, workers, scheduler)
             except BaseException:

@@ -19,7 +19,9 @@ def assign(cost: Any, *, maximize: bool = False, shape: tuple[int, int] | None =
     if not maximize:
         return solve(np.ones(m), np.ones(n), cost)
     arcs = read_arcs(cost, m, n)
-    solution = solve(np.ones(m), np.ones(n), (arcs.rows, arcs.first, np.where(np.isinf(arcs.costs), np.inf, -arcs.costs)))
+    solution = solve(
+        np.ones(m), np.ones(n), (arcs.rows, arcs.first, np.where(np.isinf(arcs.costs), np.inf, -arcs.costs))
+    )
     solution.cost = solution.objective = 0.0 - solution.cost
     solution.u, solution.v = -solution.u, -solution.v
     return solution
@@ -32,5 +34,7 @@ def _shape_of(cost: Any) -> tuple[int, int]:
     else:
         shape = np.shape(cost)  # type: ignore[assignment]
     if len(shape) != 2 or sum(shape) > MOST_NODES:
-        raise ValueError(f"cost has shape {shape}; expected 2 dimensions, within the limit of {MOST_NODES:,} rows and columns")
+        raise ValueError(
+            f"cost has shape {shape}; expected 2 dimensions, within the limit of {MOST_NODES:,} rows and columns"
+        )
     return shape

@@ -21,7 +21,9 @@ FEWEST_DESTINATIONS = 300
 NARROWEST = 1.5  # mean width of a band, in groups
 
 
-def start_bands(problem: Problem, grid: Grid, tree: Tree, bands: BandList, solve: Callable[[Problem], Solution]) -> None:
+def start_bands(
+    problem: Problem, grid: Grid, tree: Tree, bands: BandList, solve: Callable[[Problem], Solution]
+) -> None:
     m, arcs = problem.origins, problem.arcs
     twin, quotas = np.arange(len(arcs.costs)), np.zeros(len(arcs.costs))
     destinations = len(problem.amounts) - m
@@ -36,7 +38,9 @@ def _coarsen(problem: Problem, bands: BandList) -> tuple[Problem, Array]:
     """The small problem, and for each band the small problem's band that stands for it."""
     m, arcs = problem.origins, problem.arcs
     n = len(problem.amounts) - m
-    spanned = np.cumsum(np.bincount(arcs.first + 1, minlength=n + 1) - np.bincount(arcs.last + 1, minlength=n + 1))[:n] > 0
+    spanned = (
+        np.cumsum(np.bincount(arcs.first + 1, minlength=n + 1) - np.bincount(arcs.last + 1, minlength=n + 1))[:n] > 0
+    )
     run_start = np.maximum.accumulate(np.where(spanned, 0, np.arange(n)))  # no group straddles a gap between bands
     column_group = np.cumsum((np.arange(n) - run_start) % MERGED == 0) - 1
     _, leaders, row_group = np.unique(_row_keys(bands, column_group, m), return_index=True, return_inverse=True)
@@ -45,7 +49,9 @@ def _coarsen(problem: Problem, bands: BandList) -> tuple[Problem, Array]:
     counts = np.diff(bands.starts)[leaders]
     twin = (np.cumsum(counts) - counts)[row_group[arcs.rows]] + np.arange(len(arcs.rows)) - bands.starts[arcs.rows]
     members = np.bincount(twin)
-    first, last = (column_group[np.rint(np.bincount(twin, ends) / members).astype(np.int64)] for ends in (arcs.first, arcs.last))
+    first, last = (
+        column_group[np.rint(np.bincount(twin, ends) / members).astype(np.int64)] for ends in (arcs.first, arcs.last)
+    )
     costs = np.empty(len(members))
     costs[twin] = arcs.costs
     group = np.concatenate((row_group, len(leaders) + column_group))
@@ -103,7 +109,9 @@ def _follow_quotas(tree: Tree, bands: BandList, twin: Array, quotas: Array) -> N
                 if node < bands.stop[band]:
                     saving = bands.root_costs[origin] + bands.root_costs[node] - bands.costs[band]
                     quota = quotas[twin[band]] if quotas[twin[band]] != 0 else -np.inf
-                    if saving > 0 and (best_band < 0 or quota > best_quota or (quota == best_quota and saving > best_saving)):
+                    if saving > 0 and (
+                        best_band < 0 or quota > best_quota or (quota == best_quota and saving > best_saving)
+                    ):
                         best_quota, best_saving, best_band, best_node = quota, saving, band, node
             if best_band < 0:
                 break

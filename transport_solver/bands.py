@@ -38,7 +38,9 @@ def list_bands(problem: Problem, grid: Grid) -> BandList:
 def optimise_bands(tree: Tree, bands: BandList) -> int:
     """Pivot until no arc of any band has a negative reduced cost, and give the number of pivots."""
     nodes, m = len(bands.root_costs), tree.origins
-    row_edges = np.unique(np.concatenate(([0], np.searchsorted(bands.starts, np.arange(0, len(bands.costs), BANDS_IN_BLOCK)), [m])))
+    row_edges = np.unique(
+        np.concatenate(([0], np.searchsorted(bands.starts, np.arange(0, len(bands.costs), BANDS_IN_BLOCK)), [m]))
+    )
     if len(row_edges) == 1:
         return 0
     column_edges = np.linspace(m, nodes, len(row_edges)).astype(np.int64)

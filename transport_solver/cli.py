@@ -73,7 +73,9 @@ def _read(path: Path, parse: Callable[[str], Parsed]) -> Parsed:
 def _output(options: argparse.Namespace) -> Iterator[TextIO]:
     """The --out file, or a sink if there is none."""
     try:
-        with options.out.open("w" if options.force else "x", encoding="utf-8") if options.out else io.StringIO() as file:
+        with (
+            options.out.open("w" if options.force else "x", encoding="utf-8") if options.out else io.StringIO() as file
+        ):
             yield file
     except FileExistsError:
         raise ValueError(f"{options.out} is already there; choose another name or add --force") from None
@@ -86,7 +88,9 @@ def _output(options: argparse.Namespace) -> Iterator[TextIO]:
 def _solve(options: argparse.Namespace) -> None:
     def read_and_solve(text: str) -> tuple[formats.NamedProblem, Solution, float]:
         read = formats.read_problem_text(text)
-        found, seconds = timed_solve(Generated(read.supply, read.demand, read.cost), options.method, options.textbook, options.start)
+        found, seconds = timed_solve(
+            Generated(read.supply, read.demand, read.cost), options.method, options.textbook, options.start
+        )
         read.require_capacities_hold(found)
         return read, found, seconds
 
@@ -102,19 +106,31 @@ def _solve(options: argparse.Namespace) -> None:
         return
     for name, value in figures.items():
         if value is not None:
-            print(f"{name.capitalize():<11}{value:.15g}" if isinstance(value, float) else f"{name.capitalize():<11}{value}")
-    print("\n".join(["", *(f"{origin} -> {destination}: {flow:.15g}" for origin, destination, flow in flows[:ROWS_SHOWN])]))
+            print(
+                f"{name.capitalize():<11}{value:.15g}"
+                if isinstance(value, float)
+                else f"{name.capitalize():<11}{value}"
+            )
+    print(
+        "\n".join(
+            ["", *(f"{origin} -> {destination}: {flow:.15g}" for origin, destination, flow in flows[:ROWS_SHOWN])]
+        )
+    )
     if len(flows) > ROWS_SHOWN:
         print(f"... and {len(flows) - ROWS_SHOWN:,} more flows; --out or --json gives them all")
 
 
 def _generate(options: argparse.Namespace) -> None:
     as_dimacs = options.out and options.out.suffix.lower() in (".min", ".dimacs")
-    problem = formats.with_names(generate(options.origins, options.destinations, options.density, options.seed, balanced=options.balanced))
+    problem = formats.with_names(
+        generate(options.origins, options.destinations, options.density, options.seed, balanced=options.balanced)
+    )
     if not as_dimacs and options.origins * options.destinations > MOST_TABLEAU_CELLS:
         raise ValueError(f"a tableau is limited to {MOST_TABLEAU_CELLS:,} cells; use --out FILE.min")
     with _output(options) as file:
-        (file if options.out else sys.stdout).write(formats.dimacs_text(problem) if as_dimacs else formats.tableau_text(problem))
+        (file if options.out else sys.stdout).write(
+            formats.dimacs_text(problem) if as_dimacs else formats.tableau_text(problem)
+        )
 
 
 def _batch(options: argparse.Namespace) -> None:
@@ -127,4 +143,9 @@ def _batch(options: argparse.Namespace) -> None:
             file.write(formats.csv_text([list(trial)]))
             file.flush()
             if trial.trial == "mean":
-                print("  ".join(f"{value:>{max(len(name), 9)}.4g}" for name, value in trial._asdict().items() if name != "trial"), flush=True)
+                print(
+                    "  ".join(
+                        f"{value:>{max(len(name), 9)}.4g}" for name, value in trial._asdict().items() if name != "trial"
+                    ),
+                    flush=True,
+                )

@@ -53,13 +53,20 @@ def read_script(text: str) -> list[Experiment]:
             origins, destinations, density, repeats = parts
             experiment = Experiment(int(origins), int(destinations), float(density), int(repeats))
         except ValueError:
-            raise ValueError(f'line {number}: "{line[:60]}" is not origins,destinations,density,repeats, such as 300,300,0.05,50') from None
+            raise ValueError(
+                f'line {number}: "{line[:60]}" is not origins,destinations,density,repeats, such as 300,300,0.05,50'
+            ) from None
         try:
             require_size(*experiment[:3])
         except ValueError as error:
             raise ValueError(f"line {number}: {error}") from None
-        if not 1 <= experiment.repeats <= MOST_REPEATS or experiment.origins * experiment.destinations > MOST_TABLEAU_CELLS:
-            raise ValueError(f"line {number}: the limits are 1 to {MOST_REPEATS:,} repeats and {MOST_TABLEAU_CELLS:,} cells")
+        if (
+            not 1 <= experiment.repeats <= MOST_REPEATS
+            or experiment.origins * experiment.destinations > MOST_TABLEAU_CELLS
+        ):
+            raise ValueError(
+                f"line {number}: the limits are 1 to {MOST_REPEATS:,} repeats and {MOST_TABLEAU_CELLS:,} cells"
+            )
         experiments.append(experiment)
     if not experiments:
         raise ValueError("has no experiments; expected lines such as 300,300,0.05,50")
@@ -86,7 +93,9 @@ def run_batch(experiments: Sequence[Experiment], seed: int = 0, textbook: bool =
         size, results = experiment[:3], []
         for k in range(experiment.repeats):
             problem = generate(*size, seed + k)
-            (sparse, seconds), (dense, dense_seconds) = (timed_solve(problem, m, textbook) for m in ("sparse", "traditional"))
+            (sparse, seconds), (dense, dense_seconds) = (
+                timed_solve(problem, m, textbook) for m in ("sparse", "traditional")
+            )
             figures = sparse.density, int(sparse.status == "infeasible"), sparse.f1, sparse.f2
             results.append((*figures, seconds, sparse.pivots, dense_seconds, dense.pivots))
             yield Trial(*size, k + 1, *results[-1], seconds / dense_seconds)

@@ -36,7 +36,9 @@ class NamedProblem:
 
 
 def with_names(problem: Generated) -> NamedProblem:
-    origins, destinations = ([f"{letter}{k + 1}" for k in range(len(side))] for letter, side in zip("OD", problem[:2], strict=True))
+    origins, destinations = (
+        [f"{letter}{k + 1}" for k in range(len(side))] for letter, side in zip("OD", problem[:2], strict=True)
+    )
     return NamedProblem(origins, destinations, *problem)
 
 
@@ -78,15 +80,24 @@ def read_tableau(text: str) -> NamedProblem:
         if any(cells[width:]):
             raise ValueError(f"line {line}: has more than the {width} cells of the first line")
         for column in range(has_names, width):
-            cell, is_amount = cells[column] if column < len(cells) else "", (row == len(body) - 1) != (column == width - 1)
+            cell, is_amount = (
+                cells[column] if column < len(cells) else "",
+                (row == len(body) - 1) != (column == width - 1),
+            )
             if is_amount or (cell.lower() not in ("", "-", "inf") and row < len(body) - 1):
-                grid[row, column - has_names] = _number(cell, f"line {line}, column {column + 1}", is_amount, delimiter != ",")
+                grid[row, column - has_names] = _number(
+                    cell, f"line {line}, column {column + 1}", is_amount, delimiter != ","
+                )
     down = [cells[0] if has_names else f"O{k + 1}" for k, (_, cells) in enumerate(body[:-1])]
     across = header[has_names : width - 1] or [f"D{k + 1}" for k in range(grid.shape[1] - 1)]
-    if (has_header and header[width - 1].lower().startswith(_DEMAND_WORDS)) or body[-1][1][0].lower().startswith(_SUPPLY_WORDS):
+    if (has_header and header[width - 1].lower().startswith(_DEMAND_WORDS)) or body[-1][1][0].lower().startswith(
+        _SUPPLY_WORDS
+    ):
         grid, down, across = grid.T, across, down
     origins, destinations = np.nonzero(np.isfinite(grid[:-1, :-1]))
-    return NamedProblem(down, across, grid[:-1, -1], grid[-1, :-1], (origins, destinations, grid[origins, destinations]))
+    return NamedProblem(
+        down, across, grid[:-1, -1], grid[-1, :-1], (origins, destinations, grid[origins, destinations])
+    )
 
 
 def read_dimacs(text: str) -> NamedProblem:
@@ -94,7 +105,9 @@ def read_dimacs(text: str) -> NamedProblem:
     kind, nodes, declared = "", 0, 0
     balance: dict[int, float] = {}
     arcs: list[tuple[int, int, float, float, int]] = []
-    for line, (letter, *parts) in ((k, words) for k, words in enumerate(map(str.split, text.splitlines()), start=1) if words):
+    for line, (letter, *parts) in (
+        (k, words) for k, words in enumerate(map(str.split, text.splitlines()), start=1) if words
+    ):
         where = f"line {line}"
         if letter == "p" and not kind and len(parts) == 3:
             kind, nodes, declared = parts[0], int(_number(parts[1], where, True)), int(_number(parts[2], where, True))
@@ -109,13 +122,17 @@ def read_dimacs(text: str) -> NamedProblem:
             ends = _node(parts[0], nodes, where), _node(parts[1], nodes, where)
             arcs.append((*ends, _number(parts[-1], where), capacity if capacity >= 0 else math.inf, line))
         elif not letter.startswith("c"):
-            raise ValueError(f"{where}: expected one `p min NODES ARCS`, then `n ID AMOUNT` and `a FROM TO LOW CAP COST` lines")
+            raise ValueError(
+                f"{where}: expected one `p min NODES ARCS`, then `n ID AMOUNT` and `a FROM TO LOW CAP COST` lines"
+            )
     if len(arcs) != declared:
         raise ValueError(f"the p line promises {declared:,} arcs, but there are {len(arcs):,}")
     return _bipartite(balance, arcs, 0.0 if kind == "min" else -1.0)
 
 
-def _bipartite(balance: dict[int, float], arcs: list[tuple[int, int, float, float, int]], unlisted: float) -> NamedProblem:
+def _bipartite(
+    balance: dict[int, float], arcs: list[tuple[int, int, float, float, int]], unlisted: float
+) -> NamedProblem:
     senders = {arc[0] for arc in arcs} | {node for node, amount in balance.items() if amount > 0}
     for tail, head, _, _, line in arcs:
         if head in senders or balance.get(tail, 0) < 0:
@@ -131,7 +148,11 @@ def _bipartite(balance: dict[int, float], arcs: list[tuple[int, int, float, floa
         list(map(str, destinations)),
         np.array([balance.get(node, 0.0) for node in origins]),
         np.array([0.0 - balance.get(node, unlisted) for node in destinations]),
-        (np.array([row_of[a[0]] for a in arcs], int), np.array([col_of[a[1]] for a in arcs], int), np.array([a[2] for a in arcs])),
+        (
+            np.array([row_of[a[0]] for a in arcs], int),
+            np.array([col_of[a[1]] for a in arcs], int),
+            np.array([a[2] for a in arcs]),
+        ),
         {(row_of[tail], col_of[head]): (capacity, line) for tail, head, _, capacity, line in dearest_first},
     )
 
@@ -143,7 +164,9 @@ def bottleneck_sentence(problem: NamedProblem, solution: Solution) -> str | None
     own, other = (problem.origins, problem.destinations) if sends else (problem.destinations, problem.origins)
 
     def listed(names: list[str], nodes: Array) -> str:
-        return ", ".join(names[node] for node in nodes[:20]) + (f" and {len(nodes) - 20:,} more" if len(nodes) > 20 else "")
+        return ", ".join(names[node] for node in nodes[:20]) + (
+            f" and {len(nodes) - 20:,} more" if len(nodes) > 20 else ""
+        )
 
     opening = f"The {proof.side} {listed(own, proof.nodes)} {'hold' if sends else 'need'} {proof.amount:.15g}, but "
     if not len(proof.neighbours):
@@ -162,14 +185,19 @@ def dimacs_text(problem: NamedProblem) -> str:
     m, (rows, cols, costs) = len(problem.supply), problem.cost
     lines = [f"p min {m + len(problem.demand)} {len(costs)}"]
     lines += [f"n {node} {amount}" for node, amount in enumerate([*problem.supply, *-problem.demand], start=1)]
-    lines += [f"a {i + 1} {m + j + 1} 0 {problem.supply[i]} {c}" for i, j, c in zip(rows.tolist(), cols.tolist(), costs.tolist(), strict=True)]
+    lines += [
+        f"a {i + 1} {m + j + 1} 0 {problem.supply[i]} {c}"
+        for i, j, c in zip(rows.tolist(), cols.tolist(), costs.tolist(), strict=True)
+    ]
     return "\n".join(lines) + "\n"
 
 
 def csv_text(rows: list[list[object]]) -> str:
     """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
     text = io.StringIO()
-    guarded = (["'" + c if isinstance(c, str) and c.startswith(("=", "+", "-", "@")) else c for c in row] for row in rows)
+    guarded = (
+        ["'" + c if isinstance(c, str) and c.startswith(("=", "+", "-", "@")) else c for c in row] for row in rows
+    )
     csv.writer(text, lineterminator="\n").writerows(guarded)
     return text.getvalue()
 

@@ -35,7 +35,10 @@ def generate(origins: int, destinations: int, density: float, seed: int = 0, *, 
     rows, cols = np.divmod(chosen[1:][chosen[1:] < cells], destinations)
     if balanced:
         total = min(supply.sum(), demand.sum())
-        supply, demand = (np.diff(np.rint(np.cumsum(side) * (total / side.sum())), prepend=0).astype(np.int64) for side in (supply, demand))
+        supply, demand = (
+            np.diff(np.rint(np.cumsum(side) * (total / side.sum())), prepend=0).astype(np.int64)
+            for side in (supply, demand)
+        )
     return Generated(supply, demand, (rows, cols, rng.integers(*COSTS, len(rows), endpoint=True)))
 
 

@@ -72,7 +72,10 @@ def read_problem(supply: ArrayLike, demand: ArrayLike, cost: Any, surplus_cost: 
     leftover = np.zeros(m + n)
     priced = surplus_cost is not None or shortage_cost is not None
     if priced:
-        leftover[:m], leftover[m:] = _prices(surplus_cost, "surplus_cost", m), _prices(shortage_cost, "shortage_cost", n)
+        leftover[:m], leftover[m:] = (
+            _prices(surplus_cost, "surplus_cost", m),
+            _prices(shortage_cost, "shortage_cost", n),
+        )
         largest = max(largest, float(np.abs(leftover).max(initial=0)))
         whole = whole and bool((leftover == np.rint(leftover)).all())
     single = np.float32 in (getattr(supply, "dtype", None), getattr(demand, "dtype", None))
@@ -126,7 +129,12 @@ def _frozen(array: Array) -> Array:
 
 def _by_label(values: Any, labels: Any) -> Any:
     """Order a pandas Series like the cost table's labels, where it has just those labels."""
-    if hasattr(values, "reindex") and labels.is_unique and len(values) == len(labels) and set(values.index) == set(labels):
+    if (
+        hasattr(values, "reindex")
+        and labels.is_unique
+        and len(values) == len(labels)
+        and set(values.index) == set(labels)
+    ):
         return values.reindex(labels)
     return values
 
@@ -144,7 +152,9 @@ def _numbers(values: Any, name: str, dimensions: int) -> Array:
     if given.dtype.kind in "iuO" and given.size and max(numbers.max(), -numbers.min()) >= 2.0**53:
         for at in np.argwhere(np.isfinite(numbers) & (np.abs(numbers) >= 2.0**53)):
             if int(given[tuple(at)]) != int(numbers[tuple(at)]):
-                raise ValueError(f"{name}{at.tolist()} is {given[tuple(at)]}, past the limit of 2**53 for exact integers")
+                raise ValueError(
+                    f"{name}{at.tolist()} is {given[tuple(at)]}, past the limit of 2**53 for exact integers"
+                )
     return numbers
 
 

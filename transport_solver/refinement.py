@@ -69,7 +69,12 @@ def _near_ties(
             for head in range(tree.origins + arcs.first[k], tree.origins + arcs.last[k] + 1):
                 if reach - price[head] <= margin:
                     if count < room:
-                        tails[count], heads[count], ids[count], values[count] = arcs.rows[k], head, k, reach - price[head]
+                        tails[count], heads[count], ids[count], values[count] = (
+                            arcs.rows[k],
+                            head,
+                            k,
+                            reach - price[head],
+                        )
                     count += 1
         if count <= room:
             return tails[:count], heads[:count], ids[:count], values[:count], count - basic

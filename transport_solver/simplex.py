@@ -119,7 +119,9 @@ def _solve_tableau(problem: Problem, start: Start, textbook: bool) -> Solution:
     """Solve the full tableau with missing arcs at cost M, then count what those arcs carry as not moved."""
     m, n = problem.origins, len(problem.amounts) - problem.origins
     if m * n > MOST_TABLEAU_CELLS:
-        raise ValueError(f"a tableau of {m} × {n} is past the traditional method's limit of {MOST_TABLEAU_CELLS:,} cells")
+        raise ValueError(
+            f"a tableau of {m} × {n} is past the traditional method's limit of {MOST_TABLEAU_CELLS:,} cells"
+        )
     penalty = big_m(problem)
     cells = np.full(m * n, penalty)
     np.minimum.at(cells, problem.arcs.rows * n + problem.arcs.first, problem.arcs.costs)

@@ -112,7 +112,9 @@ def big_m(problem: Problem) -> float:
     return float(10.0 ** (np.floor(np.log10(2 * longest_path(problem) * (problem.largest_cost or 1))) + 1))
 
 
-def _closure(left: Array, others: int, near: Array, far: Array, used_near: Array, used_far: Array) -> tuple[Array, Array]:
+def _closure(
+    left: Array, others: int, near: Array, far: Array, used_near: Array, used_far: Array
+) -> tuple[Array, Array]:
     """The nodes with something left, the nodes they reach, the nodes that already serve those, and so on."""
     count = len(left)
     tails, heads = np.concatenate((near, count + used_far)), np.concatenate((count + far, used_near))

@@ -16,7 +16,9 @@ MOST_RUNS = 8
 
 def figures(reports: Sequence[Report]) -> None:
     table = compare.figures(reports)
-    widgets.table(compare.written_figures(table), "comparison", height=720, download=table, aligned_right=table.columns[1:])
+    widgets.table(
+        compare.written_figures(table), "comparison", height=720, download=table, aligned_right=table.columns[1:]
+    )
 
 
 def waterfall(base: Report, other: Report) -> None:
@@ -28,14 +30,27 @@ def waterfall(base: Report, other: Report) -> None:
     margin = 0.15 * (high - low) or 1.0
     steps = steps.assign(
         before=steps["before"].where(~is_total, low - 2 * margin),
-        kind=["Total" if total else "Dearer" if cost > 0 else "Cheaper" for total, cost in zip(is_total, steps["cost"], strict=True)],
+        kind=[
+            "Total" if total else "Dearer" if cost > 0 else "Cheaper"
+            for total, cost in zip(is_total, steps["cost"], strict=True)
+        ],
         top=steps[["before", "after"]].max(axis=1),
         text=[number(cost, signed=not total) for total, cost in zip(is_total, steps["cost"], strict=True)],
     )
-    chart = alt.Chart(steps).encode(x=alt.X("step:N", sort=None, title=None, axis=alt.Axis(labelAngle=0, labelOverlap=False)))
-    y = alt.Y("after:Q", title=label("cost", base.currency), scale=alt.Scale(domain=[low - 2 * margin, high + margin], nice=False))
+    chart = alt.Chart(steps).encode(
+        x=alt.X("step:N", sort=None, title=None, axis=alt.Axis(labelAngle=0, labelOverlap=False))
+    )
+    y = alt.Y(
+        "after:Q",
+        title=label("cost", base.currency),
+        scale=alt.Scale(domain=[low - 2 * margin, high + margin], nice=False),
+    )
     fill = charts.colour_by("kind", ["Total", "Cheaper", "Dearer"], ["#6E7F78", charts.GREEN, charts.RED])
-    charts.draw(chart.mark_bar().encode(y=y, y2="before:Q", color=fill) + chart.mark_text(dy=-8, color=charts.INK).encode(y="top:Q", text="text:N"), 400)
+    charts.draw(
+        chart.mark_bar().encode(y=y, y2="before:Q", color=fill)
+        + chart.mark_text(dy=-8, color=charts.INK).encode(y="top:Q", text="text:N"),
+        400,
+    )
     st.caption("The scale does not start at zero, so that small changes show.")
     widgets.download_table(steps[["step", "cost"]], "cost changes", base.currency)
 
@@ -52,10 +67,16 @@ def overlays(reports: Sequence[Report]) -> None:
     daily = pd.concat(session.derived(compare.daily, report) for report in reports)
     days = (daily["date"].max() - daily["date"].min()).days + 1
     for column, title in (("met", "Demand met (%)"), ("m3", "Roadside stock (m³)")):
-        chart = alt.Chart(daily.dropna(subset=column)).mark_line(opacity=0.85).encode(
-            x=charts.date_axis("date", days), y=alt.Y(f"{column}:Q", title=title),
-            color=charts.colour_by("run", [report.title for report in reports]), tooltip=charts.tooltips(daily, ["run", "date", column]),
-        )  # fmt: skip
+        chart = (
+            alt.Chart(daily.dropna(subset=column))
+            .mark_line(opacity=0.85)
+            .encode(
+                x=charts.date_axis("date", days),
+                y=alt.Y(f"{column}:Q", title=title),
+                color=charts.colour_by("run", [report.title for report in reports]),
+                tooltip=charts.tooltips(daily, ["run", "date", column]),
+            )
+        )
         charts.draw(chart, 300)
     widgets.download_table(daily.rename(columns={"m3": "Roadside stock (m³)"}), "service and stock")
 
@@ -74,11 +95,18 @@ def show() -> None:
     current = runs[st.session_state["run"]]
     partner = current.parent if current.parent in runs else next((run for run in runs if run != current.id), current.id)
     numbers = st.multiselect(
-        "Runs to compare; differences are from the first", runs, sorted({partner, current.id}),
-        format_func=lambda run: session.run_title(runs[run]), max_selections=MOST_RUNS,
-    )  # fmt: skip
+        "Runs to compare; differences are from the first",
+        runs,
+        sorted({partner, current.id}),
+        format_func=lambda run: session.run_title(runs[run]),
+        max_selections=MOST_RUNS,
+    )
     if len(numbers) < 2:
-        widgets.notice("Choose at least two runs." if len(runs) > 1 else "There is only one run so far. Make another on the Run or What if page.")
+        widgets.notice(
+            "Choose at least two runs."
+            if len(runs) > 1
+            else "There is only one run so far. Make another on the Run or What if page."
+        )
         return
     reports = [session.report_of(runs[run]) for run in numbers]
     base = reports[0]
@@ -88,9 +116,13 @@ def show() -> None:
         "Figures": lambda: figures(reports),
         "Cost waterfall": lambda: waterfall(base, second_run(reports)),
         "Inputs that differ": lambda: changes(
-            compare.changed_inputs(base.run.scenario, second_run(reports).run.scenario), "changed inputs", "Both runs have the same inputs."
+            compare.changed_inputs(base.run.scenario, second_run(reports).run.scenario),
+            "changed inputs",
+            "Both runs have the same inputs.",
         ),
-        "Stands that changed": lambda: changes(compare.changed_jobs(base, second_run(reports)), "changed stands", "Both runs have the same schedule."),
+        "Stands that changed": lambda: changes(
+            compare.changed_jobs(base, second_run(reports)), "changed stands", "Both runs have the same schedule."
+        ),
         "Service and stock": lambda: overlays(reports),
     }
     widgets.tabs("compare", views)

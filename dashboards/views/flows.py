@@ -27,10 +27,18 @@ def choose(report: Report) -> Selection:
     else:
         fortnight = first, min(last, first + pd.Timedelta(days=13))
         whole = span == "The whole plan"
-        chosen = columns[1].date_input("Days", days if whole else fortnight, *days, format=widgets.DATE_FORMAT, disabled=whole) or fortnight
+        chosen = (
+            columns[1].date_input(
+                "Days", days if whole else fortnight, *days, format=widgets.DATE_FORMAT, disabled=whole
+            )
+            or fortnight
+        )
         first, last = chosen[0], chosen[-1]
     names = {"client": instance.clients, "product": instance.products, "crew": instance.crews, "stand": instance.stands}
-    filters = {kind: column.multiselect(kind.capitalize(), names[kind], placeholder="All") for kind, column in zip(names, columns[2:], strict=True)}
+    filters = {
+        kind: column.multiselect(kind.capitalize(), names[kind], placeholder="All")
+        for kind, column in zip(names, columns[2:], strict=True)
+    }
     return Selection(first, last, **filters)
 
 
@@ -39,7 +47,9 @@ def headline(loads: pd.DataFrame, service: pd.DataFrame) -> None:
     figures = [Figure("Delivered", "m³", delivered, 0), Figure("Demand not met", "m³", service["short_m3"].sum(), 0)]
     if "truckloads" in loads:
         figures.append(Figure("Truckloads", "", loads["truckloads"].sum(), 0))
-    widgets.metrics([*figures, Figure("Mean age at delivery", "days", ratio((loads["age"] * loads["m3"]).sum(), delivered), 1)])
+    widgets.metrics(
+        [*figures, Figure("Mean age at delivery", "days", ratio((loads["age"] * loads["m3"]).sum(), delivered), 1)]
+    )
 
 
 def dispatch(report: Report, selection: Selection, loads: pd.DataFrame) -> None:
@@ -59,16 +69,28 @@ def against_demand(report: Report, service: pd.DataFrame) -> None:
     amounts = ["demand_m3", "delivered_m3", "short_m3"]
     daily = charts.with_next_day(service.groupby("date", as_index=False)[amounts].sum())
     days = (daily["date"].max() - daily["date"].min()).days + 1
-    base = alt.Chart(daily.assign(zero=0)).encode(x=charts.date_axis("date", days), x2="until:T", tooltip=charts.tooltips(daily, ["date", *amounts]))
+    base = alt.Chart(daily.assign(zero=0)).encode(
+        x=charts.date_axis("date", days), x2="until:T", tooltip=charts.tooltips(daily, ["date", *amounts])
+    )
     key = charts.colour_by("part", ["Delivered", "Demanded but not delivered"], [charts.GREEN, charts.RED])
     style = {"stroke": "white", "strokeWidth": 1 if days < 100 else 0}
-    sent = base.transform_calculate(part="'Delivered'").mark_rect(**style).encode(alt.Y("delivered_m3:Q", title="m³ a day"), y2="zero:Q", color=key)  # type: ignore[arg-type]
-    short = base.transform_calculate(part="'Demanded but not delivered'").mark_rect(**style).encode(y="demand_m3:Q", y2="delivered_m3:Q", color=key)  # type: ignore[arg-type]
+    sent = (
+        base.transform_calculate(part="'Delivered'")
+        .mark_rect(**style)
+        .encode(alt.Y("delivered_m3:Q", title="m³ a day"), y2="zero:Q", color=key)
+    )  # type: ignore[arg-type]
+    short = (
+        base.transform_calculate(part="'Demanded but not delivered'")
+        .mark_rect(**style)
+        .encode(y="demand_m3:Q", y2="delivered_m3:Q", color=key)
+    )  # type: ignore[arg-type]
     charts.draw(sent + short, 280)
     st.subheader("By client")
     by_client = service.groupby(["date", "client"], as_index=False)[amounts].sum()
     scale = alt.Scale(domain=[0, 99.9, 100], range=[charts.RED, "#F5D9A0", "#9CCBAA"], interpolate="rgb")
-    charts.client_days(by_client.assign(met=100 * by_client["delivered_m3"] / by_client["demand_m3"]), "met", scale, amounts)
+    charts.client_days(
+        by_client.assign(met=100 * by_client["delivered_m3"] / by_client["demand_m3"]), "met", scale, amounts
+    )
     widgets.table(service, "delivered against demand")
 
 
@@ -77,17 +99,28 @@ def roadside(report: Report, selection: Selection) -> None:
     ages = stock.groupby("date")[[f"{group} (m³)" for group in groups]].sum().set_axis(groups, axis=1)
     long = ages.reset_index().melt("date", var_name="age_group", value_name="m3")
     long = charts.with_next_day(long.assign(top=long.groupby("date")["m3"].cumsum()).eval("bottom = top - m3"))
-    chart = alt.Chart(long).mark_rect(stroke="white", strokeWidth=0.6 if len(ages) < 100 else 0).encode(
-        x=charts.date_axis("date", len(ages)), x2="until:T", y=alt.Y("top:Q", title="Stock at the end of the day (m³)"), y2="bottom:Q",
-        color=charts.colour_by("age_group", groups, AGE_COLOURS), tooltip=charts.tooltips(long, ["date", "age_group", "m3"]),
-    )  # fmt: skip
+    chart = (
+        alt.Chart(long)
+        .mark_rect(stroke="white", strokeWidth=0.6 if len(ages) < 100 else 0)
+        .encode(
+            x=charts.date_axis("date", len(ages)),
+            x2="until:T",
+            y=alt.Y("top:Q", title="Stock at the end of the day (m³)"),
+            y2="bottom:Q",
+            color=charts.colour_by("age_group", groups, AGE_COLOURS),
+            tooltip=charts.tooltips(long, ["date", "age_group", "m3"]),
+        )
+    )
     charts.draw(chart, 340)
     widgets.download_table(stock, "roadside stock")
     st.subheader(f"About to expire on {widgets.day(selection.last)}")
     within = st.columns(4)[0].number_input("Last good day within (days)", 0, 365, 5)
     expiring = flows.about_to_expire(report, selection, selection.last, within)
     if len(expiring):
-        widgets.notice(f"{number(expiring['left_m3'].sum())} m³ is near its end that morning; {number(expiring['waste_m3'].sum())} m³ of it will spoil.", "quiet")
+        widgets.notice(
+            f"{number(expiring['left_m3'].sum())} m³ is near its end that morning; {number(expiring['waste_m3'].sum())} m³ of it will spoil.",
+            "quiet",
+        )
         widgets.table(expiring, "wood about to expire")
     else:
         widgets.notice("No wood at the roadside that morning is so near the end of its shelf life.", "good")
@@ -101,7 +134,10 @@ def follow_a_pile(report: Report, selection: Selection) -> None:
         return
     left, right = st.columns([1, 3])
     own = piles[piles["stand"] == left.selectbox("Pile's stand", piles["stand"].unique())]
-    names = {pile.Index: f"{pile.product} cut on {widgets.day(pile.cut)}, {number(pile.m3, 1)} m³" for pile in own.itertuples()}
+    names = {
+        pile.Index: f"{pile.product} cut on {widgets.day(pile.cut)}, {number(pile.m3, 1)} m³"
+        for pile in own.itertuples()
+    }
     pile = right.selectbox("Pile", names, format_func=names.__getitem__)
     widgets.notice(f"Its last good day is {widgets.day(piles['expiry'][pile])}.", "quiet")
     widgets.table(flows.pile_story(report, pile), "pile history")

@@ -20,7 +20,9 @@ if run.note:
     widgets.notice(run.note)
 with st.container(horizontal=True):
     widgets.download("Plan as a workbook", lambda: plan_workbook(report), f"plan-{run.id}.xlsx")
-    widgets.download("Work orders, dispatch sheets and data files", lambda: zipped(plan_files(report)), f"plan-{run.id}.zip")
+    widgets.download(
+        "Work orders, dispatch sheets and data files", lambda: zipped(plan_files(report)), f"plan-{run.id}.zip"
+    )
 
 left, right = st.columns(2, gap="large")
 with left:

@@ -12,10 +12,19 @@ from harvest.whatif.replanning import state_as_planned
 
 report = session.open_page("Replan")
 run, scenario = report.run, report.run.scenario
-st.write("Finished stands are gone, jobs under way stay with their crews, piles keep their age, and the rest is planned afresh.")
+st.write(
+    "Finished stands are gone, jobs under way stay with their crews, piles keep their age, and the rest is planned afresh."
+)
 left, middle, right = st.columns(3)
-suggested = date.today() if scenario.start < date.today() <= scenario.end else min(scenario.start + timedelta(days=7), scenario.end)
-first = left.date_input("First day of the new plan", suggested, scenario.start, scenario.end, format=widgets.DATE_FORMAT) or suggested
+suggested = (
+    date.today()
+    if scenario.start < date.today() <= scenario.end
+    else min(scenario.start + timedelta(days=7), scenario.end)
+)
+first = (
+    left.date_input("First day of the new plan", suggested, scenario.start, scenario.end, format=widgets.DATE_FORMAT)
+    or suggested
+)
 keep_days = middle.number_input("Days to keep as they were", 0, scenario.days, 0)
 with right:
     options = widgets.time_limit("replan")
@@ -23,10 +32,20 @@ with right:
 cutting, stock = (pd.DataFrame(rows, columns=names) for names, rows in state_as_planned(report, first))
 st.subheader(f"The state on the morning of {widgets.day(first)}, if all went to plan")
 done = int(cutting["end"].notna().sum())
-widgets.metrics([Figure("Stands finished", "", done, 0), Figure("Jobs under way", "", len(cutting) - done, 0), Figure("Roadside stock", "m³", stock["m3"].sum(), 0)])
-st.caption("If it went otherwise, download a table, correct it and upload it. An upload replaces the plan's own figures.")
+widgets.metrics(
+    [
+        Figure("Stands finished", "", done, 0),
+        Figure("Jobs under way", "", len(cutting) - done, 0),
+        Figure("Roadside stock", "m³", stock["m3"].sum(), 0),
+    ]
+)
+st.caption(
+    "If it went otherwise, download a table, correct it and upload it. An upload replaces the plan's own figures."
+)
 uploads = []
-for column, table, name, dates in zip(st.columns(2, gap="large"), (cutting, stock), ("cutting so far", "roadside stock"), ("end", "cut"), strict=True):
+for column, table, name, dates in zip(
+    st.columns(2, gap="large"), (cutting, stock), ("cutting so far", "roadside stock"), ("end", "cut"), strict=True
+):
     with column:
         widgets.table(table.astype({dates: "datetime64[s]", "m3": float}), name, height=250)
         upload = st.file_uploader(f"Actual {name} (optional)", ["xlsx", "csv", "txt"])

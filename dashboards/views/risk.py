@@ -13,7 +13,12 @@ from harvest.reports.risk import Risk, risk_tables
 
 def spread(risk: Risk, column: str, currency: str) -> None:
     planned = risk.summary.iloc[:1]
-    x = alt.X(f"{column}:Q", bin=alt.Bin(maxbins=24), title=label(column, currency), axis=alt.Axis(format=",", labelOverlap=True))
+    x = alt.X(
+        f"{column}:Q",
+        bin=alt.Bin(maxbins=24),
+        title=label(column, currency),
+        axis=alt.Axis(format=",", labelOverlap=True),
+    )
     bars = alt.Chart(risk.trials).mark_bar(color=charts.GREEN).encode(x=x, y=alt.Y("count()", title="Trials"))
     line = alt.Chart(planned).encode(x=f"{column}:Q")
     side = "left" if column == "total_cost" else "right"
@@ -23,13 +28,17 @@ def spread(risk: Risk, column: str, currency: str) -> None:
 
 def results(report: Report, risk: Risk) -> None:
     currency, (_, _, median, bad, _) = report.currency, risk.summary.itertuples()
-    st.subheader(f"{len(risk.trials):,} trials, with rain on {risk.rain:.0%} of days and output varying by {risk.spread:.0%}")
-    widgets.metrics([
-        Figure("Median cost", currency, median.total_cost, 0),
-        Figure("Cost in a bad case (1 in 10)", currency, bad.total_cost, 0),
-        Figure("Median demand met", "%", median.met, 1),
-        Figure("Demand met in a bad case", "%", bad.met, 1),
-    ])  # fmt: skip
+    st.subheader(
+        f"{len(risk.trials):,} trials, with rain on {risk.rain:.0%} of days and output varying by {risk.spread:.0%}"
+    )
+    widgets.metrics(
+        [
+            Figure("Median cost", currency, median.total_cost, 0),
+            Figure("Cost in a bad case (1 in 10)", currency, bad.total_cost, 0),
+            Figure("Median demand met", "%", median.met, 1),
+            Figure("Demand met in a bad case", "%", bad.met, 1),
+        ]
+    )
     for column, figure in zip(st.columns(2, gap="large"), ("total_cost", "met"), strict=True):
         with column:
             spread(risk, figure, currency)
@@ -45,7 +54,9 @@ def results(report: Report, risk: Risk) -> None:
 
 
 shown = session.open_page("Risk")
-st.write("Replay the jobs in their order under random rain and crew output. Nobody replans in between, so this shows the cost of not reacting.")
+st.write(
+    "Replay the jobs in their order under random rain and crew output. Nobody replans in between, so this shows the cost of not reacting."
+)
 with st.form("stress", border=False):
     columns = st.columns(4, vertical_alignment="bottom")
     rain = columns[0].number_input("Days lost to rain (%)", 0, 100, 5)
@@ -55,7 +66,9 @@ with st.form("stress", border=False):
 if asked:
     bar = st.progress(0.0, "Replaying the plan...")
     options = {"trials": trials, "rain": rain / 100, "spread": variation / 100, "db": session.store().path}
-    api.stress(shown.run.id, on_progress=lambda done: bar.progress(done / trials, f"Trial {done} of {trials}"), **options)  # type: ignore[arg-type]
+    api.stress(
+        shown.run.id, on_progress=lambda done: bar.progress(done / trials, f"Trial {done} of {trials}"), **options
+    )  # type: ignore[arg-type]
     bar.empty()
 if stored := session.store().last_stress_test(shown.run.id):
     results(shown, risk_tables(stored, shown.run.scenario))

@@ -14,7 +14,9 @@ store = session.store()
 
 
 def convergence(run: RunInfo) -> None:
-    history = pd.DataFrame(store.history(run.id), columns=["seconds", "generation", "evaluations", "Best plan", "met", "Lower bound"])
+    history = pd.DataFrame(
+        store.history(run.id), columns=["seconds", "generation", "evaluations", "Best plan", "met", "Lower bound"]
+    )
     history = history.dropna(subset="Lower bound")
     if len(history) < 2:
         return
@@ -22,12 +24,24 @@ def convergence(run: RunInfo) -> None:
     ceiling = min(history["Best plan"].max(), best + 4 * (best - bound))  # the first guesses would flatten the rest
     margin = 0.06 * (ceiling - bound) or 1.0
     lines = history.melt("seconds", ["Best plan", "Lower bound"], "line", "cost")
-    chart = alt.Chart(lines).mark_line(interpolate="step-after", clip=True).encode(
-        x=alt.X("seconds:Q", title="Seconds", scale=alt.Scale(domain=[0, max(run.settings.get("seconds") or 0, run.seconds)], nice=False)),
-        y=alt.Y("cost:Q", title=label("cost", run.currency), scale=alt.Scale(domain=[bound - margin, ceiling + margin], nice=False)),
-        color=charts.colour_by("line", ["Best plan", "Lower bound"], [charts.GREEN, charts.AMBER]),
-        tooltip=charts.tooltips(lines, ["seconds", "cost"], run.currency),
-    )  # fmt: skip
+    chart = (
+        alt.Chart(lines)
+        .mark_line(interpolate="step-after", clip=True)
+        .encode(
+            x=alt.X(
+                "seconds:Q",
+                title="Seconds",
+                scale=alt.Scale(domain=[0, max(run.settings.get("seconds") or 0, run.seconds)], nice=False),
+            ),
+            y=alt.Y(
+                "cost:Q",
+                title=label("cost", run.currency),
+                scale=alt.Scale(domain=[bound - margin, ceiling + margin], nice=False),
+            ),
+            color=charts.colour_by("line", ["Best plan", "Lower bound"], [charts.GREEN, charts.AMBER]),
+            tooltip=charts.tooltips(lines, ["seconds", "cost"], run.currency),
+        )
+    )
     charts.draw(chart, 280)
 
 
@@ -52,7 +66,11 @@ def watch(watched: list[int]) -> None:
         with st.container(border=True):
             widgets.notice(session.run_title(run), "quiet")
             limit = run.settings.get("seconds")
-            words = run.message or ("Starting..." if run.total_cost is None else f"Searching: {run.seconds:.0f} s" + (f" of {limit:.0f} s" if limit else ""))
+            words = run.message or (
+                "Starting..."
+                if run.total_cost is None
+                else f"Searching: {run.seconds:.0f} s" + (f" of {limit:.0f} s" if limit else "")
+            )
             st.progress(min(run.seconds / limit, 1.0) if limit else 0.0, widgets.escaped(words))
             standing(run)
             if st.button("Stop and keep the best", key=f"stop {run.id}"):
@@ -71,9 +89,17 @@ def new_search() -> None:
     with limit:
         options = widgets.time_limit("search")
     runs = session.runs_with_plans()
-    earlier = start.selectbox("Start from", runs, None, lambda run: session.run_title(runs[run]), placeholder="Nothing: search afresh")
+    earlier = start.selectbox(
+        "Start from", runs, None, lambda run: session.run_title(runs[run]), placeholder="Nothing: search afresh"
+    )
     if st.button("Start the search", type="primary"):
-        session.start([queueing.queue_plan(store, scenario, options, title, store.best_schedule(earlier) if earlier else None, earlier)])
+        session.start(
+            [
+                queueing.queue_plan(
+                    store, scenario, options, title, store.best_schedule(earlier) if earlier else None, earlier
+                )
+            ]
+        )
 
 
 def manage(runs: dict[int, RunInfo]) -> None:
@@ -96,7 +122,10 @@ def manage(runs: dict[int, RunInfo]) -> None:
                 st.rerun()
     with st.form(f"about {run.id}", border=False):
         left, right = st.columns([1, 2])
-        name, note = left.text_input("Name", run.name, max_chars=200), right.text_area("Note", run.note, height="content", max_chars=5000)
+        name, note = (
+            left.text_input("Name", run.name, max_chars=200),
+            right.text_area("Note", run.note, height="content", max_chars=5000),
+        )
         if st.form_submit_button("Save name and note"):
             store.change(run.id, name=name.strip() or run.name, note=note)
             st.rerun()
@@ -104,7 +133,9 @@ def manage(runs: dict[int, RunInfo]) -> None:
 
 st.title("Run")
 listed = {run.id: run for run in reversed(store.runs())}
-if watched := sorted({*st.session_state.get("watching", ()), *(run.id for run in listed.values() if run.status in ACTIVE)}):
+if watched := sorted(
+    {*st.session_state.get("watching", ()), *(run.id for run in listed.values() if run.status in ACTIVE)}
+):
     watch(watched)
 if listed and not watched:
     with st.container(border=True):

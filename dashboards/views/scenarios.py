@@ -33,21 +33,33 @@ def save(scenario: Scenario) -> None:
 
 def supply_against_demand(instance: Instance, warnings: list[Finding]) -> None:
     scenario = instance.scenario
-    counts = [Figure(name.capitalize(), "", len(scenario.tables[name]), 0) for name in ("stands", "crews", "clients", "products")]
+    counts = [
+        Figure(name.capitalize(), "", len(scenario.tables[name]), 0)
+        for name in ("stands", "crews", "clients", "products")
+    ]
     widgets.metrics([*counts, Figure("Days", "", scenario.days, 0)])
     if warnings:
         widgets.show_findings(warnings, "warning")
     else:
-        widgets.notice(f"No errors and no warnings. It runs from {widgets.day(scenario.start)} to {widgets.day(scenario.end)}.", "good")
+        widgets.notice(
+            f"No errors and no warnings. It runs from {widgets.day(scenario.start)} to {widgets.day(scenario.end)}.",
+            "good",
+        )
     st.subheader("Demand each week, against the most the crews can cut")
     weeks = supply.by_week(instance)
-    drawn = weeks.assign(until=weeks["week"] + pd.Timedelta(days=7), top=weeks.groupby("week")["demand_m3"].cumsum()).eval("bottom = top - demand_m3")
+    drawn = weeks.assign(
+        until=weeks["week"] + pd.Timedelta(days=7), top=weeks.groupby("week")["demand_m3"].cumsum()
+    ).eval("bottom = top - demand_m3")
     base = alt.Chart(drawn).encode(x=charts.date_axis("week", max(scenario.days, 14)), x2="until:T")
     demand = base.mark_rect(stroke="white").encode(
-        y=alt.Y("top:Q", title="m³ a week"), y2="bottom:Q", color=charts.colour(scenario, "product"),
+        y=alt.Y("top:Q", title="m³ a week"),
+        y2="bottom:Q",
+        color=charts.colour(scenario, "product"),
         tooltip=charts.tooltips(weeks, ["week", "product", "demand_m3"]),
-    )  # fmt: skip
-    capacity = base.mark_rule(color=charts.INK, strokeWidth=2).encode(y="capacity_m3:Q", tooltip=charts.tooltips(weeks, ["week", "capacity_m3"]))
+    )
+    capacity = base.mark_rule(color=charts.INK, strokeWidth=2).encode(
+        y="capacity_m3:Q", tooltip=charts.tooltips(weeks, ["week", "capacity_m3"])
+    )
     charts.draw(demand + capacity, 320)
     st.caption("The black line is every crew on its fastest type of stand, with no moves.")
     widgets.download_table(weeks, "weekly demand")
@@ -64,8 +76,14 @@ def edit(scenario: Scenario, source: session.Source) -> None:
 
 
 def upload() -> None:
-    st.write("One workbook, one zip, or the CSV files with `scenario.toml`. The workbook that you can download above is a template.")
-    files: Any = st.file_uploader("Scenario files", ["xlsx", "xlsm", "zip", "csv", "tsv", "txt", "toml", "geojson", "json"], accept_multiple_files=True)
+    st.write(
+        "One workbook, one zip, or the CSV files with `scenario.toml`. The workbook that you can download above is a template."
+    )
+    files: Any = st.file_uploader(
+        "Scenario files",
+        ["xlsx", "xlsm", "zip", "csv", "tsv", "txt", "toml", "geojson", "json"],
+        accept_multiple_files=True,
+    )
     if not files:
         return
     try:
@@ -73,7 +91,9 @@ def upload() -> None:
     except InputError as error:
         widgets.show_error(error)
         return
-    widgets.notice(f"{scenario.name}: {len(scenario.tables['stands']):,} stands over {scenario.days} days, with no errors.", "good")
+    widgets.notice(
+        f"{scenario.name}: {len(scenario.tables['stands']):,} stands over {scenario.days} days, with no errors.", "good"
+    )
     widgets.show_findings(advice.warnings(Instance(scenario)), "warning")
     if st.button("Save this scenario", type="primary"):
         save(scenario)

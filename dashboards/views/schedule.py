@@ -24,14 +24,19 @@ def chart_and_map(report: Report) -> None:
     scenario, all_crews = report.run.scenario, report.instance.crews
     left, right = st.columns(2, gap="large")
     many = len(all_crews) > CREWS_AT_FIRST
-    crews = left.multiselect("Crews", all_crews, placeholder=f"The first {CREWS_AT_FIRST} of {len(all_crews)}" if many else "All")
+    crews = left.multiselect(
+        "Crews", all_crews, placeholder=f"The first {CREWS_AT_FIRST} of {len(all_crews)}" if many else "All"
+    )
     first, last = scenario.start, scenario.end
     if first < last:
         first, last = right.slider("Days shown", first, last, (first, last), format="D MMM YYYY")
     gantt(session.derived(schedule.timeline, report), scenario, crews or all_crews[:CREWS_AT_FIRST], first, last)
     left, right = st.columns([3, 2], gap="large")
     with left:
-        st.subheader("Routes" + (f" of the first {ROUTES_AT_FIRST} crews" if not crews and len(all_crews) > ROUTES_AT_FIRST else ""))
+        st.subheader(
+            "Routes"
+            + (f" of the first {ROUTES_AT_FIRST} crews" if not crews and len(all_crews) > ROUTES_AT_FIRST else "")
+        )
         with_clients = st.toggle("Show the clients", True)
         Map(report).routes(crews or all_crews[:ROUTES_AT_FIRST], with_clients)
     with right:
@@ -54,11 +59,18 @@ def move_a_job(report: Report) -> None:
     draft = st.session_state.get(key, run.plan.schedule)
     job_of = {job.stand: job for job in draft}
     columns = st.columns([3, 2, 2, 2], vertical_alignment="bottom")
-    names = {s: f"{s}: {job_of[s].crew} from {widgets.day(job_of[s].start)}" if s in job_of else f"{s}: not cut" for s in instance.stands}
-    stand = columns[0].selectbox("Stand", sorted(names, key=lambda name: name not in job_of), format_func=names.__getitem__)
+    names = {
+        s: f"{s}: {job_of[s].crew} from {widgets.day(job_of[s].start)}" if s in job_of else f"{s}: not cut"
+        for s in instance.stands
+    }
+    stand = columns[0].selectbox(
+        "Stand", sorted(names, key=lambda name: name not in job_of), format_func=names.__getitem__
+    )
     now = job_of.get(stand) or Job(instance.crews[0], stand, run.scenario.start)
     crew = columns[1].selectbox("Crew", instance.crews, instance.crew_index[now.crew], key=f"crew for {now}")
-    start = columns[2].date_input("Start", now.start, run.scenario.start, run.scenario.end, format=widgets.DATE_FORMAT, key=f"start for {now}")
+    start = columns[2].date_input(
+        "Start", now.start, run.scenario.start, run.scenario.end, format=widgets.DATE_FORMAT, key=f"start for {now}"
+    )
     uncut = columns[3].checkbox("Leave it uncut", stand not in job_of, key=f"uncut for {now}")
     trial = with_job(draft, stand, None if uncut else Job(crew, stand, start or now.start))
     if st.checkbox("Delay other jobs to make room") and not uncut:
@@ -78,13 +90,23 @@ def move_a_job(report: Report) -> None:
     if priced:
         cost, met = st.columns(4)[:2]
         change = widgets.escaped(money(priced.cost - run.total_cost, run.currency, signed=True))
-        cost.metric("Total cost", widgets.escaped(money(priced.cost, run.currency)), change, delta_color="inverse", border=True)
-        met.metric("Demand met", percent_met(priced.demand_met), f"{100 * (priced.demand_met - run.demand_met):+.1f} points", border=True)
+        cost.metric(
+            "Total cost", widgets.escaped(money(priced.cost, run.currency)), change, delta_color="inverse", border=True
+        )
+        met.metric(
+            "Demand met",
+            percent_met(priced.demand_met),
+            f"{100 * (priced.demand_met - run.demand_met):+.1f} points",
+            border=True,
+        )
     with st.container(horizontal=True):
         if st.button("Save as a new run", type="primary", disabled=not priced):
             plan = price(run.scenario, trial)
             st.session_state.pop(key, None)
-            session.go_to("overview", session.store().create_run(run.scenario, "evaluate", {}, f"{run.name}, edited", run.id, plan=plan))
+            session.go_to(
+                "overview",
+                session.store().create_run(run.scenario, "evaluate", {}, f"{run.name}, edited", run.id, plan=plan),
+            )
         if st.button("Keep this change and make another", disabled=not priced):
             st.session_state[key] = trial
             st.rerun()
@@ -94,7 +116,9 @@ def move_a_job(report: Report) -> None:
 
 
 def price_a_file(report: Report) -> None:
-    upload = st.file_uploader("A workbook or CSV file with crew, stand and start, such as an edited download", ["xlsx", "csv", "txt"])
+    upload = st.file_uploader(
+        "A workbook or CSV file with crew, stand and start, such as an edited download", ["xlsx", "csv", "txt"]
+    )
     if upload and st.button("Price it and save it as a new run"):
         jobs, origin = read_schedule((upload.name, upload.getvalue()), report.run.scenario)
         to_assignment(report.instance, jobs, origin)
@@ -108,14 +132,18 @@ def lock_and_search(report: Report) -> None:
     stands = set(st.multiselect("Jobs to lock", names, locked, format_func=names.__getitem__, key=f"locks of {run.id}"))
     left, middle, right = st.columns(3)
     crews = left.multiselect("And every job of these crews", report.instance.crews)
-    until = middle.date_input("And every job that starts before", None, run.scenario.start, run.scenario.end, format=widgets.DATE_FORMAT)
+    until = middle.date_input(
+        "And every job that starts before", None, run.scenario.start, run.scenario.end, format=widgets.DATE_FORMAT
+    )
     stands |= {job.stand for job in jobs if job.crew in crews or (until and job.start < until)}
     with right:
         options = widgets.time_limit("locks", 30)
     keep_dates = st.checkbox("Keep their start dates as well as their crews", True)
     if st.button(f"Search again around {len(stands)} locked job(s)", type="primary"):
         scenario = with_locks(run.scenario, jobs, stands, keep_dates)
-        session.start([queueing.queue_plan(session.store(), scenario, options, f"{run.name}, with locks", jobs, run.id)])
+        session.start(
+            [queueing.queue_plan(session.store(), scenario, options, f"{run.name}, with locks", jobs, run.id)]
+        )
 
 
 shown = session.open_page("Schedule")

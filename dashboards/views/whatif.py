@@ -15,13 +15,23 @@ def results(report: Report) -> None:
     if not sweeps:
         return
     st.subheader("Results")
-    own = [k for k, run in enumerate(sweeps.values()) if report.run.id == run.parent or report.run.settings.get("sweep") == run.id]
+    own = [
+        k
+        for k, run in enumerate(sweeps.values())
+        if report.run.id == run.parent or report.run.settings.get("sweep") == run.id
+    ]
     names = {run.id: f"Variants of {run.scenario_name}, from run {run.id} on" for run in sweeps.values()}
     sweep = st.selectbox("Sweep", names, own[0] if own else 0, names.__getitem__)
     members = [run for run in reversed(runs.values()) if run.settings.get("sweep") == sweep]
     if any(run.status != "finished" for run in members):
-        widgets.notice("Some of these have not had their full time, so their differences may be the search's and not the change's.", "warning")
-    table, currency = compare.sweep(members, session.store().waste_m3([run.id for run in members])), sweeps[sweep].currency
+        widgets.notice(
+            "Some of these have not had their full time, so their differences may be the search's and not the change's.",
+            "warning",
+        )
+    table, currency = (
+        compare.sweep(members, session.store().waste_m3([run.id for run in members])),
+        sweeps[sweep].currency,
+    )
     charts.bars(table, "variant", "cost_change", currency)
     for column, figure in zip(st.columns(2, gap="large"), ("met", "waste_m3"), strict=True):
         with column:
@@ -31,7 +41,9 @@ def results(report: Report) -> None:
 
 def build(report: Report) -> None:
     st.subheader("New variants")
-    st.caption("Each variant starts from this run's schedule, and the base gets the same further search, so differences come from the change.")
+    st.caption(
+        "Each variant starts from this run's schedule, and the base gets the same further search, so differences come from the change."
+    )
     axes: list[Axis] = st.session_state.setdefault(f"axes of {report.run.id}", [])
     with st.container(border=True):
         axis = variant_form.ask(report.run.scenario)

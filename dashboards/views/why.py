@@ -16,11 +16,19 @@ def causes(report: Report, table: pd.DataFrame, amount: str, name: str) -> None:
     if not len(table):
         widgets.notice(f"This plan has no {name}.", "good")
         return
-    widgets.notice(f"{number(table[amount].sum())} m³ in all, which costs {money(table['cost'].sum(), report.currency)}.", "quiet")
-    charts.bars(table.groupby("cause", as_index=False)[amount].sum().sort_values(amount, ascending=False), "cause", amount)
+    widgets.notice(
+        f"{number(table[amount].sum())} m³ in all, which costs {money(table['cost'].sum(), report.currency)}.", "quiet"
+    )
+    charts.bars(
+        table.groupby("cause", as_index=False)[amount].sum().sort_values(amount, ascending=False), "cause", amount
+    )
     st.subheader("The largest" if len(table) > SENTENCES_SHOWN else "One by one")
     for row in table.nlargest(SENTENCES_SHOWN, amount).to_dict("records"):
-        subject = f"{row['client']} on {widgets.day(row['date'])}" if "client" in row else f"{row['stand']}, cut on {widgets.day(row['cut'])}"
+        subject = (
+            f"{row['client']} on {widgets.day(row['date'])}"
+            if "client" in row
+            else f"{row['stand']}, cut on {widgets.day(row['cut'])}"
+        )
         widgets.notice(f"{subject}, {number(row[amount], 1)} m³ of {row['product']}. {row['explanation']}", "warning")
     st.subheader("All of them")
     widgets.table(table, name, report.currency)
@@ -45,10 +53,14 @@ def stand_worth(report: Report) -> None:
     if not len(worth):
         widgets.notice("No wood is cut in this plan.")
         return
-    st.caption("What one more m³ lying at the stand's roadside would save, averaged over its piles. The cost of cutting it is not taken off.")
+    st.caption(
+        "What one more m³ lying at the stand's roadside would save, averaged over its piles. The cost of cutting it is not taken off."
+    )
     own = worth[worth["product"] == st.columns(3)[0].selectbox("Product", worth["product"].unique())]
     half, fill = min(STANDS_SHOWN, (len(own) + 1) // 2), charts.colour(report.run.scenario, "product", legend=False)
-    for column, title, part in zip(st.columns(2, gap="large"), ("Worth most", "Worth least"), (own[:half], own[half:].tail(half)), strict=True):
+    for column, title, part in zip(
+        st.columns(2, gap="large"), ("Worth most", "Worth least"), (own[:half], own[half:].tail(half)), strict=True
+    ):
         if len(part):
             with column:
                 st.subheader(title)

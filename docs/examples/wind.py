@@ -26,7 +26,10 @@ def radar_images(size: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
 def patch_differences(before: np.ndarray, after: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """An arc from each cell to each within reach, costing how unlike the 5 × 5 patches around them are."""
     size = len(before)
-    first, second = (np.lib.stride_tricks.sliding_window_view(np.pad(image, PATCH, "edge"), (2 * PATCH + 1,) * 2) for image in (before, after))
+    first, second = (
+        np.lib.stride_tricks.sliding_window_view(np.pad(image, PATCH, "edge"), (2 * PATCH + 1,) * 2)
+        for image in (before, after)
+    )
     cell, arcs = np.arange(size * size).reshape(size, size), []
     for down, across in np.argwhere(np.hypot(*np.ogrid[-REACH : REACH + 1, -REACH : REACH + 1]) <= REACH) - REACH:
         source = np.s_[max(-down, 0) : size - max(down, 0), max(-across, 0) : size - max(across, 0)]
@@ -51,4 +54,6 @@ def recover(size: int = 200) -> tuple[float, float, int]:
 if __name__ == "__main__":
     recover(20)  # compiles, on first use
     share, seconds, count = recover()
-    print(f"40,000 × 40,000 with {count:,} arcs in {seconds:.1f} s; {share:.1%} of cells within one cell of the true wind")
+    print(
+        f"40,000 × 40,000 with {count:,} arcs in {seconds:.1f} s; {share:.1%} of cells within one cell of the true wind"
+    )

@@ -8,11 +8,15 @@ from typer import Argument, Option
 SCENARIO_HELP = "A CSV folder, a .zip, an .xlsx workbook, a .toml variant, or an example: month, quarter or year."
 ScenarioPath = Annotated[str, Argument(metavar="SCENARIO", help=SCENARIO_HELP, show_default=False)]
 RunNumber = Annotated[int, Argument(metavar="RUN", help="A run's number, from `harvest runs`.", show_default=False)]
-Db = Annotated[Path | None, Option(metavar="FILE", help="The database of runs. Default: HARVEST_DB, or harvest.db here.")]
+Db = Annotated[
+    Path | None, Option(metavar="FILE", help="The database of runs. Default: HARVEST_DB, or harvest.db here.")
+]
 Out = Annotated[Path | None, Option(metavar="FOLDER|FILE.xlsx", help="Also export the plan there.")]
 Name = Annotated[str | None, Option(help="What to call the run.")]
 Seconds = Annotated[float | None, Option(help="How long to search. Default: 60.")]
-Generations = Annotated[int | None, Option(help="Search for this many generations instead; the plan is then repeatable.")]
+Generations = Annotated[
+    int | None, Option(help="Search for this many generations instead; the plan is then repeatable.")
+]
 Seed = Annotated[int, Option(help="The seed of the random choices.")]
 Workers = Annotated[int | None, Option(help="How many processes to use. Default: one for each core.")]
 Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Use the workers of this Dask scheduler.")]

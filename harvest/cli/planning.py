@@ -7,7 +7,19 @@ from typer import Argument, Option
 
 from harvest import api
 from harvest.cli import terminal
-from harvest.cli.options import SCENARIO_HELP, Db, Generations, Name, Out, RunNumber, ScenarioPath, Scheduler, Seconds, Seed, Workers
+from harvest.cli.options import (
+    SCENARIO_HELP,
+    Db,
+    Generations,
+    Name,
+    Out,
+    RunNumber,
+    ScenarioPath,
+    Scheduler,
+    Seconds,
+    Seed,
+    Workers,
+)
 from harvest.cli.results import db_flag, report_export
 from harvest.errors import HarvestError
 from harvest.examples import DEFAULT_EXAMPLE, EXAMPLES, example_path
@@ -18,12 +30,16 @@ from harvest.model.schema import SETTINGS
 
 
 def plan(
-    scenario: Annotated[str | None, Argument(metavar="[SCENARIO]", help=f"{SCENARIO_HELP} Default: an example.")] = None,
+    scenario: Annotated[
+        str | None, Argument(metavar="[SCENARIO]", help=f"{SCENARIO_HELP} Default: an example.")
+    ] = None,
     seconds: Seconds = None,
     generations: Generations = None,
     seed: Seed = 1,
     workers: Workers = None,
-    start_from: Annotated[str | None, Option(metavar="RUN|SCHEDULE.csv", help="Begin here; the result is never worse.")] = None,
+    start_from: Annotated[
+        str | None, Option(metavar="RUN|SCHEDULE.csv", help="Begin here; the result is never worse.")
+    ] = None,
     name: Name = None,
     out: Out = None,
     db: Db = None,
@@ -40,9 +56,17 @@ def plan(
         _check_out(out, loaded or own or api.load_scenario(example_path(DEFAULT_EXAMPLE)))
     with terminal.live_progress() as ticker:
         run = api.plan(
-            loaded, seconds=seconds, generations=generations, seed=seed, workers=workers, start_from=start, name=name,
-            db=db, scheduler=scheduler, on_progress=ticker,
-        )  # fmt: skip
+            loaded,
+            seconds=seconds,
+            generations=generations,
+            seed=seed,
+            workers=workers,
+            start_from=start,
+            name=name,
+            db=db,
+            scheduler=scheduler,
+            on_progress=ticker,
+        )
     _conclude(run, out, db)
 
 
@@ -64,7 +88,9 @@ def evaluate(
 
 def resume(
     run: RunNumber,
-    seconds: Annotated[float | None, Option(help="How long to search. Default: the time that the run had left.")] = None,
+    seconds: Annotated[
+        float | None, Option(help="How long to search. Default: the time that the run had left.")
+    ] = None,
     generations: Generations = None,
     workers: Workers = None,
     out: Out = None,
@@ -77,15 +103,27 @@ def resume(
 
         _check_out(out, Store(db).scenario_of(Store(db).info(run).id))
     with terminal.live_progress() as ticker:
-        resumed = api.resume(run, seconds=seconds, generations=generations, workers=workers, db=db, scheduler=scheduler, on_progress=ticker)
+        resumed = api.resume(
+            run,
+            seconds=seconds,
+            generations=generations,
+            workers=workers,
+            db=db,
+            scheduler=scheduler,
+            on_progress=ticker,
+        )
     _conclude(resumed, out, db)
 
 
 def replan(
     run: RunNumber,
-    first_day: Annotated[str, Option("--from", metavar="DATE", help="The first day of the new plan, such as 2027-02-01.")],
+    first_day: Annotated[
+        str, Option("--from", metavar="DATE", help="The first day of the new plan, such as 2027-02-01.")
+    ],
     cutting: Annotated[Path | None, Option(metavar="FILE", help="What was really cut: stand, crew, m3, [end].")] = None,
-    stock: Annotated[Path | None, Option(metavar="FILE", help="What is really at the roadside: stand, product, cut, m3.")] = None,
+    stock: Annotated[
+        Path | None, Option(metavar="FILE", help="What is really at the roadside: stand, product, cut, m3.")
+    ] = None,
     keep_days: Annotated[int, Option(help="Keep the jobs of this many days as they were.")] = 0,
     seconds: Seconds = None,
     generations: Generations = None,
@@ -103,23 +141,42 @@ def replan(
         raise HarvestError(f'--from "{first_day}": {fault}') from None
     if isinstance(day, Readings):
         if len(day.values) > 1:
-            raise HarvestError(f'--from "{first_day}" is ambiguous; write it as {" or ".join(map(str, day.values.values()))}')
+            raise HarvestError(
+                f'--from "{first_day}" is ambiguous; write it as {" or ".join(map(str, day.values.values()))}'
+            )
         (day,) = day.values.values()
     parent = api.load_run(run, db=db)
     _check_out(out, parent.scenario)
     with terminal.live_progress() as ticker:
         child = api.replan(
-            parent, day, cutting=cutting, stock=stock, keep_days=keep_days, seconds=seconds, generations=generations,
-            seed=seed, workers=workers, name=name, db=db, scheduler=scheduler, on_progress=ticker,
-        )  # fmt: skip
+            parent,
+            day,
+            cutting=cutting,
+            stock=stock,
+            keep_days=keep_days,
+            seconds=seconds,
+            generations=generations,
+            seed=seed,
+            workers=workers,
+            name=name,
+            db=db,
+            scheduler=scheduler,
+            on_progress=ticker,
+        )
     _conclude(child, out, db)
 
 
 def sweep(
     base: Annotated[str, Argument(metavar="RUN|SCENARIO", help="The base run, or a scenario to plan first.")],
-    variants: Annotated[list[str] | None, Argument(metavar="[VARIANT]...", help="Variants, as files or folders.")] = None,
-    set_: Annotated[list[str] | None, Option("--set", metavar="SPEC", help="Values to try: products.shelf_life_days=20,25")] = None,
-    scale: Annotated[list[str] | None, Option(metavar="SPEC", help="Factors to try: demand.m3_per_day[client=M1]=0.9,1.15")] = None,
+    variants: Annotated[
+        list[str] | None, Argument(metavar="[VARIANT]...", help="Variants, as files or folders.")
+    ] = None,
+    set_: Annotated[
+        list[str] | None, Option("--set", metavar="SPEC", help="Values to try: products.shelf_life_days=20,25")
+    ] = None,
+    scale: Annotated[
+        list[str] | None, Option(metavar="SPEC", help="Factors to try: demand.m3_per_day[client=M1]=0.9,1.15")
+    ] = None,
     seconds: Annotated[float | None, Option(help="How long to search for each variant. Default: 60.")] = None,
     generations: Generations = None,
     seed: Seed = 1,
@@ -149,7 +206,7 @@ def sweep(
     terminal.show_table(compare.sweep(runs, waste), scenario.currency, f"Sweep from run {first.id}")
     if stopped := [str(run.id) for run in runs if run.status != "finished"]:
         terminal.say(f"Stopped early, so not comparable with the others: run {', '.join(stopped)}.", "yellow")
-    terminal.say(f"\nFor the details: harvest compare {runs[0].id} {runs[-1].id}{db_flag(db)}")
+    terminal.say(f"\nFor the details: {terminal.COMMAND} compare {runs[0].id} {runs[-1].id}{db_flag(db)}")
 
 
 def _check_out(out: Path | None, scenario: Scenario) -> None:

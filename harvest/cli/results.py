@@ -23,10 +23,12 @@ def init(
 ) -> None:
     """Write a synthetic example scenario to edit: CSV files, or a workbook with a note on each column."""
     if example not in EXAMPLES:
-        raise HarvestError(f'There is no example "{example}"; there are {", ".join(EXAMPLES)}{did_you_mean(example, EXAMPLES)}')
+        raise HarvestError(
+            f'There is no example "{example}"; there are {", ".join(EXAMPLES)}{did_you_mean(example, EXAMPLES)}'
+        )
     api.export_scenario(example_path(example), place)
     terminal.say(f"Wrote a synthetic example to {place}. Put your own data in it, then:")
-    terminal.say(f"  harvest check {_quoted(place)}\n  harvest plan {_quoted(place)}")
+    terminal.say("\n".join(f"  {terminal.COMMAND} {step} {_quoted(place)}" for step in ("check", "plan")))
 
 
 def check(scenario: ScenarioPath) -> None:
@@ -42,8 +44,22 @@ def runs(as_json: Annotated[bool, Option("--json", help="Print a JSON list.")] =
     """List the stored runs."""
     listed = api.runs(db=db)
     if as_json:
-        keys = ("name", "note", "kind", "status", "total_cost", "currency", "demand_met", "lower_bound", "gap", "parent")
-        objects = [{"run": run.id, **{key: getattr(run, key) for key in keys}, "created": run.created.isoformat()} for run in listed]
+        keys = (
+            "name",
+            "note",
+            "kind",
+            "status",
+            "total_cost",
+            "currency",
+            "demand_met",
+            "lower_bound",
+            "gap",
+            "parent",
+        )
+        objects = [
+            {"run": run.id, **{key: getattr(run, key) for key in keys}, "created": run.created.isoformat()}
+            for run in listed
+        ]
         print(json.dumps(objects, indent=2))
     elif listed:
         from harvest.reports.overview import run_list
@@ -69,14 +85,18 @@ def export(
         report_export(loaded, out)
 
 
-def compare(numbers: Annotated[list[int], Argument(metavar="RUN RUN...", help="Two or more runs.")], db: Db = None) -> None:
+def compare(
+    numbers: Annotated[list[int], Argument(metavar="RUN RUN...", help="Two or more runs.")], db: Db = None
+) -> None:
     """Show runs side by side: their figures, the inputs that differ and the stands that changed."""
     from harvest.reports import compare as comparison
     from harvest.reports.report import Report
 
     loaded = [api.load_run(run, db=db) for run in numbers]
     table = comparison.written_figures(api.compare(*loaded))
-    terminal.show_rows(["Figure", *table.columns[1:]], table.to_numpy(), [column != "figure" for column in table.columns])
+    terminal.show_rows(
+        ["Figure", *table.columns[1:]], table.to_numpy(), [column != "figure" for column in table.columns]
+    )
     base, *others = reports = [Report(run) for run in loaded]
     for caution in comparison.cautions(reports):
         terminal.say(caution, "yellow")
@@ -106,10 +126,21 @@ def stress(
     currency = api.load_run(run, db=db).currency
     with terminal.live_progress() as ticker:
         risk = api.stress(
-            run, trials=trials, rain=rain, spread=spread, seed=seed, workers=workers, db=db, scheduler=scheduler,
+            run,
+            trials=trials,
+            rain=rain,
+            spread=spread,
+            seed=seed,
+            workers=workers,
+            db=db,
+            scheduler=scheduler,
             on_progress=lambda done: ticker.line(f"Trial {done} of {trials}"),
-        )  # fmt: skip
-    terminal.show_table(risk.summary, currency, f"Run {run} in {trials} trials, with rain on {rain:.0%} of days and output varying by {spread:.0%}")
+        )
+    terminal.show_table(
+        risk.summary,
+        currency,
+        f"Run {run} in {trials} trials, with rain on {rain:.0%} of days and output varying by {spread:.0%}",
+    )
     if len(risk.weeks):
         terminal.show_table(risk.clients.head(5), currency, "Clients most at risk")
         terminal.show_table(risk.weeks.head(10), currency, "Weeks most at risk")
@@ -119,7 +150,9 @@ def stress(
 
 def dashboard(
     port: Annotated[int, Option(min=1, max=65535, help="The port to listen on.")] = 8501,
-    host: Annotated[str, Option(help="The address to listen on. There is no login, so open it to others with care.")] = "127.0.0.1",
+    host: Annotated[
+        str, Option(help="The address to listen on. There is no login, so open it to others with care.")
+    ] = "127.0.0.1",
     browser: Annotated[bool, Option(help="Open the dashboard in a browser.")] = True,
     db: Db = None,
 ) -> None:

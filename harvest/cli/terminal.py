@@ -1,5 +1,6 @@
 """What the commands print. Users' text never passes through Rich's markup."""
 
+import os
 import time
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
 
 PLAIN_LINE_EVERY_SECONDS = 5
 MOST_WARNINGS = 10
+COMMAND = os.environ.get("HARVEST_COMMAND", "harvest")  # how the user starts it, for the advice on what to do next
 
 
 def console(stderr: bool = False) -> Console:
@@ -39,7 +41,9 @@ def show_warnings(warnings: list[Finding], most: int = MOST_WARNINGS, stderr: bo
         say(f"... and {len(warnings) - most} more warnings; `harvest check` lists them.", "yellow", stderr)
 
 
-def show_rows(headings: Iterable[str], rows: Iterable[Iterable[str]], numeric: Iterable[bool], title: str | None = None) -> None:
+def show_rows(
+    headings: Iterable[str], rows: Iterable[Iterable[str]], numeric: Iterable[bool], title: str | None = None
+) -> None:
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
     for heading, is_number in zip(headings, numeric, strict=True):
         table.add_column(Text(heading), justify="right" if is_number else "left", overflow="fold")
@@ -77,9 +81,9 @@ def show_summary(run: Run, db_flag: str) -> None:
     show_table(overview.cost_parts(report), run.currency)
     say("\nNext", "bold")
     steps = {
-        f"harvest dashboard{db_flag}": "see the schedule and the daily flows",
-        f"harvest export {run.id} --out plan.xlsx{db_flag}": "get the plan as a workbook",
-        "harvest init my-forest.xlsx": "start a scenario of your own",
+        f"{COMMAND} dashboard{db_flag}": "see the schedule and the daily flows",
+        f"{COMMAND} export {run.id} --out plan.xlsx{db_flag}": "get the plan as a workbook",
+        f"{COMMAND} init my-forest.xlsx": "start a scenario of your own",
     }
     for command, purpose in steps.items():
         say(f"  {command:<{max(map(len, steps))}}  {purpose}")
@@ -102,7 +106,9 @@ class _Ticker:
         seconds, generations = run.settings["seconds"], run.settings["generations"]
         left = f"generation {progress.generation} of {generations}"
         if seconds or progress.generation:
-            remaining = seconds - progress.seconds if seconds else progress.seconds * (generations / progress.generation - 1)
+            remaining = (
+                seconds - progress.seconds if seconds else progress.seconds * (generations / progress.generation - 1)
+            )
             left = f"{max(remaining, 0):.0f} s left"
         if progress.lower_bound is not None:
             best = money(progress.best_cost, run.currency)

@@ -19,7 +19,9 @@ class Cutting(NamedTuple):
 
 def play(instance: Instance, assignment: Assignment) -> Cutting:
     crew, start = assignment
-    stand_at, m3_at = _cut(instance.works, instance.stand_open, instance.rate, instance.duration, instance.total, crew, start)
+    stand_at, m3_at = _cut(
+        instance.works, instance.stand_open, instance.rate, instance.duration, instance.total, crew, start
+    )
     jobs = np.lexsort((start, crew))[np.count_nonzero(crew == UNCUT) :]
     crews = crew[jobs]
     km = instance.move_km(crews, np.where(np.diff(crews, prepend=UNCUT) == 0, np.roll(jobs, 1), UNCUT), jobs)

@@ -5,7 +5,15 @@ import pandas as pd
 
 from harvest.evaluation.cutting import Cutting, play
 from harvest.evaluation.oldest_first import oldest_first
-from harvest.evaluation.transport import UNIT, Flows, TransportProblem, holding_units, piles_of, transport_costs, transport_problem
+from harvest.evaluation.transport import (
+    UNIT,
+    Flows,
+    TransportProblem,
+    holding_units,
+    piles_of,
+    transport_costs,
+    transport_problem,
+)
 from harvest.model.instance import Assignment, Instance
 from harvest.model.plan import COST_PARTS, Plan, plan_table
 from transport_solver import Solution
@@ -31,7 +39,9 @@ def make_plan(instance: Instance, assignment: Assignment) -> Plan:
         costs,
         plan_table("jobs", _jobs(instance, assignment, cutting)),
         plan_table("piles", pd.concat(piles).sort_values("cut", kind="stable")),
-        plan_table("deliveries", pd.concat(deliveries).sort_values(["date", "client", "product", "cut"], kind="stable")),
+        plan_table(
+            "deliveries", pd.concat(deliveries).sort_values(["date", "client", "product", "cut"], kind="stable")
+        ),
         plan_table("needs", pd.concat(needs).sort_values("date", kind="stable")),
     )
 
@@ -53,34 +63,40 @@ def _jobs(instance: Instance, assignment: Assignment, cutting: Cutting) -> pd.Da
     crews, starts = assignment.crew[stands], assignment.start[stands]
     days = [instance.cutting_days(*job) for job in zip(crews, stands, starts, strict=True)]
     counts = np.array([len(job) for job in days], np.int64)
-    return pd.DataFrame({
-        "crew": _names(instance.crews, crews),
-        "stand": _names(instance.stands, stands),
-        "start": _dates(instance, starts),
-        "end": _dates(instance, np.array([job[-1] for job in days], np.int64)),
-        "finished": counts == instance.duration[crews, stands],
-        "days": counts,
-        "m3": cutting.cut_m3[stands],
-        "move_km": cutting.move_km,
-        "harvest_cost": counts * instance.day_cost[crews, stands],
-        "move_cost": instance.move_cost[crews] + instance.km_cost[crews] * cutting.move_km,
-    })  # fmt: skip
+    return pd.DataFrame(
+        {
+            "crew": _names(instance.crews, crews),
+            "stand": _names(instance.stands, stands),
+            "start": _dates(instance, starts),
+            "end": _dates(instance, np.array([job[-1] for job in days], np.int64)),
+            "finished": counts == instance.duration[crews, stands],
+            "days": counts,
+            "m3": cutting.cut_m3[stands],
+            "move_km": cutting.move_km,
+            "harvest_cost": counts * instance.day_cost[crews, stands],
+            "move_cost": instance.move_cost[crews] + instance.km_cost[crews] * cutting.move_km,
+        }
+    )
 
 
-def _piles(instance: Instance, product: int, problem: TransportProblem, solution: Solution, flows: Flows) -> pd.DataFrame:
+def _piles(
+    instance: Instance, product: int, problem: TransportProblem, solution: Solution, flows: Flows
+) -> pd.DataFrame:
     market, real = instance.markets[product], np.flatnonzero(problem.supply)
     cut, slot = problem.piles.day[real], real - len(market.stock.day)
     left = _without_trifles(flows.left[real])
-    return pd.DataFrame({
-        "stand": _names(instance.stands, problem.piles.stand[real]),
-        "product": instance.products[product],
-        "cut": _dates(instance, cut),
-        "crew": _names([*instance.crews, ""], np.where(slot < 0, -1, slot % len(instance.crews))),
-        "m3": problem.supply[real] / UNIT,
-        "waste_m3": left * market.spoils(cut),
-        "closing_m3": left * ~market.spoils(cut),
-        "worth": (holding_units(market) * np.maximum(cut, 0) - solution.u[real]) / UNIT,
-    })  # fmt: skip
+    return pd.DataFrame(
+        {
+            "stand": _names(instance.stands, problem.piles.stand[real]),
+            "product": instance.products[product],
+            "cut": _dates(instance, cut),
+            "crew": _names([*instance.crews, ""], np.where(slot < 0, -1, slot % len(instance.crews))),
+            "m3": problem.supply[real] / UNIT,
+            "waste_m3": left * market.spoils(cut),
+            "closing_m3": left * ~market.spoils(cut),
+            "worth": (holding_units(market) * np.maximum(cut, 0) - solution.u[real]) / UNIT,
+        }
+    )
 
 
 def _deliveries(instance: Instance, product: int, problem: TransportProblem, flows: Flows) -> pd.DataFrame:
@@ -89,26 +105,32 @@ def _deliveries(instance: Instance, product: int, problem: TransportProblem, flo
     real = flows.m3 >= np.minimum(TRIFLE_M3, whole / 2)
     pile, need, m3 = flows.pile[real], flows.need[real], flows.m3[real]
     stand, client = problem.piles.stand[pile], instance.markets[product].clients[problem.buyer[need]]
-    return pd.DataFrame({
-        "date": _dates(instance, problem.day[need]),
-        "stand": _names(instance.stands, stand),
-        "product": instance.products[product],
-        "cut": _dates(instance, problem.piles.day[pile]),
-        "client": _names(instance.clients, client),
-        "m3": m3,
-        "km": instance.haul_km[stand, client],
-        "haul_cost": m3 * instance.haul_cost[stand, client],
-    })  # fmt: skip
+    return pd.DataFrame(
+        {
+            "date": _dates(instance, problem.day[need]),
+            "stand": _names(instance.stands, stand),
+            "product": instance.products[product],
+            "cut": _dates(instance, problem.piles.day[pile]),
+            "client": _names(instance.clients, client),
+            "m3": m3,
+            "km": instance.haul_km[stand, client],
+            "haul_cost": m3 * instance.haul_cost[stand, client],
+        }
+    )
 
 
-def _needs(instance: Instance, product: int, problem: TransportProblem, solution: Solution, flows: Flows) -> pd.DataFrame:
+def _needs(
+    instance: Instance, product: int, problem: TransportProblem, solution: Solution, flows: Flows
+) -> pd.DataFrame:
     market = instance.markets[product]
-    return pd.DataFrame({
-        "date": _dates(instance, problem.day),
-        "client": _names(instance.clients, market.clients[problem.buyer]),
-        "product": instance.products[product],
-        "m3": problem.demand / UNIT,
-        "short_m3": _without_trifles(flows.short),
-        "penalty": market.shortage_cost[problem.buyer, problem.day],
-        "price": (solution.v + holding_units(market) * problem.day) / UNIT,
-    })  # fmt: skip
+    return pd.DataFrame(
+        {
+            "date": _dates(instance, problem.day),
+            "client": _names(instance.clients, market.clients[problem.buyer]),
+            "product": instance.products[product],
+            "m3": problem.demand / UNIT,
+            "short_m3": _without_trifles(flows.short),
+            "penalty": market.shortage_cost[problem.buyer, problem.day],
+            "price": (solution.v + holding_units(market) * problem.day) / UNIT,
+        }
+    )

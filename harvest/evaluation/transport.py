@@ -55,7 +55,9 @@ def transport_problem(instance: Instance, product: int, piles: Piles) -> Transpo
     supply = np.rint(piles.m3 * UNIT)
     terms = market.min_age, market.shelf_life
     before = np.concatenate(([0], np.cumsum(market.demand > 0)))
-    rows, first, last = _windows(piles, supply, *terms, before, day, market.max_age[buyer, day], market.haul_cost, instance.road_open)
+    rows, first, last = _windows(
+        piles, supply, *terms, before, day, market.max_age[buyer, day], market.haul_cost, instance.road_open
+    )
     holding = holding_units(market)
     return TransportProblem(
         piles=piles,
@@ -118,7 +120,9 @@ def _windows(
                 need, stop = needs_before[buyer * days + begin], needs_before[buyer * days + end]
                 while need < stop:
                     first = need
-                    while need < stop and road_open[stand, need_day[need]] and need_day[need] - cut <= need_max_age[need]:
+                    while (
+                        need < stop and road_open[stand, need_day[need]] and need_day[need] - cut <= need_max_age[need]
+                    ):
                         need += 1
                     if need > first:
                         if count < room:

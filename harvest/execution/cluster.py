@@ -32,7 +32,9 @@ class ClusterExecutor:
             raise HarvestError(f"The Dask cluster at {address} has no worker with harvest-planner: {error}") from None
         if versions != {__version__}:
             self.close()
-            raise HarvestError(f"The workers have harvest-planner {', '.join(sorted(versions))}; expected {__version__}.")
+            raise HarvestError(
+                f"The workers have harvest-planner {', '.join(sorted(versions))}; expected {__version__}."
+            )
         self.workers = workers or sum(self._client.nthreads().values())
         self._context: Any = None
         self._shared: Any = None
@@ -40,7 +42,9 @@ class ClusterExecutor:
     def prepare(self, function: Callable[[], None]) -> None:
         """This one waits, because a worker on another machine may have to compile."""
         names = self._client.nthreads()
-        self._client.gather([self._client.submit(function, workers=[name], allow_other_workers=True, pure=False) for name in names])
+        self._client.gather(
+            [self._client.submit(function, workers=[name], allow_other_workers=True, pure=False) for name in names]
+        )
 
     def map(self, function: Callable[[Any, Task], Result], context: Any, tasks: Sequence[Task]) -> list[Result]:
         if context is not self._context:

@@ -38,7 +38,9 @@ class _Worker:
 
     def _start(self) -> None:
         command, environment = module_command("harvest.execution.worker")
-        self.process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=environment, **own_session())
+        self.process = subprocess.Popen(
+            command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=environment, **own_session()
+        )
         self.context: Any = None
 
     def send(self, *message: Any) -> None:
@@ -92,7 +94,9 @@ class LocalExecutor:
                     index = pending.popleft()
                 except IndexError:
                     return
-                done, result = child.run(function, context, tasks[index]) if child else (True, function(context, tasks[index]))
+                done, result = (
+                    child.run(function, context, tasks[index]) if child else (True, function(context, tasks[index]))
+                )
                 if not done:
                     return
                 results[index] = result

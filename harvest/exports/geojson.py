@@ -9,10 +9,16 @@ from harvest.reports.report import Report
 
 def plan_geojson(report: Report) -> bytes:
     stands, clients = (
-        {name: [x, y] for name, x, y in schedule.places(report.run.scenario, table).itertuples()} for table in ("stands", "clients")
+        {name: [x, y] for name, x, y in schedule.places(report.run.scenario, table).itertuples()}
+        for table in ("stands", "clients")
     )
     jobs = {
-        job.stand: {"crew": job.crew, "start": f"{job.start:%Y-%m-%d}", "end": f"{job.end:%Y-%m-%d}", "m3": round(job.m3, 3)}
+        job.stand: {
+            "crew": job.crew,
+            "start": f"{job.start:%Y-%m-%d}",
+            "end": f"{job.end:%Y-%m-%d}",
+            "m3": round(job.m3, 3),
+        }
         for job in report.run.plan.jobs.itertuples()
     }
     features = [_feature("Point", at, kind="stand", stand=name, **jobs.get(name, {})) for name, at in stands.items()]

@@ -14,7 +14,12 @@ from harvest.model.scenario import Scenario, ids_of
 from harvest.reports import flows, why
 from harvest.reports.report import Report
 
-_TABLES = {"service.csv": flows.service, "shortages.csv": why.shortages, "waste.csv": why.waste, "prices.csv": why.marginal_costs}
+_TABLES = {
+    "service.csv": flows.service,
+    "shortages.csv": why.shortages,
+    "waste.csv": why.waste,
+    "prices.csv": why.marginal_costs,
+}
 
 
 def formula_like_names(scenario: Scenario) -> list[str]:
@@ -24,7 +29,14 @@ def formula_like_names(scenario: Scenario) -> list[str]:
 
 
 def plan_file_names(scenario: Scenario) -> list[str]:
-    names = ["schedule.csv", "deliveries.csv", "summary.json", *_TABLES, *work_order_names(scenario).values(), *dispatch_names(scenario)]
+    names = [
+        "schedule.csv",
+        "deliveries.csv",
+        "summary.json",
+        *_TABLES,
+        *work_order_names(scenario).values(),
+        *dispatch_names(scenario),
+    ]
     return names + ["plan.geojson"] * uses_degrees(scenario) + ["plan.xlsx"] * bool(formula_like_names(scenario))
 
 

@@ -32,7 +32,11 @@ def _summary(book: Workbook, report: Report) -> None:
     sheet.set_column(1, 2, 20)
     book.write(sheet, 0, 0, report.title, book.style(bold=True, font_size=16, font_color=GREEN))
     sentences = [f"Scenario {scenario.name}, {scenario.start} to {scenario.end}.", report.run.note]
-    sentences += [overview.bound_sentence(report.run) or "", overview.spent_sentence(report.run) or "", *overview.remarks(report)]
+    sentences += [
+        overview.bound_sentence(report.run) or "",
+        overview.spent_sentence(report.run) or "",
+        *overview.remarks(report),
+    ]
     row = 1
     for sentence in filter(None, sentences):
         book.write(sheet, row, 0, sentence)
@@ -45,7 +49,9 @@ def _summary(book: Workbook, report: Report) -> None:
     row += len(figures) + 3
     book.write_header(sheet, row, ["Cost part", label("cost", report.currency), label("share")])
     for at, cells in enumerate(overview.cost_parts(report).itertuples(index=False), start=row + 1):
-        for column, (cell, style) in enumerate(zip(cells, (None, book.number_style(0), book.number_style(1)), strict=True)):
+        for column, (cell, style) in enumerate(
+            zip(cells, (None, book.number_style(0), book.number_style(1)), strict=True)
+        ):
             book.write(sheet, at, column, cell, style)
 
 

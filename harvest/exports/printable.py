@@ -16,7 +16,10 @@ from harvest.reports.report import Report
 def work_order_names(scenario: Scenario) -> dict[str, str]:
     """By crew. The number keeps apart names that differ only in what a file name cannot hold."""
     crews = enumerate(ids_of(scenario, "crews"), start=1)
-    return {crew: f"work-orders/{k:02}-{re.sub('[^a-z0-9]+', '-', plain(crew))[:40].strip('-') or 'crew'}.html" for k, crew in crews}
+    return {
+        crew: f"work-orders/{k:02}-{re.sub('[^a-z0-9]+', '-', plain(crew))[:40].strip('-') or 'crew'}.html"
+        for k, crew in crews
+    }
 
 
 def dispatch_names(scenario: Scenario) -> list[str]:
@@ -44,17 +47,30 @@ def _jobs_to_print(report: Report) -> pd.DataFrame:
     rows = [report.run.scenario.tables["stands"][stand] for stand in stands]
     table = jobs[["crew", "stand", "start", "end", "days", "move_km", "m3"]]
     table.insert(2, "type", [row["type"] for row in rows])
-    table.insert(3, "place", [", ".join(f"{row[c]:.8g}" for c in ("lat", "lon", "x_km", "y_km") if row[c] is not None) for row in rows])
+    table.insert(
+        3,
+        "place",
+        [", ".join(f"{row[c]:.8g}" for c in ("lat", "lon", "x_km", "y_km") if row[c] is not None) for row in rows],
+    )
     products = [
-        ", ".join(f"{name} {number(m3 * share)}" for name, share in zip(instance.products, instance.share[stand], strict=True) if share)
+        ", ".join(
+            f"{name} {number(m3 * share)}"
+            for name, share in zip(instance.products, instance.share[stand], strict=True)
+            if share
+        )
         for stand, m3 in zip(stands, jobs["m3"], strict=True)
     ]
-    return table.assign(**{"Products (m³)": products}, remark=["" if done else "Goes on after the plan ends" for done in jobs["finished"]])
+    return table.assign(
+        **{"Products (m³)": products},
+        remark=["" if done else "Goes on after the plan ends" for done in jobs["finished"]],
+    )
 
 
 @cache
 def _template() -> jinja2.Template:
-    return jinja2.Environment(loader=jinja2.PackageLoader("harvest.exports"), autoescape=True).get_template("sheet.html")
+    return jinja2.Environment(loader=jinja2.PackageLoader("harvest.exports"), autoescape=True).get_template(
+        "sheet.html"
+    )
 
 
 def _page(report: Report, title: str, table: pd.DataFrame, footer: str) -> bytes:
@@ -62,4 +78,8 @@ def _page(report: Report, title: str, table: pd.DataFrame, footer: str) -> bytes
     headings, numeric = list(table.columns), [kind.kind in "fi" for kind in table.dtypes]
     rows = written(table)
     subtitle = f"{report.title}, {scenario.start} to {scenario.end}"
-    return _template().render(title=title, subtitle=subtitle, headings=headings, numeric=numeric, rows=rows, footer=footer).encode()
+    return (
+        _template()
+        .render(title=title, subtitle=subtitle, headings=headings, numeric=numeric, rows=rows, footer=footer)
+        .encode()
+    )

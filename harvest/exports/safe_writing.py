@@ -51,7 +51,9 @@ def write_folder(folder: Path, files: Mapping[str, bytes]) -> None:
     with _explained(folder):
         old, new = _read_manifest(folder), {name: [_hash(content)] for name, content in files.items()}
         both = {name: old.get(name, []) + new.get(name, []) for name in old | new}  # true at any moment of a crash
-        _replace_all({folder / MANIFEST: json.dumps(both).encode()} | {folder / name: data for name, data in files.items()})
+        _replace_all(
+            {folder / MANIFEST: json.dumps(both).encode()} | {folder / name: data for name, data in files.items()}
+        )
         for name in old.keys() - new.keys():
             if (folder / name).resolve().is_relative_to(folder.resolve()) and _is_ours(folder / name, old[name]):
                 (folder / name).unlink()
@@ -59,7 +61,9 @@ def write_folder(folder: Path, files: Mapping[str, bytes]) -> None:
 
 
 def _not_ours(path: Path) -> HarvestError:
-    return HarvestError(f"{path} is already there, and was not written by an export or was changed since. Choose another name or move it.")
+    return HarvestError(
+        f"{path} is already there, and was not written by an export or was changed since. Choose another name or move it."
+    )
 
 
 @contextmanager
@@ -108,7 +112,10 @@ def _read_manifest(folder: Path) -> dict[str, list[str]]:
 
 
 def _signature(archive: zipfile.ZipFile) -> bytes:
-    return b"harvest-planner " + _hash(repr([(m.filename, m.CRC, m.file_size) for m in archive.infolist()]).encode()).encode()
+    return (
+        b"harvest-planner "
+        + _hash(repr([(m.filename, m.CRC, m.file_size) for m in archive.infolist()]).encode()).encode()
+    )
 
 
 def _signed(content: bytes) -> bytes:

@@ -30,7 +30,9 @@ def scenario_workbook(scenario: Scenario) -> bytes:
         header = _columns(scenario, name)
         known = {column.name: column for column in table.columns}
         styles = [_style(book, known.get(column)) for column in header]
-        sheet = book.add_rows(name, header, [[row.get(column) for column in header] for row in scenario.tables[name]], styles)
+        sheet = book.add_rows(
+            name, header, [[row.get(column) for column in header] for row in scenario.tables[name]], styles
+        )
         for place, column in ((header.index(c.name), c) for c in table.columns if c.name in header):
             about = f"{table.note}{'' if table.required else ' This sheet may stay empty.'}\n\n" if place == 0 else ""
             note = f"{about}{'Required' if column.required else 'Optional'}. {column.note}"
@@ -47,7 +49,9 @@ def _columns(scenario: Scenario, name: str) -> list[str]:
 def _style(book: Workbook, column: Column | None) -> Any:
     if column and column.kind == "date":
         return book.date_style
-    return book.style(num_format="@") if not column or column.kind in ("id", "weekdays") else None  # so that 007 stays 007
+    return (
+        book.style(num_format="@") if not column or column.kind in ("id", "weekdays") else None
+    )  # so that 007 stays 007
 
 
 def _plain(value: Any) -> Any:

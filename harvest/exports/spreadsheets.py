@@ -32,7 +32,9 @@ def csv_bytes(header: Sequence[str], rows: Iterable[Sequence[Any]], guarded: boo
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     for row in (header, *rows):
-        writer.writerow("'" + cell if guarded and isinstance(cell, str) and FORMULA_LIKE.match(cell) else cell for cell in row)
+        writer.writerow(
+            "'" + cell if guarded and isinstance(cell, str) and FORMULA_LIKE.match(cell) else cell for cell in row
+        )
     return text.getvalue().encode()
 
 
@@ -105,7 +107,11 @@ class Workbook:
 
     def add_table(self, name: str, table: pd.DataFrame) -> Any:
         styles = [
-            self.date_style if kind.kind == "M" else self.number_style(decimals(heading)) if kind.kind in "fi" else self.style(num_format="@")
+            self.date_style
+            if kind.kind == "M"
+            else self.number_style(decimals(heading))
+            if kind.kind in "fi"
+            else self.style(num_format="@")
             for heading, kind in table.dtypes.items()
         ]
         return self.add_rows(name, list(table.columns), cells_of(table), styles)

@@ -23,7 +23,9 @@ def open_zip(data: bytes, label: str) -> Iterator[zipfile.ZipFile]:
             limits.require_within(unpacked, limits.MOST_UNPACKED_BYTES, "bytes when unpacked", label)
             if any(member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for member in members):
                 raise refuse("uses an unusual compression; pack it again as a plain zip", label)
-            for member in members:  # in pieces: asked for a whole member, zipfile inflates all there is before it checks
+            for (
+                member
+            ) in members:  # in pieces: asked for a whole member, zipfile inflates all there is before it checks
                 with archive.open(member) as stream:
                     while stream.read(1 << 20):
                         pass

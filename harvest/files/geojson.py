@@ -56,7 +56,10 @@ def _centroid(polygons: list[Any]) -> tuple[float, float]:
     for polygon in polygons:
         for index, ring in enumerate(polygon):
             corners = [(float(point[0]) - x0, float(point[1]) - y0) for point in ring]
-            edges = [(ax * by - bx * ay, ax + bx, ay + by) for (ax, ay), (bx, by) in zip(corners, corners[1:] + corners[:1], strict=True)]
+            edges = [
+                (ax * by - bx * ay, ax + bx, ay + by)
+                for (ax, ay), (bx, by) in zip(corners, corners[1:] + corners[:1], strict=True)
+            ]
             twice_area = sum(edge[0] for edge in edges)
             sign = (1 if twice_area > 0 else -1) * (-1 if index else 1)  # rings after the first are holes
             area += sign * twice_area

@@ -9,7 +9,14 @@ from harvest.errors import Finding, InputError, refuse
 from harvest.files.settings import read_settings, variant_entries
 from harvest.files.sheet import Sheet, typed_sheet
 from harvest.files.sources import Source, source_at, source_of
-from harvest.files.tables import PERHAPS_MISSPELT, SURELY_MISSPELT, ReadTable, TableReader, mend_own_ids, mended_reference
+from harvest.files.tables import (
+    PERHAPS_MISSPELT,
+    SURELY_MISSPELT,
+    ReadTable,
+    TableReader,
+    mend_own_ids,
+    mended_reference,
+)
 from harvest.files.variants import Change, changed_tables, read_changes
 from harvest.files.vocabulary import nearest_table, table_named
 from harvest.model import checks
@@ -48,11 +55,15 @@ def read_uploads(files: Mapping[str, bytes]) -> Scenario:
     source = source_of(files)
     for sheet in source.sheets:
         if table_named(sheet.name) == "scenario" and variant_entries(sheet):
-            raise refuse("a variant cannot be uploaded; upload its base and make the changes under What if", sheet.label)
+            raise refuse(
+                "a variant cannot be uploaded; upload its base and make the changes under What if", sheet.label
+            )
     return _build(source, None, "the upload")
 
 
-def from_rows(settings: Mapping[str, Any], tables: Mapping[str, Iterable[Row]], context: str = "", first_row: int = 2) -> Scenario:
+def from_rows(
+    settings: Mapping[str, Any], tables: Mapping[str, Iterable[Row]], context: str = "", first_row: int = 2
+) -> Scenario:
     """Check tables made or edited in memory as if they had come from files."""
     source = source_of({})
     rows = [(0, [name, value]) for name, value in settings.items()]
@@ -60,13 +71,19 @@ def from_rows(settings: Mapping[str, Any], tables: Mapping[str, Iterable[Row]], 
     for name, table in tables.items():
         listed = list(table)
         header = columns_in(name, listed)
-        source.sheets.append(typed_sheet(name, context + name, header, [[row.get(c) for c in header] for row in listed], first_row))
+        source.sheets.append(
+            typed_sheet(name, context + name, header, [[row.get(c) for c in header] for row in listed], first_row)
+        )
     return _build(source, None, "the scenario")
 
 
 def apply_changes(scenario: Scenario, changes: Sequence[Change], label: str = "variant") -> Scenario:
     settings, tables = changed_tables(scenario, changes, label)
-    return replace(from_rows(settings, tables, f"{label}, after its changes: "), _remarks=scenario._remarks, _conventions=scenario._conventions)
+    return replace(
+        from_rows(settings, tables, f"{label}, after its changes: "),
+        _remarks=scenario._remarks,
+        _conventions=scenario._conventions,
+    )
 
 
 def columns_in(table: str, rows: Iterable[Row]) -> list[str]:
@@ -81,7 +98,9 @@ def _build(source: Source, base: Scenario | None, where: str) -> Scenario:
     if not sheets or None in source.unreadable:
         expected = "scenario.toml and the tables " + ", ".join(name for name, table in TABLES.items() if table.required)
         raise InputError(reader.errors or [Finding(f"holds no scenario; expected {expected}", where)])
-    settings = read_settings(reader, sheets["scenario"], dict(base.settings) if base else {}) if "scenario" in sheets else {}
+    settings = (
+        read_settings(reader, sheets["scenario"], dict(base.settings) if base else {}) if "scenario" in sheets else {}
+    )
     if "scenario" in sheets and settings.get("days") is None and any("limit" in e.message for e in reader.errors):
         raise InputError(reader.errors)  # refuse at once, whatever the size of the tables
     read = _read_tables(reader, sheets)
@@ -104,7 +123,9 @@ def _build(source: Source, base: Scenario | None, where: str) -> Scenario:
             unread.add(name)
     _mend_ids(tables, read)
     kept = {name: settings[name] for name in SETTINGS.names if name in settings and name not in READING_SETTINGS}
-    scenario = Scenario(kept, tables, origins, (*(base._remarks if base else ()), *reader.warnings), reader.conventions(settings))
+    scenario = Scenario(
+        kept, tables, origins, (*(base._remarks if base else ()), *reader.warnings), reader.conventions(settings)
+    )
     errors = reader.errors + _cross_check(scenario, unread, sound_so_far=not reader.errors)
     if errors:
         raise InputError(sorted(errors, key=lambda finding: (finding.file or "", finding.row or 0)))
@@ -224,7 +245,9 @@ def _sound_rows(scenario: Scenario, faulty: set[tuple[str, int]]) -> Scenario:
             sound = {id(row) for row in (*tables["rates"], *tables["volumes"])}
             doubted = {row.get("crew") for row in scenario.tables["rates"] if id(row) not in sound}
             doubted |= {row.get("stand") for row in scenario.tables["volumes"] if id(row) not in sound}
-            kept = [k for k in kept if not doubted & {scenario.tables[name][k]["crew"], scenario.tables[name][k]["stand"]}]
+            kept = [
+                k for k in kept if not doubted & {scenario.tables[name][k]["crew"], scenario.tables[name][k]["stand"]}
+            ]
         tables[name] = tuple(scenario.tables[name][index] for index in kept)
         known[name] = {row[name[:-1]] for row in tables[name]} if name in ID_TABLES else set()
         if origin := scenario._origins.get(name):

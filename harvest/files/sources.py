@@ -27,14 +27,18 @@ class Source:
         self.errors: list[Finding] = []
         self.unreadable: set[str | None] = set()
         self._bytes = 0
-        files = {name: load for name, load in sorted(files.items()) if not PurePosixPath(name).name.startswith((".", "~$"))}
+        files = {
+            name: load for name, load in sorted(files.items()) if not PurePosixPath(name).name.startswith((".", "~$"))
+        }
         loose_tables = any(table_named(PurePosixPath(name).stem) and _suffix(name) in TEXT_SUFFIXES for name in files)
         for name, load in files.items():
             try:
                 self.sheets.extend(self._sheets(name, partial(self._load, name, load), len(files) == 1, loose_tables))
             except InputError as error:
                 self.errors.extend(error.findings)
-                self.unreadable.add(table_named(PurePosixPath(name).stem) if _suffix(name) not in (*WORKBOOK_SUFFIXES, ".zip") else None)
+                self.unreadable.add(
+                    table_named(PurePosixPath(name).stem) if _suffix(name) not in (*WORKBOOK_SUFFIXES, ".zip") else None
+                )
 
     def _load(self, name: str, load: Callable[[], bytes]) -> bytes:
         data = load()

@@ -104,7 +104,9 @@ class TableReader:
         reported = set()
         for cell in self._open:
             setting, options = cell.readings.setting, cell.readings.values
-            in_column, in_file, in_style = (self._evidence[scope] for scope in _scopes(cell.sheet, cell.column, setting))
+            in_column, in_file, in_style = (
+                self._evidence[scope] for scope in _scopes(cell.sheet, cell.column, setting)
+            )
             stated = {settings[setting]} if settings.get(setting) else set()
             ranked = (in_column, in_file, stated, in_style) if len(in_file) < 2 else (stated, in_column)
             choice = next((next(iter(choices)) for choices in ranked if len(choices) == 1), None)
@@ -208,16 +210,20 @@ def _scopes(sheet: Sheet, column: Column, setting: str) -> tuple[tuple[str, ...]
 def _ambiguity(readings: Readings, where: str, taken_as_plain: bool) -> str:
     if taken_as_plain:
         return (
-            f"was read as {readings.values['point']:g}, with a decimal point; set decimal = \"comma\" {where} if "
-            f"{readings.values['comma']:.0f} is meant, or decimal = \"point\" to confirm"
+            f'was read as {readings.values["point"]:g}, with a decimal point; set decimal = "comma" {where} if '
+            f'{readings.values["comma"]:.0f} is meant, or decimal = "point" to confirm'
         )
-    shown = [f"{value:g}" if isinstance(value, float) else f"{value.day} {value:%B %Y}" for value in readings.values.values()]
+    shown = [
+        f"{value:g}" if isinstance(value, float) else f"{value.day} {value:%B %Y}" for value in readings.values.values()
+    ]
     choices = " or ".join(f'{readings.setting} = "{choice}"' for choice in readings.values)
     return f"is ambiguous: it could be {shown[0]} or {shown[1]}; set {choices} {where}"
 
 
 def _wanted(column: Column) -> str:
-    return {"id": "a name", "text": "a name", "date": "a date", "choice": " or ".join(column.choices)}.get(column.kind, "a number")
+    return {"id": "a name", "text": "a name", "date": "a date", "choice": " or ".join(column.choices)}.get(
+        column.kind, "a number"
+    )
 
 
 def _is_totals_row(table: Table, cells: list[Any], given: Mapping[str, Any], known_ids: Container[str]) -> bool:

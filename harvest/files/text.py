@@ -50,9 +50,13 @@ def read_csv(data: bytes, label: str) -> Sheet:
         for number, cells in enumerate(reader, start=1):
             if not (declared and number == 1) and not all(map(is_blank, cells)):
                 limits.require_within(len(cells), limits.MOST_COLUMNS, "columns", label)
-                rows.append((number, [cell[1:] if cell[:1] == "'" and GUARDED_FORMULA.match(cell) else cell for cell in cells]))
+                rows.append(
+                    (number, [cell[1:] if cell[:1] == "'" and GUARDED_FORMULA.match(cell) else cell for cell in cells])
+                )
     except csv.Error as error:
-        raise refuse(f"cannot be read as CSV ({error}); look for a quote that is never closed", label, number + 1) from None
+        raise refuse(
+            f"cannot be read as CSV ({error}); look for a quote that is never closed", label, number + 1
+        ) from None
     if rows and text.count('"') % 2 and "\n" in rows[-1][1][-1]:
         raise refuse("a quote is opened here and never closed", label, rows[-1][0])
     return Sheet(PurePath(label).stem, label, rows, delimiter)

@@ -14,7 +14,9 @@ from harvest.model.schema import NO_ROAD, WEEK, Column, weekday_numbers, weekday
 
 MOST_ID_LENGTH = 200
 EXCEL_EPOCH = date(1899, 12, 30)
-_ERROR_TEXT = re.compile(r"#(N/?A|N/D|REF!|DIV/0!|VALUE!|VALOR!|NAME\?|NOME\?|NUM!|NÚM!|NULL!|NULO!|¡.+!|¿.+\?|#{3,})", re.I)
+_ERROR_TEXT = re.compile(
+    r"#(N/?A|N/D|REF!|DIV/0!|VALUE!|VALOR!|NAME\?|NOME\?|NUM!|NÚM!|NULL!|NULO!|¡.+!|¿.+\?|#{3,})", re.I
+)
 _CURRENCY = re.compile(r"^(R\$|US\$|\$|€|£)\s*|\s*(R\$|\$|€|£)$")
 _NUMBER = {
     "point": re.compile(r"[+-]?([1-9]\d{0,2}([, '’]\d{3})+(\.\d*)?|(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?)", re.ASCII),

@@ -35,7 +35,9 @@ def read_changes(entries: Any, label: str) -> list[Change]:
     for number, entry in enumerate(entries, start=1):
         for name, value in entry.items():
             if name not in parts:
-                raise refuse(f'change {number}: "{name}" is not one of {", ".join(parts)}{did_you_mean(name, parts)}', label)
+                raise refuse(
+                    f'change {number}: "{name}" is not one of {", ".join(parts)}{did_you_mean(name, parts)}', label
+                )
             if isinstance(value, dict) == (name == "table"):
                 example = '"demand"' if name == "table" else '{ client = "M1" }'
                 raise refuse(f"change {number}: expected something like {name} = {example}", label)
@@ -128,6 +130,8 @@ def _matching(table: Table, rows: list[Row], where: Mapping[str, Any]) -> list[R
 
 def _scale(row: Row, column: Column, factor: Any) -> None:
     if column.kind not in ("number", "whole", "km") or not isinstance(factor, int | float) or not abs(factor) < 1e9:
-        raise Unreadable(f"cannot scale {column.name} by {factor!r}; expected a column of numbers and a factor such as 1.15")
+        raise Unreadable(
+            f"cannot scale {column.name} by {factor!r}; expected a column of numbers and a factor such as 1.15"
+        )
     if isinstance(row.get(column.name), int | float):
         row[column.name] = round(row[column.name] * factor, None if column.kind == "whole" else 9)

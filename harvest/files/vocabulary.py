@@ -90,7 +90,20 @@ _WEEKDAY_WORDS = (
     "sat saturday sab sabado",
     "sun sunday dom domingo",
 )
-_MONTH_STARTS = ("jan ene", "feb fev", "mar", "apr abr", "may mai", "jun", "jul", "aug ago", "sep set", "oct out", "nov", "dec dez dic")
+_MONTH_STARTS = (
+    "jan ene",
+    "feb fev",
+    "mar",
+    "apr abr",
+    "may mai",
+    "jun",
+    "jul",
+    "aug ago",
+    "sep set",
+    "oct out",
+    "nov",
+    "dec dez dic",
+)
 WEEKDAYS = {word: day for day, words in enumerate(_WEEKDAY_WORDS) for word in words.split()}
 MONTHS = {word: month for month, words in enumerate(_MONTH_STARTS, start=1) for word in words.split()}
 TOTAL_WORDS = re.compile(r"(grand |sub ?)?(total|totals|totais|totales|sum|soma|suma)( geral| general)?:?")

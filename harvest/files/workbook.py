@@ -23,7 +23,9 @@ def read_workbook(data: bytes, label: str, wanted: Callable[[str], bool]) -> lis
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about drawings and validation rules, which are of no use here
             values = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
-            formulas = openpyxl.load_workbook(io.BytesIO(data), read_only=True, keep_links=False) if has_formulas else None
+            formulas = (
+                openpyxl.load_workbook(io.BytesIO(data), read_only=True, keep_links=False) if has_formulas else None
+            )
             sheets = []
             for sheet in values.worksheets:
                 place = f"{label}, sheet {sheet.title}"

@@ -41,7 +41,9 @@ def daily_capacity(instance: Instance) -> Array:
 
 def _stands_no_crew_can_cut(instance: Instance, first_cut: Array) -> Iterator[Finding]:
     scenario = instance.scenario
-    in_use = {row["stand"] for row in scenario.tables["stock"]} | {row["last_stand"] for row in scenario.tables["crews"]}
+    in_use = {row["stand"] for row in scenario.tables["stock"]} | {
+        row["last_stand"] for row in scenario.tables["crews"]
+    }
     rated = {row["type"] for row in scenario.tables["rates"]}
     for stand in np.flatnonzero(first_cut == NEVER).tolist():
         row = scenario.tables["stands"][stand]
@@ -49,7 +51,9 @@ def _stands_no_crew_can_cut(instance: Instance, first_cut: Array) -> Iterator[Fi
             if row["stand"] not in in_use:
                 yield finding_at(scenario, "stands", stand, "stand", "has no volume, so there is nothing to cut")
         elif row["type"] not in rated:
-            message = f"no crew can cut {row['stand']}: no crew has a rate for this type{did_you_mean(row['type'], rated)}"
+            message = (
+                f"no crew can cut {row['stand']}: no crew has a rate for this type{did_you_mean(row['type'], rated)}"
+            )
             yield finding_at(scenario, "stands", stand, "type", message)
         else:
             message = "no crew can cut it: its earliest day, latest day and closures leave no room inside the horizon"

@@ -101,7 +101,12 @@ def _bad_places(scenario: Scenario) -> Iterator[Fault]:
                 if len(blank) == 1:
                     yield name, index, blank[0], f"is blank; a place needs both {pair[0]} and {pair[1]}"
                 elif not blank and (first_kind := first_kind or pair) != pair:
-                    yield name, index, pair[0], f"expected one kind of place throughout; others use {', '.join(first_kind)}"
+                    yield (
+                        name,
+                        index,
+                        pair[0],
+                        f"expected one kind of place throughout; others use {', '.join(first_kind)}",
+                    )
 
 
 def _demand_conflicts(instance: Instance) -> Iterator[Finding]:
@@ -110,7 +115,10 @@ def _demand_conflicts(instance: Instance) -> Iterator[Finding]:
     covering: dict[tuple[str, str], np.ndarray] = {}
     for index, row in enumerate(rows):
         shelf_life = instance.markets[instance.product_index[row["product"]]].shelf_life
-        owners, days = covering.setdefault((row["client"], row["product"]), np.full(instance.days, -1)), instance.demand_days(row)
+        owners, days = (
+            covering.setdefault((row["client"], row["product"]), np.full(instance.days, -1)),
+            instance.demand_days(row),
+        )
         for other in sorted(set(owners[days].tolist()) - {-1}):
             same_cost = rows[other]["shortage_cost"] == row["shortage_cost"]
             if not same_cost or oldest_taken(rows[other], shelf_life) != oldest_taken(row, shelf_life):

@@ -69,7 +69,8 @@ class Instance:
         self.stands, self.crews = ids_of(scenario, "stands"), ids_of(scenario, "crews")
         self.clients, self.products = ids_of(scenario, "clients"), ids_of(scenario, "products")
         self.stand_index, self.crew_index, self.client_index, self.product_index = (
-            {name: k for k, name in enumerate(names)} for names in (self.stands, self.crews, self.clients, self.products)
+            {name: k for k, name in enumerate(names)}
+            for names in (self.stands, self.crews, self.clients, self.products)
         )
         self._weekdays: dict[str, Array] = {}
         self._read_stands()
@@ -177,7 +178,9 @@ class Instance:
         self.move_cost, self.km_cost = self._column("crews", "move_cost"), self._column("crews", "move_cost_per_km")
         self.idle_cost = self._column("crews", "idle_cost_per_day")
         self.ready = np.clip(self._day_column("crews", "ready", 0), 0, self.days)
-        self.last_stand = np.array([self.stand_index.get(row["last_stand"], UNCUT) for row in tables["crews"]], np.int64)
+        self.last_stand = np.array(
+            [self.stand_index.get(row["last_stand"], UNCUT) for row in tables["crews"]], np.int64
+        )
         types = {name: k for k, name in enumerate({row["type"]: None for row in tables["stands"]})}
         terms = np.zeros((2, len(self.crews), len(types)))
         for row in tables["rates"]:
@@ -190,7 +193,9 @@ class Instance:
         self.on_globe, self.road_factor = uses_degrees(self.scenario), float(settings["road_factor"])
         self.stand_points, self.crew_points = points(tables["stands"]), points(tables["crews"])
         # NaN marks a haul that nothing describes, and inf one with no road.
-        self.haul_km = self.road_factor * straight_km(self.stand_points[:, None], points(tables["clients"]), self.on_globe)
+        self.haul_km = self.road_factor * straight_km(
+            self.stand_points[:, None], points(tables["clients"]), self.on_globe
+        )
         given = np.full(self.haul_km.shape, np.nan)
         for row in tables["hauls"]:
             pair = self.stand_index[row["stand"]], self.client_index[row["client"]]

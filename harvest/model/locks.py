@@ -31,7 +31,11 @@ def locked_jobs(instance: Instance) -> Assignment:
             starts = ordering.find(list(rows))
             clash, verdict = ([] if starts else ordering.smallest_clash(list(rows))), "cannot all hold"
         except _TooHard:
-            starts, clash, verdict = {}, list(rows), "could not be put in any order; give some a start date, or remove some"
+            starts, clash, verdict = (
+                {},
+                list(rows),
+                "could not be put in any order; give some a start date, or remove some",
+            )
         for stand, start in starts.items():
             assignment.crew[stand], assignment.start[stand] = crew, start
         if clash:

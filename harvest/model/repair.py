@@ -28,7 +28,9 @@ def repair(instance: Instance, wanted: Assignment, locked: Assignment) -> Assign
     return repaired
 
 
-def _time_route(instance: Instance, crew: int, route: list[int], wanted: Assignment) -> list[tuple[int, int, int]] | None:
+def _time_route(
+    instance: Instance, crew: int, route: list[int], wanted: Assignment
+) -> list[tuple[int, int, int]] | None:
     """Each job's stand, start and the day the crew is ready again; None if the locks do not hold in this order."""
     timed: list[tuple[int, int, int]] = []
     place = 0

@@ -82,7 +82,9 @@ def job_fault(instance: Instance, job: Job) -> str | None:
 def cannot_cut(instance: Instance, crew: int, stand: int) -> str | None:
     if instance.rate[crew, stand] == 0:
         kind = instance.scenario.tables["stands"][stand]["type"]
-        return f"{instance.crews[crew]} has no rate for {kind} stands, so it cannot cut {instance.stands[stand]} (rule 2)"
+        return (
+            f"{instance.crews[crew]} has no rate for {kind} stands, so it cannot cut {instance.stands[stand]} (rule 2)"
+        )
     return f"{instance.stands[stand]} has no standing wood to cut" if instance.total[stand] == 0 else None
 
 

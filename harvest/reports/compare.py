@@ -25,13 +25,18 @@ def figures(reports: Sequence[Report]) -> pd.DataFrame:
     mixed = len({report.currency for report in reports}) > 1
     for report in reports:
         named = overview.figures(report)
-        parts = [overview.Figure(f"{name} cost", report.currency, report.run.plan.costs[part], 0) for part, name in COST_LABELS.items()]
+        parts = [
+            overview.Figure(f"{name} cost", report.currency, report.run.plan.costs[part], 0)
+            for part, name in COST_LABELS.items()
+        ]
         listed = [named.pop("total_cost"), *parts, *named.values()]
         values = pd.Series([figure.value for figure in listed], dtype=float)
         is_money = pd.Series(range(len(listed))) <= len(parts) + 1
         if not columns:
             base = values
-            columns["figure"] = [f.label if mixed and money else f.heading for f, money in zip(listed, is_money, strict=True)]
+            columns["figure"] = [
+                f.label if mixed and money else f.heading for f, money in zip(listed, is_money, strict=True)
+            ]
         columns[report.title + (f" ({report.currency})" if mixed else "")] = values
         if report is not reports[0]:
             comparable = ~is_money | (report.currency == reports[0].currency)
@@ -43,7 +48,9 @@ def written_figures(table: pd.DataFrame) -> pd.DataFrame:
     """`figures` as text: each row has its own number of decimals, and differences have a sign."""
     places = [decimals(heading) for heading in table["figure"]]
     numbers = {
-        column: [number(value, count, signed=": " not in column) for value, count in zip(table[column], places, strict=True)]
+        column: [
+            number(value, count, signed=": " not in column) for value, count in zip(table[column], places, strict=True)
+        ]
         for column in table.columns[1:]
     }
     return pd.DataFrame({"figure": table["figure"], **numbers})
@@ -67,7 +74,9 @@ def waterfall(base: Report, other: Report) -> pd.DataFrame:
         change = other.run.plan.costs[part] - base.run.plan.costs[part]
         rows.append((name, change, level, level + change))
         level += change
-    return pd.DataFrame([*rows, (f"Run {other.run.id}", level, level, level)], columns=["step", "cost", "before", "after"])
+    return pd.DataFrame(
+        [*rows, (f"Run {other.run.id}", level, level, level)], columns=["step", "cost", "before", "after"]
+    )
 
 
 def changed_jobs(base: Report, other: Report) -> pd.DataFrame:
@@ -81,7 +90,11 @@ def changed_jobs(base: Report, other: Report) -> pd.DataFrame:
     change[table["crew_before"] != table["crew_after"]] = "Other crew"
     change[table["crew_after"].isna()], change[table["crew_before"].isna()] = "No longer cut", "Newly cut"
     table.insert(1, "change", change)
-    return table[change != ""].assign(days_later=(table["start_after"] - table["start_before"]).dt.days).reset_index(drop=True)
+    return (
+        table[change != ""]
+        .assign(days_later=(table["start_after"] - table["start_before"]).dt.days)
+        .reset_index(drop=True)
+    )
 
 
 def changed_inputs(base: Scenario, other: Scenario) -> pd.DataFrame:
@@ -95,7 +108,14 @@ def changed_inputs(base: Scenario, other: Scenario) -> pd.DataFrame:
             if key in before and key in after:
                 rows.extend(_changed_cells(table, key[0], before[key], after[key], base.currency))
             else:
-                rows.append((name.capitalize(), key[0], "Whole row", *(("present", "removed") if key in before else ("absent", "added"))))
+                rows.append(
+                    (
+                        name.capitalize(),
+                        key[0],
+                        "Whole row",
+                        *(("present", "removed") if key in before else ("absent", "added")),
+                    )
+                )
     return pd.DataFrame(rows, columns=["table", "row", "what", "before", "after"])
 
 

@@ -9,7 +9,13 @@ import pandas as pd
 
 from harvest.reports.report import PILE, Report
 
-AGE_GROUPS = {"0–3 days": (0, 3), "4–7 days": (4, 7), "8–14 days": (8, 14), "15–30 days": (15, 30), "Over 30 days": (31, 10**7)}
+AGE_GROUPS = {
+    "0–3 days": (0, 3),
+    "4–7 days": (4, 7),
+    "8–14 days": (8, 14),
+    "15–30 days": (15, 30),
+    "Over 30 days": (31, 10**7),
+}
 
 
 @dataclass(frozen=True)
@@ -38,7 +44,9 @@ EVERYTHING = Selection()
 
 
 def dispatch(report: Report, selection: Selection = EVERYTHING) -> pd.DataFrame:
-    table = selection.of(report.deliveries)[["date", "stand", "product", "cut", "age", "client", "m3", "km", "haul_cost"]]
+    table = selection.of(report.deliveries)[
+        ["date", "stand", "product", "cut", "age", "client", "m3", "km", "haul_cost"]
+    ]
     if truck := report.run.scenario.settings["truck_m3"]:
         table.insert(7, "truckloads", table["m3"] / truck)
     return table.reset_index(drop=True)
@@ -59,7 +67,11 @@ def service_by_client(report: Report) -> pd.DataFrame:
     daily, keys = service(report), ["client", "product"]
     table = daily.assign(days_short=daily["short_m3"] > 0).drop(columns="date").groupby(keys).sum()
     loads = report.deliveries
-    sums = loads.assign(age=loads["age"] * loads["m3"], km=loads["km"] * loads["m3"]).groupby(keys)[["age", "km", "m3"]].sum(min_count=1)
+    sums = (
+        loads.assign(age=loads["age"] * loads["m3"], km=loads["km"] * loads["m3"])
+        .groupby(keys)[["age", "km", "m3"]]
+        .sum(min_count=1)
+    )
     met = 100 * table["delivered_m3"] / table["demand_m3"]
     return table.assign(met=met, mean_age=sums["age"] / sums["m3"], mean_km=sums["km"] / sums["m3"]).reset_index()
 
@@ -68,11 +80,15 @@ def stock_by_age(report: Report, selection: Selection = EVERYTHING) -> pd.DataFr
     """Roadside stock at the end of each day: a row for each day and product, and a column for each age group."""
     piles, days = selection.of(report.piles), report.run.scenario.days
     sent = report.deliveries[report.deliveries["pile"].isin(piles.index)]
-    lots = pd.concat((sent.assign(gone=sent["date"]), piles.assign(gone=piles["expiry"], m3=piles["waste_m3"] + piles["closing_m3"])))
+    lots = pd.concat(
+        (sent.assign(gone=sent["date"]), piles.assign(gone=piles["expiry"], m3=piles["waste_m3"] + piles["closing_m3"]))
+    )
     products = list(selection.product) or report.instance.products
     product = pd.Index(products).get_indexer(lots["product"])
     cut, gone = report.day(lots["cut"]), report.day(lots["gone"])
-    table = pd.DataFrame({"date": report.dates.repeat(len(products)), "product": np.tile(np.array(products, object), days)})
+    table = pd.DataFrame(
+        {"date": report.dates.repeat(len(products)), "product": np.tile(np.array(products, object), days)}
+    )
     for name, (youngest, oldest) in AGE_GROUPS.items():
         first = np.clip(cut + youngest, 0, days)
         stop = np.maximum(first, np.clip(np.minimum(gone, cut + oldest + 1), 0, days))
@@ -105,4 +121,6 @@ def pile_story(report: Report, pile: int) -> pd.DataFrame:
     if row["closing_m3"]:
         events.append((report.dates[-1], "Still at the roadside when the plan ends", row["closing_m3"]))
     table = pd.DataFrame(events, columns=["date", "event", "m3"])
-    return table.assign(age=(table["date"] - row["cut"]).dt.days, left_m3=(2 * row["m3"] - table["m3"].cumsum()).round(3).abs())
+    return table.assign(
+        age=(table["date"] - row["cut"]).dt.days, left_m3=(2 * row["m3"] - table["m3"].cumsum()).round(3).abs()
+    )

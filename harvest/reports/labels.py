@@ -77,7 +77,18 @@ def labelled(table: pd.DataFrame, currency: str = "") -> pd.DataFrame:
 
 def decimals(heading: str) -> int:
     """How many decimals to show under a heading."""
-    units: Mapping[str, int] = {"/m³": 2, "per m³": 2, "(m³)": 1, "(%)": 1, "km)": 1, "(ha)": 1, "Mean": 1, "Truckloads": 1, "(ms)": 2, "ratio": 2}
+    units: Mapping[str, int] = {
+        "/m³": 2,
+        "per m³": 2,
+        "(m³)": 1,
+        "(%)": 1,
+        "km)": 1,
+        "(ha)": 1,
+        "Mean": 1,
+        "Truckloads": 1,
+        "(ms)": 2,
+        "ratio": 2,
+    }
     return next((count for unit, count in units.items() if unit in heading), 0)
 
 
@@ -114,5 +125,7 @@ def written(table: pd.DataFrame) -> list[tuple[str, ...]]:
         elif column.dtype.kind in "fi" and heading != "Run":
             columns.append([number(value, decimals(heading)) for value in column])
         else:
-            columns.append(["" if missing else str(value) for value, missing in zip(column, column.isna(), strict=True)])
+            columns.append(
+                ["" if missing else str(value) for value, missing in zip(column, column.isna(), strict=True)]
+            )
     return list(zip(*columns, strict=True))

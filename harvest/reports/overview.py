@@ -32,13 +32,17 @@ def figures(report: Report) -> dict[str, Figure]:
     delivered, measured = deliveries["m3"].sum(), deliveries[deliveries["km"].notna()]
     return {
         "total_cost": Figure("Total cost", currency, plan.total_cost, 0),
-        "cost_per_m3": Figure("Cost per m³ delivered", with_currency("{cur}/m³", currency), ratio(plan.total_cost, delivered), 2),
+        "cost_per_m3": Figure(
+            "Cost per m³ delivered", with_currency("{cur}/m³", currency), ratio(plan.total_cost, delivered), 2
+        ),
         "met": Figure("Demand met", "%", 100 * plan.demand_met, 1),
         "waste_m3": Figure("Wood wasted", "m³", float(plan.piles["waste_m3"].sum()), 0),
         "delivered_m3": Figure("Delivered", "m³", float(delivered), 0),
         "short_m3": Figure("Demand not met", "m³", float(plan.needs["short_m3"].sum()), 0),
         "closing_m3": Figure("Closing stock", "m³", float(plan.piles["closing_m3"].sum()), 0),
-        "mean_age": Figure("Mean age at delivery", "days", ratio((deliveries["age"] * deliveries["m3"]).sum(), delivered), 1),
+        "mean_age": Figure(
+            "Mean age at delivery", "days", ratio((deliveries["age"] * deliveries["m3"]).sum(), delivered), 1
+        ),
         "mean_km": Figure("Mean haul", "km", ratio((measured["km"] * measured["m3"]).sum(), measured["m3"].sum()), 1),
         "use": Figure("Crew use", "%", 100 * ratio(plan.jobs["days"].sum(), report.instance.works.sum()), 1),
         "jobs": Figure("Stands cut", "", len(plan.jobs), 0),
@@ -99,5 +103,7 @@ def run_list(runs: Sequence[RunInfo]) -> pd.DataFrame:
         + (r.demand_met and shown_met(r.demand_met), r.gap and shown_gap(r.gap), r.note)
         for r in runs
     ]
-    table = pd.DataFrame(rows, columns=["run", "name", "status", "started", "total_cost", "currency", "met", "gap", "note"])
+    table = pd.DataFrame(
+        rows, columns=["run", "name", "status", "started", "total_cost", "currency", "met", "gap", "note"]
+    )
     return table.astype(dict.fromkeys(("total_cost", "met", "gap"), float))

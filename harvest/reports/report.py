@@ -42,7 +42,9 @@ class Report:
         """With each pile's last good day."""
         piles = self.run.plan.piles
         life = {row["product"]: min(row["shelf_life_days"], 36_500) for row in self.run.scenario.tables["products"]}
-        return piles.assign(expiry=piles["cut"] + piles["product"].map(life).to_numpy(np.int64).astype("timedelta64[D]"))
+        return piles.assign(
+            expiry=piles["cut"] + piles["product"].map(life).to_numpy(np.int64).astype("timedelta64[D]")
+        )
 
     @cached_property
     def deliveries(self) -> pd.DataFrame:

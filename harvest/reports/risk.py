@@ -38,7 +38,9 @@ def risk_tables(result: Mapping[str, Any], scenario: Scenario) -> Risk:
     weeks = pd.DataFrame(result["weeks"], columns=["client", "week", *_RISK])
     weeks["week"] = pd.to_datetime([date_of(scenario, 7 * week) for week in weeks["week"]])
     clients, weeks = (
-        table.astype(dict.fromkeys(_RISK, float)).eval("chance = 100 * chance").sort_values("extra_m3", ascending=False, ignore_index=True)
+        table.astype(dict.fromkeys(_RISK, float))
+        .eval("chance = 100 * chance")
+        .sort_values("extra_m3", ascending=False, ignore_index=True)
         for table in (pd.DataFrame(result["clients"], columns=["client", *_RISK]), weeks)
     )
     summary = pd.DataFrame(cases).T.reset_index(names="case")

@@ -39,7 +39,9 @@ def day_by_day(report: Report) -> tuple[Array, Array]:
             moving = move_days_before(instance, crew, start)
             activity[crew, moving], stand_at[crew, moving] = MOVING, stand
         days = instance.cutting_days(crew, stand, start)
-        held_up = start + np.flatnonzero(instance.works[crew, start : days[-1]] & ~instance.stand_open[stand, start : days[-1]])
+        held_up = start + np.flatnonzero(
+            instance.works[crew, start : days[-1]] & ~instance.stand_open[stand, start : days[-1]]
+        )
         activity[crew, held_up], stand_at[crew, held_up] = CLOSED, stand
         activity[crew, days], stand_at[crew, days] = CUTTING, stand
         previous_crew = crew
@@ -51,14 +53,16 @@ def timeline(report: Report) -> pd.DataFrame:
     instance, (activity, stand_at) = report.instance, day_by_day(report)
     rows = list(_stretches(activity, stand_at))
     crew, kind, stand, first, last = np.array(rows, np.int64).reshape(-1, 5).T
-    return pd.DataFrame({
-        "crew": np.array(instance.crews, object)[crew],
-        "activity": np.array(ACTIVITIES, object)[kind],
-        "stand": np.array([*instance.stands, ""], object)[stand],
-        "start": report.dates[first],
-        "end": report.dates[last],
-        "locked": (kind == CUTTING) & (instance.lock_crew[stand] != UNCUT),
-    })  # fmt: skip
+    return pd.DataFrame(
+        {
+            "crew": np.array(instance.crews, object)[crew],
+            "activity": np.array(ACTIVITIES, object)[kind],
+            "stand": np.array([*instance.stands, ""], object)[stand],
+            "start": report.dates[first],
+            "end": report.dates[last],
+            "locked": (kind == CUTTING) & (instance.lock_crew[stand] != UNCUT),
+        }
+    )
 
 
 def _stretches(activity: Array, stand_at: Array) -> Iterator[tuple[int, ...]]:
@@ -83,7 +87,9 @@ def uncut_stands(report: Report) -> pd.DataFrame:
     table = pd.DataFrame(list(report.run.scenario.tables["stands"]))[["stand", "type"]]
     left = instance.total - cut["m3"].reindex(instance.stands, fill_value=0).to_numpy()
     state = np.where(table["stand"].isin(cut.index), "Under way at the end", "Not cut")
-    return table.assign(state=state, standing_m3=left, cost=left * instance.uncut_cost)[left > 5e-4].reset_index(drop=True)
+    return table.assign(state=state, standing_m3=left, cost=left * instance.uncut_cost)[left > 5e-4].reset_index(
+        drop=True
+    )
 
 
 def places(scenario: Scenario, table: str) -> pd.DataFrame:

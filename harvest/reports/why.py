@@ -41,7 +41,11 @@ def marginal_costs(report: Report) -> pd.DataFrame:
 def stand_worth(report: Report) -> pd.DataFrame:
     """What one more m³ at a stand's roadside would save, averaged over its piles."""
     piles = report.run.plan.piles
-    table = piles.assign(worth=piles["worth"] * piles["m3"]).groupby(["stand", "product"], as_index=False)[["m3", "worth"]].sum()
+    table = (
+        piles.assign(worth=piles["worth"] * piles["m3"])
+        .groupby(["stand", "product"], as_index=False)[["m3", "worth"]]
+        .sum()
+    )
     return table.assign(worth=table["worth"] / table["m3"]).sort_values("worth", ascending=False, ignore_index=True)
 
 
@@ -71,16 +75,27 @@ class _Supply:
         oldest = market.max_age[buyer, day]
         piles = np.arange(*np.searchsorted(self.cut, (day - oldest, day - market.min_age + 1)))
         if not len(piles):
-            return NOTHING_FRESH, f"No {self.product} between {market.min_age} and {oldest} days old had been cut by then."
+            return (
+                NOTHING_FRESH,
+                f"No {self.product} between {market.min_age} and {oldest} days old had been cut by then.",
+            )
         haul, is_open = market.haul_cost[self.stand[piles], buyer], self.instance.road_open[self.stand[piles], day]
         if np.isinf(haul).all():
-            return NO_ROAD, f"The only {self.product} of the right age was at {self._stands(piles)}, with no road to {client}."
+            return (
+                NO_ROAD,
+                f"The only {self.product} of the right age was at {self._stands(piles)}, with no road to {client}.",
+            )
         reachable, shut_in, spare = np.isfinite(haul) & is_open, np.isfinite(haul) & ~is_open, self.left[piles] > 0
         if not reachable.any() or (shut_in & spare & (haul < penalty)).any():
-            return ROAD_CLOSED, f"There was {self.product} of the right age at {self._stands(piles[shut_in])}, but the road was closed."
+            return (
+                ROAD_CLOSED,
+                f"There was {self.product} of the right age at {self._stands(piles[shut_in])}, but the road was closed.",
+            )
         if (reachable & spare).any():
             nearest = np.where(reachable & spare, haul, np.inf).argmin()
-            return HAUL_TOO_DEAR, self._dear_haul(int(self.stand[piles[nearest]]), buyer, day, int(self.cut[piles[nearest]]))
+            return HAUL_TOO_DEAR, self._dear_haul(
+                int(self.stand[piles[nearest]]), buyer, day, int(self.cut[piles[nearest]])
+            )
         return self._went_elsewhere(piles[reachable], buyer, penalty)
 
     def _went_elsewhere(self, piles: Array, buyer: int, penalty: float) -> tuple[str, str]:
@@ -93,7 +108,10 @@ class _Supply:
         other = int((sent * higher if higher.any() else sent).argmax())
         went = f"{opening}: {number(sent[other])} m³ went to {self.names[other]}"
         if higher.any():
-            return HIGHER_PENALTY, f"{went}, whose penalty is {self._price(penalties[other])} against {self._price(penalty)} here."
+            return (
+                HIGHER_PENALTY,
+                f"{went}, whose penalty is {self._price(penalties[other])} against {self._price(penalty)} here.",
+            )
         return CHEAPER_ELSEWHERE, f"{went}, where it saved at least as much once haul and holding are paid."
 
     def why_wasted(self, name: str, cut: int) -> tuple[str, str]:

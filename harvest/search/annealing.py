@@ -32,13 +32,22 @@ class Walk(NamedTuple):
 
 @hot_kernel
 def roam(
-    terms: Terms, buyers: Buyers, estimate: Estimate, routes: Routes, walk: Walk, trials: int, heat: float, resplit: float
+    terms: Terms,
+    buyers: Buyers,
+    estimate: Estimate,
+    routes: Routes,
+    walk: Walk,
+    trials: int,
+    heat: float,
+    resplit: float,
 ) -> None:
     """A share `resplit` of the trials change where a stand's wood goes; the others change the routes."""
     for _ in range(trials):
         allowed = -heat * np.log(1 - uniform(walk.rng))
         if uniform(walk.rng) < resplit:
-            try_split(terms, buyers, estimate, routes, walk.rng, walk.stands[below(walk.rng, len(walk.stands))], allowed)
+            try_split(
+                terms, buyers, estimate, routes, walk.rng, walk.stands[below(walk.rng, len(walk.stands))], allowed
+            )
             continue
         drafted, cost = _draft_move(terms, routes, walk, allowed)
         if drafted:
@@ -46,13 +55,17 @@ def roam(
 
 
 @hot_kernel
-def try_estimate(terms: Terms, buyers: Buyers, estimate: Estimate, routes: Routes, drafted: int, allowed: float) -> None:
+def try_estimate(
+    terms: Terms, buyers: Buyers, estimate: Estimate, routes: Routes, drafted: int, allowed: float
+) -> None:
     change = settle_ledger(estimate, book_drafts(terms, buyers, estimate, routes, drafted), allowed)
     close_drafts(routes, drafted, change < np.inf)
 
 
 @hot_kernel
-def hone(terms: Terms, buyers: Buyers, net: Network, routes: Routes, stacks: Stacks, walk: Walk, work: int, heat: float) -> None:
+def hone(
+    terms: Terms, buyers: Buyers, net: Network, routes: Routes, stacks: Stacks, walk: Walk, work: int, heat: float
+) -> None:
     """Try moves until about `work` nodes of the network have been scanned."""
     stop = net.counts[SCANS] + work
     while net.counts[SCANS] < stop:

@@ -45,7 +45,14 @@ class _Adam:
 
 
 def raise_bound(
-    instance: Instance, terms: Terms, buyers: Buyers, unit_cost: float, steps: int, seconds: float, start: Prices | None, should_stop: Callable[[], bool],
+    instance: Instance,
+    terms: Terms,
+    buyers: Buyers,
+    unit_cost: float,
+    steps: int,
+    seconds: float,
+    start: Prices | None,
+    should_stop: Callable[[], bool],
 ) -> Prices:
     """Take `steps` steps on the prices, or fewer and longer ones if `seconds` would run out."""
     approach = shortest_approach(instance, terms) * instance.km_cost[:, None]
@@ -55,7 +62,9 @@ def raise_bound(
     wood = np.minimum(FIRST_PRICE * unit_cost - fold, buyers.shortage) if start is None else start.wood
     rent = np.zeros(len(terms.total)) if start is None else start.rent
     best, first_step = start or Prices(-np.inf, wood, rent), FIRST_STEP / 4 if start else FIRST_STEP
-    scales = [(np.arange(0, instance.days, scale), days // scale, weight, _Adam()) for scale, weight in TIME_SCALES.items()]
+    scales = [
+        (np.arange(0, instance.days, scale), days // scale, weight, _Adam()) for scale, weight in TIME_SCALES.items()
+    ]
     rents, began = _Adam(), time.perf_counter()
     for count in range(steps):
         value, delivered, cut = _relax(terms, buyers, approach, wood, rent)
@@ -176,7 +185,9 @@ def _best_use(buyers: Buyers, wood: Array, product: int, stand: int, cut: int, f
 
 
 @step
-def _deliver(buyers: Buyers, wood: Array, top: Array, top_day: Array, stand: int, cut: int, m3: float, delivered: Array) -> None:
+def _deliver(
+    buyers: Buyers, wood: Array, top: Array, top_day: Array, stand: int, cut: int, m3: float, delivered: Array
+) -> None:
     for product in range(len(buyers.min_age)):
         best, best_buyer, best_day = -buyers.leftover[product, cut], -1, -1
         if road_closes(buyers, product, stand, cut):
@@ -198,7 +209,9 @@ def _best_route(terms: Terms, crew: int, approach: Array, worth: Array, rent: Ar
     duration, rate, move_days = terms.duration[crew], terms.rate[crew], terms.move_days[crew]
     fixed, unused = np.empty(stands), np.empty(stands)
     for stand in range(stands):
-        fixed[stand] = approach[stand] + rent[stand] * terms.total[stand] + job_cost(terms, crew, stand, duration[stand])
+        fixed[stand] = (
+            approach[stand] + rent[stand] * terms.total[stand] + job_cost(terms, crew, stand, duration[stand])
+        )
         unused[stand] = duration[stand] * rate[stand] - terms.total[stand]  # what the last day falls short by
     for k in range(count - 1, -1, -1):
         day = np.int64(terms.nth_day[crew, k])
@@ -211,7 +224,10 @@ def _best_route(terms: Terms, crew: int, approach: Array, worth: Array, rent: Ar
             after = k + duration[stand]
             if after <= count and not terms.closes[stand]:
                 end = np.int64(terms.nth_day[crew, np.uint64(after - 1)])
-                gain = rate[stand] * (ahead[k, stand] - ahead[np.uint64(after), stand]) - unused[stand] * worth[np.uint64(end), stand]
+                gain = (
+                    rate[stand] * (ahead[k, stand] - ahead[np.uint64(after), stand])
+                    - unused[stand] * worth[np.uint64(end), stand]
+                )
                 total = fixed[stand] - gain + cost[np.uint64(min(after + move_days, count))]
             elif terms.stand_open[stand, day]:
                 last, done = last_cutting_day(terms, crew, stand, day)
@@ -238,5 +254,7 @@ def stand_worth(buyers: Buyers, wood: Array) -> Array:
 
 def arrival_prices(buyers: Buyers, wood: Array) -> Array:
     """By buyer and day: the folded worth of wood that may be delivered from that day on; -inf where none is taken."""
-    fresh = buyers._replace(min_age=buyers.min_age * 0, max_age=buyers.max_age - np.repeat(buyers.min_age, np.diff(buyers.edges))[:, None])
+    fresh = buyers._replace(
+        min_age=buyers.min_age * 0, max_age=buyers.max_age - np.repeat(buyers.min_age, np.diff(buyers.edges))[:, None]
+    )
     return _window_tops(fresh, wood)[0]

@@ -12,7 +12,7 @@ FIRST_HEAT, LAST_HEAT = 0.17, 0.04  # of the founders' anneal, in days of cost
 SMALL_FIRST_HEAT = 1.0
 COLD = 0.008
 JOBS_IN_A_WINDOW = 45
-TRIALS_TO_SETTLE = 600  # times jobs squared: beyond this a longer anneal gains less than another individual
+TRIALS_TO_SETTLE = 12  # times jobs cubed: beyond this a longer anneal gains less than another individual
 MOST_ON_AN_ISLAND = 8
 FOUNDING_SHARE = 0.82
 HONE_MOVES = 400  # priced for each job in one mutation, where the budget allows
@@ -49,9 +49,9 @@ class Effort:
         return tuple(spells)
 
 
-def share_out(shop: Workshop, workers: int, seconds: float) -> Effort:
-    jobs, days = shop.expected_jobs, shop.instance.days
-    settle_seconds = TRIALS_TO_SETTLE * jobs**2 / TRIALS_A_SECOND
+def share_out(shop: Workshop, jobs: int, workers: int, seconds: float) -> Effort:
+    days = shop.instance.days
+    settle_seconds = TRIALS_TO_SETTLE * max(jobs, 25) ** 3 / TRIALS_A_SECOND
     windows = 1
     if settle_seconds > seconds / 4 and "windows" not in shop.without:
         windows = int(max(1, min(workers, jobs // JOBS_IN_A_WINDOW, days // 30)))

@@ -102,7 +102,16 @@ def make_estimate(
         refund = np.median(hauls[np.isfinite(hauls)]) if np.isfinite(hauls).any() else 0.0
         total["sell"] = -firmness * np.maximum(real["sell"][own] - refund - lowest[own], 0).mean(axis=0)
     touched = np.tile([0, len(firsts) - 1], (len(ledger), 1))
-    return Estimate(np.arange(days) // period, ledger, touched, charge * period, splits, choices, np.zeros(len(splits), np.bool_), np.zeros(len(firsts)))
+    return Estimate(
+        np.arange(days) // period,
+        ledger,
+        touched,
+        charge * period,
+        splits,
+        choices,
+        np.zeros(len(splits), np.bool_),
+        np.zeros(len(firsts)),
+    )
 
 
 @hot_kernel
@@ -129,14 +138,18 @@ def book_drafts(terms: Terms, buyers: Buyers, estimate: Estimate, routes: Routes
                 estimate.kept[job.stand] = routes.crew_of[job.stand] == crew and routes.start_of[job.stand] == job.start
             if not estimate.kept[job.stand]:
                 for product in range(len(buyers.min_age)):
-                    change += _book(terms, buyers, estimate, crew, job.stand, job.start, job.end, product, 1.0 if is_new else -1.0)
+                    change += _book(
+                        terms, buyers, estimate, crew, job.stand, job.start, job.end, product, 1.0 if is_new else -1.0
+                    )
         for place in range(drafts):
             estimate.kept[routes.drafts[crew, place].stand] = False
     return change
 
 
 @hot_kernel
-def try_split(terms: Terms, buyers: Buyers, estimate: Estimate, routes: Routes, rng: Array, stand: int, allowed: float) -> None:
+def try_split(
+    terms: Terms, buyers: Buyers, estimate: Estimate, routes: Routes, rng: Array, stand: int, allowed: float
+) -> None:
     """Send part of a stand's product to another buyer, if the estimate rises by no more than `allowed`."""
     product, crew = below(rng, len(buyers.min_age)), routes.crew_of[stand]
     split = estimate.splits[stand, product]
@@ -165,13 +178,23 @@ def try_split(terms: Terms, buyers: Buyers, estimate: Estimate, routes: Routes, 
 
 @step
 def _book(
-    terms: Terms, buyers: Buyers, estimate: Estimate, crew: int, stand: int, start: int, end: int, product: int, sign: float
+    terms: Terms,
+    buyers: Buyers,
+    estimate: Estimate,
+    crew: int,
+    stand: int,
+    start: int,
+    end: int,
+    product: int,
+    sign: float,
 ) -> float:
     part, split, left = sign * buyers.share[stand, product], estimate.splits[stand, product], len(estimate.ledger) - 1
     if part == 0:
         return 0.0
     first, second, share = np.uint32(split.first), np.uint32(split.second), split.share
-    haul = (0.0 if first == left else (1 - share) * buyers.haul[stand, first]) + (0.0 if second == left else share * buyers.haul[stand, second])
+    haul = (0.0 if first == left else (1 - share) * buyers.haul[stand, first]) + (
+        0.0 if second == left else share * buyers.haul[stand, second]
+    )
     total = np.uint32(len(buyers.demand) + product)
     unsent = (1 - share) * (first == left) + share * (second == left)
     rate, cost, low, high = terms.rate[crew, stand], 0.0, len(estimate.period_of), -1
@@ -186,7 +209,9 @@ def _book(
         arrival, stop = day + min_age, min(day + life + 1, terms.days)
         while road_closes and arrival < stop and not buyers.road_open[stand, arrival]:
             arrival += 1
-        cost += m3 * ((unsent if arrival < stop else 1.0) * buyers.leftover[product, day] - buyers.holding[product] * day)
+        cost += m3 * (
+            (unsent if arrival < stop else 1.0) * buyers.leftover[product, day] - buyers.holding[product] * day
+        )
         if arrival < stop:
             high = estimate.period_of[np.uint64(arrival)]
             low = min(low, high)

@@ -9,7 +9,7 @@ from deap import base, tools
 
 from harvest.evaluation.fitness import score
 from harvest.execution.executor import Executor
-from harvest.model.instance import Assignment
+from harvest.model.instance import UNCUT, Assignment
 from harvest.model.run import Progress
 from harvest.model.scenario import Scenario
 from harvest.search.bound import Prices, raise_bound
@@ -54,7 +54,9 @@ class Search:
         self.shop, self.budget, self.executor = Workshop(scenario, without), budget, executor
         self.on_progress, self.should_stop = on_progress, should_stop
         self.rng, self.timed = np.random.default_rng(seed), budget.seconds is not None
-        self.seconds = budget.seconds or (budget.generations or 0) * GENERATION_SECONDS * max(self.shop.expected_jobs / 200, 0.4)
+        self.seconds = budget.seconds or (budget.generations or 0) * GENERATION_SECONDS * max(
+            self.shop.expected_jobs / 200, 0.4
+        )
         self.best = tools.HallOfFame(1, similar=lambda first, second: first is second)
         self.generation = self.evaluations = 0
         self.bound: float | None = None
@@ -68,13 +70,16 @@ class Search:
         """`cooled` says how far the anneal is taken to have got with a `start` that is better than a first guess."""
         given = self._score(Genome(self.shop.locked if start is None else start))
         self._report()
-        early = min(1.0, FIRST_PRICES_SECONDS / max(BOUND_SHARE * self.seconds, 1e-9))  # a first plan must not wait long
+        early = min(
+            1.0, FIRST_PRICES_SECONDS / max(BOUND_SHARE * self.seconds, 1e-9)
+        )  # a first plan must not wait long
         prices = self._price(early, None)
         first_guess = self._build(1)[0]
         self._report()
         if early < 1 and not self._over():
             self._price(1 - early, prices)
-        self.effort = effort = share_out(self.shop, self.executor.workers, self.seconds)
+        jobs = max(int(np.count_nonzero(first_guess.genome.schedule.crew != UNCUT)), 1)
+        self.effort = effort = share_out(self.shop, jobs, self.executor.workers, self.seconds)
         count = effort.islands * effort.island_size
         from_start = start is not None and given.fitness >= first_guess.fitness
         if not self._over():
@@ -101,11 +106,16 @@ class Search:
     def _generation_seconds(self, wanted: float, until: float) -> float:
         if not self.timed:
             return self.seconds / max(self.budget.generations or 0, 1)
-        return max(min(max(min(wanted, LONGEST_GENERATION), 8 * self.scoring_seconds), until - self._elapsed(), self._left()), 0.002)
+        return max(
+            min(max(min(wanted, LONGEST_GENERATION), 8 * self.scoring_seconds), until - self._elapsed(), self._left()),
+            0.002,
+        )
 
     def _report(self) -> None:
         best, seconds = self.best[0], time.perf_counter() - self.began
-        progress = Progress(seconds, self.generation, self.evaluations, best.score.cost, best.score.demand_met, self.bound)
+        progress = Progress(
+            seconds, self.generation, self.evaluations, best.score.cost, best.score.demand_met, self.bound
+        )
         self.on_progress(progress, best.genome.schedule)
 
     def _score(self, genome: Genome, like: Individual | None = None) -> Individual:
@@ -128,7 +138,16 @@ class Search:
         steps = MOST_BOUND_STEPS if self.timed else min(MOST_BOUND_STEPS, 100 + 10 * (self.budget.generations or 0))
         seconds = max(share * BOUND_SHARE * self.seconds, 1e-3) if self.timed else np.inf
         shop = self.shop
-        prices = raise_bound(shop.instance, shop.terms, shop.buyers, shop.unit_cost, max(int(share * steps), 20), seconds, start, self.should_stop)
+        prices = raise_bound(
+            shop.instance,
+            shop.terms,
+            shop.buyers,
+            shop.unit_cost,
+            max(int(share * steps), 20),
+            seconds,
+            start,
+            self.should_stop,
+        )
         self.bound = prices.bound
         self.shop = shop.with_prices(prices.wood * 0 + shop.unit_cost if "prices" in shop.without else prices.wood)
         return prices
@@ -147,10 +166,14 @@ class Search:
         generations = FOUNDING_GENERATIONS if effort.windows > 1 else 8
         while not self._over() and self._elapsed() < first + length - 1e-6:
             seconds = self._generation_seconds(length / generations, first + length)
-            done = [cooled + (1 - cooled) * min((self._elapsed() + ahead - first) / length, 1) for ahead in (0, seconds)]
+            done = [
+                cooled + (1 - cooled) * min((self._elapsed() + ahead - first) / length, 1) for ahead in (0, seconds)
+            ]
             heat = effort.founding_heat(done[0]), effort.founding_heat(done[1])
             spell = Spell("roam", seconds / effort.island_size, heat, done[1], effort.roam_period)
-            broods = self._breed([(founder, self._order(founder.genome, [spell])) for founder in founders], polishing=False)
+            broods = self._breed(
+                [(founder, self._order(founder.genome, [spell])) for founder in founders], polishing=False
+            )
             founders = [brood[-1] for brood in broods]
         return founders
 
@@ -161,7 +184,11 @@ class Search:
         while not self._over():
             seconds = self._generation_seconds(max(effort.hone_seconds, 0.1), self.seconds)
             children = max(1, int(seconds / effort.hone_seconds))
-            tasks = [self._mating(*pair, seconds / children) for pair in zip(islands, waiting, strict=True) for _ in range(children)]
+            tasks = [
+                self._mating(*pair, seconds / children)
+                for pair in zip(islands, waiting, strict=True)
+                for _ in range(children)
+            ]
             broods = self._breed(tasks, polishing=True)
             youth = 1 - min((self._elapsed() - first) / (self.seconds - first), 1)
             for k, island in enumerate(islands):
@@ -179,7 +206,9 @@ class Search:
         crossing = roomy and self.rng.random() < CROSSOVER_SHARE and "crossover" not in self.shop.without
         shake = roomy and self.rng.random() < SHAKE_SHARE and not {"shake", "estimate"} & self.shop.without
         order = self._order(parent.genome, self.effort.mutation(seconds, self.rng, shake))
-        return parent, replace(order, mate=mate.genome if crossing else None, bases=() if crossing or shake else parent.score.bases)
+        return parent, replace(
+            order, mate=mate.genome if crossing else None, bases=() if crossing or shake else parent.score.bases
+        )
 
     def _breed(self, tasks: list[tuple[Individual, Order]], polishing: bool) -> list[list[Individual]]:
         """One generation. With several windows, each order is shared among them and their results are spliced."""
@@ -188,11 +217,13 @@ class Search:
             broods = [[self._admit(Individual(*result))] for result in self.toolbox.map([order for _, order in tasks])]
         else:
             windows = [split_horizon(order.parent.schedule, days, parts, self.rng) for _, order in tasks]
-            results = self.toolbox.map([
-                replace(order, seed=order.seed + k, window=window, mate=None, scored=polishing)
-                for (_, order), own in zip(tasks, windows, strict=True)
-                for k, window in enumerate(own)
-            ])  # fmt: skip
+            results = self.toolbox.map(
+                [
+                    replace(order, seed=order.seed + k, window=window, mate=None, scored=polishing)
+                    for (_, order), own in zip(tasks, windows, strict=True)
+                    for k, window in enumerate(own)
+                ]
+            )
             broods = []
             for k, ((parent, _), own) in enumerate(zip(tasks, windows, strict=True)):
                 pieces = results[k * parts : (k + 1) * parts]

@@ -66,7 +66,11 @@ def propose(terms: Terms, routes: Routes, rng: Array, move: int, a: int) -> int:
     if move == REVERSE:
         place = routes.place_of[a]
         last = min(place + 2 + below(rng, 4), routes.count[crew] - 1)
-        return _put_run(routes, _take_run(routes, 0, crew, place, last), crew, last, place, crew, start) if last > place else 0
+        return (
+            _put_run(routes, _take_run(routes, 0, crew, place, last), crew, last, place, crew, start)
+            if last > place
+            else 0
+        )
     if move in (FOLLOW, SWAP_RUNS):
         b = _partner(terms, routes, rng, SWAP_NEAR, a)
         if b == UNCUT:
@@ -77,7 +81,9 @@ def propose(terms: Terms, routes: Routes, rng: Array, move: int, a: int) -> int:
         if move == FOLLOW:
             if uniform(rng) < 0.5:
                 day = routes.jobs[other_crew, other_place].ready
-                return _edit(routes, edits, other_crew, a, other_start, day, START_ON if uniform(rng) < 0.7 else START_ON_PULLING)
+                return _edit(
+                    routes, edits, other_crew, a, other_start, day, START_ON if uniform(rng) < 0.7 else START_ON_PULLING
+                )
             return _edit(routes, edits, other_crew, a, other_start - 1, other_start - 2 + below(rng, 3), END_ON_PULLING)
         other_last = min(other_place + below(rng, 3), routes.count[other_crew] - 1)
         if crew == other_crew and place <= other_last and other_place <= last:
@@ -248,5 +254,13 @@ def _cross(routes: Routes, crew: int, other_crew: int, first: int, days: int) ->
                 if first - 3 <= job.start < first + days:
                     if edits == MOST_EDITS:
                         return 0
-                    edits = _edit(routes, edits, giver if taking else taker, job.stand, job.start, job.start, TAKE_OUT if taking else START_ON)
+                    edits = _edit(
+                        routes,
+                        edits,
+                        giver if taking else taker,
+                        job.stand,
+                        job.start,
+                        job.start,
+                        TAKE_OUT if taking else START_ON,
+                    )
     return edits

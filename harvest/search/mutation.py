@@ -38,14 +38,18 @@ class Spell:
     period: int = 1
 
 
-def mutate(shop: Workshop, genome: Genome, spell: Spell, window: Window | None, timed: bool, rng: np.random.Generator) -> Genome:
+def mutate(
+    shop: Workshop, genome: Genome, spell: Spell, window: Window | None, timed: bool, rng: np.random.Generator
+) -> Genome:
     if window and not window.stands.any():
         return genome
     began = time.perf_counter() if timed else None
     return (_hone if spell.kind == "hone" else _roam)(shop, genome, spell, window, began, rng)
 
 
-def _roam(shop: Workshop, genome: Genome, spell: Spell, window: Window | None, began: float | None, rng: np.random.Generator) -> Genome:
+def _roam(
+    shop: Workshop, genome: Genome, spell: Spell, window: Window | None, began: float | None, rng: np.random.Generator
+) -> Genome:
     terms, buyers = shop.terms, shop.buyers
     splits = first_splits(shop.choices) if genome.splits is None else genome.splits.copy()
     stiffness = Stiffness(*(soft * (hard / soft) ** spell.stiffness for soft, hard in zip(SOFT, HARD, strict=True)))
@@ -61,7 +65,9 @@ def _roam(shop: Workshop, genome: Genome, spell: Spell, window: Window | None, b
     return Genome(Assignment(routes.crew_of, routes.start_of), splits, genome.prices)
 
 
-def _hone(shop: Workshop, genome: Genome, spell: Spell, window: Window | None, began: float | None, rng: np.random.Generator) -> Genome:
+def _hone(
+    shop: Workshop, genome: Genome, spell: Spell, window: Window | None, began: float | None, rng: np.random.Generator
+) -> Genome:
     terms, buyers, days = shop.terms, shop.buyers, shop.instance.days
     prices = np.nan_to_num(shop.guide, neginf=0.0) if genome.prices is None else genome.prices
     net = make_network(buyers, len(terms.ready), shop.unit_cost, spell.period, prices)
@@ -74,7 +80,11 @@ def _hone(shop: Workshop, genome: Genome, spell: Spell, window: Window | None, b
         annealing.hone(terms, buyers, net, routes, stacks, walk, int(seconds * SCANS_A_SECOND) + 1, heat)
     prices = np.repeat(net.price[: net.chain_nodes].reshape(-1, net.periods), spell.period, axis=1)[:, :days]
     # The best state is often the one it started from, which would only give a clone.
-    found = Assignment(walk.best_crew, walk.best_start) if walk.cost[annealing.BEST] < 0 else Assignment(routes.crew_of, routes.start_of)
+    found = (
+        Assignment(walk.best_crew, walk.best_start)
+        if walk.cost[annealing.BEST] < 0
+        else Assignment(routes.crew_of, routes.start_of)
+    )
     return replace(genome, schedule=found, prices=prices)
 
 
@@ -87,7 +97,9 @@ def _draft_all(shop: Workshop, schedule: Assignment) -> tuple[Routes, int]:
     return routes, draft_edits(shop.terms, routes, shop.worth, len(stands), False, 0)[0]
 
 
-def _walk(shop: Workshop, routes: Routes, spell: Spell, slack: float, window: Window | None, rng: np.random.Generator) -> annealing.Walk:
+def _walk(
+    shop: Workshop, routes: Routes, spell: Spell, slack: float, window: Window | None, rng: np.random.Generator
+) -> annealing.Walk:
     if window:
         routes.frozen[:], routes.open_day[:-1] = ~window.stands, window.days
     weights = BUILDING if spell.kind == "build" else MOVES
@@ -97,7 +109,9 @@ def _walk(shop: Workshop, routes: Routes, spell: Spell, slack: float, window: Wi
         stands=np.flatnonzero(~routes.frozen),
         worth=shop.worth,
         # Now and then nothing is screened out, since the guide knows nothing of this schedule's own gaps.
-        slack=np.inf if "prices" in shop.without or (spell.kind == "hone" and rng.random() < 0.15) else slack * shop.day_cost,
+        slack=np.inf
+        if "prices" in shop.without or (spell.kind == "hone" and rng.random() < 0.15)
+        else slack * shop.day_cost,
         cost=np.zeros(2),
         best_crew=routes.crew_of.copy(),
         best_start=routes.start_of.copy(),

@@ -92,7 +92,20 @@ def make_network(buyers: Buyers, crews: int, unit_cost: float, period: int, pric
     counts = np.zeros(6, np.int64)
     counts[FREE] = piles
     return Network(
-        period, periods, chain, width, float(grid), cost, cap, flow, price, excess, _journal(arcs), _journal(nodes), np.zeros(1), counts,
+        period,
+        periods,
+        chain,
+        width,
+        float(grid),
+        cost,
+        cap,
+        flow,
+        price,
+        excess,
+        _journal(arcs),
+        _journal(nodes),
+        np.zeros(1),
+        counts,
         first_buyer=np.repeat(np.repeat(buyers.edges[:-1], np.diff(buyers.edges)), periods).astype(np.int32),
         first_pile=np.full(chain + 1, NONE, np.int32),
         next_pile=np.zeros(piles, np.int32),
@@ -109,7 +122,7 @@ def make_network(buyers: Buyers, crews: int, unit_cost: float, period: int, pric
         came_by=np.zeros(nodes, np.int32),
         queue=np.zeros(nodes, np.uint32),
         frontier=np.zeros(nodes, np.uint32),
-    )  # fmt: skip
+    )
 
 
 def _journal(size: int) -> Journal:
@@ -155,7 +168,9 @@ def _give(net: Network, buyer: int, node: int, m3: float) -> None:
 
 
 @step
-def add_pile(net: Network, buyers: Buyers, product: int, stand: int, cut: int, m3: float, leftover: float, run: int, merged: int) -> int:
+def add_pile(
+    net: Network, buyers: Buyers, product: int, stand: int, cut: int, m3: float, leftover: float, run: int, merged: int
+) -> int:
     """Send a new pile wherever it is worth most. It holds `merged` of the `run` days that its job cuts."""
     net.counts[FREE] -= 1
     pile = np.int64(net.free[net.counts[FREE]])
@@ -172,7 +187,11 @@ def add_pile(net: Network, buyers: Buyers, product: int, stand: int, cut: int, m
     net.next_pile[pile], net.first_pile[arrival] = net.first_pile[arrival], pile
 
     best_arc, best = pile_arc(net, pile, net.width - 1), NONE
-    net.cost[best_arc], net.cap[best_arc], net.flow[best_arc] = np.rint(leftover * net.money_grid) / net.money_grid, np.inf, 0
+    net.cost[best_arc], net.cap[best_arc], net.flow[best_arc] = (
+        np.rint(leftover * net.money_grid) / net.money_grid,
+        np.inf,
+        0,
+    )
     worth = -net.cost[best_arc]
     for k in range(reach):
         arc, node, haul = pile_arc(net, pile, k), arrival + k * net.periods, buyers.haul[stand, first_buyer + k]

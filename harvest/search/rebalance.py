@@ -103,7 +103,9 @@ def _search(net: Network, source: int, sign: int, allowed: float) -> int:
             pile = at - chain
             arrival = np.int64(net.arrival[np.uint64(pile)])
             for k in range(net.reach[np.uint64(pile)]):
-                queued, far = _reach(net, state, pile_arc(net, pile, k), arrival + k * net.periods, sign > 0, queued, far)
+                queued, far = _reach(
+                    net, state, pile_arc(net, pile, k), arrival + k * net.periods, sign > 0, queued, far
+                )
             queued, far = _reach(net, state, pile_arc(net, pile, net.width - 1), root, sign > 0, queued, far)
     net.counts[SCANS] += scanned
     net.change[0] += gain

@@ -12,7 +12,9 @@ from harvest.search.terms import Terms
 from transport_solver.jit import Array, hot_kernel, step
 
 STACK = np.dtype(
-    [(name, np.int64) for name in ("stand", "product", "period", "cut", "run", "merged", "pile")] + [("m3", np.float64)], align=True
+    [(name, np.int64) for name in ("stand", "product", "period", "cut", "run", "merged", "pile")]
+    + [("m3", np.float64)],
+    align=True,
 )
 
 
@@ -35,7 +37,9 @@ def make_stacks(buyers: Buyers, net: Network) -> Stacks:
 def add_stock(net: Network, buyers: Buyers) -> None:
     for k in range(len(buyers.stock)):
         product, stand, cut = buyers.stock[k, 0], buyers.stock[k, 1], buyers.stock[k, 2]
-        add_pile(net, buyers, product, stand, cut, buyers.stock_m3[k], buyers.stock_leftover[k], np.int64(1), np.int64(1))
+        add_pile(
+            net, buyers, product, stand, cut, buyers.stock_m3[k], buyers.stock_leftover[k], np.int64(1), np.int64(1)
+        )
 
 
 @hot_kernel
@@ -119,4 +123,6 @@ def _swap_piles(buyers: Buyers, net: Network, stacks: Stacks, old: int, new: int
         stack = stacks.new[k]
         if stack.pile == NONE:
             leftover = buyers.leftover[stack.product, stack.cut]
-            stack.pile = add_pile(net, buyers, stack.product, stack.stand, stack.cut, stack.m3, leftover, stack.run, stack.merged)
+            stack.pile = add_pile(
+                net, buyers, stack.product, stack.stand, stack.cut, stack.m3, leftover, stack.run, stack.merged
+            )

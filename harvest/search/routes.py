@@ -85,14 +85,22 @@ def glance(terms: Terms, routes: Routes, worth: Array, edits: int) -> float:
             days = terms.duration[crew, stand]
             if edit.timing != END_ON_PULLING:
                 days = min(days, terms.worked[crew, terms.days] - terms.worked[crew, day])
-            first, stop = (max(day - days, 0), day + 1) if edit.timing == END_ON_PULLING else (day, min(day + days + 1, terms.days))
+            first, stop = (
+                (max(day - days, 0), day + 1)
+                if edit.timing == END_ON_PULLING
+                else (day, min(day + days + 1, terms.days))
+            )
             cut = min(days * terms.rate[crew, stand], terms.total[stand])
-            change += job_cost(terms, edit.crew, edit.stand, days) - cut * (worth[stand, stop] - worth[stand, first]) / (stop - first)
+            change += job_cost(terms, edit.crew, edit.stand, days) - cut * (
+                worth[stand, stop] - worth[stand, first]
+            ) / (stop - first)
     return change
 
 
 @hot_kernel
-def draft_edits(terms: Terms, routes: Routes, worth: Array, edits: int, sticky: bool, ripple: int) -> tuple[int, float, float]:
+def draft_edits(
+    terms: Terms, routes: Routes, worth: Array, edits: int, sticky: bool, ripple: int
+) -> tuple[int, float, float]:
     """The number of crews drafted, the change in the crews' cost (inf if illegal), and the change in the wood's worth.
 
     With `sticky`, a job that follows the one before it without waiting keeps doing so when that one ends earlier.
@@ -194,7 +202,9 @@ def _pull_earlier(terms: Terms, routes: Routes, crew: int) -> None:
 
 
 @step
-def _time_route(terms: Terms, routes: Routes, worth: Array, crew: int, sticky: bool, ripple: int) -> tuple[float, float]:
+def _time_route(
+    terms: Terms, routes: Routes, worth: Array, crew: int, sticky: bool, ripple: int
+) -> tuple[float, float]:
     """Start each job on the first legal day from the one it wants. An unlocked job that no longer fits is dropped."""
     cost, gain, ready, previous, kept = 0.0, 0.0, terms.ready[crew], UNCUT, 0
     for place in range(routes.draft_count[crew]):

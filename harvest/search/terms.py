@@ -108,7 +108,9 @@ def shortest_approach(instance: Instance, terms: Terms) -> Array:
         between = instance.road_factor * straight_km(instance.stand_points, nearest, instance.on_globe)
     np.minimum.at(between, instance.move_keys % len(stands), instance.move_values)
     first = np.full(len(stands), UNCUT)
-    return np.array([np.minimum(between, instance.move_km(first * 0 + c, first, stands)) for c in range(len(instance.crews))])
+    return np.array(
+        [np.minimum(between, instance.move_km(first * 0 + c, first, stands)) for c in range(len(instance.crews))]
+    )
 
 
 @step

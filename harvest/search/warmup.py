@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 from numba.core import event
 
-from harvest.evaluation.oldest_first import oldest_first
 from harvest.evaluation.cutting import play
+from harvest.evaluation.oldest_first import oldest_first
 from harvest.evaluation.transport import piles_of, transport_problem
 from harvest.model.scenario import Scenario
 from harvest.model.schema import SETTINGS, TABLES, Table
@@ -47,7 +47,9 @@ def warm_up() -> None:
 @cache
 def warm_up_search() -> None:
     shop, rng = Workshop(_tiny_scenario()), np.random.default_rng(0)
-    shop = shop.with_prices(raise_bound(shop.instance, shop.terms, shop.buyers, 1.0, 1, np.inf, None, lambda: False).wood)
+    shop = shop.with_prices(
+        raise_bound(shop.instance, shop.terms, shop.buyers, 1.0, 1, np.inf, None, lambda: False).wood
+    )
     for spell in (Spell("roam", 1e-5, (1.0, 1.0)), Spell("hone", 1e-5, (1.0, 1.0))):
         mutate(shop, Genome(shop.locked), spell, None, False, rng)
 
@@ -68,5 +70,7 @@ def _tiny_scenario() -> Scenario:
 
     values = {"product": "p", "stand": "s", "crew": "c", "client": "m", "type": "t", "from": first, "to": last, **place}
     values |= {"shelf_life_days": 20, "m3": 50.0, "m3_per_day": 5.0, "shortage_cost": 1e9}
-    tables = {name: (row(table, values),) if table.required or name == "locks" else () for name, table in TABLES.items()}
+    tables = {
+        name: (row(table, values),) if table.required or name == "locks" else () for name, table in TABLES.items()
+    }
     return Scenario(row(SETTINGS, {"name": "", "start": first, "days": 365}), tables)

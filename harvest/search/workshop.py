@@ -53,7 +53,9 @@ class Workshop:
         """About what a delivered m³ costs. Every sum of money in the search is a multiple of it, so none needs tuning."""
         instance, buyers = self.instance, self.buyers
         crew, stand = np.nonzero(instance.duration)
-        cutting = (instance.day_cost[crew, stand] + instance.move_cost[crew] / instance.duration[crew, stand]) / instance.rate[crew, stand]
+        cutting = (
+            instance.day_cost[crew, stand] + instance.move_cost[crew] / instance.duration[crew, stand]
+        ) / instance.rate[crew, stand]
         hauls = buyers.haul.min(axis=1, initial=np.inf)
         penalties = np.concatenate([market.shortage_cost[market.demand > 0] for market in instance.markets])
         cost = _median(cutting) + _median(hauls[np.isfinite(hauls)])
@@ -73,7 +75,9 @@ class Workshop:
     @cached_property
     def worth(self) -> Array:
         assert self.wood_prices is not None
-        return np.ascontiguousarray(np.pad(np.cumsum(stand_worth(self.buyers, self.wood_prices), axis=1), ((0, 0), (1, 0))))
+        return np.ascontiguousarray(
+            np.pad(np.cumsum(stand_worth(self.buyers, self.wood_prices), axis=1), ((0, 0), (1, 0)))
+        )
 
     @cached_property
     def choices(self) -> Array:
@@ -92,8 +96,12 @@ class Workshop:
         if not able.any():
             return 1
         room = instance.works.sum() / (np.median(instance.duration[able]) + instance.move_days.mean())
-        needed = 1.3 * self.buyers.demand.sum() / instance.total[able.any(axis=0)].mean() + np.count_nonzero(instance.uncut_cost > 0)
-        return int(max(min(able.any(axis=0).sum(), room, needed), len(instance.crews), np.count_nonzero(self.terms.locked)))
+        needed = 1.3 * self.buyers.demand.sum() / instance.total[able.any(axis=0)].mean() + np.count_nonzero(
+            instance.uncut_cost > 0
+        )
+        return int(
+            max(min(able.any(axis=0).sum(), room, needed), len(instance.crews), np.count_nonzero(self.terms.locked))
+        )
 
 
 def _median(values: Array) -> float:

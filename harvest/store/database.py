@@ -117,7 +117,9 @@ class Database:
 
         config = Config()
         config.set_main_option("script_location", str(MIGRATIONS).replace("%", "%%"))
-        if revision and revision not in {script.revision for script in ScriptDirectory.from_config(config).walk_revisions()}:
+        if revision and revision not in {
+            script.revision for script in ScriptDirectory.from_config(config).walk_revisions()
+        }:
             raise self._refusal("it was written by a newer version of harvest-planner; upgrade to open it")
         with self._explained(), self._engine.connect() as connection:
             connection.exec_driver_sql("PRAGMA foreign_keys = OFF")  # or rebuilding a table would delete its children

@@ -10,7 +10,11 @@ from harvest.model.schema import READING_SETTINGS, SETTINGS, TABLES, Table
 
 
 def pack_scenario(scenario: Scenario) -> bytes:
-    content = {"settings": dict(scenario.settings), "tables": dict(scenario.tables), "conventions": dict(scenario._conventions)}
+    content = {
+        "settings": dict(scenario.settings),
+        "tables": dict(scenario.tables),
+        "conventions": dict(scenario._conventions),
+    }
     return zlib.compress(json.dumps(content, default=date.isoformat).encode())
 
 
@@ -28,7 +32,9 @@ def unpack_scenario(packed: bytes) -> Scenario:
 def _rows(table: Table, stored: Sequence[Row]) -> tuple[Row, ...]:
     defaults = {column.name: column.default for column in table.columns}
     dates = [column.name for column in table.columns if column.kind == "date"]
-    return tuple(defaults | row | {name: date.fromisoformat(row[name]) for name in dates if row.get(name)} for row in stored)
+    return tuple(
+        defaults | row | {name: date.fromisoformat(row[name]) for name in dates if row.get(name)} for row in stored
+    )
 
 
 def pack_schedule(jobs: Sequence[Job]) -> list[list[str]]:

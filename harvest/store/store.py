@@ -164,7 +164,9 @@ class Store:
         if not self._database.exists():
             return {}
         with self._database.reading() as connection:
-            return {row.id: row.name for row in connection.execute(select(tables.scenarios.c.id, tables.scenarios.c.name))}
+            return {
+                row.id: row.name for row in connection.execute(select(tables.scenarios.c.id, tables.scenarios.c.name))
+            }
 
     def saved_scenario(self, number: int) -> Scenario:
         return unpack_scenario(self._value(tables.scenarios.c.scenario, tables.scenarios.c.id == number))

@@ -15,5 +15,9 @@ def with_locks(scenario: Scenario, schedule: Sequence[Job], stands: Collection[s
     """The scenario with just these stands locked. A lock that it already has stays as it is; the schedule holds them all."""
     kept = [row for row in scenario.tables["locks"] if row["stand"] in stands]
     new = set(stands) - {row["stand"] for row in kept}
-    added = [{"stand": job.stand, "crew": job.crew, "start": job.start if keep_dates else None} for job in schedule if job.stand in new]
+    added = [
+        {"stand": job.stand, "crew": job.crew, "start": job.start if keep_dates else None}
+        for job in schedule
+        if job.stand in new
+    ]
     return replace(scenario, tables={**scenario.tables, "locks": (*kept, *added)}, _origins={})

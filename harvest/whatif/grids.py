@@ -22,7 +22,9 @@ def read_axis(spec: str, action: str) -> Axis:
     """From `TABLE.COLUMN[KEY=ID]=V1,V2`. The table may be left out for a setting, and the brackets for all rows."""
     match = _SPEC.fullmatch(spec.strip())
     if not match:
-        raise HarvestError(f'Cannot read --{action} "{spec}"; expected something like demand.m3_per_day[client=M1]=0.9,1.1')
+        raise HarvestError(
+            f'Cannot read --{action} "{spec}"; expected something like demand.m3_per_day[client=M1]=0.9,1.1'
+        )
     column = match["column"].strip()
     if not match["table"] and not column_named(SETTINGS, column):
         known = [*SETTINGS.names, *(f"{table.name}.{name}" for table in TABLES.values() for name in table.names)]

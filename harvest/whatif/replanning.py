@@ -45,7 +45,9 @@ def remainder(
 ) -> Remainder:
     old, instance = report.run.scenario, report.instance
     if not old.start <= first <= old.end:
-        raise HarvestError(f"Run {report.run.id} covers {old.start} to {old.end}; choose a day in that range, not {first}.")
+        raise HarvestError(
+            f"Run {report.run.id} covers {old.start} to {old.end}; choose a day in that range, not {first}."
+        )
     day = day_of(old, first)
     planned = _begun_as_planned(report, day)
     begun = _begun_in_fact(report, day, cutting) if cutting else planned
@@ -97,7 +99,9 @@ def _begun_in_fact(report: Report, day: int, cutting: ReadTable) -> list[Begun]:
     """Ordered so that each crew's last is where it stands: the job under way, else the one that ended last."""
     instance, errors = report.instance, []
     begun: list[Begun] = []
-    planned_end = dict(zip(report.run.plan.jobs["stand"], report.day(report.run.plan.jobs["end"]).tolist(), strict=True))
+    planned_end = dict(
+        zip(report.run.plan.jobs["stand"], report.day(report.run.plan.jobs["end"]).tolist(), strict=True)
+    )
     for row, number in zip(cutting.rows, cutting.numbers, strict=True):
         crew, stand = instance.crew_index[row["crew"]], instance.stand_index[row["stand"]]
         end = day_of(instance.scenario, row["end"]) if row["end"] else None
@@ -144,7 +148,9 @@ def _place_crew(instance: Instance, tables: Tables, day: int, last: Begun, follo
 
 def _take_off_cut_wood(instance: Instance, tables: Tables, begun: list[Begun]) -> None:
     """A finished stand goes, unless a pile or a crew is still there; then it stays with no volume."""
-    left = {instance.stands[job.stand]: 0.0 if job.finished else 1 - job.m3 / instance.total[job.stand] for job in begun}
+    left = {
+        instance.stands[job.stand]: 0.0 if job.finished else 1 - job.m3 / instance.total[job.stand] for job in begun
+    }
     volumes = (row | {"m3": round(row["m3"] * float(left.get(row["stand"], 1)), 9)} for row in tables["volumes"])
     tables["volumes"] = [row for row in volumes if left.get(row["stand"]) != 0]
     in_use = {row["stand"] for row in tables["stock"]} | {row["last_stand"] for row in tables["crews"]}
@@ -170,7 +176,9 @@ def _planned_stock(report: Report, first: date, planned: list[Begun], begun: lis
 def _actual_stock(stock: ReadTable, first: date) -> list[Row]:
     late = [(row, number) for row, number in zip(stock.rows, stock.numbers, strict=True) if row["cut"] >= first]
     if late:
-        raise InputError(Finding(f"expected a day before {first}", stock.label, n, "cut", str(row["cut"])) for row, n in late)
+        raise InputError(
+            Finding(f"expected a day before {first}", stock.label, n, "cut", str(row["cut"])) for row, n in late
+        )
     return stock.rows
 
 
@@ -197,7 +205,11 @@ def _spent(report: Report, day: int, planned: list[Begun]) -> dict[str, float]:
     idle_days = instance.works[:, :day].sum(axis=1)
     move_cost = dict(zip(plan.jobs["stand"], plan.jobs["move_cost"], strict=True))
     for job in planned:
-        days = instance.duration[job.crew, job.stand] if job.finished else round(job.m3 / instance.rate[job.crew, job.stand])
+        days = (
+            instance.duration[job.crew, job.stand]
+            if job.finished
+            else round(job.m3 / instance.rate[job.crew, job.stand])
+        )
         goes_on = not job.finished and len(instance.cutting_days(job.crew, job.stand, day)) > 0
         spent["harvest"] += days * instance.day_cost[job.crew, job.stand]
         spent["move"] += move_cost[instance.stands[job.stand]] - goes_on * instance.move_cost[job.crew]

@@ -44,7 +44,9 @@ class Outcome(NamedTuple):
     short: Array  # by client and week
 
 
-def stress_test(weather: Weather, trials: int, executor: Executor, on_progress: Callable[[int], None]) -> dict[str, Any]:
+def stress_test(
+    weather: Weather, trials: int, executor: Executor, on_progress: Callable[[int], None]
+) -> dict[str, Any]:
     """The result in the form in which it is stored."""
     instance, size = weather.instance, TRIALS_IN_A_ROUND * executor.workers
     planned = outcome(instance, weather.schedule)

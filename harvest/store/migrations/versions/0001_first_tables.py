@@ -61,6 +61,12 @@ def upgrade() -> None:
         sa.Column("days", sa.Integer),
         *_columns(sa.Float, "m3 move_km harvest_cost move_cost"),
     )
-    _create_for_runs("piles", *_columns(sa.Text, "stand product cut crew"), *_columns(sa.Float, "m3 waste_m3 closing_m3 worth"))
-    _create_for_runs("deliveries", *_columns(sa.Text, "date stand product cut client"), *_columns(sa.Float, "m3 km haul_cost"))
-    _create_for_runs("needs", *_columns(sa.Text, "date client product"), *_columns(sa.Float, "m3 short_m3 penalty price"))
+    _create_for_runs(
+        "piles", *_columns(sa.Text, "stand product cut crew"), *_columns(sa.Float, "m3 waste_m3 closing_m3 worth")
+    )
+    _create_for_runs(
+        "deliveries", *_columns(sa.Text, "date stand product cut client"), *_columns(sa.Float, "m3 km haul_cost")
+    )
+    _create_for_runs(
+        "needs", *_columns(sa.Text, "date client product"), *_columns(sa.Float, "m3 short_m3 penalty price")
+    )

@@ -1,0 +1,59 @@
+"""A plain DEAP genetic algorithm to compare with: a permutation of stands, each taken by the first free crew."""
+
+import random
+import time
+
+import numpy as np
+from deap import algorithms, base, tools
+
+from harvest.evaluation.fitness import score
+from harvest.execution.executor import Executor
+from harvest.model.instance import UNCUT, Assignment
+from harvest.model.locks import earliest_job
+from harvest.model.repair import repair
+from harvest.model.scenario import Scenario
+from harvest.search.population import Cost
+from harvest.search.workshop import Workshop
+
+POPULATION = 40
+
+
+class Permutation(list[int]):
+    def __init__(self, order: list[int]) -> None:
+        super().__init__(order)
+        self.fitness = Cost()
+
+
+def decode(shop: Workshop, order: list[int]) -> Assignment:
+    instance, wanted = shop.instance, shop.locked.copy()
+    ready = np.zeros(len(instance.crews), np.int64)
+    for stand in (stand for stand in order if instance.lock_crew[stand] == UNCUT):
+        able = np.flatnonzero(instance.duration[:, stand])
+        if len(able) and (
+            job := earliest_job(instance, crew := int(able[ready[able].argmin()]), stand, int(ready[crew]))
+        ):
+            wanted.crew[stand], (wanted.start[stand], ready[crew]) = crew, job
+    return repair(instance, wanted, shop.locked)
+
+
+def cost_of(shop: Workshop, order: list[int]) -> float:
+    return score(shop.instance, decode(shop, order)).cost
+
+
+def plain_ga(scenario: Scenario, seconds: float, seed: int, executor: Executor) -> float:
+    random.seed(seed)
+    shop, deadline, best = Workshop(scenario), time.perf_counter() + seconds, tools.HallOfFame(1)
+    stands, toolbox = len(shop.instance.stands), base.Toolbox()
+    toolbox.register("mate", tools.cxOrdered)
+    toolbox.register("mutate", tools.mutShuffleIndexes, indpb=2 / stands)
+    population = [Permutation(random.sample(range(stands), stands)) for _ in range(POPULATION)]
+    while time.perf_counter() < deadline:
+        new = [individual for individual in population if not individual.fitness.valid]
+        for individual, cost in zip(new, executor.map(cost_of, shop, [list(order) for order in new]), strict=True):
+            individual.fitness.values = (cost,)
+        best.update(population)
+        population = [
+            best[0],
+            *algorithms.varAnd(tools.selTournament(population, POPULATION - 1, 3), toolbox, 0.8, 0.3),
+        ]
+    return best[0].fitness.values[0]

@@ -1,0 +1,82 @@
+import json
+import re
+import sys
+from pathlib import Path
+
+import pytest
+
+import harvest
+from harvest.cli import main
+from tests.forests import small
+
+
+@pytest.fixture
+def run(monkeypatch, capsys):
+    def command(line, code=0):
+        monkeypatch.setattr(sys, "argv", ["harvest", *line.split()])
+        with pytest.raises(SystemExit) as ended:
+            main()
+        output = "".join(capsys.readouterr())
+        assert ended.value.code == code, output
+        return re.sub(" +", " ", output)
+
+    harvest.export_scenario(small(), "small")
+    Path("one.csv").write_text("crew,stand,start\nC,A,2027-01-04\n")
+    Path("none.csv").write_text("crew,stand,start\n")
+    return command
+
+
+def test_init_check_plan_export_evaluate(run):
+    run("init mine.xlsx --example month")
+    assert "12 stands, 2 crews, 3 clients" in run("check mine.xlsx")
+    output = run("plan mine.xlsx --generations 2 --workers 1 --out out --db my.db")
+    (listed,) = json.loads(run("runs --json --db my.db"))
+    assert (listed["run"], listed["status"]) == (
+        1,
+        "finished",
+    ) and f"Total cost {listed['total_cost']:,.0f} BRL" in output
+    assert "above the best possible" in output and "harvest export 1 --out plan.xlsx --db my.db" in output
+    run("export 1 --scenario --out again --db my.db")
+    assert f"{listed['total_cost']:,.0f} BRL" in run("evaluate again out/schedule.csv")
+
+
+def test_with_no_scenario_an_example_is_planned(run):
+    assert 'synthetic example "quarter"' in run("plan --generations 1 --workers 1")
+
+
+def test_an_empty_schedule_reports_unmet_demand(run):
+    assert "This schedule cuts nothing.\nUnmet demand: 450 m³ on 9 day(s)" in run("evaluate small none.csv")
+
+
+def test_compare_stress_replan_and_sweep(run):
+    run("evaluate small one.csv --name [red]x"), run("evaluate small none.csv")
+    output = run("compare 1 2")
+    assert "Total cost (BRL) 11,835 18,000 +6,165" in output and "A No longer cut" in output and "[red]x" in output
+    assert "Worst 11,835 55.6" in run("stress 1 --rain 0 --spread 0 --trials 2 --workers 1")
+    assert "2027-01-06 to 2027-01-13" in run("replan 1 --from 2027-01-06 --generations 1 --workers 1")
+    output = run(
+        "sweep 1 --set products.shelf_life_days=2,9 --scale demand.m3_per_day[client=M]=0.5 --generations 1 --workers 1"
+    )
+    assert "shelf_life_days = 9, m3_per_day of M × 0.5" in output and len(harvest.runs()) == 6
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("check nowhere", "no such file or folder"),
+        ("evaluate small bad.csv", "bad.csv, row 2: C cannot start A on 2027-01-09"),
+        ("plan small --seconds 5 --generations 5", "not both"),
+        ("plan small --seconds nan", "seconds is nan"),
+        ("plan small --workers 0", "workers is 0"),
+        ("plan small --out one.csv", "Cannot write to one.csv"),
+        ("plan small --db small", "it is a folder"),
+        ("export 9 --out x", "There is no run 9"),
+        ("init one.csv", "Cannot write"),
+        ("replan 1 --from 03/04/2027", "ambiguous"),
+        ("sweep small", "at least one variant"),
+        ("sweep small --set shelf_life_days=3", 'did you mean "products.shelf_life_days"'),
+    ],
+)
+def test_bad_input_exits_with_2_and_stores_nothing(run, line, message):
+    Path("bad.csv").write_text("crew,stand,start\nC,A,2027-01-09\n")
+    assert message in run(line, 2) and harvest.runs() == []

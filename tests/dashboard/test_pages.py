@@ -1,0 +1,227 @@
+import html
+import re
+from pathlib import Path
+
+import pytest
+from streamlit.testing.v1 import AppTest
+
+import dashboards
+import harvest
+from harvest import queueing
+from harvest.running import carry_out
+from harvest.store.store import Store
+from tests.forests import day, job, need, small
+
+APP = str(Path(dashboards.__file__).with_name("app.py"))
+PAGES = sorted(path.stem for path in Path(APP).with_name("views").glob("[a-z]*.py"))
+
+
+@pytest.fixture(autouse=True)
+def searches_run_at_once(monkeypatch):
+    """The browser test covers the process of its own."""
+
+    def launch(store, runs):
+        for run in runs:
+            store.change(run, settings={**store.info(run).settings, "seconds": None, "generations": 1, "workers": 1})
+        carry_out(store, runs)
+
+    monkeypatch.setattr(queueing, "launch", launch)
+
+
+@pytest.fixture
+def one_run():
+    return harvest.evaluate(small(), [job("C", "A", 0)])
+
+
+class Page:
+    def __init__(self, name, tab=None):
+        self.name, self.tab, self.app = (
+            name,
+            tab,
+            AppTest.from_file(APP, default_timeout=120).switch_page(f"views/{name}.py"),
+        )
+        self.run()
+
+    def run(self):
+        if self.tab:
+            self.app.session_state[f"{self.name} tab"] = self.tab
+        self.app.run()
+        assert not self.app.exception, self.app.exception[0].stack_trace
+        return self
+
+    def widget(self, kind, label):
+        return next(widget for widget in getattr(self.app, kind) if widget.label.startswith(label))
+
+    def set(self, kind, label, value):
+        self.widget(kind, label).set_value(value)
+        return self.run()
+
+    def click(self, label):
+        return self.set("button", label, True)
+
+    @property
+    def metrics(self):
+        return {metric.label: metric.value for metric in self.app.metric}
+
+    @property
+    def notices(self):
+        return html.unescape(re.sub("<[^>]*>", "", "\n".join(element.proto.body for element in self.app.get("html"))))
+
+    def table(self, index=0):
+        return self.app.dataframe[index].value
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_every_page_opens_with_no_runs_and_with_an_empty_plan(name):
+    assert Page(name).app.title
+    harvest.evaluate(small(demand=[]), [])
+    assert Page(name).app.title
+
+
+def test_an_empty_database_offers_an_example():
+    Page("overview").click("Plan an example")
+    assert [(run.name, run.status) for run in harvest.runs()] == [("quarter", "finished")]
+
+
+def test_overview(one_run):
+    page = Page("overview")
+    assert page.metrics == {
+        "Total cost": "11,835 BRL",
+        "Cost per m³ delivered": "47.34 BRL/m³",
+        "Demand met": "55.6%",
+        "Wood wasted": "0 m³",
+        "Mean age at delivery": "2.2 days",
+        "Mean haul": "5.0 km",
+        "Crew use": "37.5%",
+        "Stands cut": "1",
+    }
+    assert page.table()[["Client", "Short (m³)", "Days short"]].to_numpy().tolist() == [["M", 200, 4]]
+
+
+def test_scenarios_show_warnings_and_can_be_edited_and_saved():
+    Store().save_scenario(small())
+    page = Page("scenarios")
+    assert page.metrics["Stands"] == "2" and "more than the 350 m³" in page.notices
+    assert page.table()[["Demand (m³)", "Standing (m³)"]].to_numpy().tolist() == [[450, 350]]
+    page = Page("scenarios", "Edit the tables")
+    for table in ["scenario", *small().tables, "volumes"]:
+        page.set("selectbox", "Table", table)
+    for m3 in (-1, 300):
+        page.app.session_state["grid of ('saved', 1) volumes"] = {
+            "edited_rows": {0: {"m3": m3}},
+            "added_rows": [],
+            "deleted_rows": [],
+        }
+        page.click("Check and save")
+        assert ("volumes, row 1, column m3" in page.notices) == (m3 < 0)
+    volumes = [small().tables["volumes"][0] | {"m3": 300}, small().tables["volumes"][1]]
+    assert Store().saved_scenario(2) == small({"name": "small, edited"}, volumes=volumes)
+
+
+def test_run_start_name_and_delete():
+    Store().save_scenario(small())
+    page = Page("run").click("Start the search")
+    assert page.metrics["Best cost"] == f"{harvest.runs()[0].total_cost:,.0f} BRL"
+    page.widget("text_area", "Note").set_value("for Monday")
+    assert page.click("Save name and note").table()["Note"].tolist() == ["for Monday"]
+    page.click("Yes, delete")
+    assert harvest.runs() == []
+
+
+def test_schedule_lists_jobs_and_uncut_stands(one_run):
+    page = Page("schedule")
+    assert page.table(0)[["Stand", "Standing (m³)"]].to_numpy().tolist() == [["B", 100]]
+    assert page.table(1)[["Stand", "Cutting days", "Harvest cost (BRL)"]].to_numpy().tolist() == [["A", 3, 3000]]
+
+
+def test_moving_a_job_prices_it_or_names_the_rule(one_run):
+    page = Page("schedule", "Move a job").set("date_input", "Start", day(5))
+    assert "not one of the crew's working days" in page.notices and not page.metrics
+    page.set("date_input", "Start", day(9))  # one day's cutting, too late for any demand: 1,000 + 60 + 50 + 18,000
+    assert (page.metrics["Total cost"], page.app.metric[0].delta) == ("19,110 BRL", "+7,275 BRL")
+    page.click("Save as a new run")
+    assert harvest.load_run(2).plan.schedule == (job("C", "A", 9),)
+
+
+def test_locking_and_searching_again():
+    harvest.evaluate(small(), [job("C", "A", 3)])
+    Page("schedule", "Lock and search again").set("multiselect", "Jobs to lock", ["A"]).click("Search again around 1")
+    assert harvest.load_run(2).plan.schedule == (job("C", "B", 0), job("C", "A", 3))
+
+
+def test_daily_flows(one_run):
+    page = Page("flows").set("selectbox", "Show", "One day").set("date_input", "Day", day(3))
+    assert page.metrics == {
+        "Delivered": "50 m³",
+        "Demand not met": "0 m³",
+        "Truckloads": "2",
+        "Mean age at delivery": "2.0 days",
+    }
+    assert page.table()[["Stand", "Age (days)", "Client", "Distance (km)"]].to_numpy().tolist() == [["A", 2, "M", 5]]
+    assert page.set("multiselect", "Stand", ["B"]).metrics["Delivered"] == "0 m³"
+    assert Page("flows", "Delivered against demand").table()["Delivered (m³)"].tolist() == [50] * 5 + [0] * 4
+    assert Page("flows", "Roadside stock").set("date_input", "Days", (day(0), day(4))).table()[
+        "Left (m³)"
+    ].tolist() == [50, 50]
+    assert Page("flows", "Follow a pile").table()["Left (m³)"].tolist() == [100, 50, 0]
+
+
+def test_why():
+    harvest.evaluate(small(demand=[need(1, 1), need(9, 9)]), [job("C", "B", 0)])
+    assert "M on 13 Jan 2027, 50.0 m³ of pine. No pine between 1 and 3 days old" in Page("why").notices
+    assert "50 m³ in all, which costs 350 BRL" in Page("why", "Waste").notices
+    assert Page("why", "Marginal cost of wood").table()["Marginal cost (BRL/m³)"].tolist() == [-5, 40]
+    assert Page("why", "What each stand's wood is worth").table()["Worth at roadside (BRL/m³)"].tolist() == [-8.5]
+
+
+def test_compare(one_run):
+    harvest.evaluate(small({"haul_cost_per_m3": 2}), [job("C", "A", 0), job("C", "B", 4)])
+    assert Page("compare").table().iloc[1].tolist() == ["Harvest cost (BRL)", "3,000", "4,000", "+1,000"]
+    assert Page("compare", "Inputs that differ").table().iloc[0].tolist()[2:] == ["Haul cost (BRL/m³)", "1", "2"]
+    assert Page("compare", "Stands that changed").table()["Change"].tolist() == ["Newly cut"]
+    assert [
+        len(Page("compare", tab).app.get("vega_lite_chart")) for tab in ("Cost waterfall", "Service and stock")
+    ] == [1, 2]
+
+
+def test_what_if(one_run):
+    page = Page("whatif")
+    for kind in page.widget("selectbox", "What changes").options[::-1]:
+        page.set("selectbox", "What changes", kind)
+    page.set("selectbox", "What changes", "Haul tariff goes up or down").set(
+        "text_input", "Change in per cent", "100"
+    ).click("Add this change")
+    table = page.click("Plan the variants").table()
+    assert table[["Variant", "Cost against base (BRL)"]].to_numpy().tolist() == [
+        ["Base", 0],
+        ["Haul tariff +100%", pytest.approx(250 * 2 + 100 * 3)],
+    ]
+
+
+def test_replan(one_run):
+    page = Page("replan").set("date_input", "First day", day(2))
+    assert page.metrics == {"Stands finished": "0", "Jobs under way": "1", "Roadside stock": "150 m³"}
+    page.click("Replan from this day")
+    assert (harvest.load_run(2).scenario.start, harvest.runs()[1].parent) == (day(2), 1)
+
+
+def test_risk(one_run):
+    page = Page("risk")
+    page.widget("number_input", "Days lost").set_value(100), page.widget("number_input", "Trials").set_value(2)
+    assert page.click("Run the trials").metrics["Median cost"] == Page("risk").metrics["Median cost"] == "18,000 BRL"
+
+
+def test_solver_lab():
+    page = Page("lab").set("text_area", "A tableau", ",X,Y,supply\nA,2,5,5\nB,,1,3\ndemand,4,4,")
+    assert page.table()[["Method", "F1", "Real density (%)"]].to_numpy().tolist() == [
+        ["Sparse", "16", 75],
+        ["Traditional", "16", 75],
+    ]
+    assert page.table(1).iloc[0].tolist()[:3] == ["A", "2 [4]", "5 [1]"]
+    assert "Infeasible" in page.set("text_area", "A tableau", "2,,5\n,1,3\n4,4,").notices
+    assert (
+        page.set("radio", "Problem", "Generate it").set("number_input", "Density", 1.0).table()["Real density (%)"][0]
+        == 100
+    )
+    batch = Page("lab", "A batch").set("text_area", "One experiment", "9,9,1,2\n9,9,0,3").click("Run the batch")
+    assert (batch.table()["Infeasible (%)"].tolist(), len(batch.table(1))) == ([0, 100], 5)

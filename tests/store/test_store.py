@@ -1,0 +1,112 @@
+import shutil
+import sqlite3
+from contextlib import closing
+from pathlib import Path
+
+import pytest
+from alembic.autogenerate import compare_metadata
+from alembic.migration import MigrationContext
+from alembic.script import ScriptDirectory
+
+import harvest
+from harvest import HarvestError
+from harvest.model.plan import PLAN_COLUMNS
+from harvest.store import store, tables
+from harvest.store.database import MIGRATIONS, Database
+from harvest.store.store import Store
+from tests.forests import job, small
+
+
+def sql(path, script):
+    with closing(sqlite3.connect(path)) as connection:
+        connection.executescript(script)
+
+
+def test_a_run_opens_whole_after_its_files_are_gone():
+    harvest.export_scenario("quarter", "mine")
+    made = harvest.plan("mine", generations=1, workers=1, seed=9, name="'; DROP TABLE runs; --")
+    shutil.rmtree("mine")
+    opened, priced = harvest.load_run(made.id), harvest.loading.price(made.scenario, made.plan.schedule)
+    assert (opened.scenario, opened.settings["seed"], opened.version, opened.status) == (
+        harvest.load_scenario("quarter"),
+        9,
+        harvest.__version__,
+        "finished",
+    )
+    assert (
+        opened.name == "'; DROP TABLE runs; --"
+        and opened.history[-1].generation == 1
+        and opened.plan.costs == priced.costs
+    )
+    assert all(getattr(opened.plan, name).equals(getattr(priced, name)) for name in PLAN_COLUMNS)
+
+
+def test_the_migrations_build_the_tables_that_the_code_uses():
+    assert ScriptDirectory(str(MIGRATIONS)).get_heads() == [tables.HEAD]
+    with Database(Path("new.db")).reading() as connection:
+        assert compare_metadata(MigrationContext.configure(connection), tables.metadata) == []
+
+
+def test_a_database_of_the_first_format_opens_whole():
+    sql(
+        "old.db",
+        f"PRAGMA application_id = {tables.APPLICATION_ID};"
+        + Path(__file__).with_name("format_0001.sql").read_text("utf-8"),
+    )
+    run = harvest.load_run(1, db="old.db")
+    assert (run.scenario, run.total_cost, run.plan.schedule, len(run.plan.deliveries)) == (
+        small(),
+        11_835,
+        (job("C", "A", 0),),
+        5,
+    )
+    assert harvest.load_run(2, db="old.db").history[-1].best_cost == pytest.approx(
+        harvest.runs(db="old.db")[1].total_cost
+    )
+    assert Store("old.db").saved_scenario(1) == small() and len(Store("old.db").last_stress_test(1)["trials"]) == 2
+
+
+def test_a_plan_is_stored_wholly_or_not_at_all(monkeypatch):
+    def fail(*_, **__):
+        raise OSError(5, "Input/output error")
+
+    monkeypatch.setattr(store, "_set_figures", fail)  # the last step, after every table has been written
+    with pytest.raises(HarvestError, match="Input/output error"):
+        harvest.evaluate(small(), [job("C", "A", 0)])
+    with closing(sqlite3.connect("harvest.db")) as connection:
+        assert connection.execute(
+            "SELECT (SELECT count(*) FROM runs) + (SELECT count(*) FROM deliveries)"
+        ).fetchone() == (0,)
+
+
+def test_deleting_a_run_keeps_its_children_and_never_frees_its_number():
+    first = harvest.evaluate(small(), [job("C", "A", 0)])
+    child = harvest.plan(start_from=first.id, generations=1, workers=1)
+    Store().delete_run(first.id)
+    assert (child.parent, harvest.load_run(child.id).parent) == (first.id, None)
+    Store().delete_run(child.id)
+    assert harvest.evaluate(small(), []).id == 3
+
+
+@pytest.mark.parametrize("kind", ["text", "other database", "newer"])
+def test_a_file_that_we_cannot_use_is_refused_and_left_alone(kind):
+    if kind == "text":
+        Path("x.db").write_text("my notes " * 100)
+    elif kind == "other database":
+        sql("x.db", "CREATE TABLE runs (a); INSERT INTO runs VALUES (1)")
+    else:
+        harvest.evaluate(small(), [], db="x.db")
+        sql("x.db", "UPDATE alembic_version SET version_num = '9999'")
+    before = Path("x.db").read_bytes()
+    for action in (lambda: harvest.runs(db="x.db"), lambda: harvest.plan(small(), db="x.db")):
+        with pytest.raises(
+            HarvestError, match="newer version" if kind == "newer" else "not a harvest-planner database"
+        ):
+            action()
+    assert Path("x.db").read_bytes() == before and [path.name for path in Path().iterdir()] == ["x.db"]
+
+
+def test_looking_creates_nothing():
+    assert harvest.runs() == [] and not list(Path().iterdir())
+    with pytest.raises(HarvestError, match="There is no run 3"):
+        harvest.load_run(3)
