@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from deap import base, tools
 
-from harvest.evaluation.fitness import score
+from harvest.evaluation.fitness import Score, score
 from harvest.execution.executor import Executor
 from harvest.model.instance import UNCUT, Assignment
 from harvest.model.run import Progress
@@ -20,11 +20,13 @@ from harvest.search.genome import Genome
 from harvest.search.mutation import Spell
 from harvest.search.population import CLOSEST_KIN, Individual, choose_parents, survivors
 from harvest.search.workshop import Workshop
+from transport_solver import Basis
 
 GENERATION_SECONDS = 0.25  # nominal work of one generation for each 200 jobs, when generations are counted
-BOUND_SHARE, MOST_BOUND_STEPS = 0.07, 3000
+BOUND_SHARE, MOST_BOUND_STEPS = 0.04, 3000
 FIRST_PRICES_SECONDS = 6.0
-FOUNDING_GENERATIONS = 50
+FOUNDING_STRETCHES, SHORTEST_STRETCH = 70, 0.2
+SCORING_PAUSE = 10  # times as long as an exact solve takes
 LONGEST_GENERATION = 3.0  # seconds, so that the best is saved often and a stop is heeded soon
 MIGRATION_EVERY = 10
 CROSSOVER_SHARE, SHAKE_SHARE = 0.7, 0.3
@@ -68,7 +70,7 @@ class Search:
 
     def run(self, start: Assignment | None = None, cooled: float = GOOD_START_COOLED) -> Assignment:
         """`cooled` says how far the anneal is taken to have got with a `start` that is better than a first guess."""
-        given = self._score(Genome(self.shop.locked if start is None else start))
+        given = self._individual(Genome(self.shop.locked if start is None else start))
         self._report()
         early = min(
             1.0, FIRST_PRICES_SECONDS / max(BOUND_SHARE * self.seconds, 1e-9)
@@ -97,7 +99,7 @@ class Search:
 
     def _left(self) -> float:
         """Time is kept back to score the last children and to work out the final plan."""
-        return self.seconds - self._elapsed() - (4 * self.scoring_seconds + 0.05 if self.timed else 0)
+        return self.seconds - self._elapsed() - (2.5 * self.scoring_seconds + 0.05 if self.timed else 0)
 
     def _over(self) -> bool:
         proven = self.bound is not None and self.best[0].score.cost - self.bound <= 1e-9 * abs(self.bound)
@@ -106,10 +108,7 @@ class Search:
     def _generation_seconds(self, wanted: float, until: float) -> float:
         if not self.timed:
             return self.seconds / max(self.budget.generations or 0, 1)
-        return max(
-            min(max(min(wanted, LONGEST_GENERATION), 8 * self.scoring_seconds), until - self._elapsed(), self._left()),
-            0.002,
-        )
+        return max(min(wanted, LONGEST_GENERATION, until - self._elapsed(), self._left()), 0.002)
 
     def _report(self) -> None:
         best, seconds = self.best[0], time.perf_counter() - self.began
@@ -118,14 +117,12 @@ class Search:
         )
         self.on_progress(progress, best.genome.schedule)
 
-    def _score(self, genome: Genome, like: Individual | None = None) -> Individual:
+    def _individual(self, genome: Genome, known: Score | None = None, bases: tuple[Basis, ...] = ()) -> Individual:
+        """Give a genome its exact cost, unless a worker has."""
         began = time.perf_counter()
-        individual = Individual(genome, score(self.shop.instance, genome.schedule, like.score.bases if like else ()))
-        if like is None:
+        individual = Individual(genome, known or score(self.shop.instance, genome.schedule, bases))
+        if not known and not bases:
             self.scoring_seconds = time.perf_counter() - began
-        return self._admit(individual)
-
-    def _admit(self, individual: Individual) -> Individual:
         self.evaluations += 1
         self.best.update([individual])
         return individual
@@ -157,24 +154,30 @@ class Search:
         seconds = min(self.shop.expected_jobs * 4e-4, max(self.seconds / 20 / count, 0.002))
         spell = Spell("build", seconds, (0.1, LAST_HEAT), 0.5, max(self.shop.shortest_life // 5, 1))
         orders = [replace(self._order(Genome(self.shop.locked), [spell]), scored=count > 1) for _ in range(count)]
-        return [self._admit(Individual(g, cost)) if cost else self._score(g) for g, cost in self.toolbox.map(orders)]
+        return [self._individual(*child) for child in self.toolbox.map(orders)]
 
     def _found(self, founders: list[Individual], cooled: float) -> list[Individual]:
-        """Anneal every founder on the estimate, a stretch of the cooling in each generation."""
-        effort, first = self.effort, self._elapsed()
-        length = (self._left() if self.timed else self.seconds) * effort.founding_share
-        generations = FOUNDING_GENERATIONS if effort.windows > 1 else 8
-        while not self._over() and self._elapsed() < first + length - 1e-6:
-            seconds = self._generation_seconds(length / generations, first + length)
-            done = [
-                cooled + (1 - cooled) * min((self._elapsed() + ahead - first) / length, 1) for ahead in (0, seconds)
-            ]
-            heat = effort.founding_heat(done[0]), effort.founding_heat(done[1])
-            spell = Spell("roam", seconds / effort.island_size, heat, done[1], effort.roam_period)
-            broods = self._breed(
-                [(founder, self._order(founder.genome, [spell])) for founder in founders], polishing=False
-            )
-            founders = [brood[-1] for brood in broods]
+        """Anneal every founder on the estimate, a stretch of the cooling in each generation.
+
+        Where an exact solve takes seconds, the annealing goes on through several stretches before it is scored.
+        """
+        effort, first, genomes = self.effort, self._elapsed(), [founder.genome for founder in founders]
+        length, scored_at = (self._left() if self.timed else self.seconds) * effort.founding_share, first
+        stretches = FOUNDING_STRETCHES if effort.windows > 1 else 8
+        while length > 0 and (genomes[0] is not founders[0].genome or not self._over()):
+            seconds = self._generation_seconds(max(length / stretches, SHORTEST_STRETCH), first + length)
+            done = [min((self._elapsed() + ahead - first) / length, 1) for ahead in (0, seconds)]
+            before, after = (cooled + (1 - cooled) * share for share in done)
+            heat = effort.founding_heat(before), effort.founding_heat(after)
+            spell = Spell("roam", seconds / effort.island_size, heat, after, effort.roam_period)
+            results = self._map([replace(self._order(genome, [spell]), scored=effort.windows == 1) for genome in genomes])
+            genomes, last = [result[-1][0] for result in results], done[1] > 1 - 1e-6
+            waited = self._elapsed() - scored_at >= SCORING_PAUSE * self.scoring_seconds
+            if effort.windows == 1 or not self.timed or last or waited or self._over():
+                founders, scored_at = [self._individual(*result[-1]) for result in results], self._elapsed()
+                self._end_generation()
+            if last:
+                break
         return founders
 
     def _evolve(self, islands: list[list[Individual]], given: Individual) -> None:
@@ -184,12 +187,13 @@ class Search:
         while not self._over():
             seconds = self._generation_seconds(max(effort.hone_seconds, 0.1), self.seconds)
             children = max(1, int(seconds / effort.hone_seconds))
-            tasks = [
+            orders = [
                 self._mating(*pair, seconds / children)
                 for pair in zip(islands, waiting, strict=True)
                 for _ in range(children)
             ]
-            broods = self._breed(tasks, polishing=True)
+            broods = [[self._individual(*child, order.bases) for child in brood] for order, brood in zip(orders, self._map(orders), strict=True)]
+            self._end_generation()
             youth = 1 - min((self._elapsed() - first) / (self.seconds - first), 1)
             for k, island in enumerate(islands):
                 island += [child for brood in broods[k * children : (k + 1) * children] for child in brood]
@@ -200,36 +204,34 @@ class Search:
             size = max(1, min(effort.island_size, int(np.ceil(2 * youth * effort.island_size))))
             islands = [self.toolbox.survive(island, size, least_distance) for island in islands]
 
-    def _mating(self, island: list[Individual], waiting: list[Individual], seconds: float) -> tuple[Individual, Order]:
+    def _mating(self, island: list[Individual], waiting: list[Individual], seconds: float) -> Order:
         parent, mate = (waiting.pop(), None) if waiting else self.toolbox.select(island)
         roomy = self.effort.island_size > 1 and mate is not None
         crossing = roomy and self.rng.random() < CROSSOVER_SHARE and "crossover" not in self.shop.without
         shake = roomy and self.rng.random() < SHAKE_SHARE and not {"shake", "estimate"} & self.shop.without
         order = self._order(parent.genome, self.effort.mutation(seconds, self.rng, shake))
-        return parent, replace(
+        return replace(
             order, mate=mate.genome if crossing else None, bases=() if crossing or shake else parent.score.bases
         )
 
-    def _breed(self, tasks: list[tuple[Individual, Order]], polishing: bool) -> list[list[Individual]]:
-        """One generation. With several windows, each order is shared among them and their results are spliced."""
+    def _map(self, orders: list[Order]) -> list[list[tuple[Genome, Score | None]]]:
+        """Each order's children. With several windows that is one for each window, and last their splice."""
         parts, days = self.effort.windows, self.shop.instance.days
         if parts == 1:
-            broods = [[self._admit(Individual(*result))] for result in self.toolbox.map([order for _, order in tasks])]
-        else:
-            windows = [split_horizon(order.parent.schedule, days, parts, self.rng) for _, order in tasks]
-            results = self.toolbox.map(
-                [
-                    replace(order, seed=order.seed + k, window=window, mate=None, scored=polishing)
-                    for (_, order), own in zip(tasks, windows, strict=True)
-                    for k, window in enumerate(own)
-                ]
-            )
-            broods = []
-            for k, ((parent, _), own) in enumerate(zip(tasks, windows, strict=True)):
-                pieces = results[k * parts : (k + 1) * parts]
-                whole = splice(self.shop, [genome for genome, _ in pieces], [window.stands for window in own])
-                brood = [self._admit(Individual(*piece)) for piece in pieces if polishing]
-                broods.append([*brood, self._score(whole, parent if polishing else None)])
+            return [[child] for child in self.toolbox.map(orders)]
+        windows = [split_horizon(order.parent.schedule, days, parts, self.rng) for order in orders]
+        pieces = self.toolbox.map(
+            [
+                replace(order, seed=order.seed + k, window=window, mate=None)
+                for order, own in zip(orders, windows, strict=True)
+                for k, window in enumerate(own)
+            ]
+        )
+        broods = [pieces[k * parts : (k + 1) * parts] for k in range(len(orders))]
+        for brood, own in zip(broods, windows, strict=True):
+            brood.append((splice(self.shop, [genome for genome, _ in brood], [window.stands for window in own]), None))
+        return broods
+
+    def _end_generation(self) -> None:
         self.generation += 1
         self._report()
-        return broods

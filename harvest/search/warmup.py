@@ -24,10 +24,10 @@ COMPILING = "Compiling the solver and the search. This happens once, and takes u
 
 class _OnFirstCompile(event.Listener):
     def __init__(self, notify: Callable[[], None]) -> None:
-        self.notify = cache(notify)
+        self.tell = cache(notify)
 
     def on_start(self, _: Any) -> None:
-        self.notify()
+        self.tell()
 
     def on_end(self, _: Any) -> None:
         pass

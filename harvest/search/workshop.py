@@ -9,10 +9,10 @@ import numpy as np
 from harvest.model.instance import Assignment, Instance
 from harvest.model.locks import locked_jobs
 from harvest.model.scenario import Scenario
-from harvest.search.bound import arrival_prices, stand_worth
 from harvest.search.buyers import Buyers, make_buyers
 from harvest.search.estimate import buyer_choices
 from harvest.search.terms import Terms, make_terms
+from harvest.search.valuation import arrival_prices, stand_worth
 from transport_solver.jit import Array
 
 

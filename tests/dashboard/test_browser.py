@@ -69,7 +69,7 @@ def test_an_upload_and_odd_names_show_as_typed():
     scenario = small(
         {"name": tag, "currency": "*$*"},
         stands=stands,
-        volumes=[{"stand": name, "product": "pine", "m3": 250} for name in (image, tag)],
+        volumes=[{"stand": name, "product": "pine", "m3": 300} for name in (image, tag)],
     )
     run = harvest.evaluate(scenario, [job("C", image, 0), job("C", tag, 4)])
     harvest.export_scenario(scenario, "mine.xlsx")
@@ -81,7 +81,8 @@ def test_an_upload_and_odd_names_show_as_typed():
         for name in (image, tag):
             page.locator(".stVegaLiteChart").get_by_text(name, exact=True).wait_for()
         visit(page, "Why")
-        page.get_by_text(f"in reach ({image}").first.wait_for()
+        page.get_by_role("tab", name="Waste").click()
+        page.get_by_text(f"{image}, cut on").first.wait_for()
         assert page.locator('img[src$="/y"], img[src="y"], .notice b').count() == 0
         visit(page, "Scenarios")
         page.get_by_role("tab", name="Upload my own").click()

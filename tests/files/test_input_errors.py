@@ -72,7 +72,7 @@ def test_clashing_locks_are_listed_beside_other_errors():
             {"closures": None, "closres": "kind,id,from\n"},
             'closres.csv: is not the name of a table; did you mean "closures"',
         ),
-        ({"setting": "road_facter = 2"}, 'did you mean "road_factor"'),
+        ({"setting": "date_ordr = 2"}, 'did you mean "date_order"'),
         ({"products": "product,shelf_life_days\npine,2.5\n"}, "expected a whole number"),
         ({"clients": "client,lat,lon\nM,-137,20\n"}, 'row 2, column lat, value "-137": is out of range'),
         ({"clients": "client,lat,lon\nM,-37,20\n"}, "one kind of place"),

@@ -16,6 +16,7 @@ from harvest.files.schedules import read_schedule
 from tests.forests import job, small
 
 ISO = re.compile(r"(\d{4})-(\d\d)-(\d\d)")
+MONTHS = ["ene", "fev", "Mar", "abril", "May", "jun", "jul", "ago", "set", "out", "nov", "dez"]
 PORTUGUESE = {
     "stand": "Talhão",
     "crew": "Equipe",
@@ -60,7 +61,7 @@ def rewrite(cell=str, header=str, delimiter=",", encoding="utf-8", newline="\n",
 
 
 def grouped(cell, marks):
-    is_number = re.fullmatch(r"\d+(\.\d+)?", cell)
+    is_number = re.fullmatch(r"-?\d+(\.\d+)?", cell)
     return (f"{float(cell):,}".removesuffix(".0").translate(str.maketrans(",.", marks))) if is_number else cell
 
 
@@ -77,7 +78,7 @@ WAYS = {
     "month first with time": {"cell": lambda c: ISO.sub(r"\2/\3/\1 12:00:00 AM", c)},
     "two-digit year": {"cell": lambda c: ISO.sub(lambda m: f"{m[3]}.{m[2]}.{m[1][2:]}", c)},
     "month names": {
-        "cell": lambda c: ISO.sub(lambda m: f"{m[3]}-{['ene', 'fev', 'Mar', 'abr'][int(m[2]) - 1]}-{m[1]}", c)
+        "cell": lambda c: ISO.sub(lambda m: f"{m[3]}-{MONTHS[int(m[2]) - 1]}-{m[1]}", c)
     },
     "excel serials": {
         "cell": lambda c: ISO.sub(lambda m: str((date.fromisoformat(m[0]) - date(2027, 1, 1)).days + 46388), c)

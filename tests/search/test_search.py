@@ -1,5 +1,6 @@
 import random
 
+import numba
 import numpy as np
 import pytest
 
@@ -14,6 +15,7 @@ from harvest.search.crossover import cross, splice, split_horizon
 from harvest.search.genetic import Budget, Search
 from harvest.search.genome import Genome
 from harvest.search.mutation import Spell, mutate
+from harvest.search.warmup import announcing_compilation
 from harvest.search.workshop import Workshop
 from tests.forests import crew, job, random_forest, small
 from tests.reference import Reference
@@ -99,6 +101,13 @@ def test_a_start_is_never_made_worse(quarter_run):
         )
     with pytest.raises(harvest.InputError, match="rule 3"):
         harvest.plan(small(), generations=1, start_from=[job("C", "A", 5)])
+
+
+def test_compiling_is_announced_once():
+    said = []
+    with announcing_compilation(lambda: said.append("compiling")):
+        assert [numba.njit(lambda x: x + 1)(value) for value in (1, 1.5)] == [2, 2.5]
+    assert said == ["compiling"]
 
 
 def test_history_and_gap(quarter_run):

@@ -1,0 +1,97 @@
+"""What wood is worth, and where it would go, at given prices for each buyer and day."""
+
+import numpy as np
+
+from harvest.search.buyers import Buyers
+from transport_solver.jit import Array, kernel, step
+
+
+@kernel
+def window_tops(buyers: Buyers, wood: Array) -> tuple[Array, Array]:
+    """For wood cut on each day, each buyer's best price within its window, and the day of it."""
+    top, top_day = np.full(wood.shape, -np.inf), np.zeros(wood.shape, np.int64)
+    for product in range(len(buyers.min_age)):
+        for buyer in range(buyers.edges[product], buyers.edges[product + 1]):
+            for day in range(wood.shape[1]):
+                if buyers.demand[buyer, day] > 0:
+                    price = wood[buyer, day]
+                    first, stop = max(day - buyers.max_age[buyer, day], 0), max(day - buyers.min_age[product] + 1, 0)
+                    for cut in range(np.uint64(first), np.uint64(stop)):
+                        better = price > top[buyer, cut]
+                        top_day[buyer, cut] = day if better else top_day[buyer, cut]
+                        top[buyer, cut] = price if better else top[buyer, cut]
+    return top, top_day
+
+
+@kernel
+def worth_by_day(buyers: Buyers, wood: Array, top: Array) -> Array:
+    """By day and stand: what one m³ cut there and then is worth at the roadside."""
+    stands, days = buyers.road_open.shape
+    worth, best = np.zeros((days, stands)), np.empty(stands)
+    haul, share = buyers.haul.T.copy(), buyers.share.T.copy()
+    closing = [stand for stand in range(stands) if buyers.closed_before[stand, days]]
+    for product in range(len(buyers.min_age)):
+        for day in range(days):
+            floor, held = -buyers.leftover[product, day], buyers.holding[product] * day
+            for stand in range(stands):
+                best[stand] = floor
+            for buyer in range(buyers.edges[product], buyers.edges[product + 1]):
+                price = top[buyer, day]
+                for stand in range(stands):
+                    gain = price - haul[buyer, stand]
+                    best[stand] = gain if gain > best[stand] else best[stand]
+            for stand in closing:
+                if share[product, stand] > 0 and road_closes(buyers, product, stand, day):
+                    best[stand] = best_use(buyers, wood, product, stand, day, floor)[0]
+            for stand in range(stands):
+                worth[day, stand] += share[product, stand] * (best[stand] + held)
+    return worth
+
+
+@step
+def road_closes(buyers: Buyers, product: int, stand: int, cut: int) -> bool:
+    days = buyers.road_open.shape[1]
+    first, stop = min(cut + buyers.min_age[product], days), min(cut + buyers.shelf_life[product] + 1, days)
+    return buyers.closed_before[stand, stop] > buyers.closed_before[stand, first]
+
+
+@step
+def best_use(buyers: Buyers, wood: Array, product: int, stand: int, cut: int, floor: float) -> tuple[float, int, int]:
+    """A pile's best folded gain with its buyer and day, or `floor` and -1 where it is best left."""
+    best, best_buyer, best_day = floor, -1, -1
+    for day in range(max(cut + buyers.min_age[product], 0), min(cut + buyers.shelf_life[product] + 1, wood.shape[1])):
+        if buyers.road_open[stand, day]:
+            for buyer in range(buyers.edges[product], buyers.edges[product + 1]):
+                gain = wood[buyer, day] - buyers.haul[stand, buyer]
+                if gain > best and buyers.demand[buyer, day] > 0 and day - cut <= buyers.max_age[buyer, day]:
+                    best, best_buyer, best_day = gain, buyer, day
+    return best, best_buyer, best_day
+
+
+@step
+def deliver(
+    buyers: Buyers, wood: Array, top: Array, top_day: Array, stand: int, cut: int, m3: float, delivered: Array
+) -> None:
+    for product in range(len(buyers.min_age)):
+        best, best_buyer, best_day = -buyers.leftover[product, cut], -1, -1
+        if road_closes(buyers, product, stand, cut):
+            best, best_buyer, best_day = best_use(buyers, wood, product, stand, cut, best)
+        else:
+            for buyer in range(buyers.edges[product], buyers.edges[product + 1]):
+                if top[buyer, cut] - buyers.haul[stand, buyer] > best:
+                    best, best_buyer, best_day = top[buyer, cut] - buyers.haul[stand, buyer], buyer, top_day[buyer, cut]
+        if best_buyer >= 0:
+            delivered[best_buyer, best_day] += m3 * buyers.share[stand, product]
+
+
+def stand_worth(buyers: Buyers, wood: Array) -> Array:
+    """By stand and day: what one m³ cut there and then is worth at these prices."""
+    return np.ascontiguousarray(worth_by_day(buyers, wood, window_tops(buyers, wood)[0]).T)
+
+
+def arrival_prices(buyers: Buyers, wood: Array) -> Array:
+    """By buyer and day: the folded worth of wood that may be delivered from that day on; -inf where none is taken."""
+    fresh = buyers._replace(
+        min_age=buyers.min_age * 0, max_age=buyers.max_age - np.repeat(buyers.min_age, np.diff(buyers.edges))[:, None]
+    )
+    return window_tops(fresh, wood)[0]
