@@ -1,4 +1,7 @@
-"""The cost reached in a given time, beside a plain GA and a MILP.  python -m benchmarks.quality [--ours-only] [NAME...]"""
+"""The cost reached in a given time, beside a plain GA and a MILP.
+
+python -m benchmarks.quality [--ours-only] [NAME...]
+"""
 
 import argparse
 import json

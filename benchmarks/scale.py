@@ -61,6 +61,7 @@ def parts(run: harvest.Run) -> dict[str, str]:
     order = Order(1, Genome(schedule), (Spell("roam", 1e-3, (0.04, 0.04), period=3),), timed=False, scored=False)
     windows = split_horizon(schedule, shop.instance.days, 2, rng)
     order = replace(order, parent=breed(shop, order)[0], window=windows[0])
+    splicing = partial(splice, shop, [order.parent] * 2, [window.stands for window in windows])
     with (
         LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address="127.0.0.1:0") as cluster,
         open_executor(None, cluster.scheduler_address) as executor,
@@ -72,7 +73,7 @@ def parts(run: harvest.Run) -> dict[str, str]:
     return {
         "exact solve, cold (ms)": f"{median_ms(partial(score, shop.instance, schedule)):,.0f}",
         "one step of the bound (ms)": f"{median_ms(bound) / 10:.1f}",
-        "splicing windows (ms)": f"{median_ms(partial(splice, shop, [order.parent] * 2, [w.stands for w in windows])):.0f}",
+        "splicing windows (ms)": f"{median_ms(splicing):.0f}",
         "sent once to each worker (kB)": f"{len(pickle.dumps(shop)) / 1e3:,.0f}",
         "one task (kB)": f"{len(pickle.dumps(order)) / 1e3:,.0f}",
         "one scored result (kB)": f"{len(pickle.dumps(breed(shop, replace(order, scored=True)))) / 1e3:,.0f}",

@@ -74,9 +74,10 @@ def draw(chart: Any, height: int) -> None:
     st.altair_chart(chart.properties(height=height), width="stretch")
 
 
-def with_next_day(frame: pd.DataFrame, column: str = "date") -> pd.DataFrame:
-    """A bar for a day runs from its morning to the next."""
-    return frame.assign(until=frame[column] + pd.Timedelta(days=1))
+def day_spans(frame: pd.DataFrame, first: str = "date", last: str = "date", days: int = 1) -> pd.DataFrame:
+    """With `since` and `until`: the edges of a bar that is centred on its days' ticks."""
+    half = pd.Timedelta(hours=12)
+    return frame.assign(since=frame[first] - half, until=frame[last] + (2 * days - 1) * half)
 
 
 def bars(frame: pd.DataFrame, name: str, value: str, currency: str = "", fill: Any = None) -> None:
@@ -104,10 +105,10 @@ def client_days(
     """A heat map with a row for each client and a cell for each `span` days."""
     days = (frame["date"].max() - frame["date"].min()).days + span
     chart = (
-        alt.Chart(frame.assign(until=frame["date"] + pd.Timedelta(days=span)))
+        alt.Chart(day_spans(frame, days=span))
         .mark_rect()
         .encode(
-            x=date_axis("date", days),
+            x=date_axis("since", days),
             x2="until:T",
             y=alt.Y("client:N", title=None, axis=alt.Axis(labelLimit=220, labelOverlap=False)),
             color=alt.Color(
@@ -118,4 +119,4 @@ def client_days(
             tooltip=tooltips(frame, ["date", "client", *tips], currency),
         )
     )
-    draw(chart, 120 + min(26 * frame["client"].nunique(), max(300, 15 * frame["client"].nunique())))
+    draw(chart, 140 + min(28 * frame["client"].nunique(), max(300, 15 * frame["client"].nunique())))

@@ -15,11 +15,10 @@ PLOT_PIXELS, LETTER_PIXELS = 900, 6.3  # to guess whether a stand's name fits it
 
 
 def gantt(timeline: pd.DataFrame, scenario: Scenario, crews: Sequence[str], first: date, last: date) -> None:
-    begin, end = pd.Timestamp(first), pd.Timestamp(last) + pd.Timedelta(days=1)
-    bars = charts.with_next_day(
-        timeline[timeline["crew"].isin(crews) & (timeline["end"] >= begin) & (timeline["start"] < end)], "end"
-    )
-    bars = bars.assign(since=bars["start"].clip(lower=begin), until=bars["until"].clip(upper=end))
+    begin, end = pd.Timestamp(first) - pd.Timedelta(hours=12), pd.Timestamp(last) + pd.Timedelta(hours=12)
+    bars = timeline[timeline["crew"].isin(crews) & (timeline["end"] > begin) & (timeline["start"] < end)]
+    bars = charts.day_spans(bars, "start", "end")
+    bars = bars.assign(since=bars["since"].clip(lower=begin), until=bars["until"].clip(upper=end))
     days = (end - begin).days
     position = {
         "x": charts.date_axis("since", days, scale=alt.Scale(nice=False)),
@@ -61,5 +60,6 @@ def gantt(timeline: pd.DataFrame, scenario: Scenario, crews: Sequence[str], firs
     )
     charts.draw(alt.layer(others, jobs, names).resolve_scale(color="independent"), 90 + row * len(crews))
     st.caption(
-        "Each coloured bar is a job; a black outline means it is locked. Point at a bar for details, or show fewer days for more names."
+        "Each coloured bar is a job; a black outline means it is locked. Point at a bar for details, or show "
+        "fewer days for more names."
     )

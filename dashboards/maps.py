@@ -13,7 +13,7 @@ from harvest.model.geography import EARTH_RADIUS_KM, uses_degrees
 from harvest.reports import schedule
 from harvest.reports.report import Report
 
-HEIGHT, MOST_HAULS, MOST_LABELS = 560, 400, 30
+HEIGHT, MOST_HAULS, MOST_LABELS = 640, 400, 30
 _AT: dict[str, Any] = {"longitude": "x:Q", "latitude": "y:Q"}
 _TO: dict[str, Any] = {"longitude2": "x2:Q", "latitude2": "y2:Q"}
 
@@ -45,7 +45,7 @@ class Map:
             homes.encode(**_AT, color=crew, tooltip=tips[1:2]),
         ]
         self._draw(layers, stops, with_clients, alt.value(charts.INK))
-        st.caption("● a stand that is cut, in its crew's colour   ○ another stand   ▲ where a crew starts   ■ a client")
+        st.caption("● a stand cut, in its crew's colour; ○ another stand; ▲ where a crew starts; ■ a client")
 
     def hauls(self, hauls: pd.DataFrame) -> None:
         lines = hauls.nlargest(MOST_HAULS, "m3").join(self.stands, on="stand", how="inner")
@@ -67,7 +67,7 @@ class Map:
         ends = alt.Chart(lines).mark_circle(size=35, color=charts.INK).encode(**_AT, tooltip=tips[:1])
         self._draw([rules, ends], lines, True, client)
         st.caption(
-            "● a stand that sends wood   ■ a client"
+            "● a stand that sends wood; ○ another stand; ■ a client"
             + (f". The {MOST_HAULS} largest hauls are drawn." if len(hauls) > MOST_HAULS else "")
         )
 
@@ -79,7 +79,7 @@ class Map:
         size = 30 if len(stands) < 500 else 8
         others = (
             alt.Chart(stands)
-            .mark_point(size=size, color=charts.GREY, strokeWidth=1)
+            .mark_point(size=size, color="#8E9B94", strokeWidth=1)
             .encode(**_AT, tooltip=charts.tooltips(stands, ["stand"]))
         )
         if with_clients and len(clients):

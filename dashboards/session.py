@@ -97,7 +97,8 @@ def offer_example() -> None:
     with st.container(border=True):
         st.subheader("There is no plan to show yet")
         st.write(
-            f"Try it on a synthetic example: {EXAMPLES[DEFAULT_EXAMPLE]}. It takes about 20 seconds, and a minute the first time."
+            f"Try it on a synthetic example: {EXAMPLES[DEFAULT_EXAMPLE]}. It takes about 20 seconds, and a "
+            "minute the first time."
         )
         with st.container(horizontal=True):
             if st.button("Plan an example", type="primary"):

@@ -16,6 +16,7 @@ from harvest.reports.labels import decimals, labelled
 from harvest.reports.overview import Figure
 
 MOST_ROWS_SHOWN, MOST_NOTICES = 5_000, 6
+ROW_PIXELS = 33
 DATE_FORMAT: Any = "YYYY-MM-DD"
 XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 
@@ -72,9 +73,11 @@ def table(
             config[heading] = st.column_config.DateColumn(format="ddd D MMM YYYY")
         elif kind.kind in "fi" and heading != "Run":
             config[heading] = st.column_config.NumberColumn(format=f"%,.{decimals(heading)}f")
-    st.dataframe(
-        shown, hide_index=True, column_config=config, height=min(height, 35 * (len(shown) + 1) + 3), placeholder=""
-    )
+    row = ROW_PIXELS * (2 if "Explanation" in shown else 1)  # a taller row wraps its sentence
+    if "Explanation" in shown:
+        config["Explanation"] = st.column_config.TextColumn(width=420)
+    size: Any = "content" if row * len(shown) + ROW_PIXELS <= height else height // row * row + ROW_PIXELS + 2
+    st.dataframe(shown, hide_index=True, column_config=config, height=size, row_height=row, placeholder="")
     if len(frame) > len(shown):
         st.caption(f"The first {len(shown):,} of {len(frame):,} rows. The download has them all.")
     download_table(frame if download is None else download, name, currency)

@@ -1,4 +1,4 @@
-"""Short-term forest harvest planning. The names in `__all__` are the public interface; docs/python.md describes them."""
+"""Short-term forest harvest planning. The names in `__all__` are the public interface: see docs/python.md."""
 
 from harvest.api import (
     check,
@@ -24,7 +24,29 @@ from harvest.model.scenario import Job, Scenario
 from harvest.version import __version__
 
 __all__ = [
-    "Change", "Finding", "HarvestError", "InputError", "Job", "Plan", "Progress", "Run", "RunInfo", "Scenario", "__version__",
-    "check", "compare", "evaluate", "export", "export_scenario", "load_run", "load_scenario", "plan", "replan", "resume",
-    "runs", "stress", "sweep", "vary",
-]  # fmt: skip
+    "Change",
+    "Finding",
+    "HarvestError",
+    "InputError",
+    "Job",
+    "Plan",
+    "Progress",
+    "Run",
+    "RunInfo",
+    "Scenario",
+    "__version__",
+    "check",
+    "compare",
+    "evaluate",
+    "export",
+    "export_scenario",
+    "load_run",
+    "load_scenario",
+    "plan",
+    "replan",
+    "resume",
+    "runs",
+    "stress",
+    "sweep",
+    "vary",
+]

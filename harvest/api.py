@@ -171,7 +171,7 @@ def replan(
     scheduler: str | None = None,
     on_progress: OnProgress | None = None,
 ) -> Run:
-    """Plan the rest of a run from the morning of `first_day`. `cutting` and `stock` are tables of what really happened."""
+    """Plan the rest of a run from the morning of `first_day`. `cutting` and `stock` say what really happened."""
     from harvest.queueing import Options, queue_replan
 
     store, options = _store(db), Options(seconds, generations, seed, workers)
@@ -192,7 +192,7 @@ def sweep(
     scheduler: str | None = None,
     on_progress: OnProgress | None = None,
 ) -> list[Run]:
-    """Plan each named variant from the base run's schedule. The first run returned is the base, after the same effort."""
+    """Plan each named variant from the base run's schedule. The base comes back first, after the same effort."""
     from harvest.queueing import Options, queue_sweep
 
     store, options = _store(db), Options(seconds, generations, seed, workers)

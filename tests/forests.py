@@ -18,7 +18,7 @@ def job(crew, stand, start):
 
 
 def small(settings=None, **tables):
-    """Ten days. The crew starts at the mill; A is 5 km from it and B 10 km, in a line. Haul: 2 a m³ from A, 3 from B."""
+    """The crew starts at the mill; A is 5 km from it and B 10 km, in a line. A m³ hauls for 2 from A, 3 from B."""
     return from_rows(
         {
             "name": "small",

@@ -30,7 +30,8 @@ class NamedProblem:
             capacity, line = self.capacities.get((row, col), (math.inf, 0))
             if flow > capacity:
                 raise ValueError(
-                    f"line {line}: the capacity {capacity:g} of the arc from {self.origins[row]} to {self.destinations[col]} "
+                    f"line {line}: the capacity {capacity:g} of the arc from {self.origins[row]} to "
+                    f"{self.destinations[col]} "
                     f"binds (the cheapest plan sends {flow:g}); this solver takes only problems whose capacities do not"
                 )
 

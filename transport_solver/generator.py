@@ -19,7 +19,7 @@ class Generated(NamedTuple):
 
 
 def generate(origins: int, destinations: int, density: float, seed: int = 0, *, balanced: bool = False) -> Generated:
-    """Each cell has an arc with chance `density`. Amounts are whole numbers from 500 to 1,000, and costs from 1 to 1,000.
+    """Each cell has an arc with chance `density`. Amounts are whole, from 500 to 1,000, and costs from 1 to 1,000.
 
     With `balanced`, the amounts of the side with the larger total are scaled down until the totals are equal.
     """

@@ -28,8 +28,9 @@ def waterfall(base: Report, other: Report) -> None:
     is_total = steps.index.isin([0, len(steps) - 1])
     low, high = steps[["before", "after"]].min().min(), steps[["before", "after"]].max().max()
     margin = 0.15 * (high - low) or 1.0
+    floor = max(low - 2 * margin, min(low, 0))
     steps = steps.assign(
-        before=steps["before"].where(~is_total, low - 2 * margin),
+        before=steps["before"].where(~is_total, floor),
         kind=[
             "Total" if total else "Dearer" if cost > 0 else "Cheaper"
             for total, cost in zip(is_total, steps["cost"], strict=True)
@@ -43,7 +44,7 @@ def waterfall(base: Report, other: Report) -> None:
     y = alt.Y(
         "after:Q",
         title=label("cost", base.currency),
-        scale=alt.Scale(domain=[low - 2 * margin, high + margin], nice=False),
+        scale=alt.Scale(domain=[floor, high + margin], nice=False),
     )
     fill = charts.colour_by("kind", ["Total", "Cheaper", "Dearer"], ["#6E7F78", charts.GREEN, charts.RED])
     charts.draw(
@@ -51,7 +52,8 @@ def waterfall(base: Report, other: Report) -> None:
         + chart.mark_text(dy=-8, color=charts.INK).encode(y="top:Q", text="text:N"),
         400,
     )
-    st.caption("The scale does not start at zero, so that small changes show.")
+    if floor > 0:
+        st.caption("The scale does not start at zero, so that small changes show.")
     widgets.download_table(steps[["step", "cost"]], "cost changes", base.currency)
 
 
@@ -93,7 +95,8 @@ def show() -> None:
         session.offer_example()
         return
     current = runs[st.session_state["run"]]
-    partner = current.parent if current.parent in runs else next((run for run in runs if run != current.id), current.id)
+    others = [run for run in runs.values() if run.id != current.id] or [current]
+    partner = max(others, key=lambda run: (run.id == current.parent, run.scenario_name == current.scenario_name)).id
     numbers = st.multiselect(
         "Runs to compare; differences are from the first",
         runs,

@@ -67,10 +67,10 @@ def against_demand(report: Report, service: pd.DataFrame) -> None:
         return
     st.caption("Wood from every crew and stand counts here; only the days, clients and products narrow it.")
     amounts = ["demand_m3", "delivered_m3", "short_m3"]
-    daily = charts.with_next_day(service.groupby("date", as_index=False)[amounts].sum())
+    daily = charts.day_spans(service.groupby("date", as_index=False)[amounts].sum())
     days = (daily["date"].max() - daily["date"].min()).days + 1
     base = alt.Chart(daily.assign(zero=0)).encode(
-        x=charts.date_axis("date", days), x2="until:T", tooltip=charts.tooltips(daily, ["date", *amounts])
+        x=charts.date_axis("since", days), x2="until:T", tooltip=charts.tooltips(daily, ["date", *amounts])
     )
     key = charts.colour_by("part", ["Delivered", "Demanded but not delivered"], [charts.GREEN, charts.RED])
     style = {"stroke": "white", "strokeWidth": 1 if days < 100 else 0}
@@ -98,12 +98,12 @@ def roadside(report: Report, selection: Selection) -> None:
     stock, groups = flows.stock_by_age(report, selection), list(flows.AGE_GROUPS)
     ages = stock.groupby("date")[[f"{group} (m³)" for group in groups]].sum().set_axis(groups, axis=1)
     long = ages.reset_index().melt("date", var_name="age_group", value_name="m3")
-    long = charts.with_next_day(long.assign(top=long.groupby("date")["m3"].cumsum()).eval("bottom = top - m3"))
+    long = charts.day_spans(long.assign(top=long.groupby("date")["m3"].cumsum()).eval("bottom = top - m3"))
     chart = (
         alt.Chart(long)
         .mark_rect(stroke="white", strokeWidth=0.6 if len(ages) < 100 else 0)
         .encode(
-            x=charts.date_axis("date", len(ages)),
+            x=charts.date_axis("since", len(ages)),
             x2="until:T",
             y=alt.Y("top:Q", title="Stock at the end of the day (m³)"),
             y2="bottom:Q",
@@ -118,7 +118,8 @@ def roadside(report: Report, selection: Selection) -> None:
     expiring = flows.about_to_expire(report, selection, selection.last, within)
     if len(expiring):
         widgets.notice(
-            f"{number(expiring['left_m3'].sum())} m³ is near its end that morning; {number(expiring['waste_m3'].sum())} m³ of it will spoil.",
+            f"{number(expiring['left_m3'].sum())} m³ is near its end that morning; "
+            f"{number(expiring['waste_m3'].sum())} m³ of it will spoil.",
             "quiet",
         )
         widgets.table(expiring, "wood about to expire")

@@ -172,7 +172,8 @@ def batch() -> None:
 
 st.title("Solver lab")
 st.caption(
-    "The transport solver on its own. The sparse method prices only the arcs that exist; the traditional one fills the tableau with cost M."
+    "The transport solver on its own. The sparse method prices only the arcs that exist; the traditional one "
+    "fills the tableau with cost M."
 )
 with refusals():
     widgets.tabs("lab", {"One problem": one_problem, "A batch": batch})

@@ -13,7 +13,8 @@ from harvest.whatif.replanning import state_as_planned
 report = session.open_page("Replan")
 run, scenario = report.run, report.run.scenario
 st.write(
-    "Finished stands are gone, jobs under way stay with their crews, piles keep their age, and the rest is planned afresh."
+    "Finished stands are gone, jobs under way stay with their crews, piles keep their age, and the rest is "
+    "planned afresh."
 )
 left, middle, right = st.columns(3)
 suggested = (

@@ -55,7 +55,8 @@ def results(report: Report, risk: Risk) -> None:
 
 shown = session.open_page("Risk")
 st.write(
-    "Replay the jobs in their order under random rain and crew output. Nobody replans in between, so this shows the cost of not reacting."
+    "Replay the jobs in their order under random rain and crew output. Nobody replans in between, so this "
+    "shows the cost of not reacting."
 )
 with st.form("stress", border=False):
     columns = st.columns(4, vertical_alignment="bottom")

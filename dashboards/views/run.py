@@ -137,10 +137,11 @@ if watched := sorted(
     {*st.session_state.get("watching", ()), *(run.id for run in listed.values() if run.status in ACTIVE)}
 ):
     watch(watched)
+new_search()
 if listed and not watched:
+    st.subheader("Finished and interrupted runs")
     with st.container(border=True):
         manage(listed)
-new_search()
 if listed:
     st.subheader("All runs")
     widgets.table(overview.run_list(list(listed.values())), "runs")

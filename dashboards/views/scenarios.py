@@ -77,7 +77,8 @@ def edit(scenario: Scenario, source: session.Source) -> None:
 
 def upload() -> None:
     st.write(
-        "One workbook, one zip, or the CSV files with `scenario.toml`. The workbook that you can download above is a template."
+        "One workbook, one zip, or the CSV files with `scenario.toml`. The workbook that you can download "
+        "above is a template."
     )
     files: Any = st.file_uploader(
         "Scenario files",

@@ -44,7 +44,7 @@ def chart_and_map(report: Report) -> None:
         uncut = session.derived(schedule.uncut_stands, report)
         st.caption(f"{len(uncut):,} stands, with {number(uncut['standing_m3'].sum())} m³ still standing at the end.")
         shown = uncut.drop(columns=["type"] if uncut["cost"].any() else ["cost"])
-        widgets.table(shown, "uncut stands", report.currency, height=530, download=uncut)
+        widgets.table(shown, "uncut stands", report.currency, height=600, download=uncut)
     st.subheader("Jobs")
     jobs = schedule.jobs(report)
     widgets.table(jobs[jobs["crew"].isin(crews or all_crews)], "schedule", report.currency)

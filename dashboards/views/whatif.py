@@ -25,7 +25,8 @@ def results(report: Report) -> None:
     members = [run for run in reversed(runs.values()) if run.settings.get("sweep") == sweep]
     if any(run.status != "finished" for run in members):
         widgets.notice(
-            "Some of these have not had their full time, so their differences may be the search's and not the change's.",
+            "Some of these have not had their full time, so their differences may be the search's and not "
+            "the change's.",
             "warning",
         )
     table, currency = (
@@ -42,7 +43,8 @@ def results(report: Report) -> None:
 def build(report: Report) -> None:
     st.subheader("New variants")
     st.caption(
-        "Each variant starts from this run's schedule, and the base gets the same further search, so differences come from the change."
+        "Each variant starts from this run's schedule, and the base gets the same further search, so "
+        "differences come from the change."
     )
     axes: list[Axis] = st.session_state.setdefault(f"axes of {report.run.id}", [])
     with st.container(border=True):

@@ -40,7 +40,8 @@ def marginal_costs(report: Report) -> None:
         widgets.notice("There is no demand in this plan.")
         return
     st.caption(
-        "What one more m³ of demand on that day would add in haul, holding, waste and shortage, with the cutting left as it is. "
+        "What the last m³ demanded on that day costs in haul, holding, waste and shortage, with the cutting "
+        "left as it is. "
         "Near the shortage cost means wood is scarce there; below zero means it would otherwise spoil."
     )
     own = prices[prices["product"] == st.columns(3)[0].selectbox("Product", prices["product"].unique())]
@@ -54,7 +55,8 @@ def stand_worth(report: Report) -> None:
         widgets.notice("No wood is cut in this plan.")
         return
     st.caption(
-        "What one more m³ lying at the stand's roadside would save, averaged over its piles. The cost of cutting it is not taken off."
+        "What one more m³ lying at the stand's roadside would save, averaged over its piles. The cost of "
+        "cutting it is not taken off."
     )
     own = worth[worth["product"] == st.columns(3)[0].selectbox("Product", worth["product"].unique())]
     half, fill = min(STANDS_SHOWN, (len(own) + 1) // 2), charts.colour(report.run.scenario, "product", legend=False)

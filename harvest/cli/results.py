@@ -168,8 +168,8 @@ def report_export(run: Run, out: Path) -> None:
     terminal.say(f"Wrote the plan of run {run.id} to {out}")
     if out.is_dir() and (names := formula_like_names(run.scenario)):
         terminal.say(
-            f'A spreadsheet would take the name "{names[0]}" for a formula in schedule.csv and deliveries.csv, which keep '
-            "names exact for other programs. Open plan.xlsx in that folder instead.",
+            f'A spreadsheet would take the name "{names[0]}" for a formula in schedule.csv and deliveries.csv, '
+            "which keep names exact for other programs. Open plan.xlsx in that folder instead.",
             "yellow",
         )
 

@@ -62,7 +62,8 @@ def write_folder(folder: Path, files: Mapping[str, bytes]) -> None:
 
 def _not_ours(path: Path) -> HarvestError:
     return HarvestError(
-        f"{path} is already there, and was not written by an export or was changed since. Choose another name or move it."
+        f"{path} is already there, and was not written by an export or was changed since. Choose another "
+        "name or move it."
     )
 
 

@@ -23,7 +23,7 @@ def scenario_folder(scenario: Scenario) -> dict[str, bytes]:
 def scenario_workbook(scenario: Scenario) -> bytes:
     """Each heading has a note on what the column means."""
     book = Workbook()
-    rows = [(column.name, scenario.settings.get(column.name), column.note) for column in SETTINGS.columns]
+    rows = [(column.name, _whole(scenario.settings.get(column.name)), column.note) for column in SETTINGS.columns]
     sheet = book.add_rows("scenario", ["setting", "value", "note"], rows, [None, None, None])
     sheet.set_column(0, 1, 24, book.style(align="left"))
     for name, table in TABLES.items():
@@ -31,7 +31,7 @@ def scenario_workbook(scenario: Scenario) -> bytes:
         known = {column.name: column for column in table.columns}
         styles = [_style(book, known.get(column)) for column in header]
         sheet = book.add_rows(
-            name, header, [[row.get(column) for column in header] for row in scenario.tables[name]], styles
+            name, header, [[_whole(row.get(column)) for column in header] for row in scenario.tables[name]], styles
         )
         for place, column in ((header.index(c.name), c) for c in table.columns if c.name in header):
             about = f"{table.note}{'' if table.required else ' This sheet may stay empty.'}\n\n" if place == 0 else ""
@@ -52,6 +52,11 @@ def _style(book: Workbook, column: Column | None) -> Any:
     return (
         book.style(num_format="@") if not column or column.kind in ("id", "weekdays") else None
     )  # so that 007 stays 007
+
+
+def _whole(value: Any) -> Any:
+    """A cell holds 16 digits, so a number that needs 17 goes in as text."""
+    return repr(value) if isinstance(value, float) and float(f"{value:.16g}") != value else value
 
 
 def _plain(value: Any) -> Any:

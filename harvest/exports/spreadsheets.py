@@ -28,7 +28,7 @@ def cells_of(table: pd.DataFrame) -> list[tuple[Any, ...]]:
 
 
 def csv_bytes(header: Sequence[str], rows: Iterable[Sequence[Any]], guarded: bool = True) -> bytes:
-    """With `guarded`, text that a spreadsheet would run as a formula gets a leading apostrophe, which the reader drops."""
+    """With `guarded`, text that a spreadsheet would run as a formula gets a leading apostrophe."""
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     for row in (header, *rows):

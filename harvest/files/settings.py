@@ -19,7 +19,7 @@ VARIANT_KEYS = ("extends", "change")
 
 
 def read_toml(data: bytes, label: str) -> Sheet:
-    """Settings as rows of name and value. A line typed as in a spreadsheet, such as `road_factor = 1,3`, is taken too."""
+    """Settings as rows of name and value. A loosely typed line, such as `road_factor = 1,3`, is taken too."""
     limits.require_within(len(data), MOST_SETTINGS_BYTES, "bytes", label)
     lines = decode(data, label).split("\n")
     try:

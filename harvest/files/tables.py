@@ -180,7 +180,8 @@ class TableReader:
                 absent.discard(meant)
         for column in table.columns:
             if column.required and column.name in absent:
-                message = f'has no column "{column.name}"; expected a header with {", ".join(c.name for c in table.columns if c.required)}'
+                needed = ", ".join(c.name for c in table.columns if c.required)
+                message = f'has no column "{column.name}"; expected a header with {needed}'
                 self.errors.append(Finding(message, sheet.label, number))
                 sound = False
         return (at, columns, notes) if sound else None

@@ -15,9 +15,9 @@ ACTIONS = ("set", "scale", "add", "remove")
 
 @dataclass(frozen=True)
 class Change:
-    """Set or scale columns in the rows that match `where`, add a row, or remove rows. Settings are the table `scenario`.
+    """Set or scale columns in the rows that match `where`, add a row, or remove rows.
 
-    A value in `where` may be a list, which matches any of its members.
+    Settings are the table `scenario`. A value in `where` may be a list, which matches any of its members.
     """
 
     table: str

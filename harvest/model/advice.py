@@ -96,7 +96,8 @@ def _demand_out_of_reach(instance: Instance, first_cut: Array) -> Iterator[Findi
             days = np.flatnonzero((market.demand[buyer] > 0) & ~_reachable_days(instance, product, buyer, first_cut))
             if len(days):
                 message = (
-                    f"no wood can reach {market.demand[buyer, days].sum():,.0f} m³ of {instance.products[product]} that "
+                    f"no wood can reach {market.demand[buyer, days].sum():,.0f} m³ of "
+                    f"{instance.products[product]} that "
                     f"{instance.clients[client]} needs on {len(days)} day(s) from {date_of(scenario, days[0])} to "
                     f"{date_of(scenario, days[-1])}: no stand or stock of the right age has an open road to it then"
                 )

@@ -9,7 +9,7 @@ from harvest.model.locks import earliest_job
 def repair(instance: Instance, wanted: Assignment, locked: Assignment) -> Assignment:
     """Jobs keep their crew and order and start as near their day as they may. `locked` is `locked_jobs(instance)`.
 
-    A job that cannot be fitted, or that stands in the way of a lock, is left out. A legal schedule comes back unchanged.
+    A job that cannot be fitted, or that stands in the way of a lock, is left out. A legal schedule stays as it is.
     """
     is_locked, stands = locked.crew != UNCUT, np.arange(len(locked.crew))
     able = (wanted.crew != UNCUT) & (instance.duration[wanted.crew, stands] > 0)

@@ -71,7 +71,8 @@ SETTINGS = Table("scenario", "The settings: one a row, with the name on the left
     _cost("haul_cost_per_m3_km", "Haul cost ({cur}/m³/km)", "Paid on each m³ for each km."),
     Column("road_factor", "number", "Road factor", "Road km for each straight km. Blank: 1.", default=1.0, most=100),
     Column("truck_m3", "number", "Truckload (m³)", "Used to count truckloads.", least=0.001),
-    Column("decimal", "choice", "Decimal mark", "point or comma: settles numbers such as 1.234.", choices=("point", "comma")),
+    Column("decimal", "choice", "Decimal mark", "point or comma: settles numbers such as 1.234.",
+           choices=("point", "comma")),
     Column("date_order", "choice", "Date order", "day-first or month-first: settles dates such as 03/04/2027.",
            choices=("day-first", "month-first")),
 ))  # fmt: skip

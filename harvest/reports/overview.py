@@ -71,7 +71,8 @@ def remarks(report: Report) -> list[str]:
     if len(short):
         worst = short.groupby("client")["short_m3"].sum().idxmax()
         notes.append(
-            f"Unmet demand: {number(short['short_m3'].sum())} m³ on {short['date'].nunique()} day(s), most of it at {worst}."
+            f"Unmet demand: {number(short['short_m3'].sum())} m³ on {short['date'].nunique()} day(s), most of "
+            f"it at {worst}."
         )
     if (waste := plan.piles["waste_m3"].sum()) > 0:
         notes.append(f"{number(waste)} m³ of wood spoils at the roadside.")

@@ -34,7 +34,7 @@ def waste(report: Report) -> pd.DataFrame:
 
 
 def marginal_costs(report: Report) -> pd.DataFrame:
-    """What one more m³ of demand would cost, with the schedule as it is."""
+    """What the last m³ of each demand costs, with the schedule as it is."""
     return report.run.plan.needs[["date", "client", "product", "price"]]
 
 
@@ -89,7 +89,8 @@ class _Supply:
         if not reachable.any() or (shut_in & spare & (haul < penalty)).any():
             return (
                 ROAD_CLOSED,
-                f"There was {self.product} of the right age at {self._stands(piles[shut_in])}, but the road was closed.",
+                f"There was {self.product} of the right age at {self._stands(piles[shut_in])}, but the "
+                "road was closed.",
             )
         if (reachable & spare).any():
             nearest = np.where(reachable & spare, haul, np.inf).argmin()
@@ -138,8 +139,10 @@ class _Supply:
         market = self.market
         saved = float(market.leftover_cost(np.array(cut))) - market.holding_cost * (day - max(cut, 0))
         return (
-            f"Hauling from {self.instance.stands[stand]} to {self.names[buyer]} costs {self._price(market.haul_cost[stand, buyer])}, "
-            f"no less than the penalty of {self._price(market.shortage_cost[buyer, day])} plus the {self._price(saved)} "
+            f"Hauling from {self.instance.stands[stand]} to {self.names[buyer]} costs "
+            f"{self._price(market.haul_cost[stand, buyer])}, "
+            f"no less than the penalty of {self._price(market.shortage_cost[buyer, day])} plus the "
+            f"{self._price(saved)} "
             "of waste and holding that it would save."
         )
 

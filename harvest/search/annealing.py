@@ -1,4 +1,4 @@
-"""Simulated annealing on the routes: the body of mutation. `roam` prices moves by the estimate, `hone` by the network."""
+"""Simulated annealing, the body of mutation. `roam` prices moves by the estimate, `hone` by the network."""
 
 from typing import NamedTuple
 

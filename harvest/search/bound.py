@@ -49,12 +49,22 @@ class _Climber:
         self.mean = MOMENTUM * self.mean + (1 - MOMENTUM) * sums
         self.square = MEMORY * self.square + (1 - MEMORY) * sums**2
         steps = self.mean / (1 - MOMENTUM**self.count) / (np.sqrt(self.square / (1 - MEMORY**self.count)) + 1e-9)
-        weights = [weight * (fine if len(firsts) > 1 else 1) for weight, firsts in zip(TIME_SCALES.values(), self.firsts, strict=True)]
+        weights = [
+            weight * (fine if len(firsts) > 1 else 1)
+            for weight, firsts in zip(TIME_SCALES.values(), self.firsts, strict=True)
+        ]
         return np.sum([weight * steps[:, spread] for weight, spread in zip(weights, self.spread, strict=True)], axis=0)
 
 
 def raise_bound(
-    instance: Instance, terms: Terms, buyers: Buyers, unit_cost: float, steps: int, seconds: float, start: Prices | None, should_stop: Callable[[], bool],
+    instance: Instance,
+    terms: Terms,
+    buyers: Buyers,
+    unit_cost: float,
+    steps: int,
+    seconds: float,
+    start: Prices | None,
+    should_stop: Callable[[], bool],
 ) -> Prices:
     """Take `steps` steps on the prices, or fewer and longer ones if `seconds` would run out."""
     approach = shortest_approach(instance, terms) * instance.km_cost[:, None]
@@ -77,8 +87,18 @@ def raise_bound(
         size = unit_cost * first_step * (LAST_STEP / first_step) ** progress
         fine = 1.0 if start else min(progress / FINE_FROM, 1.0) ** 2
         unmet, overbooked = buyers.demand - delivered, busy - instance.works
-        wood = np.minimum(wood + size * prices.direction(np.where(wood < buyers.shortage, unmet, np.minimum(unmet, 0)), fine), buyers.shortage)
-        rent = np.maximum(rent + size * RENT_WEIGHT * output * rents.direction(np.where(rent > 0, overbooked, np.maximum(overbooked, 0)), fine), 0)
+        wood = np.minimum(
+            wood + size * prices.direction(np.where(wood < buyers.shortage, unmet, np.minimum(unmet, 0)), fine),
+            buyers.shortage,
+        )
+        rent = np.maximum(
+            rent
+            + size
+            * RENT_WEIGHT
+            * output
+            * rents.direction(np.where(rent > 0, overbooked, np.maximum(overbooked, 0)), fine),
+            0,
+        )
     return best
 
 

@@ -1,4 +1,4 @@
-"""Crossover by time window: a child has one parent's jobs on some days, whole stretches of routes, and the other's on the rest."""
+"""Crossover: a child has whole stretches of one parent's routes, and the other parent's jobs elsewhere."""
 
 from collections.abc import Sequence
 from typing import NamedTuple

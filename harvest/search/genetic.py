@@ -170,7 +170,9 @@ class Search:
             before, after = (cooled + (1 - cooled) * share for share in done)
             heat = effort.founding_heat(before), effort.founding_heat(after)
             spell = Spell("roam", seconds / effort.island_size, heat, after, effort.roam_period)
-            results = self._map([replace(self._order(genome, [spell]), scored=effort.windows == 1) for genome in genomes])
+            results = self._map(
+                [replace(self._order(genome, [spell]), scored=effort.windows == 1) for genome in genomes]
+            )
             genomes, last = [result[-1][0] for result in results], done[1] > 1 - 1e-6
             waited = self._elapsed() - scored_at >= SCORING_PAUSE * self.scoring_seconds
             if effort.windows == 1 or not self.timed or last or waited or self._over():
@@ -192,7 +194,10 @@ class Search:
                 for pair in zip(islands, waiting, strict=True)
                 for _ in range(children)
             ]
-            broods = [[self._individual(*child, order.bases) for child in brood] for order, brood in zip(orders, self._map(orders), strict=True)]
+            broods = [
+                [self._individual(*child, order.bases) for child in brood]
+                for order, brood in zip(orders, self._map(orders), strict=True)
+            ]
             self._end_generation()
             youth = 1 - min((self._elapsed() - first) / (self.seconds - first), 1)
             for k, island in enumerate(islands):

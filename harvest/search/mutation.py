@@ -29,7 +29,7 @@ BUILDING = dict.fromkeys(MOVES, 1) | {"insert": 12, "shift": 4, "relocate": 4, "
 
 @dataclass(frozen=True)
 class Spell:
-    """`heat` falls from its first value to its second, in days of cost. `stiffness` of the estimate runs from 0 to 1."""
+    """`heat` falls from its first value to its second, in days of cost. `stiffness` runs from 0 to 1."""
 
     kind: Literal["build", "roam", "hone"]
     seconds: float

@@ -32,14 +32,18 @@ def relax(
     worth, days = worth_by_day(buyers, wood, top), terms.days
     value, delivered, busy = 0.0, np.zeros(wood.shape), np.zeros(rent.shape)
     for k in range(len(buyers.stock)):
-        gain, buyer, day = best_use(buyers, wood, buyers.stock[k, 0], buyers.stock[k, 1], buyers.stock[k, 2], -buyers.stock_leftover[k])
+        gain, buyer, day = best_use(
+            buyers, wood, buyers.stock[k, 0], buyers.stock[k, 1], buyers.stock[k, 2], -buyers.stock_leftover[k]
+        )
         value -= gain * buyers.stock_m3[k]
         if buyer >= 0:
             delivered[buyer, day] += buyers.stock_m3[k]
     paid = np.zeros((len(crews), 2 * days + 2))  # the rent of a crew's working days before its k-th
     for crew in crews:
         for k in range(2 * days + 1):
-            paid[crew, k + 1] = paid[crew, k] + (rent[crew, terms.nth_day[crew, k]] if k < terms.worked[crew, days] else 0.0)
+            paid[crew, k + 1] = paid[crew, k] + (
+                rent[crew, terms.nth_day[crew, k]] if k < terms.worked[crew, days] else 0.0
+            )
     chances = Chances(np.zeros(days + 1, np.int64), np.zeros(days + 1), np.zeros(days + 1))
     for stand in range(len(terms.total)):
         best, best_crew, calendar, count = NO_JOB if terms.locked[stand] else 0.0, -1, -1, 0
@@ -47,7 +51,10 @@ def relax(
             if terms.duration[crew, stand] > 0:
                 if calendars[crew] != calendar:
                     calendar, count = calendars[crew], _list_chances(terms, worth, chances, crew, stand)
-                cost = approach[crew, stand] + _best_start(terms, chances, count, paid, crew, stand, not terms.closes[stand])[0]
+                cost = (
+                    approach[crew, stand]
+                    + _best_start(terms, chances, count, paid, crew, stand, not terms.closes[stand])[0]
+                )
                 if cost < best:
                     best, best_crew = cost, crew
         value += best
@@ -56,7 +63,10 @@ def relax(
             first = _best_start(terms, chances, count, paid, best_crew, stand, False)[1]
             stop, rate = min(first + terms.duration[best_crew, stand], count), terms.rate[best_crew, stand]
             for i in range(first, stop):
-                day, m3 = np.int64(terms.nth_day[best_crew, chances.working[i]]), min(rate, terms.total[stand] - (i - first) * rate)
+                day, m3 = (
+                    np.int64(terms.nth_day[best_crew, chances.working[i]]),
+                    min(rate, terms.total[stand] - (i - first) * rate),
+                )
                 deliver(buyers, wood, top, top_day, stand, day, m3, delivered)
             held = chances.working[stop - 1] + 1 + terms.move_days[best_crew]
             for k in range(chances.working[first], min(held, terms.worked[best_crew, days])):
@@ -78,7 +88,9 @@ def _list_chances(terms: Terms, worth: Array, chances: Chances, crew: int, stand
 
 
 @smooth_step
-def _best_start(terms: Terms, chances: Chances, count: int, paid: Array, crew: int, stand: int, quick: bool) -> tuple[float, int]:
+def _best_start(
+    terms: Terms, chances: Chances, count: int, paid: Array, crew: int, stand: int, quick: bool
+) -> tuple[float, int]:
     """The least cost of the job with its rent, less its wood's worth, and the chance on which it then starts.
 
     With `quick`, which needs every working day to be a chance, jobs that end in time are tried in one vector loop that
@@ -100,8 +112,12 @@ def _best_start(terms: Terms, chances: Chances, count: int, paid: Array, crew: i
         stop = min(start + needed, count)
         finished, k, last = stop - start == needed, chances.working[start], chances.working[stop - 1]
         if low <= k < high and (terms.latest[stand] == terms.days or (finished and last < ends_before)):
-            cost = (whole + unused * chances.worth[stop - 1]) if finished else job_cost(terms, crew, stand, stop - start)
-            cost += paid[crew, last + 1 + moving] - paid[crew, k] - rate * (chances.before[stop] - chances.before[start])
+            cost = (
+                (whole + unused * chances.worth[stop - 1]) if finished else job_cost(terms, crew, stand, stop - start)
+            )
+            cost += (
+                paid[crew, last + 1 + moving] - paid[crew, k] - rate * (chances.before[stop] - chances.before[start])
+            )
             if cost < best:
                 best, best_start = cost, start
     return best, best_start

@@ -46,7 +46,7 @@ def add_stock(net: Network, buyers: Buyers) -> None:
 def try_drafts(
     terms: Terms, buyers: Buyers, net: Network, routes: Routes, stacks: Stacks, drafted: int, allowed: float
 ) -> tuple[int, float]:
-    """Commit the drafts if deliveries get no more than `allowed` dearer. Gives the piles made and that change, or inf."""
+    """Commit the drafts if deliveries get at most `allowed` dearer. Gives the piles seen, and that change or inf."""
     old, new = 0, 0
     for crew in routes.drafted[:drafted]:
         for place in range(routes.draft_count[crew]):

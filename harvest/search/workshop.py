@@ -50,7 +50,7 @@ class Workshop:
 
     @cached_property
     def unit_cost(self) -> float:
-        """About what a delivered m³ costs. Every sum of money in the search is a multiple of it, so none needs tuning."""
+        """About what a delivered m³ costs. Every sum of money in the search is a multiple of it."""
         instance, buyers = self.instance, self.buyers
         crew, stand = np.nonzero(instance.duration)
         cutting = (

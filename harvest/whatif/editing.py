@@ -12,7 +12,7 @@ def with_job(schedule: Sequence[Job], stand: str, job: Job | None) -> tuple[Job,
 
 
 def with_locks(scenario: Scenario, schedule: Sequence[Job], stands: Collection[str], keep_dates: bool) -> Scenario:
-    """The scenario with just these stands locked. A lock that it already has stays as it is; the schedule holds them all."""
+    """The scenario with just these stands locked. A lock that it already has stays as it is."""
     kept = [row for row in scenario.tables["locks"] if row["stand"] in stands]
     new = set(stands) - {row["stand"] for row in kept}
     added = [

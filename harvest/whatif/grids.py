@@ -9,7 +9,7 @@ from typing import Any
 from harvest.errors import HarvestError, did_you_mean
 from harvest.files.scenarios import apply_changes
 from harvest.files.variants import Change
-from harvest.files.vocabulary import column_named
+from harvest.files.vocabulary import column_named, table_named
 from harvest.model.scenario import Scenario
 from harvest.model.schema import SETTINGS, TABLES
 
@@ -30,7 +30,10 @@ def read_axis(spec: str, action: str) -> Axis:
         known = [*SETTINGS.names, *(f"{table.name}.{name}" for table in TABLES.values() for name in table.names)]
         raise HarvestError(f'"{column}" is not a setting; for a column write TABLE.COLUMN{did_you_mean(column, known)}')
     where = {match["key"].strip(): match["id"].strip()} if match["key"] else {}
-    subject, axis = column + (f" of {match['id']}" if where else ""), []
+    table = TABLES.get(table_named(match["table"] or "") or "", SETTINGS)
+    meaning = column_named(table, column)
+    words = table.column(meaning).label.replace("{cur}/", "per ").replace(" ({cur})", "") if meaning else column
+    subject, axis = words + (f" of {match['id']}" if where else ""), []
     for text in (value.strip() for value in match["values"].split(",")):
         value: Any = float(text) if re.fullmatch(r"-?(0|[1-9]\d*)?\.\d+|[1-9]\d*|0", text) else text
         change = Change(match["table"] or "scenario", where, **{action: {column: value}})

@@ -57,7 +57,7 @@ def test_compare_stress_replan_and_sweep(run):
     output = run(
         "sweep 1 --set products.shelf_life_days=2,9 --scale demand.m3_per_day[client=M]=0.5 --generations 1 --workers 1"
     )
-    assert "shelf_life_days = 9, m3_per_day of M × 0.5" in output and len(harvest.runs()) == 6
+    assert "Shelf life (days) = 9, Demand (m³/day) of M × 0.5" in output and len(harvest.runs()) == 6
 
 
 @pytest.mark.parametrize(

@@ -47,10 +47,12 @@ def test_all_errors_come_together_with_file_row_column_and_value():
         "clients.csv, row 3, column y_km: is blank; a place needs both x_km and y_km",
         'locks.csv, row 2, column start, value "soon": expected a date such as 2027-03-25',
         'locks.csv, row 2, column stand, value "Z": expected a stand that is listed in stands',
-        'volumes.csv, row 2, column product, value "pnie": expected a product that is listed in products; did you mean "pine"?',
+        'volumes.csv, row 2, column product, value "pnie": expected a product that is listed in products; '
+        'did you mean "pine"?',
         'volumes.csv, row 3, column m3, value "-3": is negative; expected 0 or more',
         'volumes.csv, row 5, column m3, value "#N/A": is a spreadsheet error; mend the formula or type a value',
-        'volumes.csv, row 5, column stand, value "B": duplicate of row 3; expected each stand and product to be listed once',
+        'volumes.csv, row 5, column stand, value "B": duplicate of row 3; '
+        "expected each stand and product to be listed once",
         "volumes.csv, row 6: looks like a totals row; delete it",
     ]
 

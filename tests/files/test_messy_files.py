@@ -77,9 +77,7 @@ WAYS = {
     "day first": {"cell": lambda c: ISO.sub(r"\3/\2/\1", c)},
     "month first with time": {"cell": lambda c: ISO.sub(r"\2/\3/\1 12:00:00 AM", c)},
     "two-digit year": {"cell": lambda c: ISO.sub(lambda m: f"{m[3]}.{m[2]}.{m[1][2:]}", c)},
-    "month names": {
-        "cell": lambda c: ISO.sub(lambda m: f"{m[3]}-{MONTHS[int(m[2]) - 1]}-{m[1]}", c)
-    },
+    "month names": {"cell": lambda c: ISO.sub(lambda m: f"{m[3]}-{MONTHS[int(m[2]) - 1]}-{m[1]}", c)},
     "excel serials": {
         "cell": lambda c: ISO.sub(lambda m: str((date.fromisoformat(m[0]) - date(2027, 1, 1)).days + 46388), c)
     },
@@ -122,7 +120,7 @@ def test_settings_typed_as_in_a_spreadsheet(clean):
 @pytest.mark.parametrize("out", ["copy", "copy.xlsx"])
 def test_an_exported_scenario_reads_back_equal(out):
     names = ["007", "7", "NA", "=1+1", "'=quoted", "-x", 'a "b", c', "Total", "1e5"]
-    stands = [{"stand": name, "type": "flat", "x_km": -1.234, "y_km": 1 / 3, "owner": "@someone"} for name in names]
+    stands = [{"stand": name, "type": "flat", "x_km": -1.234, "y_km": 0.1 + 0.2, "owner": "@someone"} for name in names]
     scenario = small(
         stands=stands,
         volumes=[{"stand": name, "product": "pine", "m3": 1.234} for name in names],

@@ -120,7 +120,7 @@ def test_a_degree_of_latitude_is_111_km():
 
 def test_overlapping_demand_adds_up_and_prices_are_marginal_costs():
     plan = price(small(demand=[need(1, 1, m3_per_day=30), need(1, 1, m3_per_day=20), need(9, 9)]), [job("C", "B", 0)])
-    # One more m³ on day 1 is hauled for 3, and saves 7 of waste and two days of holding.
+    # The last m³ on day 1 is hauled for 3, and saves 7 of waste and two days of holding.
     assert plan.needs[["m3", "price"]].to_numpy().tolist() == [[50, 3 - 7 - 1], [50, 40]]
     assert plan.piles["worth"].tolist() == [-7 - 1.5]
 
