@@ -14,12 +14,13 @@ COLD = 0.008
 JOBS_IN_A_WINDOW = 45
 TRIALS_TO_SETTLE = 12  # times jobs cubed: beyond this a longer anneal gains less than another individual
 MOST_ON_AN_ISLAND = 8
-FOUNDING_SHARE = 0.82
+FOUNDING_SHARE = 0.72
 HONE_MOVES = 400  # priced for each job in one mutation, where the budget allows
 
 
 @dataclass(frozen=True)
 class Effort:
+    jobs: int
     windows: int  # tasks that work on one individual at once
     islands: int
     island_size: int
@@ -68,6 +69,7 @@ def share_out(shop: Workshop, jobs: int, workers: int, seconds: float) -> Effort
     depth = hone_seconds / move_seconds(1) / (jobs / windows)  # moves priced for each job in one mutation
     coarse = int(np.clip(shop.shortest_life // 6, 1, 6))
     return Effort(
+        jobs=jobs,
         windows=windows,
         islands=islands,
         island_size=island_size,

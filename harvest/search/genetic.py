@@ -25,7 +25,7 @@ from transport_solver import Basis
 GENERATION_SECONDS = 0.25  # nominal work of one generation for each 200 jobs, when generations are counted
 BOUND_SHARE, MOST_BOUND_STEPS = 0.04, 3000
 FIRST_PRICES_SECONDS = 6.0
-FOUNDING_STRETCHES, SHORTEST_STRETCH = 70, 0.2
+STRETCH_SECONDS = 0.0008  # for each job: windows are cut anew this often, before they drift apart
 SCORING_PAUSE = 10  # times as long as an exact solve takes
 LONGEST_GENERATION = 3.0  # seconds, so that the best is saved often and a stop is heeded soon
 MIGRATION_EVERY = 10
@@ -163,9 +163,9 @@ class Search:
         """
         effort, first, genomes = self.effort, self._elapsed(), [founder.genome for founder in founders]
         length, scored_at = (self._left() if self.timed else self.seconds) * effort.founding_share, first
-        stretches = FOUNDING_STRETCHES if effort.windows > 1 else 8
+        stretch = STRETCH_SECONDS * effort.jobs if effort.windows > 1 else length / 8
         while length > 0 and (genomes[0] is not founders[0].genome or not self._over()):
-            seconds = self._generation_seconds(max(length / stretches, SHORTEST_STRETCH), first + length)
+            seconds = self._generation_seconds(stretch, first + length)
             done = [min((self._elapsed() + ahead - first) / length, 1) for ahead in (0, seconds)]
             before, after = (cooled + (1 - cooled) * share for share in done)
             heat = effort.founding_heat(before), effort.founding_heat(after)
@@ -174,7 +174,7 @@ class Search:
                 [replace(self._order(genome, [spell]), scored=effort.windows == 1) for genome in genomes]
             )
             genomes, last = [result[-1][0] for result in results], done[1] > 1 - 1e-6
-            waited = self._elapsed() - scored_at >= SCORING_PAUSE * self.scoring_seconds
+            waited = self._elapsed() - scored_at >= max(SCORING_PAUSE * self.scoring_seconds, min(length / 20, 1.5))
             if effort.windows == 1 or not self.timed or last or waited or self._over():
                 founders, scored_at = [self._individual(*result[-1]) for result in results], self._elapsed()
                 self._end_generation()
