@@ -8,7 +8,7 @@ from harvest.model.instance import UNCUT
 from harvest.search.buyers import Buyers
 from harvest.search.estimate import Estimate, book_drafts, settle_ledger, try_split
 from harvest.search.moves import INSERT, below, propose, uniform
-from harvest.search.network import SCANS, Network
+from harvest.search.network import LAST_SCAN, SCANS, Network
 from harvest.search.repiling import Stacks, try_drafts
 from harvest.search.routes import Routes, close_drafts, draft_edits, glance
 from harvest.search.terms import Terms
@@ -16,6 +16,7 @@ from transport_solver.jit import Array, hot_kernel, step
 
 STICKY_SHARE = 0.4
 RIPPLE_DAYS = 10.0  # the least that a move may shift other jobs; most may do more
+MOST_PASSES = 25  # over the network, for one move: those that need more are seldom accepted
 CURRENT, BEST = range(2)
 
 
@@ -73,6 +74,7 @@ def hone(
         drafted, cost = _draft_move(terms, routes, walk, allowed)
         stop -= 8
         if drafted:
+            net.counts[LAST_SCAN] = net.counts[SCANS] + MOST_PASSES * max(net.chain_nodes, 1000)
             piles, change = try_drafts(terms, buyers, net, routes, stacks, drafted, allowed - cost)
             stop -= 3 * piles
             walk.cost[CURRENT] += cost + change if change < np.inf else 0.0

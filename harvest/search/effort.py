@@ -8,13 +8,14 @@ import numpy as np
 from harvest.search.mutation import SCANS_A_SECOND, TRIALS_A_SECOND, Spell
 from harvest.search.workshop import Workshop
 
-FIRST_HEAT, LAST_HEAT = 0.17, 0.04  # of the founders' anneal, in days of cost
+FIRST_HEAT, LAST_HEAT = 0.15, 0.035  # of the founders' anneal, in days of cost
 SMALL_FIRST_HEAT = 1.0
 COLD = 0.008
 JOBS_IN_A_WINDOW = 45
 TRIALS_TO_SETTLE = 12  # times jobs cubed: beyond this a longer anneal gains less than another individual
 MOST_ON_AN_ISLAND = 8
-FOUNDING_SHARE = 0.72
+FOUNDING_SHARE = 0.62
+FINEST_NETWORK = 5_000  # nodes for one product; a larger network merges days
 HONE_MOVES = 400  # priced for each job in one mutation, where the budget allows
 
 
@@ -29,7 +30,7 @@ class Effort:
     roam_period: int
     hone_seconds: float  # of one mutation
     hone_heat: float  # the most that one starts from
-    hone_periods: tuple[int, ...]
+    hone_period: int
 
     def founding_heat(self, cooled: float) -> float:
         return self.first_heat * (LAST_HEAT / self.first_heat) ** min(cooled, 1)
@@ -43,11 +44,7 @@ class Effort:
             spells += [Spell("roam", seconds / 6, (hot, hot / 2), 0.3, self.roam_period)]
             spells += [Spell("roam", seconds / 6, (hot / 2, LAST_HEAT), 1.0, self.roam_period)]
             seconds *= 2 / 3
-        steps = np.geomspace(heat, COLD, len(self.hone_periods) + 1).tolist()
-        shares = (1.0,) if len(self.hone_periods) == 1 else (0.7, 0.3)
-        for hot, cold, share, period in zip(steps, steps[1:], shares, self.hone_periods, strict=False):
-            spells.append(Spell("hone", seconds * share, (hot, cold), period=period))
-        return tuple(spells)
+        return (*spells, Spell("hone", seconds, (heat, COLD), period=self.hone_period))
 
 
 def share_out(shop: Workshop, jobs: int, workers: int, seconds: float) -> Effort:
@@ -60,23 +57,29 @@ def share_out(shop: Workshop, jobs: int, workers: int, seconds: float) -> Effort
     island_size = int(np.clip(seconds / 3 / settle_seconds, 1, MOST_ON_AN_ISLAND))
     founding_share = float(np.clip(island_size * settle_seconds / seconds, 0.1, FOUNDING_SHARE))
 
-    def move_seconds(period: int) -> float:
-        """Fitted to the examples: pricing a move scans somewhat more nodes than a product's network has."""
-        return (100 + float(((np.diff(shop.buyers.edges) * days / period) ** 1.2).sum())) / SCANS_A_SECOND
-
+    nodes = np.diff(shop.buyers.edges) * days
+    period = (
+        1
+        if nodes.max() <= FINEST_NETWORK
+        else int(np.clip(2.5 * nodes.max() / FINEST_NETWORK, 1, max(shop.shortest_life // 6, 1)))
+    )
+    # Both are fitted to the examples: pricing a move scans somewhat more nodes than a product's network has.
+    move_seconds = (100 + float(((nodes / period) ** 1.2).sum())) / SCANS_A_SECOND
+    loading_seconds = jobs * move_seconds * nodes.max() / period / FINEST_NETWORK
     evolution = seconds * (1 - founding_share)
-    hone_seconds = min(HONE_MOVES * jobs * move_seconds(1), evolution / max(8, 3 * island_size))
-    depth = hone_seconds / move_seconds(1) / (jobs / windows)  # moves priced for each job in one mutation
-    coarse = int(np.clip(shop.shortest_life // 6, 1, 6))
+    hone_seconds = min(HONE_MOVES * jobs * move_seconds, max(evolution / max(8, 3 * island_size), 3 * loading_seconds))
+    depth = hone_seconds / move_seconds / (jobs / windows)  # moves priced for each job in one mutation
+    if "network" in shop.without or evolution < 3 * loading_seconds:
+        founding_share = 1.0
     return Effort(
         jobs=jobs,
         windows=windows,
         islands=islands,
         island_size=island_size,
-        founding_share=1.0 if "network" in shop.without else 0.0 if "estimate" in shop.without else founding_share,
+        founding_share=0.0 if "estimate" in shop.without else founding_share,
         first_heat=float(np.clip(FIRST_HEAT * (200 / jobs) ** 0.7, FIRST_HEAT, SMALL_FIRST_HEAT)),
-        roam_period=int(np.clip(shop.shortest_life // 8, 1 + days // 400, 4 + days // 400)),
+        roam_period=int(np.clip(shop.shortest_life // 12, 1 + days // 400, 4 + days // 400)),
         hone_seconds=max(hone_seconds, 0.002),
-        hone_heat=float(np.clip(0.3 * (depth / HONE_MOVES) ** 0.6, 0.02, 0.3)),
-        hone_periods=(1,) if depth > HONE_MOVES / 2 or coarse == 1 else (coarse, 1),
+        hone_heat=float(np.clip(0.3 * (depth / HONE_MOVES) ** 0.6, 0.03, 0.3)),
+        hone_period=period,
     )

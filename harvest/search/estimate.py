@@ -22,6 +22,7 @@ LEDGER = np.dtype([(name, np.float64) for name in ("inflow", "trial", "stock", "
 CHOICES = 16
 CHOICE_SPREAD = 0.11  # a buyer who pays this share of the unit cost less is tried e times less often
 BORROWED_DAYS = 14  # of a buyer's demand
+DOUBLING_DAYS = 3  # borrowing this many days of demand costs twice as much a m³
 
 
 class Stiffness(NamedTuple):
@@ -37,6 +38,7 @@ class Estimate(NamedTuple):
     ledger: Array  # [buyer, period]; after the buyers come each product's total, and last a row for wood that is left
     touched: Array  # [buyer, 2]: the first and last period with a trial inflow
     charge: float  # for one m³ borrowed for one period
+    steepness: Array  # by row: what each m³ already borrowed adds to that charge
     splits: Array  # [stand, product]
     choices: Array  # [stand, product, k]: buyers, each as often as it should be tried
     kept: Array
@@ -107,6 +109,7 @@ def make_estimate(
         ledger,
         touched,
         charge * period,
+        np.pad(charge * period / np.maximum(DOUBLING_DAYS * demand.mean(axis=1), 1e-9), (0, products + 1)),
         splits,
         choices,
         np.zeros(len(splits), np.bool_),
@@ -250,13 +253,15 @@ def _run_stock(estimate: Estimate, buyer: int, keep: bool) -> float:
     """The change in one row's cost, from the first touched period until its stock is again as it was."""
     row, first, last = np.uint64(buyer), np.uint64(estimate.touched[buyer, 0]), np.uint64(estimate.touched[buyer, 1])
     stock, change = estimate.ledger[row, first - np.uint64(1)].stock if first else 0.0, 0.0
+    steepness = estimate.steepness[row]
     for period in range(first, np.uint64(estimate.ledger.shape[1] - 1)):
         line = estimate.ledger[row, period]
         inflow = line.inflow + line.trial
         unbounded = stock + inflow
         stock = min(max(unbounded, line.floor), line.room)
         cost = max(line.floor - unbounded, 0.0) * line.buy - max(unbounded - line.room, 0.0) * line.sell
-        cost += max(-stock, 0.0) * estimate.charge
+        debt = max(-stock, 0.0)
+        cost += debt * (estimate.charge + steepness * debt)
         change += cost - line.cost
         rejoined = (period >= last) & (abs(stock - line.stock) < 1e-6)
         if keep:

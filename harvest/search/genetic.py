@@ -26,7 +26,7 @@ GENERATION_SECONDS = 0.25  # nominal work of one generation for each 200 jobs, w
 BOUND_SHARE, MOST_BOUND_STEPS = 0.04, 3000
 FIRST_PRICES_SECONDS = 6.0
 STRETCH_SECONDS = 0.0008  # for each job: windows are cut anew this often, before they drift apart
-SCORING_PAUSE = 10  # times as long as an exact solve takes
+SCORING_PAUSE = 5  # times as long as an exact solve takes
 LONGEST_GENERATION = 3.0  # seconds, so that the best is saved often and a stop is heeded soon
 MIGRATION_EVERY = 10
 CROSSOVER_SHARE, SHAKE_SHARE = 0.7, 0.3
@@ -87,7 +87,8 @@ class Search:
         if not self._over():
             founders = [given] * count if from_start else self._build(count)
             founders = self._found(founders, cooled if from_start else 0.0)
-            self._evolve([founders[k :: effort.islands] for k in range(effort.islands)], given)
+            if effort.founding_share < 1:
+                self._evolve([founders[k :: effort.islands] for k in range(effort.islands)], given)
         self._report()
         return self.best[0].genome.schedule
 

@@ -21,9 +21,9 @@ from harvest.search.workshop import Workshop
 # Without a clock, effort is counted in nominal seconds: about what one core does in a second.
 TRIALS_A_SECOND, SCANS_A_SECOND = 1_000_000, 20_000_000
 SLICE_SECONDS = 0.004
-RESPLIT_SHARE = 0.17
-ROAM_SLACK, HONE_SLACK = 0.3, 0.06  # in days of cost; more is added with the heat
-SOFT, HARD = Stiffness(0.17, 0.006, 0.09), Stiffness(0.34, 0.04, 0.7)
+RESPLIT_SHARE = 0.19
+ROAM_SLACK, HONE_SLACK = 0.16, 0.06  # in days of cost; more is added with the heat
+SOFT, HARD = Stiffness(0.17, 0.0025, 0.09), Stiffness(0.28, 0.018, 0.7)
 BUILDING = dict.fromkeys(MOVES, 1) | {"insert": 12, "shift": 4, "relocate": 4, "replace": 4}
 
 

@@ -20,7 +20,7 @@ from transport_solver.jit import Array, hot_kernel, step
 
 M3_GRID = 256.0
 CHAIN, SHORTAGE, PILE_ARCS = range(3)  # blocks of arcs, each as long as the chain nodes but the last
-FREE, ADDED, REMOVED, UNSETTLED, SEARCHES, SCANS = range(6)  # counters
+FREE, ADDED, REMOVED, UNSETTLED, SEARCHES, SCANS, LAST_SCAN = range(7)  # counters
 NONE = -1
 
 
@@ -89,8 +89,8 @@ def make_network(buyers: Buyers, crews: int, unit_cost: float, period: int, pric
     stock = flow[:chain] = cap[:chain] * (np.roll(price[:chain], -1) > price[:chain])
     short = flow[chain : 2 * chain] = demand.ravel() * (price[:chain] > cost[chain : 2 * chain])
     excess[:chain] = np.roll(stock, 1) - stock + short - demand.ravel()
-    counts = np.zeros(6, np.int64)
-    counts[FREE] = piles
+    counts = np.zeros(7, np.int64)
+    counts[FREE], counts[LAST_SCAN] = piles, 2**62
     return Network(
         period,
         periods,

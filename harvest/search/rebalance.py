@@ -5,7 +5,7 @@ Prices only ever raise the lower bound in `change`, so most bad moves are refute
 
 import numpy as np
 
-from harvest.search.network import NONE, SCANS, SEARCHES, SHORTAGE, UNSETTLED, Network, add_to, pile_arc
+from harvest.search.network import LAST_SCAN, NONE, SCANS, SEARCHES, SHORTAGE, UNSETTLED, Network, add_to, pile_arc
 from transport_solver.jit import hot_kernel, step
 
 FEW_SOURCES = 64  # up to this many, the largest excess goes first, since it raises the bound fastest
@@ -13,7 +13,10 @@ FEW_SOURCES = 64  # up to this many, the largest excess goes first, since it rai
 
 @hot_kernel
 def rebalance(net: Network, allowed: float) -> bool:
-    """True with the new optimum in place if the cost has changed by no more than `allowed`."""
+    """True with the new optimum in place if the cost has changed by no more than `allowed`.
+
+    It also gives up when the count of nodes scanned passes `LAST_SCAN`.
+    """
     if net.change[0] > allowed:
         return False
     _net_out_along_chains(net)
@@ -29,7 +32,7 @@ def rebalance(net: Network, allowed: float) -> bool:
             continue
         sign = 1 if net.excess[source] > 0 else -1
         target = _search(net, source, sign, allowed)
-        if target == NONE:
+        if target == NONE or net.counts[SCANS] > net.counts[LAST_SCAN]:
             return False
         _augment(net, source, target, sign)
     return True
