@@ -10,7 +10,7 @@ import numpy as np
 from benchmarks.common import REFERENCE, ROOT, print_machine, print_table
 from benchmarks.peers import PEERS, Array, Network, augmented, median_ms, network
 from transport_solver import assign, generate, solve
-from transport_solver.formats import read_problem_text
+from transport_solver.formats import decode, read_problem_text
 
 SIDES, DENSITIES, MOST_ARCS = (200, 500, 1000, 2000, 5000), (0.01, 0.05, 0.2, 1.0), 5_000_000
 
@@ -22,7 +22,7 @@ def problems() -> Iterator[tuple[str, Network]]:
             yield f"{side} × {side}, {density}", network(supply, demand, *cost)
     for path in sorted((REFERENCE / "instances").glob("*")):
         if path.suffix in (".min", ".csv"):
-            read = read_problem_text(path.read_text())
+            read = read_problem_text(decode(path.read_bytes()))
             scale = 1 if (read.supply % 1 == 0).all() else 100  # two of the peers take whole numbers only
             yield path.stem, network(read.supply * scale, read.demand * scale, *read.cost)
         elif path.suffix == ".txt":

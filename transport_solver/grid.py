@@ -25,16 +25,23 @@ def longest_path(problem: Problem) -> int:
 
 
 def make_grid(problem: Problem) -> Grid:
-    path = longest_path(problem)
-    cost_scale = 2.0 ** min(PATH_BITS - math.frexp(problem.largest_cost * path)[1], 1000)
-    if problem.priced:
-        root_costs = np.rint(problem.leftover_costs * cost_scale).astype(np.int64)
-    else:
-        # A path that moves one unit more frees two root arcs, and no path costs as much as two of these.
-        root_costs = np.empty(len(problem.amounts), np.int64)
-        root_costs.fill(path * (int(problem.largest_cost * cost_scale) + 2))
-    amount_scale = 2.0 ** (61 - math.frexp(problem.total_amount)[1])
+    cost_scale, amount_scale, root_cost = scales(problem.largest_cost, longest_path(problem), problem.total_amount)
+    root_costs = (
+        np.rint(problem.leftover_costs * cost_scale).astype(np.int64)
+        if problem.priced
+        else np.full(len(problem.amounts), root_cost)
+    )
     return Grid(cost_scale, amount_scale, root_costs, problem.whole_costs and cost_scale >= 1)
+
+
+@hot_kernel
+def scales(largest_cost: float, path: int, total_amount: float) -> tuple[float, float, int]:
+    """Of costs and of amounts, and the cost M of an unpriced root arc.
+
+    A path that moves one unit more frees two root arcs, and no path costs as much as two of these.
+    """
+    cost_scale = math.ldexp(1.0, min(PATH_BITS - math.frexp(largest_cost * path)[1], 1000))
+    return cost_scale, math.ldexp(1.0, 61 - math.frexp(total_amount)[1]), path * (int(largest_cost * cost_scale) + 2)
 
 
 @step

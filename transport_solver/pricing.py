@@ -21,6 +21,7 @@ class ArcList(NamedTuple):
     ids: Array  # index in the problem's arcs, or ROOT_ARC
 
 
+@hot_kernel
 def spreading_stride(count: int) -> int:
     """A step that visits all of `count` places once, with successive ones far apart."""
     stride = int(count * 0.381966) + 1
@@ -29,29 +30,25 @@ def spreading_stride(count: int) -> int:
     return stride
 
 
-def list_arcs(tree: Tree, arcs: Arcs, chosen: Array, scale: float, root_costs: Array) -> ArcList:
-    """The chosen arcs and all root arcs, mixed so that each block samples the whole problem."""
-    stride = spreading_stride(len(chosen) + len(root_costs))
-    return ArcList(*_mix_arcs(tree.origins, arcs, chosen, scale, root_costs, stride))
-
-
 def optimise(tree: Tree, listed: ArcList, block: int) -> int:
     """Pivot until no listed arc has a negative reduced cost, and give the number of pivots."""
     pivots, position, done = 0, 0, False
     while not done:
-        made, position, done = _pivot_a_while(tree, listed, block, position)
+        made, position, done = pivot_a_while(tree, listed, block, position)
         pivots += made
     return pivots
 
 
+@hot_kernel
 def tuned_block(listed: ArcList) -> int:
-    return max(16, int(0.5 * math.sqrt(len(listed.costs))))
+    """Large, because pricing an arc costs far less than a poor pivot."""
+    return max(16, int(4 * math.sqrt(len(listed.costs))))
 
 
 @kernel
-def _mix_arcs(
-    origins: int, arcs: Arcs, chosen: Array, scale: float, root_costs: Array, stride: int
-) -> tuple[Array, Array, Array, Array]:
+def list_arcs(tree: Tree, arcs: Arcs, chosen: Array, scale: float, root_costs: Array) -> ArcList:
+    """The chosen arcs and all root arcs, mixed so that each block samples the whole problem."""
+    origins, stride = tree.origins, spreading_stride(len(chosen) + len(root_costs))
     root, count = len(root_costs), len(chosen) + len(root_costs)
     tails, heads = np.empty(count, np.uint32), np.empty(count, np.uint32)
     costs, ids = np.empty(count, np.int64), np.empty(count, np.int64)
@@ -67,11 +64,11 @@ def _mix_arcs(
         source += stride
         if source >= count:
             source -= count
-    return tails, heads, costs, ids
+    return ArcList(tails, heads, costs, ids)
 
 
 @hot_kernel
-def _pivot_a_while(tree: Tree, listed: ArcList, block: int, position: int) -> tuple[int, int, bool]:
+def pivot_a_while(tree: Tree, listed: ArcList, block: int, position: int) -> tuple[int, int, bool]:
     """Enter the best arc of each block in turn. Done only after a whole round of the list without a pivot."""
     tails, heads, costs, price = listed.tails, listed.heads, listed.costs, tree.price
     count, pivots, clean, work = len(costs), 0, 0, 0

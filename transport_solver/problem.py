@@ -12,6 +12,7 @@ LARGEST_NUMBER = 1e100
 SMALLEST_AMOUNT = 1e-100
 SMALLEST_SHARE = 1e-33  # of the total amount: flows are held in 124 bits
 MOST_NODES = 2**24
+DOUBLE_PRECISION = 2.0**-50
 
 
 @dataclass(frozen=True)
@@ -57,11 +58,11 @@ def read_problem(supply: ArrayLike, demand: ArrayLike, cost: Any, surplus_cost: 
     if m + n > MOST_NODES:
         raise ValueError(f"{m + n:,} origins and destinations is past the limit of {MOST_NODES:,}")
     amounts = np.concatenate((offered, wanted))
-    bad, total = _survey_amounts(amounts)
+    bad, total = survey_amounts(amounts)
     if bad >= 0:
         raise _amount_error(f"supply[{bad}]" if bad < m else f"demand[{bad - m}]", amounts[bad])
     arcs = read_arcs(cost, m, n)
-    bad, largest, whole, absent = _survey_arcs(arcs, m, n)
+    bad, largest, whole, absent = survey_arcs(arcs, m, n)
     if bad >= 0:
         raise _arc_error(arcs, bad, m, n)
     if absent:
@@ -79,7 +80,9 @@ def read_problem(supply: ArrayLike, demand: ArrayLike, cost: Any, surplus_cost: 
         largest = max(largest, float(np.abs(leftover).max(initial=0)))
         whole = whole and bool((leftover == np.rint(leftover)).all())
     single = np.float32 in (getattr(supply, "dtype", None), getattr(demand, "dtype", None))
-    return Problem(m, amounts, arcs, leftover, priced, banded, largest, whole, total, 2.0 ** (-23 if single else -50))
+    return Problem(
+        m, amounts, arcs, leftover, priced, banded, largest, whole, total, 2.0**-23 if single else DOUBLE_PRECISION
+    )
 
 
 def read_arcs(cost: Any, m: int, n: int) -> Arcs:
@@ -97,7 +100,7 @@ def read_arcs(cost: Any, m: int, n: int) -> Arcs:
             cost = np.where(np.ma.getmaskarray(cost), np.inf, _numbers(cost.data, "cost", 2))
         matrix = _numbers(cost, "cost", 2) if m * n or np.size(cost) else np.zeros((m, n))
         _require_shape(matrix.shape, m, n)
-        rows, cols, costs = _finite_cells(_frozen(matrix))
+        rows, cols, costs = _finite_cells(matrix)
     cols = _indices(cols, "cols")
     return make_arcs(_indices(rows, "rows"), cols, cols, _numbers(costs, "costs", 1))
 
@@ -106,7 +109,7 @@ def make_arcs(*parts: Array) -> Arcs:
     if len({len(part) for part in parts}) > 1:
         lengths = ", ".join(str(len(part)) for part in (parts if parts[1] is not parts[2] else parts[:2] + parts[3:]))
         raise ValueError(f"the index and cost arrays of the arcs differ in length: {lengths}")
-    return Arcs(*map(_frozen, parts))
+    return Arcs(*(np.require(part, requirements="CAW") for part in parts))  # one array type for numba
 
 
 def select_arcs(arcs: Arcs, which: Array) -> Arcs:
@@ -118,13 +121,6 @@ def single_arcs(arcs: Arcs) -> Arcs:
     widths = arcs.last - arcs.first + 1
     cols = np.arange(widths.sum()) - np.repeat(np.cumsum(widths) - widths - arcs.first, widths)
     return make_arcs(np.repeat(arcs.rows, widths), cols, cols, np.repeat(arcs.costs, widths))
-
-
-def _frozen(array: Array) -> Array:
-    # One array type for numba whatever was passed, and no kernel can write to the caller's data.
-    view = array.view()
-    view.flags.writeable = False
-    return view
 
 
 def _by_label(values: Any, labels: Any) -> Any:
@@ -144,7 +140,7 @@ def _numbers(values: Any, name: str, dimensions: int) -> Array:
         given = np.asarray(values)
         if given.dtype.kind not in "fiubO":
             raise TypeError(f"found {given.dtype}")
-        numbers = np.require(given, np.float64, "CA") if given.dtype != np.float64 or not given.flags.carray else given
+        numbers = np.require(given, np.float64, "CAW") if given.dtype != np.float64 or not given.flags.carray else given
     except (TypeError, ValueError, OverflowError) as error:
         raise ValueError(f"{name} must hold real numbers in a regular shape ({error})") from None
     if given.ndim != dimensions:
@@ -207,7 +203,7 @@ def _arc_error(arcs: Arcs, k: int, m: int, n: int) -> ValueError:
 
 
 @hot_kernel
-def _survey_amounts(amounts: Array) -> tuple[int, float]:
+def survey_amounts(amounts: Array) -> tuple[int, float]:
     """The first bad amount or -1, and the total."""
     total = 0.0
     for node in range(len(amounts)):
@@ -221,7 +217,7 @@ def _survey_amounts(amounts: Array) -> tuple[int, float]:
 
 
 @hot_kernel
-def _survey_arcs(arcs: Arcs, m: int, n: int) -> tuple[int, float, bool, bool]:
+def survey_arcs(arcs: Arcs, m: int, n: int) -> tuple[int, float, bool, bool]:
     """The first bad arc or -1, the largest size of a cost, whether all are whole, and whether any is inf."""
     largest, whole, absent = 0.0, True, False
     for k in range(len(arcs.costs)):

@@ -13,6 +13,7 @@ from transport_solver.grid import Grid, link_costs, make_grid
 from transport_solver.pricing import list_arcs, optimise
 from transport_solver.problem import Problem, make_arcs, read_problem, single_arcs
 from transport_solver.refinement import refine
+from transport_solver.small import solve_small
 from transport_solver.solution import Basis, Solution, big_m
 from transport_solver.starts import NAMED_STARTS, cheapest_first, from_basis
 from transport_solver.thinning import optimise_thinned, shortlist
@@ -42,6 +43,9 @@ def solve(
     `method="traditional"` fills the tableau with missing arcs at cost M. `textbook=True` starts from the least-cost
     rule and always enters the most negative reduced cost. Bad input raises `ValueError` naming the entry.
     """
+    plain = surplus_cost is None and shortage_cost is None and start is None and method == "sparse" and not textbook
+    if plain and (solution := solve_small(supply, demand, cost)):
+        return solution
     if method not in ("sparse", "traditional"):
         raise ValueError(f"method is {method!r}; expected 'sparse' or 'traditional'")
     if not (start is None or isinstance(start, Basis) or (isinstance(start, str) and start in NAMED_STARTS)):

@@ -16,17 +16,17 @@ def cheapest_first(problem: Problem, tree: Tree, chosen: Array) -> None:
     if problem.priced:
         costs -= problem.leftover_costs[arcs.rows[chosen]] + problem.leftover_costs[tree.origins + arcs.first[chosen]]
         chosen, costs = chosen[costs < 0], costs[costs < 0]
-    _allocate_in_order(tree, arcs, chosen[costs.argsort()])
+    allocate_in_order(tree, arcs, chosen[costs.argsort()])
 
 
 def least_cost(problem: Problem, tree: Tree) -> None:
-    _allocate_in_order(tree, problem.arcs, np.argsort(problem.arcs.costs))
+    allocate_in_order(tree, problem.arcs, np.argsort(problem.arcs.costs))
 
 
 def northwest(problem: Problem, tree: Tree) -> None:
     """Row by row from the left, stepping over missing cells."""
     cells = problem.arcs.rows * len(problem.amounts) + problem.arcs.first
-    _allocate_in_order(tree, problem.arcs, np.argsort(cells))
+    allocate_in_order(tree, problem.arcs, np.argsort(cells))
 
 
 def vogel(problem: Problem, tree: Tree) -> None:
@@ -92,7 +92,7 @@ def _allocate_arc(tree: Tree, arcs: Arcs, arc: int) -> None:
 
 
 @hot_kernel
-def _allocate_in_order(tree: Tree, arcs: Arcs, order: Array) -> None:
+def allocate_in_order(tree: Tree, arcs: Arcs, order: Array) -> None:
     for arc in order:
         if _usable(tree, arcs, arc):
             _allocate_arc(tree, arcs, arc)

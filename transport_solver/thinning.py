@@ -8,8 +8,8 @@ from transport_solver.pricing import list_arcs, optimise, tuned_block
 from transport_solver.problem import Arcs, Problem
 from transport_solver.tree import FAR_PRICE, Tree
 
-ARCS_KEPT = 6  # for each node, in each round
-DENSE_FROM = 16  # arcs for each node
+ARCS_KEPT = 4  # for each node, in each round
+DENSE_FROM = 5  # arcs for each node
 
 
 def shortlist(problem: Problem, grid: Grid, tree: Tree) -> Array:

@@ -42,16 +42,13 @@ class Tree(NamedTuple):
     empty: Array
 
 
+@kernel
 def star_tree(origins: int, amounts: Array, scale: float) -> Tree:
     """Every node joined to the root alone: nothing is moved. `scale` turns an amount into units of flow."""
     links, numbers = np.empty((5, len(amounts) + 1), np.uint32), np.zeros((4, len(amounts) + 1), np.int64)
-    tree = Tree(origins, *links, *numbers, np.zeros(len(amounts) + 1, np.bool_))  # type: ignore[call-arg]
-    _fill_star(tree, amounts, scale)
-    return tree
-
-
-@hot_kernel
-def _fill_star(tree: Tree, amounts: Array, scale: float) -> None:
+    parent, after, before, size, last = links[0], links[1], links[2], links[3], links[4]
+    arc, flow, fine, price = numbers[0], numbers[1], numbers[2], numbers[3]
+    tree = Tree(origins, parent, after, before, size, last, arc, flow, fine, price, np.zeros(len(parent), np.bool_))
     root = len(amounts)
     for node in range(root):
         whole = np.floor(amounts[node] * scale)
@@ -60,6 +57,7 @@ def _fill_star(tree: Tree, amounts: Array, scale: float) -> None:
         tree.empty[node] = amounts[node] == 0
         tree.parent[node], tree.arc[node] = root, ROOT_ARC
     tree.parent[root], tree.arc[root] = root, ROOT_ARC
+    return tree
 
 
 @step

@@ -60,7 +60,7 @@ def test_nothing_to_move():
         assert (s.status, s.cost, s.shortage.tolist()) == ("optimal", 0, demand)
 
 
-@pytest.mark.parametrize(("amount", "price"), itertools.product([1e-12, 0.1, 1e14], repeat=2))
+@pytest.mark.parametrize(("amount", "price"), list(itertools.product([1e-12, 0.1, 1e14], repeat=2)))
 def test_any_scale(amount, price):
     s = solve(np.array(SUPPLY) * amount, np.array(DEMAND) * amount, np.array(COST) * price)
     assert (s.status, s.cost / (amount * price)) == ("optimal", pytest.approx(89, rel=1e-12))
