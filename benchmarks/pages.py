@@ -36,7 +36,7 @@ def page_times(database: Path) -> Iterator[tuple[str, float, float]]:
     for page in sorted(path.stem for path in (ROOT / "dashboards" / "views").glob("[a-z]*.py")):
         state: dict[str, object] = {"scenario": ("run", harvest.runs(db=database)[-1].id)}
         first, redraws = [timed(app.switch_page(f"views/{page}.py"), state)], []
-        for tab in [tab.label for tab in app.tabs] or [None]:
+        for tab in [tab.label for tab in app.tabs] or [""]:
             state[f"{page} tab"] = tab
             first.append(timed(app, state))
             redraws.append(median(timed(app, state) for _ in range(3)))

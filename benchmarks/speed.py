@@ -2,7 +2,7 @@
 
 import tempfile
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 
@@ -88,7 +88,7 @@ def pylmcf_warm_ms(base: TransportProblem, changed: TransportProblem) -> float:
     return 1000 * elapsed
 
 
-def solver_rows(folder: str) -> Iterator[list[object]]:
+def solver_rows(folder: str) -> Iterator[list[str]]:
     instance = Instance(harvest.load_scenario(example_path("year")))
     schedule = best_schedule(instance, folder)
     problem = problem_of(instance, schedule)
@@ -101,7 +101,9 @@ def solver_rows(folder: str) -> Iterator[list[object]]:
     assert all(
         np.isclose(other.solve(solution.basis).objective, other.solve().objective, rtol=1e-12) for other in changed
     )
-    calls = {f"{name}, cold": partial(peer, explicit) for name, peer in PEERS.items()} | {
+    calls: dict[str, Callable[[], object]] = {
+        f"{name}, cold": partial(peer, explicit) for name, peer in PEERS.items()
+    } | {
         "ours, cold, explicit arcs": partial(solve, explicit.supply, explicit.demand, explicit[2:]),
         "ours, cold, bands": problem.solve,
     }

@@ -54,7 +54,7 @@ def date_axis(column: str, days: int, **options: Any) -> alt.X:
         title=None,
         axis=alt.Axis(format="%-d %b" if days <= 366 else "%b %Y", labelOverlap=True, **ticks),
         **options,
-    )  # type: ignore[arg-type]
+    )
 
 
 def tooltips(frame: pd.DataFrame, columns: Sequence[str], currency: str = "") -> list[alt.Tooltip]:

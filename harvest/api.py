@@ -66,7 +66,8 @@ def plan(
     from harvest.model.rules import to_assignment
     from harvest.queueing import Options, queue_plan
 
-    store, start, parent = _store(db), None, None
+    store, parent = _store(db), None
+    start: Sequence[Job] | None = None
     if isinstance(start_from, int | Run):
         earlier = open_run(store, start_from) if isinstance(start_from, int) else start_from
         start, parent, scenario = earlier.plan.schedule, earlier.id, scenario or earlier.scenario
@@ -212,7 +213,7 @@ def stress(
     workers: int | None = None,
     db: Place | None = None,
     scheduler: str | None = None,
-    on_progress: Callable[[int], None] | None = None,
+    on_progress: Callable[[int], object] | None = None,
 ) -> "Risk":
     """Replay a run under random rain days (a chance for each day) and crew output (a relative standard deviation)."""
     from harvest.execution.executor import open_executor

@@ -32,7 +32,7 @@ def _shape_of(cost: Any) -> tuple[int, int]:
         arcs = read_arcs(cost, 0, 0)
         shape = int(arcs.rows.max(initial=-1)) + 1, int(arcs.first.max(initial=-1)) + 1
     else:
-        shape = np.shape(cost)  # type: ignore[assignment]
+        shape = np.shape(cost)
     if len(shape) != 2 or sum(shape) > MOST_NODES:
         raise ValueError(
             f"cost has shape {shape}; expected 2 dimensions, within the limit of {MOST_NODES:,} rows and columns"

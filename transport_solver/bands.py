@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from transport_solver.grid import Grid
-from transport_solver.jit import Array, hot_kernel, step
+from transport_solver.jit import Array, hot_kernel, i64, step, u64
 from transport_solver.pricing import WORK_SLICE, spreading_stride
 from transport_solver.problem import Problem
 from transport_solver.tree import ROOT_ARC, Tree, pivot
@@ -61,24 +61,24 @@ def _pivot_a_while(
     pivots, clean, work = 0, 0, 0
     while clean < blocks:
         best, tail, head, arc = 0, root, root, ROOT_ARC
-        for node in range(np.uint64(column_edges[block]), np.uint64(column_edges[block + 1])):
+        for node in range(u64(column_edges[block]), u64(column_edges[block + 1])):
             reduced = bands.root_costs[node] + price[root] - price[node]
             if reduced < best:
-                best, head = reduced, np.int64(node)
-        for origin in range(np.uint64(row_edges[block]), np.uint64(row_edges[block + 1])):
+                best, head = reduced, i64(node)
+        for origin in range(u64(row_edges[block]), u64(row_edges[block + 1])):
             reduced = bands.root_costs[origin] + price[origin] - price[root]
             if reduced < best:
-                best, tail, head, arc = reduced, np.int64(origin), root, ROOT_ARC
-            for band in range(np.uint64(bands.starts[origin]), np.uint64(bands.starts[origin + np.uint64(1)])):
+                best, tail, head, arc = reduced, i64(origin), root, ROOT_ARC
+            for band in range(u64(bands.starts[origin]), u64(bands.starts[origin + u64(1)])):
                 top = _top_price(price, windows, bands.first[band], bands.stop[band], pivots)
                 reduced = bands.costs[band] + price[origin] - top
                 if reduced < best:
-                    best, tail, arc = reduced, np.int64(origin), np.int64(band)
+                    best, tail, arc = reduced, i64(origin), i64(band)
         block = (block + stride) % blocks
         clean += 1
         if best < 0:
             if arc != ROOT_ARC:
-                head = np.int64(bands.first[arc])
+                head = i64(bands.first[arc])
                 while bands.costs[arc] + price[tail] - price[head] != best:
                     head += 1
             pivot(tree, tail, head, arc, best)
@@ -90,10 +90,10 @@ def _pivot_a_while(
 
 @step
 def _top_price(price: Array, windows: Windows, first: int, stop: int, pivots: int) -> int:
-    stamp = (pivots << 32) + np.int64(stop)
+    stamp = (pivots << 32) + i64(stop)
     if windows.stamp[first] != stamp:
         top = price[first]
-        for node in range(np.uint64(first), np.uint64(stop)):
+        for node in range(u64(first), u64(stop)):
             top = max(top, price[node])
         windows.stamp[first], windows.top[first] = stamp, top
     return windows.top[first]

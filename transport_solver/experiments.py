@@ -104,4 +104,4 @@ def run_batch(experiments: Sequence[Experiment], seed: int = 0, textbook: bool =
 
 
 def batch_csv(trials: Sequence[Trial]) -> str:
-    return csv_text([list(Trial._fields), *map(list, trials)])
+    return csv_text([Trial._fields, *trials])

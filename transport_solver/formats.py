@@ -4,6 +4,7 @@ import csv
 import io
 import math
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -193,7 +194,7 @@ def dimacs_text(problem: NamedProblem) -> str:
     return "\n".join(lines) + "\n"
 
 
-def csv_text(rows: list[list[object]]) -> str:
+def csv_text(rows: Iterable[Iterable[object]]) -> str:
     """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
     text = io.StringIO()
     guarded = (

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from transport_solver.jit import Array, hot_kernel, step
+from transport_solver.jit import Array, hot_kernel, i64, step
 from transport_solver.problem import Arcs, Problem
 from transport_solver.tree import ROOT_ARC, Tree
 
@@ -46,7 +46,7 @@ def scales(largest_cost: float, path: int, total_amount: float) -> tuple[float, 
 
 @step
 def on_grid(cost: float, scale: float) -> int:
-    return np.int64(np.rint(cost * scale))  # type: ignore[return-value]
+    return i64(np.rint(cost * scale))
 
 
 @hot_kernel

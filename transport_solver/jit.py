@@ -13,6 +13,9 @@ import numpy as np
 Array = np.ndarray[Any, Any]
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+# Casts inside kernels. An unsigned index spares numba its test for a negative one; to a type checker all are ints.
+i64, u64, u32 = (cast(Callable[[Any], int], kind) for kind in (np.int64, np.uint64, np.uint32))
+
 
 @cache
 def _source_digest(module_name: str) -> str:

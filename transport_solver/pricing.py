@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from transport_solver.grid import on_grid
-from transport_solver.jit import Array, hot_kernel, kernel
+from transport_solver.jit import Array, hot_kernel, i64, kernel, u64
 from transport_solver.problem import Arcs
 from transport_solver.tree import ROOT_ARC, Tree, pivot
 
@@ -74,15 +74,15 @@ def pivot_a_while(tree: Tree, listed: ArcList, block: int, position: int) -> tup
     count, pivots, clean, work = len(costs), 0, 0, 0
     while clean < count:
         stop = min(position + block, count)
-        best, entering = 0, np.uint64(0)
-        for k in range(np.uint64(position), np.uint64(stop)):
+        best, entering = 0, u64(0)
+        for k in range(u64(position), u64(stop)):
             reduced = costs[k] + price[tails[k]] - price[heads[k]]
             if reduced < best:
                 best, entering = reduced, k
         clean += stop - position
         position = stop if stop < count else 0
         if best < 0:
-            pivot(tree, np.int64(tails[entering]), np.int64(heads[entering]), listed.ids[entering], best)
+            pivot(tree, i64(tails[entering]), i64(heads[entering]), listed.ids[entering], best)
             pivots, work, clean = pivots + 1, work + clean + len(price), 0
             if work > WORK_SLICE:
                 return pivots, position, False

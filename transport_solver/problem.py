@@ -19,10 +19,10 @@ DOUBLE_PRECISION = 2.0**-50
 class Bands:
     """Arcs in runs: origin `rows[k]` reaches destinations `first[k]` to `last[k]`, both included, at `costs[k]`."""
 
-    rows: ArrayLike
-    first: ArrayLike
-    last: ArrayLike
-    costs: ArrayLike
+    rows: Any  # each a vector, in any form that NumPy takes
+    first: Any
+    last: Any
+    costs: Any
 
 
 class Arcs(NamedTuple):
@@ -109,7 +109,7 @@ def make_arcs(*parts: Array) -> Arcs:
     if len({len(part) for part in parts}) > 1:
         lengths = ", ".join(str(len(part)) for part in (parts if parts[1] is not parts[2] else parts[:2] + parts[3:]))
         raise ValueError(f"the index and cost arrays of the arcs differ in length: {lengths}")
-    return Arcs(*(np.require(part, requirements="CAW") for part in parts))  # one array type for numba
+    return Arcs(*(np.require(part, requirements=["C", "A", "W"]) for part in parts))  # one array type for numba
 
 
 def select_arcs(arcs: Arcs, which: Array) -> Arcs:
@@ -140,7 +140,11 @@ def _numbers(values: Any, name: str, dimensions: int) -> Array:
         given = np.asarray(values)
         if given.dtype.kind not in "fiubO":
             raise TypeError(f"found {given.dtype}")
-        numbers = np.require(given, np.float64, "CAW") if given.dtype != np.float64 or not given.flags.carray else given
+        numbers = (
+            np.require(given, np.float64, ["C", "A", "W"])
+            if given.dtype != np.float64 or not given.flags.carray
+            else given
+        )
     except (TypeError, ValueError, OverflowError) as error:
         raise ValueError(f"{name} must hold real numbers in a regular shape ({error})") from None
     if given.ndim != dimensions:

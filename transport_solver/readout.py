@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from transport_solver.jit import Array, kernel
+from transport_solver.jit import Array, i64, kernel
 from transport_solver.problem import Arcs
 from transport_solver.tree import FINE_BITS, ROOT_ARC, Tree
 
@@ -33,7 +33,7 @@ def plan(tree: Tree, arcs: Arcs, flows: Array) -> tuple[Array, Array, Array, Arr
     leftover, places, any_surplus, any_shortage = np.zeros(root), np.zeros(m + 1, np.int64), False, False
     for node in range(root):
         if flows[node] > 0 and tree.arc[node] != ROOT_ARC:
-            places[min(node, np.int64(tree.parent[node])) + 1] += 1
+            places[min(node, i64(tree.parent[node])) + 1] += 1
         elif flows[node] > 0:
             leftover[node] = flows[node]
             any_surplus, any_shortage = any_surplus or node < m, any_shortage or node >= m
@@ -43,7 +43,7 @@ def plan(tree: Tree, arcs: Arcs, flows: Array) -> tuple[Array, Array, Array, Arr
     cost, lost = 0.0, 0.0
     for node in range(root):
         if flows[node] > 0 and tree.arc[node] != ROOT_ARC:
-            parent = np.int64(tree.parent[node])
+            parent = i64(tree.parent[node])
             origin = min(node, parent)
             k = places[origin]
             rows[k], cols[k], used[k] = origin, max(node, parent) - m, flows[node]
@@ -66,14 +66,14 @@ def duals(tree: Tree, arcs: Arcs, leftover_costs: Array, priced: bool, demand_is
     root, m = len(leftover_costs), tree.origins
     dual, high = np.zeros(root + 1), np.zeros(root + 1, np.bool_)
     any_high, any_empty = False, False
-    node = np.int64(tree.after[root])
+    node = i64(tree.after[root])
     while node != root:
         if tree.arc[node] == ROOT_ARC:
             dual[node], high[node] = leftover_costs[node], node >= m and not tree.empty[node]
             any_high, any_empty = any_high or high[node], any_empty or tree.empty[node]
         else:
             dual[node], high[node] = arcs.costs[tree.arc[node]] - dual[tree.parent[node]], high[tree.parent[node]]
-        node = np.int64(tree.after[node])
+        node = i64(tree.after[node])
     if any_high and not priced:
         gap = 0.0
         for node in range(root):

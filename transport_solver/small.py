@@ -1,4 +1,4 @@
-"""Small problems in one compiled call, since for them the trips between Python and the kernels cost more than the pivots.
+"""Small problems in one compiled call, since their trips between Python and the kernels cost more than the pivots.
 
 The steps are those of `simplex`, on the same kernels. Whatever is out of the ordinary is left to it.
 """
@@ -9,7 +9,7 @@ import numpy as np
 
 from transport_solver import readout
 from transport_solver.grid import link_costs, scales
-from transport_solver.jit import Array, kernel
+from transport_solver.jit import Array, i64, kernel
 from transport_solver.pricing import list_arcs, pivot_a_while, tuned_block
 from transport_solver.problem import DOUBLE_PRECISION, Arcs, Problem, survey_amounts, survey_arcs
 from transport_solver.solution import Basis, Solution
@@ -69,13 +69,13 @@ def _solve(m: int, amounts: Array, rows: Array, cols: Array, costs: Array) -> An
     listed = list_arcs(tree, arcs, order, cost_scale, root_costs)
     link_costs(tree, arcs, cost_scale, root_costs)
     set_prices(tree, root_costs)
-    pivots, position, done = 0, np.int64(0), False
+    pivots, position, done = 0, i64(0), False
     while not done:
         made, position, done = pivot_a_while(tree, listed, tuned_block(listed), position)
         pivots += made
     link_flows = readout.link_flows(tree, amounts, amount_scale, DOUBLE_PRECISION)
     used_rows, used_cols, flows, left, total, any_surplus, any_shortage = readout.plan(tree, arcs, link_flows)
-    duals = readout.duals(tree, arcs, np.zeros(m + n), np.bool_(False), any_shortage and not any_surplus)
+    duals = readout.duals(tree, arcs, np.zeros(m + n), False, any_shortage and not any_surplus)
     figures = total, any_surplus and any_shortage, pivots, largest, total_amount
     return (used_rows, used_cols, flows, left, duals, tree.parent, tree.after, link_flows) + figures
 

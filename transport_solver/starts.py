@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from transport_solver.jit import Array, hot_kernel, kernel, step
+from transport_solver.jit import Array, hot_kernel, i64, kernel, step, u64
 from transport_solver.pricing import WORK_SLICE
 from transport_solver.problem import Arcs, Problem
 from transport_solver.tree import ROOT_ARC, Tree, allocate, is_open
@@ -62,15 +62,16 @@ def from_basis(tree: Tree, arcs: Arcs, parent: Array, after: Array) -> None:
         origin, first, stop = arcs.rows[k], m + arcs.first[k], m + arcs.last[k] + 1
         if first <= parent[origin] < stop:
             _keep_cheaper(arcs, links, origin, k)
-        for node in range(np.uint64(first), np.uint64(stop)):
+        for node in range(u64(first), u64(stop)):
             if parent[node] == origin:
-                _keep_cheaper(arcs, links, np.int64(node), k)
-    order, node = np.empty(root, np.int64), root
+                _keep_cheaper(arcs, links, i64(node), k)
+    order: Array = np.empty(root, np.int64)
+    node = root
     for place in range(root):
-        node = np.int64(after[node])
+        node = i64(after[node])
         order[root - 1 - place] = node
     for node in order:
-        above = np.int64(parent[node])
+        above = i64(parent[node])
         if links[node] != ROOT_ARC and is_open(tree, node) and is_open(tree, above):
             allocate(tree, min(node, above), max(node, above), links[node])
 

@@ -3,12 +3,13 @@
 import numpy as np
 
 from transport_solver.grid import Grid, on_grid
-from transport_solver.jit import Array, kernel, step
+from transport_solver.jit import Array, i64, kernel, step, u64
 from transport_solver.pricing import list_arcs, optimise, tuned_block
 from transport_solver.problem import Arcs, Problem
 from transport_solver.tree import FAR_PRICE, Tree
 
-ARCS_KEPT = 4  # for each node, in each round
+ARCS_KEPT = 4  # for each node in each round; more as the rounds go on
+MOST_ROUNDS = 24  # after which cheap arcs have proved a poor guide, and all are listed
 DENSE_FROM = 5  # arcs for each node
 
 
@@ -21,16 +22,20 @@ def shortlist(problem: Problem, grid: Grid, tree: Tree) -> Array:
 
 def optimise_thinned(problem: Problem, grid: Grid, tree: Tree, chosen: Array) -> int:
     """Pivot until no arc at all has a negative reduced cost, and give the number of pivots."""
-    pivots = 0
+    pivots = rounds = 0
     while True:
         listed = list_arcs(tree, problem.arcs, chosen, grid.cost_scale, grid.root_costs)
         pivots += optimise(tree, listed, tuned_block(listed))
         if len(chosen) == len(problem.arcs.costs):
             return pivots
-        helpful = _best_arcs(tree.origins, problem.arcs, grid.cost_scale, tree.price, 0, ARCS_KEPT)
+        helpful = _best_arcs(
+            tree.origins, problem.arcs, grid.cost_scale, tree.price, 0, ARCS_KEPT << min(rounds // 4, 3)
+        )
         if not len(helpful):
             return pivots
-        chosen = np.concatenate((chosen, helpful))
+        chosen, rounds = np.concatenate((chosen, helpful)), rounds + 1
+        if rounds == MOST_ROUNDS:
+            chosen = np.arange(len(problem.arcs.costs))
 
 
 @kernel
@@ -40,12 +45,15 @@ def _best_arcs(origins: int, arcs: Arcs, scale: float, price: Array, below: int,
     values, picks = np.full((nodes, kept), below), np.full((nodes, kept), -1)
     bar = np.full(nodes, below)
     for k in range(len(arcs.costs)):
-        tail, head = np.uint64(arcs.rows[k]), np.uint64(origins + arcs.first[k])
+        tail, head = u64(arcs.rows[k]), u64(origins + arcs.first[k])
         reduced = on_grid(arcs.costs[k], scale) + price[tail] - price[head]
-        if reduced < bar[tail]:
-            bar[tail] = _keep(values, picks, tail, reduced, k)
-        if reduced < bar[head]:
-            bar[head] = _keep(values, picks, head, reduced, k)
+        if reduced < below:
+            # Ties are broken by a hash, or every node would keep the same few neighbours.
+            rank = reduced - i64((u64(k) * u64(0x9E3779B97F4A7C15)) >> u64(52))
+            if rank < bar[tail]:
+                bar[tail] = _keep(values, picks, tail, rank, k)
+            if rank < bar[head]:
+                bar[head] = _keep(values, picks, head, rank, k)
     found, count = np.empty(nodes * kept, np.int64), 0
     for node in range(nodes):
         for place in range(kept):

@@ -18,7 +18,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from transport_solver.jit import Array, hot_kernel, kernel, step
+from transport_solver.jit import Array, hot_kernel, i64, kernel, step, u32
 
 FINE_BITS = 62
 FINE_MASK = 2**FINE_BITS - 1
@@ -52,8 +52,8 @@ def star_tree(origins: int, amounts: Array, scale: float) -> Tree:
     root = len(amounts)
     for node in range(root):
         whole = np.floor(amounts[node] * scale)
-        tree.flow[node] = np.int64(whole)
-        tree.fine[node] = np.int64((amounts[node] * scale - whole) * 2.0**FINE_BITS)
+        tree.flow[node] = i64(whole)
+        tree.fine[node] = i64((amounts[node] * scale - whole) * 2.0**FINE_BITS)
         tree.empty[node] = amounts[node] == 0
         tree.parent[node], tree.arc[node] = root, ROOT_ARC
     tree.parent[root], tree.arc[root] = root, ROOT_ARC
@@ -92,7 +92,7 @@ def thread_tree(tree: Tree) -> None:
         node = leaf
         while waiting[node] == 0:  # the root counts itself, so it always waits
             waiting[node] = -1
-            parent = np.int64(tree.parent[node])
+            parent = i64(tree.parent[node])
             _link(tree, tree.last[parent], node)
             tree.last[parent] = tree.last[node]
             tree.size[parent] += tree.size[node]
@@ -118,7 +118,7 @@ def pivot(tree: Tree, tail: int, head: int, arc: int, reduced_cost: int) -> None
     """Bring in the arc from `tail` to `head`, whose reduced cost is negative."""
     apex, leaving, on_head_side = _find_leaving(tree, tail, head)
     inner, outer = (head, tail) if on_head_side else (tail, head)
-    flow, fine, moved = tree.flow[leaving], tree.fine[leaving], np.int64(tree.size[leaving])
+    flow, fine, moved = tree.flow[leaving], tree.fine[leaving], i64(tree.size[leaving])
     if flow != 0 or fine != 0:
         _push(tree, tail, apex, -flow, -fine)
         _push(tree, head, apex, flow, fine)
@@ -137,7 +137,7 @@ def _find_leaving(tree: Tree, tail: int, head: int) -> tuple[int, int, bool]:
     Flow runs from the apex down to the tail, over the new arc, and up from the head. Of the arcs that empty first,
     the last in that order leaves: this is what keeps the tree strongly feasible.
     """
-    down, up = np.uint32(tail), np.uint32(head)
+    down, up = u32(tail), u32(head)
     down_node, down_flow, down_fine = down, NO_FLOW_LIMIT, 0
     up_node, up_flow, up_fine = up, NO_FLOW_LIMIT, 0
     while down != up:
@@ -150,8 +150,8 @@ def _find_leaving(tree: Tree, tail: int, head: int) -> tuple[int, int, bool]:
                 up_node, up_flow, up_fine = up, tree.flow[up], tree.fine[up]
             up = tree.parent[up]
     if _less(down_flow, down_fine, up_flow, up_fine):
-        return down, down_node, False  # type: ignore[return-value]
-    return down, up_node, True  # type: ignore[return-value]
+        return down, down_node, False
+    return down, up_node, True
 
 
 @step
@@ -171,7 +171,7 @@ def _add_flow(tree: Tree, node: int, flow: int, fine: int) -> None:
 @step
 def _push(tree: Tree, start: int, apex: int, flow: int, fine: int) -> None:
     """Send flow from a node up to the apex."""
-    node = np.uint32(start)
+    node = u32(start)
     while node != apex:
         sign = 1 if node < tree.origins else -1
         _add_flow(tree, node, sign * flow, sign * fine)
@@ -180,7 +180,7 @@ def _push(tree: Tree, start: int, apex: int, flow: int, fine: int) -> None:
 
 @step
 def _resize(tree: Tree, start: int, apex: int, change: int) -> None:
-    node = np.uint32(start)
+    node = u32(start)
     while node != apex:
         tree.size[node] += change
         node = tree.parent[node]
@@ -193,7 +193,7 @@ def _link(tree: Tree, first: int, second: int) -> None:
 
 @step
 def _replace_last(tree: Tree, start: int, old: int, new: int) -> None:
-    node = np.uint32(start)
+    node = u32(start)
     while tree.last[node] == old:  # the root is its own parent, so the loop ends there
         tree.last[node] = new
         node = tree.parent[node]
@@ -208,19 +208,19 @@ def _cut_subtree(tree: Tree, top: int) -> None:
 @step
 def _turn_subtree(tree: Tree, new_top: int, old_top: int, parent: int, arc: int, flow: int, fine: int) -> int:
     """Reverse the stem from `new_top` up to `old_top`, and give the last node of the new preorder."""
-    node, total = np.uint32(new_top), np.int64(tree.size[old_top])
+    node, total = u32(new_top), i64(tree.size[old_top])
     size, end = total, tree.last[node]
     # The stem node below the current one covers a stretch of the old preorder; these mark its borders.
     gap_start, gap_last, gap_end = tree.before[node], end, tree.after[end]
     while True:
-        above, below_size = tree.parent[node], np.int64(tree.size[node])
+        above, below_size = tree.parent[node], i64(tree.size[node])
         tree.parent[node], tree.size[node] = parent, size
         tree.arc[node], arc = arc, tree.arc[node]
         tree.flow[node], flow = flow, tree.flow[node]
         tree.fine[node], fine = fine, tree.fine[node]
         if node == old_top:
             break
-        parent, node, size = np.int64(node), above, total - below_size
+        parent, node, size = i64(node), above, total - below_size
         start, last = tree.before[node], tree.last[node]
         following = gap_end if last == gap_last else tree.after[last]
         _link(tree, end, node)
@@ -247,7 +247,7 @@ def _graft_subtree(tree: Tree, top: int, end: int, parent: int) -> None:
 def _shift_prices(tree: Tree, top: int, end: int, count: int, shift: int) -> None:
     """Only differences of price matter, so shift whichever side of the cut is smaller, from both its ends at once."""
     nodes = len(tree.parent)
-    front, back = np.uint32(top), np.uint32(end)
+    front, back = u32(top), u32(end)
     if 2 * count > nodes and abs(tree.price[nodes - 1] - shift) < ROOT_DRIFT:
         front, back, count, shift = tree.after[back], tree.before[front], nodes - count, -shift
     for _ in range(count >> 1):

@@ -1,6 +1,7 @@
 """Wood from the roadside to the clients, for a day or a range."""
 
 from dataclasses import replace
+from typing import Any
 
 import altair as alt
 import pandas as pd
@@ -73,17 +74,17 @@ def against_demand(report: Report, service: pd.DataFrame) -> None:
         x=charts.date_axis("since", days), x2="until:T", tooltip=charts.tooltips(daily, ["date", *amounts])
     )
     key = charts.colour_by("part", ["Delivered", "Demanded but not delivered"], [charts.GREEN, charts.RED])
-    style = {"stroke": "white", "strokeWidth": 1 if days < 100 else 0}
+    style: dict[str, Any] = {"stroke": "white", "strokeWidth": 1 if days < 100 else 0}
     sent = (
         base.transform_calculate(part="'Delivered'")
         .mark_rect(**style)
         .encode(alt.Y("delivered_m3:Q", title="m³ a day"), y2="zero:Q", color=key)
-    )  # type: ignore[arg-type]
+    )
     short = (
         base.transform_calculate(part="'Demanded but not delivered'")
         .mark_rect(**style)
         .encode(y="demand_m3:Q", y2="delivered_m3:Q", color=key)
-    )  # type: ignore[arg-type]
+    )
     charts.draw(sent + short, 280)
     st.subheader("By client")
     by_client = service.groupby(["date", "client"], as_index=False)[amounts].sum()

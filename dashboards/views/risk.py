@@ -1,5 +1,7 @@
 """How a plan fares under rain and uneven crew output."""
 
+from typing import Any
+
 import altair as alt
 import streamlit as st
 
@@ -66,10 +68,15 @@ with st.form("stress", border=False):
     asked = columns[3].form_submit_button("Run the trials", type="primary")
 if asked:
     bar = st.progress(0.0, "Replaying the plan...")
-    options = {"trials": trials, "rain": rain / 100, "spread": variation / 100, "db": session.store().path}
+    options: dict[str, Any] = {
+        "trials": trials,
+        "rain": rain / 100,
+        "spread": variation / 100,
+        "db": session.store().path,
+    }
     api.stress(
         shown.run.id, on_progress=lambda done: bar.progress(done / trials, f"Trial {done} of {trials}"), **options
-    )  # type: ignore[arg-type]
+    )
     bar.empty()
 if stored := session.store().last_stress_test(shown.run.id):
     results(shown, risk_tables(stored, shown.run.scenario))

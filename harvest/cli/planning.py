@@ -1,7 +1,7 @@
 """The commands that make runs."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Option
 
@@ -198,10 +198,16 @@ def sweep(
     if not named:
         raise HarvestError("Give at least one variant: a file, --set or --scale. `harvest sweep --help` has examples.")
     with terminal.live_progress() as ticker:
-        options = {"seconds": seconds, "generations": generations, "seed": seed, "workers": workers, "db": db}
+        options: dict[str, Any] = {
+            "seconds": seconds,
+            "generations": generations,
+            "seed": seed,
+            "workers": workers,
+            "db": db,
+        }
         options |= {"scheduler": scheduler, "on_progress": ticker}
-        first = known or api.plan(scenario, **options)  # type: ignore[arg-type]
-        runs = api.sweep(first, named, **options) if known or first.status == "finished" else [first]  # type: ignore[arg-type]
+        first = known or api.plan(scenario, **options)
+        runs = api.sweep(first, named, **options) if known or first.status == "finished" else [first]
     waste = {run.id: run.plan.piles["waste_m3"].sum() for run in runs}
     terminal.show_table(compare.sweep(runs, waste), scenario.currency, f"Sweep from run {first.id}")
     if stopped := [str(run.id) for run in runs if run.status != "finished"]:

@@ -226,7 +226,8 @@ def _cross_check(scenario: Scenario, unread: set[str], sound_so_far: bool) -> li
 def _sound_rows(scenario: Scenario, faulty: set[tuple[str, int]]) -> Scenario:
     """The scenario without its faulty rows and whatever depends on them, so that the rest can still be checked."""
     tables: dict[str, tuple[Row, ...]] = {}
-    origins, known = {}, {}
+    origins: dict[str, Origin] = {}
+    known: dict[str, set[str]] = {}
     broken = {table for table, _ in faulty} | {
         name for name, rows in scenario.tables.items() if any(c not in row for row in rows for c in TABLES[name].names)
     }

@@ -105,7 +105,7 @@ def _bad_places(scenario: Scenario) -> Iterator[Fault]:
                         name,
                         index,
                         pair[0],
-                        f"expected one kind of place throughout; others use {', '.join(first_kind)}",
+                        f"expected one kind of place throughout; others use {', '.join(first_kind or pair)}",
                     )
 
 

@@ -15,7 +15,7 @@ from harvest.search.moves import below, uniform
 from harvest.search.network import stock_room
 from harvest.search.routes import Routes
 from harvest.search.terms import Terms
-from transport_solver.jit import Array, hot_kernel, smooth_step, step
+from transport_solver.jit import Array, hot_kernel, i64, smooth_step, step, u32, u64
 
 SPLIT = np.dtype([("first", np.int32), ("second", np.int32), ("share", np.float64)], align=True)  # share of the second
 LEDGER = np.dtype([(name, np.float64) for name in ("inflow", "trial", "stock", "cost", "floor", "room", "buy", "sell")])
@@ -124,7 +124,7 @@ def book_stock(estimate: Estimate, buyers: Buyers) -> None:
         day = max(cut + buyers.min_age[product], 0)
         if day < min(len(estimate.period_of), cut + buyers.shelf_life[product] + 1):
             for choice in estimate.choices[stand, product]:
-                for row in (np.int64(choice), len(buyers.demand) + product if choice < len(buyers.demand) else choice):
+                for row in (i64(choice), len(buyers.demand) + product if choice < len(buyers.demand) else choice):
                     estimate.ledger[row, estimate.period_of[day]].trial += buyers.stock_m3[k] / CHOICES
 
 
@@ -133,8 +133,8 @@ def book_drafts(terms: Terms, buyers: Buyers, estimate: Estimate, routes: Routes
     """Enter the drafts' wood in the trial column; gives the change in haul, holding and leftover cost."""
     change = 0.0
     for crew in routes.drafted[:drafted]:
-        drafts = routes.draft_count[crew]
-        for place in range(drafts + routes.count[crew]):
+        drafts = routes.draft_length[crew]
+        for place in range(drafts + routes.length[crew]):
             is_new = place < drafts
             job = routes.drafts[crew, place] if is_new else routes.jobs[crew, place - drafts]
             if is_new:
@@ -194,18 +194,18 @@ def _book(
     part, split, left = sign * buyers.share[stand, product], estimate.splits[stand, product], len(estimate.ledger) - 1
     if part == 0:
         return 0.0
-    first, second, share = np.uint32(split.first), np.uint32(split.second), split.share
+    first, second, share = u32(split.first), u32(split.second), split.share
     haul = (0.0 if first == left else (1 - share) * buyers.haul[stand, first]) + (
         0.0 if second == left else share * buyers.haul[stand, second]
     )
-    total = np.uint32(len(buyers.demand) + product)
+    total = u32(len(buyers.demand) + product)
     unsent = (1 - share) * (first == left) + share * (second == left)
     rate, cost, low, high = terms.rate[crew, stand], 0.0, len(estimate.period_of), -1
     road_closes = buyers.closed_before[stand, terms.days] > 0
     last_m3 = terms.total[stand] - (terms.duration[crew, stand] - 1) * rate
     min_age, life, closes = buyers.min_age[product], buyers.shelf_life[product], terms.closes[stand]
-    for k in range(np.uint32(terms.worked[crew, start]), np.uint32(terms.worked[crew, min(end + 1, terms.days)])):
-        day = np.uint32(terms.nth_day[crew, k])
+    for k in range(u32(terms.worked[crew, start]), u32(terms.worked[crew, min(end + 1, terms.days)])):
+        day = u32(terms.nth_day[crew, k])
         if closes and not terms.stand_open[stand, day]:
             continue
         m3 = part * (rate if day < end else last_m3)
@@ -216,10 +216,10 @@ def _book(
             (unsent if arrival < stop else 1.0) * buyers.leftover[product, day] - buyers.holding[product] * day
         )
         if arrival < stop:
-            high = estimate.period_of[np.uint64(arrival)]
+            high = estimate.period_of[u64(arrival)]
             low = min(low, high)
-            estimate.arrivals[np.uint64(high)] += m3
-    for period in range(np.uint64(low), np.uint64(high + 1)):
+            estimate.arrivals[u64(high)] += m3
+    for period in range(u64(low), u64(high + 1)):
         m3, estimate.arrivals[period] = estimate.arrivals[period], 0.0
         cost += m3 * haul
         estimate.ledger[first, period].trial += m3 * (1 - share)
@@ -242,7 +242,7 @@ def settle_ledger(estimate: Estimate, change: float, allowed: float) -> float:
         if estimate.touched[buyer, 1] >= 0:
             if change <= allowed:
                 _run_stock(estimate, buyer, True)
-            for period in range(np.uint64(estimate.touched[buyer, 0]), np.uint64(estimate.touched[buyer, 1] + 1)):
+            for period in range(u64(estimate.touched[buyer, 0]), u64(estimate.touched[buyer, 1] + 1)):
                 estimate.ledger[buyer, period].trial = 0.0
             estimate.touched[buyer, 0], estimate.touched[buyer, 1] = len(estimate.period_of), -1
     return change if change <= allowed else np.inf
@@ -251,10 +251,10 @@ def settle_ledger(estimate: Estimate, change: float, allowed: float) -> float:
 @smooth_step
 def _run_stock(estimate: Estimate, buyer: int, keep: bool) -> float:
     """The change in one row's cost, from the first touched period until its stock is again as it was."""
-    row, first, last = np.uint64(buyer), np.uint64(estimate.touched[buyer, 0]), np.uint64(estimate.touched[buyer, 1])
-    stock, change = estimate.ledger[row, first - np.uint64(1)].stock if first else 0.0, 0.0
+    row, first, last = u64(buyer), u64(estimate.touched[buyer, 0]), u64(estimate.touched[buyer, 1])
+    stock, change = estimate.ledger[row, first - u64(1)].stock if first else 0.0, 0.0
     steepness = estimate.steepness[row]
-    for period in range(first, np.uint64(estimate.ledger.shape[1] - 1)):
+    for period in range(first, u64(estimate.ledger.shape[1] - 1)):
         line = estimate.ledger[row, period]
         inflow = line.inflow + line.trial
         unbounded = stock + inflow

@@ -217,7 +217,9 @@ class Search:
         shake = roomy and self.rng.random() < SHAKE_SHARE and not {"shake", "estimate"} & self.shop.without
         order = self._order(parent.genome, self.effort.mutation(seconds, self.rng, shake))
         return replace(
-            order, mate=mate.genome if crossing else None, bases=() if crossing or shake else parent.score.bases
+            order,
+            mate=mate.genome if mate and crossing else None,
+            bases=() if crossing or shake else parent.score.bases,
         )
 
     def _map(self, orders: list[Order]) -> list[list[tuple[Genome, Score | None]]]:

@@ -1,11 +1,10 @@
 """The moves of the local search. Each only writes a list of edits; none takes a locked stand out for good."""
 
-import numpy as np
 
 from harvest.model.instance import UNCUT
 from harvest.search.routes import END_ON_PULLING, MOST_EDITS, START_ON, START_ON_PULLING, TAKE_OUT, Routes
 from harvest.search.terms import Terms
-from transport_solver.jit import Array, hot_kernel, step
+from transport_solver.jit import Array, hot_kernel, i64, step, u64
 
 MOVES = {  # how often each is tried
     "shift": 4,
@@ -35,11 +34,11 @@ CHAIN, SPLIT, MERGE, CROSS, ROTATE, FOLLOW, SWAP_BESIDE, SWAP_RUNS, REVERSE = ra
 def uniform(rng: Array) -> float:
     """xorshift64*: the state is ours, so a seed gives the same moves in any process."""
     x = rng[0]
-    x ^= x >> np.uint64(12)
-    x ^= x << np.uint64(25)
-    x ^= x >> np.uint64(27)
+    x ^= x >> u64(12)
+    x ^= x << u64(25)
+    x ^= x >> u64(27)
     rng[0] = x
-    return np.int64((x * np.uint64(0x2545F4914F6CDD1D)) >> np.uint64(11)) * 2.0**-53  # type: ignore[return-value]
+    return i64((x * u64(0x2545F4914F6CDD1D)) >> u64(11)) * 2.0**-53
 
 
 @step
@@ -50,7 +49,7 @@ def below(rng: Array, count: int) -> int:
 @hot_kernel
 def propose(terms: Terms, routes: Routes, rng: Array, move: int, a: int) -> int:
     """Write the edits of one random move around stand `a`, and give their number; 0 if there is no such move."""
-    crew, other_crew = routes.crew_of[a], below(rng, len(routes.count))
+    crew, other_crew = routes.crew_of[a], below(rng, len(routes.length))
     if move == INSERT:
         day = below(rng, terms.days + 6) - 3
         return _put_at(routes, rng, 0, other_crew, a, day) if crew == UNCUT else 0
@@ -65,7 +64,7 @@ def propose(terms: Terms, routes: Routes, rng: Array, move: int, a: int) -> int:
         return _cross(routes, crew, other_crew, start, 1 + int(uniform(rng) * uniform(rng) * terms.days / 2))
     if move == REVERSE:
         place = routes.place_of[a]
-        last = min(place + 2 + below(rng, 4), routes.count[crew] - 1)
+        last = min(place + 2 + below(rng, 4), routes.length[crew] - 1)
         return (
             _put_run(routes, _take_run(routes, 0, crew, place, last), crew, last, place, crew, start)
             if last > place
@@ -77,7 +76,7 @@ def propose(terms: Terms, routes: Routes, rng: Array, move: int, a: int) -> int:
             return 0
         other_crew, other_start = routes.crew_of[b], routes.start_of[b]
         place, other_place = routes.place_of[a], routes.place_of[b]
-        last = min(place + below(rng, 3), routes.count[crew] - 1)
+        last = min(place + below(rng, 3), routes.length[crew] - 1)
         if move == FOLLOW:
             if uniform(rng) < 0.5:
                 day = routes.jobs[other_crew, other_place].ready
@@ -85,7 +84,7 @@ def propose(terms: Terms, routes: Routes, rng: Array, move: int, a: int) -> int:
                     routes, edits, other_crew, a, other_start, day, START_ON if uniform(rng) < 0.7 else START_ON_PULLING
                 )
             return _edit(routes, edits, other_crew, a, other_start - 1, other_start - 2 + below(rng, 3), END_ON_PULLING)
-        other_last = min(other_place + below(rng, 3), routes.count[other_crew] - 1)
+        other_last = min(other_place + below(rng, 3), routes.length[other_crew] - 1)
         if crew == other_crew and place <= other_last and other_place <= last:
             return 0
         edits = _take_run(routes, _take_run(routes, 0, crew, place, last), other_crew, other_place, other_last)
@@ -177,10 +176,10 @@ def _put_at(routes: Routes, rng: Array, edits: int, crew: int, stand: int, day: 
 @step
 def _place_of(routes: Routes, crew: int, day: int) -> int:
     """The crew's last job that starts by that day, or its first."""
-    place, left = 0, routes.count[crew]
+    place, left = 0, routes.length[crew]
     while left > 1:
         half = left >> 1
-        place += half if routes.jobs[crew, np.uint64(place + half)].start <= day else 0
+        place += half if routes.jobs[crew, u64(place + half)].start <= day else 0
         left -= half
     return place
 
@@ -208,14 +207,14 @@ def _partner(terms: Terms, routes: Routes, rng: Array, kind: int, stand: int) ->
         crew = routes.crew_of[other]
         if kind == SWAP_BESIDE and crew != UNCUT:
             place = routes.place_of[other] + 2 * below(rng, 2) - 1
-            other = routes.jobs[crew, place].stand if 0 <= place < routes.count[crew] else UNCUT
+            other = routes.jobs[crew, place].stand if 0 <= place < routes.length[crew] else UNCUT
     else:
         if kind == SWAP_AT_ONCE:
-            crew = below(rng, len(routes.count))
+            crew = below(rng, len(routes.length))
         place = _place_of(routes, crew, routes.start_of[stand] + (below(rng, 9) if kind == SWAP_AT_ONCE else 0))
         if kind == SWAP_IN_ROUTE:
             place += _jitter(rng)
-        if 0 <= place < routes.count[crew]:
+        if 0 <= place < routes.length[crew]:
             other = routes.jobs[crew, place].stand
     return other if other not in (UNCUT, stand) and routes.crew_of[other] != UNCUT else UNCUT
 
@@ -249,7 +248,7 @@ def _cross(routes: Routes, crew: int, other_crew: int, first: int, days: int) ->
     edits = 0
     for taking in (True, False):
         for giver, taker in ((crew, other_crew), (other_crew, crew)):
-            for place in range(routes.count[giver] if crew != other_crew else 0):
+            for place in range(routes.length[giver] if crew != other_crew else 0):
                 job = routes.jobs[giver, place]
                 if first - 3 <= job.start < first + days:
                     if edits == MOST_EDITS:

@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from harvest.search.buyers import Buyers
-from transport_solver.jit import Array, hot_kernel, step
+from transport_solver.jit import Array, hot_kernel, i64, step, u64
 
 M3_GRID = 256.0
 CHAIN, SHORTAGE, PILE_ARCS = range(3)  # blocks of arcs, each as long as the chain nodes but the last
@@ -28,9 +28,9 @@ class Journal(NamedTuple):
     """The values that were overwritten since the last commit."""
 
     noted: Array
-    index: Array
+    places: Array
     old: Array
-    count: Array
+    size: Array
 
 
 class Network(NamedTuple):
@@ -139,21 +139,21 @@ def stock_room(demand: Array, life: Array) -> Array:
 
 @step
 def add_to(journal: Journal, values: Array, index: int, amount: float) -> None:
-    at = np.uint64(index)
+    at = u64(index)
     if not journal.noted[at]:
         journal.noted[at] = True
-        journal.index[np.uint64(journal.count[0])], journal.old[np.uint64(journal.count[0])] = at, values[at]
-        journal.count[0] += 1
+        journal.places[u64(journal.size[0])], journal.old[u64(journal.size[0])] = at, values[at]
+        journal.size[0] += 1
     values[at] += amount
 
 
 @step
 def _close(journal: Journal, values: Array, keep: bool) -> None:
-    for k in range(journal.count[0]):
-        journal.noted[journal.index[k]] = False
+    for k in range(journal.size[0]):
+        journal.noted[journal.places[k]] = False
         if not keep:
-            values[journal.index[k]] = journal.old[k]
-    journal.count[0] = 0
+            values[journal.places[k]] = journal.old[k]
+    journal.size[0] = 0
 
 
 @step
@@ -173,7 +173,7 @@ def add_pile(
 ) -> int:
     """Send a new pile wherever it is worth most. It holds `merged` of the `run` days that its job cuts."""
     net.counts[FREE] -= 1
-    pile = np.int64(net.free[net.counts[FREE]])
+    pile = i64(net.free[net.counts[FREE]])
     net.added[net.counts[ADDED]] = pile
     net.counts[ADDED] += 1
     first, stop = cut + buyers.min_age[product], min(cut + buyers.shelf_life[product] + 1, buyers.demand.shape[1])

@@ -6,7 +6,7 @@ Prices only ever raise the lower bound in `change`, so most bad moves are refute
 import numpy as np
 
 from harvest.search.network import LAST_SCAN, NONE, SCANS, SEARCHES, SHORTAGE, UNSETTLED, Network, add_to, pile_arc
-from transport_solver.jit import hot_kernel, step
+from transport_solver.jit import hot_kernel, i64, step, u32, u64
 
 FEW_SOURCES = 64  # up to this many, the largest excess goes first, since it raises the bound fastest
 
@@ -26,7 +26,7 @@ def rebalance(net: Network, allowed: float) -> bool:
             for k in range(left - 1):
                 if abs(net.excess[net.unsettled[k]]) > abs(net.excess[net.unsettled[left - 1]]):
                     net.unsettled[k], net.unsettled[left - 1] = net.unsettled[left - 1], net.unsettled[k]
-        source = np.int64(net.unsettled[left - 1])
+        source = i64(net.unsettled[left - 1])
         if net.excess[source] == 0:
             left -= 1
             continue
@@ -85,27 +85,27 @@ def _search(net: Network, source: int, sign: int, allowed: float) -> int:
                     net.frontier[kept] = node
                     kept += 1
             level, far = nearest, kept
-        at = np.int64(net.queue[np.uint64(scanned)])
-        if at == root or sign * net.excess[np.uint64(at)] < 0:
+        at = i64(net.queue[u64(scanned)])
+        if at == root or sign * net.excess[u64(at)] < 0:
             break
         scanned += 1
-        pressure += sign * net.excess[np.uint64(at)]
+        pressure += sign * net.excess[u64(at)]
         state = (at, sign, level, waiting)
         if at < chain:
             queued, far = _reach(net, state, at, at + 1, sign > 0, queued, far)
             if at > 0:
                 queued, far = _reach(net, state, at - 1, at - 1, sign < 0, queued, far)
             queued, far = _reach(net, state, SHORTAGE * chain + at, root, sign < 0, queued, far)
-            k = np.int64(np.uint32(at) // np.uint32(net.periods)) - net.first_buyer[np.uint64(at)]
-            pile = np.int64(net.first_pile[np.uint64(at - k * net.periods)])
+            k = i64(u32(at) // u32(net.periods)) - net.first_buyer[u64(at)]
+            pile = i64(net.first_pile[u64(at - k * net.periods)])
             while pile != NONE:
-                if net.reach[np.uint64(pile)] > 0:
+                if net.reach[u64(pile)] > 0:
                     queued, far = _reach(net, state, pile_arc(net, pile, k), chain + pile, sign < 0, queued, far)
-                pile = np.int64(net.next_pile[np.uint64(pile)])
+                pile = i64(net.next_pile[u64(pile)])
         else:
             pile = at - chain
-            arrival = np.int64(net.arrival[np.uint64(pile)])
-            for k in range(net.reach[np.uint64(pile)]):
+            arrival = i64(net.arrival[u64(pile)])
+            for k in range(net.reach[u64(pile)]):
                 queued, far = _reach(
                     net, state, pile_arc(net, pile, k), arrival + k * net.periods, sign > 0, queued, far
                 )
@@ -124,17 +124,17 @@ def _reach(
 ) -> tuple[int, int]:
     """Look along one arc, where using it `adds` to its flow or else takes from it."""
     at, sign, level, waiting = state
-    a, node = np.uint64(arc), np.uint64(other)
+    a, node = u64(arc), u64(other)
     if (net.flow[a] < net.cap[a] if adds else net.flow[a] > 0) and net.seen[node] <= waiting:
-        distance = level + (net.cost[a] if adds else -net.cost[a]) + sign * (net.price[np.uint64(at)] - net.price[node])
+        distance = level + (net.cost[a] if adds else -net.cost[a]) + sign * (net.price[u64(at)] - net.price[node])
         is_new = net.seen[node] < waiting
         if is_new or distance < net.distance[node]:
             net.distance[node], net.came_from[node], net.came_by[node] = distance, at, arc if adds else ~arc
             if distance == level:
-                net.seen[node], net.queue[np.uint64(queued)] = waiting + 1, node
+                net.seen[node], net.queue[u64(queued)] = waiting + 1, node
                 queued += 1
             elif is_new:
-                net.seen[node], net.frontier[np.uint64(far)] = waiting, node
+                net.seen[node], net.frontier[u64(far)] = waiting, node
                 far += 1
     return queued, far
 
@@ -145,14 +145,14 @@ def _augment(net: Network, source: int, target: int, sign: int) -> None:
     m3 = sign * net.excess[source] if to_root else min(sign * net.excess[source], -sign * net.excess[target])
     node = target
     while node != source:
-        arc = net.came_by[np.uint64(node)]
+        arc = net.came_by[u64(node)]
         m3 = min(m3, net.cap[arc] - net.flow[arc] if arc >= 0 else net.flow[~arc])
-        node = np.int64(net.came_from[np.uint64(node)])
+        node = i64(net.came_from[u64(node)])
     node = target
     while node != source:
-        arc = net.came_by[np.uint64(node)]
+        arc = net.came_by[u64(node)]
         add_to(net.flows, net.flow, arc if arc >= 0 else ~arc, m3 if arc >= 0 else -m3)
-        node = np.int64(net.came_from[np.uint64(node)])
+        node = i64(net.came_from[u64(node)])
     net.excess[source] -= sign * m3
     if not to_root:
         net.excess[target] += sign * m3

@@ -7,7 +7,7 @@ import numpy as np
 from harvest.search.buyers import Buyers
 from harvest.search.terms import Terms, job_cost
 from harvest.search.valuation import best_use, deliver, window_tops, worth_by_day
-from transport_solver.jit import Array, kernel, smooth_step, step
+from transport_solver.jit import Array, i64, kernel, smooth_step, step, u64
 
 NO_JOB = 1e300
 
@@ -64,7 +64,7 @@ def relax(
             stop, rate = min(first + terms.duration[best_crew, stand], count), terms.rate[best_crew, stand]
             for i in range(first, stop):
                 day, m3 = (
-                    np.int64(terms.nth_day[best_crew, chances.working[i]]),
+                    i64(terms.nth_day[best_crew, chances.working[i]]),
                     min(rate, terms.total[stand] - (i - first) * rate),
                 )
                 deliver(buyers, wood, top, top_day, stand, day, m3, delivered)
@@ -76,15 +76,15 @@ def relax(
 
 @step
 def _list_chances(terms: Terms, worth: Array, chances: Chances, crew: int, stand: int) -> int:
-    count, total = np.uint64(0), 0.0
-    for k in range(np.uint64(terms.worked[crew, terms.days])):
-        day = np.uint64(terms.nth_day[crew, k])
+    count, total = u64(0), 0.0
+    for k in range(u64(terms.worked[crew, terms.days])):
+        day = u64(terms.nth_day[crew, k])
         if terms.stand_open[stand, day]:
             total += worth[day, stand]
             chances.working[count], chances.worth[count] = k, worth[day, stand]
-            count += np.uint64(1)
+            count += u64(1)
             chances.before[count] = total
-    return np.int64(count)
+    return i64(count)
 
 
 @smooth_step
@@ -97,17 +97,17 @@ def _best_start(
     does not note the start.
     """
     needed, rate, moving = terms.duration[crew, stand], terms.rate[crew, stand], min(terms.move_days[crew], terms.days)
-    low = np.int64(terms.worked[crew, max(terms.earliest[stand], terms.ready[crew])])
-    high = np.int64(terms.worked[crew, terms.last_start[stand] + 1])
-    ends_before = np.int64(terms.worked[crew, min(max(terms.latest[stand] + 1, 0), terms.days)])
+    low = i64(terms.worked[crew, max(terms.earliest[stand], terms.ready[crew])])
+    high = i64(terms.worked[crew, terms.last_start[stand] + 1])
+    ends_before = i64(terms.worked[crew, min(max(terms.latest[stand] + 1, 0), terms.days)])
     whole, unused = job_cost(terms, crew, stand, needed), needed * rate - terms.total[stand]
     best, best_start, first = NO_JOB, -1, 0
     if quick:
         first = max(low, min(high, ends_before - needed + 1))
-        one, length, held = np.uint64(1), np.uint64(needed), np.uint64(needed + moving)
-        for i in range(np.uint64(low), np.uint64(first)):
+        one, length, held = u64(1), u64(needed), u64(needed + moving)
+        for i in range(u64(low), u64(first)):
             gain = rate * (chances.before[i + length] - chances.before[i]) - unused * chances.worth[i + length - one]
-            best = min(best, whole - gain + paid[np.uint64(crew), i + held] - paid[np.uint64(crew), i])
+            best = min(best, whole - gain + paid[u64(crew), i + held] - paid[u64(crew), i])
     for start in range(first, count):
         stop = min(start + needed, count)
         finished, k, last = stop - start == needed, chances.working[start], chances.working[stop - 1]

@@ -9,7 +9,7 @@ from harvest.search.network import NONE, Network, add_pile, finish, remove_pile
 from harvest.search.rebalance import rebalance
 from harvest.search.routes import Routes, close_drafts
 from harvest.search.terms import Terms
-from transport_solver.jit import Array, hot_kernel, step
+from transport_solver.jit import Array, hot_kernel, i64, step
 
 STACK = np.dtype(
     [(name, np.int64) for name in ("stand", "product", "period", "cut", "run", "merged", "pile")]
@@ -37,9 +37,7 @@ def make_stacks(buyers: Buyers, net: Network) -> Stacks:
 def add_stock(net: Network, buyers: Buyers) -> None:
     for k in range(len(buyers.stock)):
         product, stand, cut = buyers.stock[k, 0], buyers.stock[k, 1], buyers.stock[k, 2]
-        add_pile(
-            net, buyers, product, stand, cut, buyers.stock_m3[k], buyers.stock_leftover[k], np.int64(1), np.int64(1)
-        )
+        add_pile(net, buyers, product, stand, cut, buyers.stock_m3[k], buyers.stock_leftover[k], i64(1), i64(1))
 
 
 @hot_kernel
@@ -49,18 +47,18 @@ def try_drafts(
     """Commit the drafts if deliveries get at most `allowed` dearer. Gives the piles seen, and that change or inf."""
     old, new = 0, 0
     for crew in routes.drafted[:drafted]:
-        for place in range(routes.draft_count[crew]):
+        for place in range(routes.draft_length[crew]):
             job = routes.drafts[crew, place]
             stacks.kept[job.stand] = routes.crew_of[job.stand] == crew and routes.start_of[job.stand] == job.start
             if not stacks.kept[job.stand]:
                 new, held = _stack_job(terms, buyers, net, stacks.new, new, crew, job.stand, job.start, job.end)
                 net.change[0] -= held
-        for place in range(routes.count[crew]):
+        for place in range(routes.length[crew]):
             job = routes.jobs[crew, place]
             if not stacks.kept[job.stand]:
                 old, held = _stack_job(terms, buyers, net, stacks.old, old, crew, job.stand, job.start, job.end)
                 net.change[0] += held
-        for place in range(routes.draft_count[crew]):
+        for place in range(routes.draft_length[crew]):
             stacks.kept[routes.drafts[crew, place].stand] = False
     _swap_piles(buyers, net, stacks, old, new)
     keep = rebalance(net, allowed)

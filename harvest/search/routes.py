@@ -1,6 +1,6 @@
 """Each crew's jobs in order, and drafts of them on which a move is tried.
 
-Invariant: `jobs[crew, :count[crew]]` is always a legal route, and `crew_of` and `start_of` agree with it. A move is a
+Invariant: `jobs[crew, :length[crew]]` is always a legal route, and `crew_of` and `start_of` agree with it. A move is a
 list of edits; `draft_edits` applies them to copies and times the copies so that they are legal too, or refuses.
 """
 
@@ -18,7 +18,7 @@ from harvest.search.terms import (
     ready_day,
     start_to_end_before,
 )
-from transport_solver.jit import Array, hot_kernel, step
+from transport_solver.jit import Array, hot_kernel, i64, step, u64
 
 UNSET = -2
 JOB = np.dtype(
@@ -34,12 +34,12 @@ MOST_EDITS = 64
 
 class Routes(NamedTuple):
     jobs: Array
-    count: Array
+    length: Array
     crew_of: Array
     start_of: Array
     place_of: Array
     drafts: Array
-    draft_count: Array  # UNSET for a crew that the move leaves alone
+    draft_length: Array  # UNSET for a crew that the move leaves alone
     first_change: Array  # by crew: the first day that its draft changes
     drafted: Array  # the crews with a draft
     edits: Array
@@ -52,12 +52,12 @@ def make_routes(terms: Terms) -> Routes:
     shape = crews, min(stands, terms.days) + MOST_EDITS
     return Routes(
         jobs=np.zeros(shape, JOB),
-        count=np.zeros(crews, np.int64),
+        length=np.zeros(crews, np.int64),
         crew_of=np.full(stands, UNCUT),
         start_of=np.zeros(stands, np.int64),
         place_of=np.zeros(stands, np.int64),
         drafts=np.zeros(shape, JOB),
-        draft_count=np.full(crews, UNSET),
+        draft_length=np.full(crews, UNSET),
         first_change=np.zeros(crews, np.int64),
         drafted=np.zeros(crews, np.int64),
         edits=np.zeros(max(stands, MOST_EDITS), EDIT),
@@ -72,11 +72,11 @@ def glance(terms: Terms, routes: Routes, worth: Array, edits: int) -> float:
     change = 0.0
     for k in range(edits):
         edit = routes.edits[k]
-        crew, stand = np.uint64(edit.crew), np.uint64(edit.stand)
+        crew, stand = u64(edit.crew), u64(edit.stand)
         if routes.frozen[stand]:
             return np.inf
         if edit.timing == TAKE_OUT:
-            job = routes.jobs[crew, np.uint64(routes.place_of[stand])]
+            job = routes.jobs[crew, u64(routes.place_of[stand])]
             change -= job.cost - job.worth + (0.0 if edits > 1 else job.travel)
         elif terms.duration[crew, stand] == 0:
             return np.inf
@@ -110,12 +110,12 @@ def draft_edits(
     for k in range(edits):
         edit = routes.edits[k]
         crew = edit.crew
-        if routes.draft_count[crew] == UNSET:
-            routes.drafted[drafted], routes.draft_count[crew] = crew, routes.count[crew]
+        if routes.draft_length[crew] == UNSET:
+            routes.drafted[drafted], routes.draft_length[crew] = crew, routes.length[crew]
             routes.first_change[crew] = terms.days
             drafted += 1
-            for place in range(np.uint64(routes.count[crew])):
-                routes.drafts[np.uint64(crew), place] = routes.jobs[np.uint64(crew), place]
+            for place in range(u64(routes.length[crew])):
+                routes.drafts[u64(crew), place] = routes.jobs[u64(crew), place]
         if edit.timing == TAKE_OUT:
             saved, lost = _take_out(routes, crew, edit.stand)
             cost, gain = cost - saved, gain - lost
@@ -137,19 +137,19 @@ def draft_edits(
 @step
 def close_drafts(routes: Routes, drafted: int, keep: bool) -> None:
     for crew in routes.drafted[: drafted if keep else 0]:
-        for place in range(routes.count[crew]):
+        for place in range(routes.length[crew]):
             stand = routes.jobs[crew, place].stand
             routes.crew_of[stand], routes.start_of[stand] = UNCUT, 0
     for crew in routes.drafted[:drafted]:
         if keep:
-            routes.count[crew] = routes.draft_count[crew]
-            for place in range(routes.count[crew]):
+            routes.length[crew] = routes.draft_length[crew]
+            for place in range(routes.length[crew]):
                 job = routes.drafts[crew, place]
                 job.wanted = job.order = job.start
                 routes.jobs[crew, place] = job
                 routes.crew_of[job.stand], routes.start_of[job.stand] = crew, job.start
                 routes.place_of[job.stand] = place
-        routes.draft_count[crew] = UNSET
+        routes.draft_length[crew] = UNSET
 
 
 @step
@@ -159,22 +159,22 @@ def _note_change(routes: Routes, crew: int, day: int) -> None:
 
 @step
 def _take_out(routes: Routes, crew: int, stand: int) -> tuple[float, float]:
-    place = min(routes.place_of[stand], routes.draft_count[crew] - 1)  # a move takes out before it puts in
+    place = min(routes.place_of[stand], routes.draft_length[crew] - 1)  # a move takes out before it puts in
     while routes.drafts[crew, place].stand != stand:
         place -= 1
     job = routes.drafts[crew, place]
     cost, worth = job.cost + job.travel, job.worth
     _note_change(routes, crew, job.start)
-    routes.draft_count[crew] -= 1
-    for later in range(place, routes.draft_count[crew]):
+    routes.draft_length[crew] -= 1
+    for later in range(place, routes.draft_length[crew]):
         routes.drafts[crew, later] = routes.drafts[crew, later + 1]
     return cost, worth
 
 
 @step
 def _put_in(terms: Terms, routes: Routes, crew: int, stand: int, order: int, day: int, timing: int) -> None:
-    place = routes.draft_count[crew]
-    routes.draft_count[crew] += 1
+    place = routes.draft_length[crew]
+    routes.draft_length[crew] += 1
     while place > 0 and routes.drafts[crew, place - 1].order > order:
         routes.drafts[crew, place] = routes.drafts[crew, place - 1]
         place -= 1
@@ -192,7 +192,7 @@ def _put_in(terms: Terms, routes: Routes, crew: int, stand: int, order: int, day
 @step
 def _pull_earlier(terms: Terms, routes: Routes, crew: int) -> None:
     """Ask the jobs before one that pulls to start early enough to make room for it."""
-    for place in range(routes.draft_count[crew] - 1, 0, -1):
+    for place in range(routes.draft_length[crew] - 1, 0, -1):
         job, before = routes.drafts[crew, place], routes.drafts[crew, place - 1]
         if job.pulls:
             k = terms.worked[crew, job.wanted] - terms.move_days[crew]
@@ -207,9 +207,9 @@ def _time_route(
 ) -> tuple[float, float]:
     """Start each job on the first legal day from the one it wants. An unlocked job that no longer fits is dropped."""
     cost, gain, ready, previous, kept = 0.0, 0.0, terms.ready[crew], UNCUT, 0
-    for place in range(routes.draft_count[crew]):
+    for place in range(routes.draft_length[crew]):
         job = routes.drafts[crew, place]
-        stand, wanted = np.int64(job.stand), np.int64(job.wanted)
+        stand, wanted = i64(job.stand), i64(job.wanted)
         if job.previous == previous and job.free_from == ready and wanted == job.start and kept == place:
             ready, previous, kept = job.ready, stand, kept + 1
             continue
@@ -249,5 +249,5 @@ def _time_route(
         if kept != place:
             routes.drafts[crew, kept] = job
         kept += 1
-    routes.draft_count[crew] = kept
+    routes.draft_length[crew] = kept
     return cost, gain

@@ -9,7 +9,7 @@ import numpy as np
 
 from harvest.model.geography import EARTH_RADIUS_KM, straight_km
 from harvest.model.instance import UNCUT, Instance
-from transport_solver.jit import Array, step
+from transport_solver.jit import Array, i64, step
 
 NEIGHBOURS = 24
 
@@ -71,7 +71,7 @@ def make_terms(instance: Instance) -> Terms:
         last_start=np.where(dated, instance.lock_start, days - 1),
         latest=np.minimum(instance.latest, days),
         locked=locked,
-        closes=~instance.stand_open.all(axis=1),
+        closes=np.count_nonzero(instance.stand_open, axis=1) < days,
         stand_open=instance.stand_open,
         points=np.vstack((instance.stand_points, instance.crew_points)),
         on_globe=instance.on_globe,
@@ -126,7 +126,7 @@ def first_cutting_day(terms: Terms, crew: int, stand: int, day: int) -> int:
 @step
 def last_cutting_day(terms: Terms, crew: int, stand: int, start: int) -> tuple[int, int]:
     """The day on which a job ends, and its number of cutting days inside the horizon."""
-    k, needed = np.int64(terms.worked[crew, start]), terms.duration[crew, stand]
+    k, needed = i64(terms.worked[crew, start]), terms.duration[crew, stand]
     if not terms.closes[stand]:
         return terms.nth_day[crew, min(k + needed - 1, terms.days)], min(needed, terms.worked[crew, terms.days] - k)
     done, day = 0, terms.nth_day[crew, k]

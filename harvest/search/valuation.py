@@ -3,7 +3,7 @@
 import numpy as np
 
 from harvest.search.buyers import Buyers
-from transport_solver.jit import Array, kernel, step
+from transport_solver.jit import Array, kernel, step, u64
 
 
 @kernel
@@ -16,7 +16,7 @@ def window_tops(buyers: Buyers, wood: Array) -> tuple[Array, Array]:
                 if buyers.demand[buyer, day] > 0:
                     price = wood[buyer, day]
                     first, stop = max(day - buyers.max_age[buyer, day], 0), max(day - buyers.min_age[product] + 1, 0)
-                    for cut in range(np.uint64(first), np.uint64(stop)):
+                    for cut in range(u64(first), u64(stop)):
                         better = price > top[buyer, cut]
                         top_day[buyer, cut] = day if better else top_day[buyer, cut]
                         top[buyer, cut] = price if better else top[buyer, cut]

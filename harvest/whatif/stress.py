@@ -45,7 +45,7 @@ class Outcome(NamedTuple):
 
 
 def stress_test(
-    weather: Weather, trials: int, executor: Executor, on_progress: Callable[[int], None]
+    weather: Weather, trials: int, executor: Executor, on_progress: Callable[[int], object]
 ) -> dict[str, Any]:
     """The result in the form in which it is stored."""
     instance, size = weather.instance, TRIALS_IN_A_ROUND * executor.workers
