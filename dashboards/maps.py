@@ -31,9 +31,15 @@ class Map:
         km = np.radians(EARTH_RADIUS_KM)
         return places.assign(x=places["x"] * km * np.cos(np.radians(self.middle_latitude)), y=places["y"] * km)
 
+    @property
+    def stands_huddle(self) -> bool:
+        """With the clients on the map, the stands would shrink to a spot."""
+        return _span(self.stands) < 0.3 * _span(pd.concat((self.stands, self.clients)))
+
     def routes(self, crews: Sequence[str], with_clients: bool) -> None:
         stops = self.in_km(schedule.routes(self.report))
         stops = stops[stops["crew"].isin(crews)].merge(self.report.run.plan.jobs[["stand", "start", "m3"]], how="left")
+        stops = stops[(stops["stop"] > 0) | with_clients]
         crew = charts.colour(self.scenario, "crew")
         lines = alt.Chart(stops).mark_line(opacity=0.55, strokeWidth=1.6).encode(**_AT, color=crew, order="stop:Q")
         cut = alt.Chart(stops[stops["stop"] > 0]).mark_circle(size=70, opacity=1)
@@ -86,14 +92,24 @@ class Map:
             mills = alt.Chart(clients).encode(**_AT, tooltip=charts.tooltips(clients, ["client"]))
             layers.append(mills.mark_square(size=170, opacity=1, stroke="white").encode(color=client_colour))
             if len(clients) <= MOST_LABELS:
-                layers.append(mills.mark_text(dy=-14, fontWeight="bold", color=charts.INK).encode(text="client:N"))
+                # A name goes under its mark where another client lies just above.
+                east, north = (clients[axis].to_numpy() - clients[axis].to_numpy()[:, None] for axis in "xy")
+                reach = _span(pd.concat((stands, clients)))
+                crowded = ((np.abs(east) < reach / 7) & (north > 0) & (north < reach / 16)).any(axis=1)
+                for named, shift in ((clients[~crowded], -14), (clients[crowded], 15)):
+                    names = alt.Chart(named).mark_text(dy=shift, fontWeight="bold", color=charts.INK)
+                    layers.append(names.encode(**_AT, text="client:N"))
         everything = pd.concat([stands, drawn, *([clients] if with_clients else [])])
         chart = alt.layer(others, *layers, *_scale_bar(everything)).project("identity", reflectY=True)
         charts.draw(chart.properties(padding={"left": 50, "right": 50, "top": 25, "bottom": 5}), HEIGHT)
 
 
+def _span(places: pd.DataFrame) -> float:
+    return max(places["x"].max() - places["x"].min(), places["y"].max() - places["y"].min(), 0.1)
+
+
 def _scale_bar(places: pd.DataFrame) -> list[Any]:
-    span = max(places["x"].max() - places["x"].min(), places["y"].max() - places["y"].min(), 0.1)
+    span = _span(places)
     km = max(length for length in 10.0 ** np.floor(np.log10(span / 4)) * np.array([1, 2, 5]) if length <= span / 3.9)
     x, y = places["x"].min(), places["y"].min() - span / 20
     bar = alt.Chart(pd.DataFrame({"x": [x], "y": [y], "x2": [x + km], "y2": [y], "text": [f"{km:g} km"]}))

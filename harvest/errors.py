@@ -24,7 +24,8 @@ class Finding:
     def __str__(self) -> str:
         parts = [self.file, self.row and f"row {self.row}", self.column and f"column {self.column}"]
         if self.value is not None:
-            parts.append(f'value "{self.value if len(self.value) <= 60 else self.value[:57] + "..."}"')
+            shown = "".join(letter if letter.isprintable() else "?" for letter in self.value[:61])
+            parts.append(f'value "{shown if len(shown) <= 60 else shown[:57] + "..."}"')
         place = ", ".join(str(part) for part in parts if part)
         return f"{place}: {self.message}" if place else self.message
 

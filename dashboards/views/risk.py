@@ -19,12 +19,12 @@ def spread(risk: Risk, column: str, currency: str) -> None:
         f"{column}:Q",
         bin=alt.Bin(maxbins=24),
         title=label(column, currency),
-        axis=alt.Axis(format=",", labelOverlap=True),
+        axis=alt.Axis(format=",.0f" if column == "total_cost" else ".1f", labelOverlap=True, labelSeparation=12),
     )
     bars = alt.Chart(risk.trials).mark_bar(color=charts.GREEN).encode(x=x, y=alt.Y("count()", title="Trials"))
     line = alt.Chart(planned).encode(x=f"{column}:Q")
     side = "left" if column == "total_cost" else "right"
-    note = line.mark_text(align=side, dx=5 if side == "left" else -5, y=6, color=charts.INK).encode(text="case:N")  # type: ignore[arg-type]
+    note = line.mark_text(align=side, dx=5 if side == "left" else -5, y=-8, color=charts.INK).encode(text="case:N")  # type: ignore[arg-type]
     charts.draw(bars + line.mark_rule(color=charts.AMBER, strokeWidth=2) + note, 260)
 
 

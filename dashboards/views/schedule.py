@@ -37,8 +37,9 @@ def chart_and_map(report: Report) -> None:
             "Routes"
             + (f" of the first {ROUTES_AT_FIRST} crews" if not crews and len(all_crews) > ROUTES_AT_FIRST else "")
         )
-        with_clients = st.toggle("Show the clients", True)
-        Map(report).routes(crews or all_crews[:ROUTES_AT_FIRST], with_clients)
+        area = Map(report)
+        with_clients = st.toggle("Show the clients and where crews start", not area.stands_huddle)
+        area.routes(crews or all_crews[:ROUTES_AT_FIRST], with_clients)
     with right:
         st.subheader("Stands left uncut")
         uncut = session.derived(schedule.uncut_stands, report)

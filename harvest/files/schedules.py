@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from harvest.errors import Finding, InputError, did_you_mean, refuse
+from harvest.errors import Finding, InputError, did_you_mean
 from harvest.files.sources import read_bytes, single_sheet
 from harvest.files.tables import ReadTable, TableReader, mended_reference
 from harvest.model.scenario import Job, Origin, Scenario, ids_of
@@ -21,8 +21,6 @@ def read_schedule(file: File, scenario: Scenario) -> tuple[list[Job], Origin]:
 def read_beside(file: File, table: Table, scenario: Scenario) -> ReadTable:
     name, data = (file.name, read_bytes(file)) if isinstance(file, Path) else file
     sheet = single_sheet(name, data, table.name)
-    if not sheet.rows and table is not SCHEDULE:
-        raise refuse("is empty; expected at least a header", name)
     known = {column.name: set(ids_of(scenario, column.refers)) for column in table.columns if column.refers}
     reader = TableReader()
     read = reader.read(sheet, table, set().union(*known.values()))

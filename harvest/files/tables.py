@@ -152,6 +152,9 @@ class TableReader:
 
     def _find_header(self, sheet: Sheet, table: Table) -> tuple[int, dict[str, int], dict[str, int]] | None:
         """The header's index, the place of each known column, and the place of each column of notes."""
+        if not sheet.rows and table.required:
+            self.errors.append(Finding("is empty; expected at least a header", sheet.label))
+            return None
         if not sheet.rows:
             return 0, {}, {}
         meanings = [

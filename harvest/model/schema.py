@@ -151,7 +151,7 @@ TABLES = {table.name: table for table in (
 CLOSED_TABLE = {"crew": "crews", "stand": "stands", "road": "stands", "client": "clients"}
 SCHEDULE = Table("schedule", "Which crew starts which stand on which day.", (
     _ref("crew"), _ref("stand"), Column("start", "date", "Start", "The first cutting day.", required=True),
-))  # fmt: skip
+), required=False)  # fmt: skip
 ACTUAL_CUTTING = Table("cutting", "What was really cut before the new plan starts.", (
     _ref("stand"), _ref("crew"),
     Column("m3", "number", "Cut so far (m³)", "All products together.", required=True),

@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from harvest.model.scenario import Scenario, date_of
+from harvest.reports.labels import shown_met
 
 _RISK = ["chance", "extra_m3", "worst_m3"]
 
@@ -44,6 +45,7 @@ def risk_tables(result: Mapping[str, Any], scenario: Scenario) -> Risk:
         for table in (pd.DataFrame(result["clients"], columns=["client", *_RISK]), weeks)
     )
     summary = pd.DataFrame(cases).T.reset_index(names="case")
+    summary["met"] = (summary["met"] / 100).map(shown_met)
     return Risk(result["rain"], result["spread"], result["seed"], trials, summary, clients, weeks)
 
 

@@ -1,6 +1,5 @@
 """The moves of the local search. Each only writes a list of edits; none takes a locked stand out for good."""
 
-
 from harvest.model.instance import UNCUT
 from harvest.search.routes import END_ON_PULLING, MOST_EDITS, START_ON, START_ON_PULLING, TAKE_OUT, Routes
 from harvest.search.terms import Terms
