@@ -1,5 +1,7 @@
 """The `harvest` command. It exits with 0 on success and 2 on bad input."""
 
+import atexit
+import gc
 import io
 import sys
 from typing import Annotated
@@ -32,6 +34,9 @@ def _options(
 
 
 def main() -> None:
+    # The libraries load many objects that never become garbage; walking them takes a fifth of start-up.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a Windows pipe may not have every letter of a name

@@ -1,5 +1,6 @@
 """A local worker process. It ends the moment its parent's pipe closes, even in the middle of a task."""
 
+import gc
 import os
 import pickle
 import sys
@@ -17,6 +18,7 @@ def _listen(messages: SimpleQueue[tuple[Any, ...]]) -> None:
 
 
 def main() -> None:
+    gc.set_threshold(100_000)  # as in the command: it starts sooner
     results, sys.stdout = sys.stdout.buffer, sys.stderr
     messages: SimpleQueue[tuple[Any, ...]] = SimpleQueue()
     import harvest.search.breeding  # noqa: F401 (loaded while the parent gets ready, and before stdin is read on Windows)
