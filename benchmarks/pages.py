@@ -21,8 +21,9 @@ from benchmarks.common import ROOT, print_machine, print_table
 def timed(app: AppTest, state: dict[str, object]) -> float:
     for key, value in state.items():
         app.session_state[key] = value
-    began = time.perf_counter()
+    began, main = time.perf_counter(), sys.modules["__main__"]
     app.run()
+    sys.modules["__main__"] = main  # Streamlit leaves its script there, and a spawned process would run it
     assert not app.exception, app.exception[0].value
     return time.perf_counter() - began
 

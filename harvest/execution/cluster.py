@@ -47,7 +47,7 @@ class ClusterExecutor:
         )
 
     def map(self, function: Callable[[Any, Task], Result], context: Any, tasks: Sequence[Task]) -> list[Result]:
-        if context is not self._context:
+        if self._shared is None or context is not self._context:
             # The scheduler keeps these bytes, so the context outlives any worker; each worker unpacks it once.
             self._context, self._shared = context, self._client.submit(bytes, pickle.dumps(context), pure=False)
         futures = [self._client.submit(_run, function, self._shared, pickle.dumps(task), pure=False) for task in tasks]

@@ -1,12 +1,14 @@
 """A real Dask scheduler and two workers, on loopback."""
 
 import logging
+import operator
 
 import psutil
 import pytest
 
 import harvest
 from harvest import Change
+from harvest.execution.executor import open_executor
 
 distributed = pytest.importorskip("distributed")
 
@@ -19,6 +21,8 @@ def test_a_cluster_gives_the_same_results_and_survives_a_killed_worker():
     }
     with distributed.LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", **quiet) as cluster:
         on_cluster = {"scheduler": cluster.scheduler_address}
+        with open_executor(None, cluster.scheduler_address) as executor:
+            assert executor.map(operator.is_, None, [None, 1]) == [True, False]
         local, remote = (
             harvest.plan("quarter", generations=4, workers=2),
             harvest.plan("quarter", generations=4, **on_cluster),
