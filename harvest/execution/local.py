@@ -102,7 +102,7 @@ class LocalExecutor:
                 results[index] = result
 
         alive = [child for child in self._children if child.deaths < MOST_DEATHS]
-        feeding = [self._threads.submit(feed, child) for child in alive[: len(tasks) - 1]]
+        feeding = [self._threads.submit(feed, child) for child in alive[: max(len(tasks) - 1, 0)]]
         try:
             feed(None)
         finally:

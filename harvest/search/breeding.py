@@ -11,6 +11,8 @@ from harvest.search.mutation import Spell, mutate
 from harvest.search.workshop import Workshop
 from transport_solver import Basis
 
+Child = tuple[Genome, Score | None]
+
 
 @dataclass(frozen=True)
 class Order:
@@ -24,7 +26,7 @@ class Order:
     scored: bool = True  # a part that will only be spliced needs no cost
 
 
-def breed(shop: Workshop, order: Order) -> tuple[Genome, Score | None]:
+def breed(shop: Workshop, order: Order) -> Child:
     rng = np.random.default_rng(order.seed)
     genome = cross(shop, order.parent, order.mate, rng) if order.mate else order.parent
     for spell in order.spells:

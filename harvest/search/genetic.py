@@ -7,13 +7,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 from deap import base, tools
 
-from harvest.evaluation.fitness import Score, score
 from harvest.execution.executor import Executor
 from harvest.model.instance import UNCUT, Assignment
 from harvest.model.run import Progress
 from harvest.model.scenario import Scenario
 from harvest.search.bound import Prices, raise_bound
-from harvest.search.breeding import Order, breed
+from harvest.search.breeding import Child, Order, breed
 from harvest.search.crossover import splice, split_horizon
 from harvest.search.effort import LAST_HEAT, share_out
 from harvest.search.genome import Genome
@@ -70,7 +69,7 @@ class Search:
 
     def run(self, start: Assignment | None = None, cooled: float = GOOD_START_COOLED) -> Assignment:
         """`cooled` says how far the anneal is taken to have got with a `start` that is better than a first guess."""
-        given = self._individual(Genome(self.shop.locked if start is None else start))
+        (given,) = self._individuals([(Genome(self.shop.locked if start is None else start), None)])
         self._report()
         early = min(
             1.0, FIRST_PRICES_SECONDS / max(BOUND_SHARE * self.seconds, 1e-9)
@@ -118,15 +117,21 @@ class Search:
         )
         self.on_progress(progress, best.genome.schedule)
 
-    def _individual(self, genome: Genome, known: Score | None = None, bases: tuple[Basis, ...] = ()) -> Individual:
-        """Give a genome its exact cost, unless a worker has."""
+    def _individuals(self, children: Sequence[Child], bases: Sequence[tuple[Basis, ...]] = ()) -> list[Individual]:
+        """Give each genome its exact cost, unless it has one. The workers do it, since each island has a splice."""
         began = time.perf_counter()
-        individual = Individual(genome, known or score(self.shop.instance, genome.schedule, bases))
-        if not known and not bases:
+        unscored = [
+            Order(0, genome, (), self.timed, bases=bases[k] if bases else ())
+            for k, (genome, known) in enumerate(children)
+            if not known
+        ]
+        scores = iter([found for _, found in self.toolbox.map(unscored)])
+        individuals = [Individual(genome, known or next(scores)) for genome, known in children]
+        if any(not order.bases for order in unscored):
             self.scoring_seconds = time.perf_counter() - began
-        self.evaluations += 1
-        self.best.update([individual])
-        return individual
+        self.evaluations += len(individuals)
+        self.best.update(individuals)
+        return individuals
 
     def _order(self, parent: Genome, spells: Sequence[Spell]) -> Order:
         return Order(int(self.rng.integers(2**63)), parent, tuple(spells), self.timed)
@@ -155,7 +160,7 @@ class Search:
         seconds = min(self.shop.expected_jobs * 4e-4, max(self.seconds / 20 / count, 0.002))
         spell = Spell("build", seconds, (0.1, LAST_HEAT), 0.5, max(self.shop.shortest_life // 5, 1))
         orders = [replace(self._order(Genome(self.shop.locked), [spell]), scored=count > 1) for _ in range(count)]
-        return [self._individual(*child) for child in self.toolbox.map(orders)]
+        return self._individuals(self.toolbox.map(orders))
 
     def _found(self, founders: list[Individual], cooled: float) -> list[Individual]:
         """Anneal every founder on the estimate, a stretch of the cooling in each generation.
@@ -177,7 +182,7 @@ class Search:
             genomes, last = [result[-1][0] for result in results], done[1] > 1 - 1e-6
             waited = self._elapsed() - scored_at >= max(SCORING_PAUSE * self.scoring_seconds, min(length / 20, 1.5))
             if effort.windows == 1 or not self.timed or last or waited or self._over():
-                founders, scored_at = [self._individual(*result[-1]) for result in results], self._elapsed()
+                founders, scored_at = self._individuals([result[-1] for result in results]), self._elapsed()
                 self._end_generation()
             if last:
                 break
@@ -195,14 +200,16 @@ class Search:
                 for pair in zip(islands, waiting, strict=True)
                 for _ in range(children)
             ]
-            broods = [
-                [self._individual(*child, order.bases) for child in brood]
-                for order, brood in zip(orders, self._map(orders), strict=True)
-            ]
+            broods = self._map(orders)
+            born = self._individuals(
+                [child for brood in broods for child in brood],
+                [order.bases for order, brood in zip(orders, broods, strict=True) for _ in brood],
+            )
+            share = len(born) // len(islands)
             self._end_generation()
             youth = 1 - min((self._elapsed() - first) / (self.seconds - first), 1)
             for k, island in enumerate(islands):
-                island += [child for brood in broods[k * children : (k + 1) * children] for child in brood]
+                island += born[k * share : (k + 1) * share]
                 migrating = self.generation % MIGRATION_EVERY == 0 or effort.island_size == 1 or youth < 0.2
                 if migrating and "migration" not in without:
                     island += tools.selBest(islands[k - 1], 1)
@@ -222,7 +229,7 @@ class Search:
             bases=() if crossing or shake else parent.score.bases,
         )
 
-    def _map(self, orders: list[Order]) -> list[list[tuple[Genome, Score | None]]]:
+    def _map(self, orders: list[Order]) -> list[list[Child]]:
         """Each order's children. With several windows that is one for each window, and last their splice."""
         parts, days = self.effort.windows, self.shop.instance.days
         if parts == 1:

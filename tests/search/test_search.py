@@ -91,6 +91,21 @@ def test_a_long_horizon_is_shared_among_workers_by_time_window():
     assert search.effort.windows == 2 and search.best[0].score.cost < 1.15 * search.bound
 
 
+def test_islands_of_windows_leave_every_exact_solve_to_the_workers():
+    class EightWorkers:
+        workers, scored_together = 8, 0
+
+        def map(self, function, context, tasks):
+            self.scored_together = max(self.scored_together, sum(not task.spells for task in tasks))
+            return [function(context, task) for task in tasks]
+
+    executor = EightWorkers()
+    search = Search(harvest.load_scenario("year"), Budget(generations=3), 1, executor)
+    schedule = search.run()
+    assert search.effort.windows > 1 and executor.scored_together == search.effort.islands > 1
+    assert search.best[0].score.cost == pytest.approx(score(search.shop.instance, schedule).cost, rel=1e-12)
+
+
 def test_a_start_is_never_made_worse(quarter_run):
     for seed in range(3):
         assert (
