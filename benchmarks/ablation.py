@@ -12,8 +12,7 @@ from harvest.search.genetic import Budget, Search
 from harvest.search.warmup import warm_up
 
 PARTS = {
-    name: {name}
-    for name in ("prices", "estimate", "network", "windows", "crossover", "diversity", "migration", "shake")
+    name: {name} for name in ("prices", "estimate", "network", "windows", "crossover", "diversity", "migration")
 } | {
     "swaps": {"swap near", "swap at once", "swap in route", "swap beside"},
     "relocations": {"relocate", "follow"},
@@ -23,18 +22,18 @@ PARTS = {
 
 
 def rows(scenario: harvest.Scenario, seconds: float, seeds: int, parts: Sequence[str]) -> Iterator[list[object]]:
+    costs: dict[str, list[float]] = {part: [] for part in ("nothing", *parts)}
     with open_executor() as executor:
         executor.prepare(warm_up)
-        whole = None
-        for part in ("nothing", *parts):
-            costs = []
-            for seed in range(1, seeds + 1):
+        for seed in range(1, seeds + 1):  # the parts take turns, so a slow spell of the machine falls on all alike
+            for part, found in costs.items():
                 search = Search(scenario, Budget(seconds), seed, executor, without=frozenset(PARTS.get(part, ())))
                 search.run()
-                costs.append(search.best[0].score.cost)
-            whole = whole or np.mean(costs)
-            error = np.std(costs, ddof=1) / np.sqrt(seeds) / whole
-            yield [part, f"{np.mean(costs):,.0f}", f"{np.mean(costs) / whole - 1:+.2%}", f"{error:.2%}"]
+                found.append(search.best[0].score.cost)
+    whole = np.mean(costs["nothing"])
+    for part, found in costs.items():
+        error = np.std(found, ddof=1) / np.sqrt(seeds) / whole
+        yield [part, f"{np.mean(found):,.0f}", f"{np.mean(found) / whole - 1:+.2%}", f"{error:.2%}"]
 
 
 if __name__ == "__main__":
