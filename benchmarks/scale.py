@@ -58,7 +58,7 @@ def parts(run: harvest.Run) -> dict[str, str]:
         raise_bound, shop.instance, shop.terms, shop.buyers, shop.unit_cost, 10, np.inf, None, lambda: False
     )
     shop, schedule = shop.with_prices(bound().wood), as_given(shop.instance, run.plan.schedule)
-    order = Order(1, Genome(schedule), (Spell("roam", 1e-3, (0.04, 0.04), period=3),), timed=False, scored=False)
+    order = Order(1, Genome(schedule), Spell("roam", 1e-3, (0.04, 0.04), period=3), timed=False, scored=False)
     windows = split_horizon(schedule, shop.instance.days, 2, rng)
     order = replace(order, parent=breed(shop, order)[0], window=windows[0])
     splicing = partial(splice, shop, [order.parent] * 2, [window.stands for window in windows])

@@ -18,7 +18,7 @@ Child = tuple[Genome, Score | None]
 class Order:
     seed: int
     parent: Genome
-    spells: tuple[Spell, ...]
+    spell: Spell | None  # without one, the parent is only scored
     timed: bool  # by the clock, or else by counted work
     mate: Genome | None = None
     window: Window | None = None
@@ -29,6 +29,6 @@ class Order:
 def breed(shop: Workshop, order: Order) -> Child:
     rng = np.random.default_rng(order.seed)
     genome = cross(shop, order.parent, order.mate, rng) if order.mate else order.parent
-    for spell in order.spells:
-        genome = mutate(shop, genome, spell, order.window, order.timed, rng)
+    if order.spell:
+        genome = mutate(shop, genome, order.spell, order.window, order.timed, rng)
     return genome, score(shop.instance, genome.schedule, order.bases) if order.scored else None

@@ -11,7 +11,7 @@ from harvest.search.workshop import Workshop
 FIRST_HEAT, LAST_HEAT = 0.15, 0.035  # of the founders' anneal, in days of cost
 SMALL_FIRST_HEAT = 1.0
 COLD = 0.008
-JOBS_IN_A_WINDOW = 45
+JOBS_IN_A_WINDOW = 150  # with fewer, the moves that a window forbids cost more than sharing the work gains
 TRIALS_TO_SETTLE = 12  # times jobs cubed: beyond this a longer anneal gains less than another individual
 MOST_ON_AN_ISLAND = 8
 FOUNDING_SHARE = 0.62
@@ -35,16 +35,10 @@ class Effort:
     def founding_heat(self, cooled: float) -> float:
         return self.first_heat * (LAST_HEAT / self.first_heat) ** min(cooled, 1)
 
-    def mutation(self, seconds: float, rng: np.random.Generator, shake: bool) -> tuple[Spell, ...]:
-        """One whole cooling from a random heat. A shake first lets the estimate rearrange the schedule."""
+    def mutation(self, seconds: float, rng: np.random.Generator) -> Spell:
+        """One whole cooling from a random heat."""
         heat = float(np.exp(rng.uniform(np.log(min(0.02, self.hone_heat)), np.log(self.hone_heat))))
-        spells = []
-        if shake:
-            hot = float(np.exp(rng.uniform(np.log(0.1), np.log(self.first_heat))))
-            spells += [Spell("roam", seconds / 6, (hot, hot / 2), 0.3, self.roam_period)]
-            spells += [Spell("roam", seconds / 6, (hot / 2, LAST_HEAT), 1.0, self.roam_period)]
-            seconds *= 2 / 3
-        return (*spells, Spell("hone", seconds, (heat, COLD), period=self.hone_period))
+        return Spell("hone", seconds, (heat, COLD), period=self.hone_period)
 
 
 def share_out(shop: Workshop, jobs: int, workers: int, seconds: float) -> Effort:

@@ -28,7 +28,7 @@ STRETCH_SECONDS = 0.0008  # for each job: windows are cut anew this often, befor
 SCORING_PAUSE = 5  # times as long as an exact solve takes
 LONGEST_GENERATION = 3.0  # seconds, so that the best is saved often and a stop is heeded soon
 MIGRATION_EVERY = 10
-CROSSOVER_SHARE, SHAKE_SHARE = 0.7, 0.3
+CROSSOVER_SHARE = 0.7
 GOOD_START_COOLED = 0.8
 
 
@@ -121,7 +121,7 @@ class Search:
         """Give each genome its exact cost, unless it has one. The workers do it, since each island has a splice."""
         began = time.perf_counter()
         unscored = [
-            Order(0, genome, (), self.timed, bases=bases[k] if bases else ())
+            Order(0, genome, None, self.timed, bases=bases[k] if bases else ())
             for k, (genome, known) in enumerate(children)
             if not known
         ]
@@ -133,8 +133,8 @@ class Search:
         self.best.update(individuals)
         return individuals
 
-    def _order(self, parent: Genome, spells: Sequence[Spell]) -> Order:
-        return Order(int(self.rng.integers(2**63)), parent, tuple(spells), self.timed)
+    def _order(self, parent: Genome, spell: Spell) -> Order:
+        return Order(int(self.rng.integers(2**63)), parent, spell, self.timed)
 
     def _price(self, share: float, start: Prices | None) -> Prices:
         """Raise the lower bound, and take its prices as the guide."""
@@ -159,7 +159,7 @@ class Search:
         """Price-guided construction: from the locked jobs alone, take what the estimate says pays."""
         seconds = min(self.shop.expected_jobs * 4e-4, max(self.seconds / 20 / count, 0.002))
         spell = Spell("build", seconds, (0.1, LAST_HEAT), 0.5, max(self.shop.shortest_life // 5, 1))
-        orders = [replace(self._order(Genome(self.shop.locked), [spell]), scored=count > 1) for _ in range(count)]
+        orders = [replace(self._order(Genome(self.shop.locked), spell), scored=count > 1) for _ in range(count)]
         return self._individuals(self.toolbox.map(orders))
 
     def _found(self, founders: list[Individual], cooled: float) -> list[Individual]:
@@ -176,9 +176,7 @@ class Search:
             before, after = (cooled + (1 - cooled) * share for share in done)
             heat = effort.founding_heat(before), effort.founding_heat(after)
             spell = Spell("roam", seconds / effort.island_size, heat, after, effort.roam_period)
-            results = self._map(
-                [replace(self._order(genome, [spell]), scored=effort.windows == 1) for genome in genomes]
-            )
+            results = self._map([replace(self._order(genome, spell), scored=effort.windows == 1) for genome in genomes])
             genomes, last = [result[-1][0] for result in results], done[1] > 1 - 1e-6
             waited = self._elapsed() - scored_at >= max(SCORING_PAUSE * self.scoring_seconds, min(length / 20, 1.5))
             if effort.windows == 1 or not self.timed or last or waited or self._over():
@@ -219,15 +217,11 @@ class Search:
 
     def _mating(self, island: list[Individual], waiting: list[Individual], seconds: float) -> Order:
         parent, mate = (waiting.pop(), None) if waiting else self.toolbox.select(island)
-        roomy = self.effort.island_size > 1 and mate is not None
-        crossing = roomy and self.rng.random() < CROSSOVER_SHARE and "crossover" not in self.shop.without
-        shake = roomy and self.rng.random() < SHAKE_SHARE and not {"shake", "estimate"} & self.shop.without
-        order = self._order(parent.genome, self.effort.mutation(seconds, self.rng, shake))
-        return replace(
-            order,
-            mate=mate.genome if mate and crossing else None,
-            bases=() if crossing or shake else parent.score.bases,
-        )
+        order = self._order(parent.genome, self.effort.mutation(seconds, self.rng))
+        roomy = self.effort.island_size > 1 and "crossover" not in self.shop.without
+        if mate and roomy and self.rng.random() < CROSSOVER_SHARE:
+            return replace(order, mate=mate.genome)
+        return replace(order, bases=parent.score.bases)
 
     def _map(self, orders: list[Order]) -> list[list[Child]]:
         """Each order's children. With several windows that is one for each window, and last their splice."""

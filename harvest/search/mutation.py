@@ -1,4 +1,4 @@
-"""Mutation is a list of spells of annealing. This module sets the kernels up, and feeds them work or time."""
+"""Mutation is a spell of annealing. This module sets the kernels up, and feeds them work or time."""
 
 import time
 from collections.abc import Iterator

@@ -84,19 +84,24 @@ def test_the_same_seed_generations_and_workers_give_the_same_plan():
     assert random.getstate() == state
 
 
-def test_a_long_horizon_is_shared_among_workers_by_time_window():
+@pytest.fixture
+def small_windows(monkeypatch):
+    monkeypatch.setattr("harvest.search.effort.JOBS_IN_A_WINDOW", 45)
+
+
+def test_a_long_horizon_is_shared_among_workers_by_time_window(small_windows):
     with open_executor(2) as executor:
         search = Search(harvest.load_scenario("year"), Budget(generations=8), 1, executor)
         search.run()
     assert search.effort.windows == 2 and search.best[0].score.cost < 1.15 * search.bound
 
 
-def test_islands_of_windows_leave_every_exact_solve_to_the_workers():
+def test_islands_of_windows_leave_every_exact_solve_to_the_workers(small_windows):
     class EightWorkers:
         workers, scored_together = 8, 0
 
         def map(self, function, context, tasks):
-            self.scored_together = max(self.scored_together, sum(not task.spells for task in tasks))
+            self.scored_together = max(self.scored_together, sum(not task.spell for task in tasks))
             return [function(context, task) for task in tasks]
 
     executor = EightWorkers()
