@@ -86,7 +86,7 @@ def uncut_stands(report: Report) -> pd.DataFrame:
     instance, cut = report.instance, report.run.plan.jobs.set_index("stand")
     table = pd.DataFrame(list(report.run.scenario.tables["stands"]))[["stand", "type"]]
     left = instance.total - cut["m3"].reindex(instance.stands, fill_value=0).to_numpy()
-    state = np.where(table["stand"].isin(cut.index), "Under way at the end", "Not cut")
+    state = np.where(table["stand"].isin(cut.index), "Partly cut", "Not cut")
     return table.assign(state=state, standing_m3=left, cost=left * instance.uncut_cost)[left > 5e-4].reset_index(
         drop=True
     )
