@@ -10,6 +10,7 @@ from transport_solver import readout
 from transport_solver.band_start import start_bands
 from transport_solver.bands import list_bands, optimise_bands
 from transport_solver.grid import Grid, link_costs, make_grid
+from transport_solver.interrupts import safe_interrupts
 from transport_solver.pricing import list_arcs, optimise
 from transport_solver.problem import Problem, make_arcs, read_problem, single_arcs
 from transport_solver.refinement import refine
@@ -50,12 +51,13 @@ def solve(
         raise ValueError(f"method is {method!r}; expected 'sparse' or 'traditional'")
     if not (start is None or isinstance(start, Basis) or (isinstance(start, str) and start in NAMED_STARTS)):
         raise ValueError(f"start is {start!r}; expected the basis of a solution or one of {', '.join(NAMED_STARTS)}")
-    problem = read_problem(supply, demand, cost, surplus_cost, shortage_cost)
-    if textbook and start is None:
-        start = "least_cost"
-    if problem.banded and (textbook or isinstance(start, str) or method == "traditional"):
-        problem = problem._replace(arcs=single_arcs(problem.arcs), banded=False)
-    return (_solve_sparse if method == "sparse" else _solve_tableau)(problem, start, textbook)
+    with safe_interrupts():
+        problem = read_problem(supply, demand, cost, surplus_cost, shortage_cost)
+        if textbook and start is None:
+            start = "least_cost"
+        if problem.banded and (textbook or isinstance(start, str) or method == "traditional"):
+            problem = problem._replace(arcs=single_arcs(problem.arcs), banded=False)
+        return (_solve_sparse if method == "sparse" else _solve_tableau)(problem, start, textbook)
 
 
 def _solve_sparse(problem: Problem, start: Start, textbook: bool) -> Solution:

@@ -142,3 +142,24 @@ def test_ctrl_c_ends_a_solve_that_would_take_many_minutes():
             assert b"KeyboardInterrupt" in process.communicate(timeout=20)[1]
         finally:
             process.kill()
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="sends a POSIX signal")
+def test_ctrl_c_at_any_moment_of_a_large_solve_is_a_keyboard_interrupt_and_no_crash():
+    code = """
+import os, signal, threading
+from transport_solver import generate, solve
+signal.signal(signal.SIGINT, signal.default_int_handler)
+problem = generate(600, 600, 0.5)
+cost = solve(*problem).cost
+for k in range(150):
+    try:
+        threading.Timer(0.003 + k * 1e-4, os.kill, (os.getpid(), signal.SIGINT)).start()
+        while True:
+            solve(*problem)
+    except KeyboardInterrupt:
+        pass
+print(solve(*problem).cost == cost, signal.getsignal(signal.SIGINT) is signal.default_int_handler)
+"""
+    done = subprocess.run([sys.executable, "-c", code], env=ENVIRONMENT, capture_output=True, text=True, timeout=200)
+    assert (done.returncode, done.stdout) == (0, "True True\n"), done.stderr
