@@ -7,7 +7,7 @@ import streamlit as st
 
 from dashboards import widgets
 from harvest.exports.spreadsheets import cells_of
-from harvest.files.scenarios import columns_in, from_rows
+from harvest.files.in_memory import columns_in, from_rows
 from harvest.model.geography import uses_degrees
 from harvest.model.scenario import Row, Scenario
 from harvest.model.schema import READING_SETTINGS, SETTINGS, TABLES, Column

@@ -1,6 +1,7 @@
 """Short-term forest harvest planning. The names in `__all__` are the public interface: see docs/python.md."""
 
 from harvest.api import (
+    account,
     check,
     compare,
     evaluate,
@@ -18,12 +19,14 @@ from harvest.api import (
 )
 from harvest.errors import Finding, HarvestError, InputError
 from harvest.files.variants import Change
+from harvest.model.account import Account
 from harvest.model.plan import Plan
 from harvest.model.run import Progress, Run, RunInfo
 from harvest.model.scenario import Job, Scenario
 from harvest.version import __version__
 
 __all__ = [
+    "Account",
     "Change",
     "Finding",
     "HarvestError",
@@ -35,6 +38,7 @@ __all__ = [
     "RunInfo",
     "Scenario",
     "__version__",
+    "account",
     "check",
     "compare",
     "evaluate",

@@ -1,5 +1,6 @@
 """The Python interface: the steps of the commands, as functions. Heavy modules are imported when they are needed."""
 
+import os
 from collections.abc import Callable, Mapping, Sequence
 from datetime import date
 from pathlib import Path
@@ -7,13 +8,16 @@ from typing import TYPE_CHECKING
 
 from harvest.errors import Finding, HarvestError
 from harvest.examples import DEFAULT_EXAMPLE, EXAMPLE_SECONDS, EXAMPLES, example_path
-from harvest.files.scenarios import apply_changes, read_scenario
-from harvest.files.schedules import read_schedule
+from harvest.files.in_memory import apply_changes
+from harvest.files.scenarios import Guidance, read_scenario
+from harvest.files.schedules import ReadSchedule, read_schedule
 from harvest.files.variants import Change
 from harvest.model import advice
+from harvest.model.account import Account
 from harvest.model.instance import Instance
 from harvest.model.run import Progress, Run, RunInfo
-from harvest.model.scenario import Job, Origin, Scenario
+from harvest.model.scenario import Job, Scenario
+from harvest.reports.reading import account_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -26,17 +30,26 @@ OnProgress = Callable[[RunInfo, Progress], None]
 MOST_TRIALS = 100_000
 
 
-def load_scenario(source: Place | Scenario) -> Scenario:
-    """From a CSV folder, a zip, a workbook or a variant, or an example by name. Raises InputError with every error."""
+def load_scenario(source: Place | Scenario, *, like: Place | Scenario | None = None) -> Scenario:
+    """From a CSV folder, a zip, a workbook or a variant, or an example by name. Raises InputError with every error.
+
+    `like` is an earlier scenario from the same system: what was said of its sheets and columns holds here too.
+    """
     if isinstance(source, Scenario):
         return source
-    is_example = str(source) in EXAMPLES and not Path(source).exists()
-    return read_scenario(example_path(str(source)) if is_example else Path(source))
+    is_example = str(source) in EXAMPLES and not os.path.exists(source)
+    guidance = Guidance(remembered=load_scenario(like)._choices if like else {})
+    return read_scenario(example_path(str(source)) if is_example else Path(source), guidance)
 
 
 def check(scenario: Place | Scenario) -> list[Finding]:
     """The warnings about a scenario. Errors are raised as one InputError."""
     return advice.warnings(Instance(load_scenario(scenario)))
+
+
+def account(scenario: Place | Scenario) -> Account:
+    """What each sheet and column was read as, what was not used, and the control totals."""
+    return account_of(Instance(load_scenario(scenario)))
 
 
 def vary(scenario: Place | Scenario, *changes: Change) -> Scenario:
@@ -68,6 +81,7 @@ def plan(
 
     store, parent = _store(db), None
     start: Sequence[Job] | None = None
+    warnings: list[Finding] = []
     if isinstance(start_from, int | Run):
         earlier = open_run(store, start_from) if isinstance(start_from, int) else start_from
         start, parent, scenario = earlier.plan.schedule, earlier.id, scenario or earlier.scenario
@@ -76,20 +90,20 @@ def plan(
     options = Options(seconds, generations, seed, workers)
     loaded = load_scenario(scenario or example_path(DEFAULT_EXAMPLE))
     if start_from is not None and not isinstance(start_from, int | Run):
-        start, origin = _jobs(start_from, loaded)
+        start, origin, warnings = _jobs(start_from, loaded)
         to_assignment(Instance(loaded), start, origin)
-    return _carry_out(store, [queue_plan(store, loaded, options, name, start, parent)], scheduler, on_progress)[0]
+    queued = queue_plan(store, loaded, options, name, start, parent, warnings)
+    return _carry_out(store, [queued], scheduler, on_progress)[0]
 
 
 def evaluate(
     scenario: Place | Scenario, schedule: Place | Sequence[Job], *, name: str | None = None, db: Place | None = None
 ) -> Run:
     """Price a schedule and store it as a run, or raise InputError with the rules that it breaks."""
-    from harvest.loading import open_run, price
+    from harvest.loading import open_run, store_priced
 
     loaded, store = load_scenario(scenario), _store(db)
-    priced = price(loaded, *_jobs(schedule, loaded))
-    return open_run(store, store.create_run(loaded, "evaluate", {}, name, plan=priced))
+    return open_run(store, store_priced(store, loaded, _jobs(schedule, loaded), name))
 
 
 def runs(*, db: Place | None = None) -> list[RunInfo]:
@@ -244,8 +258,10 @@ def _store(db: Place | None) -> "Store":
     return Store(db)
 
 
-def _jobs(schedule: Place | Sequence[Job], scenario: Scenario) -> tuple[Sequence[Job], Origin | None]:
-    return read_schedule(Path(schedule), scenario) if isinstance(schedule, str | Path) else (schedule, None)
+def _jobs(schedule: Place | Sequence[Job], scenario: Scenario) -> ReadSchedule:
+    if isinstance(schedule, str | Path):
+        return read_schedule(Path(schedule), scenario)
+    return ReadSchedule(list(schedule), None, [])
 
 
 def _carry_out(

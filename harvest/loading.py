@@ -4,10 +4,11 @@ from collections.abc import Sequence
 from dataclasses import fields
 
 from harvest.errors import HarvestError
+from harvest.files.schedules import ReadSchedule
 from harvest.model.instance import Instance
 from harvest.model.plan import Plan
 from harvest.model.rules import to_assignment
-from harvest.model.run import Run, RunInfo
+from harvest.model.run import Run, RunInfo, noted
 from harvest.model.scenario import Job, Origin, Scenario
 from harvest.store.store import Store
 
@@ -19,6 +20,13 @@ def price(scenario: Scenario, jobs: Sequence[Job], origin: Origin | None = None)
     from harvest.evaluation.planning import make_plan
 
     return make_plan(instance, assignment)
+
+
+def store_priced(
+    store: Store, scenario: Scenario, schedule: ReadSchedule, name: str | None, parent: int | None = None
+) -> int:
+    plan = price(scenario, schedule.jobs, schedule.origin)
+    return store.create_run(scenario, "evaluate", noted(schedule.warnings), name, parent, plan=plan)
 
 
 def open_run(store: Store, run: int) -> Run:

@@ -10,14 +10,14 @@ from dataclasses import asdict, dataclass, replace
 from datetime import date
 from typing import Any
 
-from harvest.errors import HarvestError
+from harvest.errors import Finding, HarvestError
 from harvest.execution.local import module_command, own_session
 from harvest.files.schedules import File, read_beside
 from harvest.model.instance import Instance
 from harvest.model.locks import locked_jobs
 from harvest.model.repair import repair
 from harvest.model.rules import as_given, to_jobs
-from harvest.model.run import ACTIVE, Run
+from harvest.model.run import ACTIVE, Run, noted
 from harvest.model.scenario import Job, Scenario
 from harvest.model.schema import ACTUAL_CUTTING, TABLES
 from harvest.store.store import Store
@@ -68,9 +68,11 @@ def queue_plan(
     name: str | None = None,
     start: Sequence[Job] | None = None,
     parent: int | None = None,
+    warnings: Sequence[Finding] = (),
 ) -> int:
+    settings = options.settings() | noted(warnings)
     return store.create_run(
-        scenario, "plan", options.settings(), name, parent, None if start is None else fitted(scenario, start)
+        scenario, "plan", settings, name, parent, None if start is None else fitted(scenario, start)
     )
 
 
@@ -115,12 +117,13 @@ def queue_replan(
 
     if keep_days < 0:
         raise HarvestError(f"The days to keep are {keep_days}; expected 0 or more.")
-    actual_cutting = read_beside(cutting, ACTUAL_CUTTING, parent.scenario) if cutting else None
-    actual_stock = read_beside(stock, TABLES["stock"], parent.scenario) if stock else None
+    actual_cutting, on_cutting = read_beside(cutting, ACTUAL_CUTTING, parent.scenario) if cutting else (None, [])
+    actual_stock, on_stock = read_beside(stock, TABLES["stock"], parent.scenario) if stock else (None, [])
     rest = remainder(Report(parent), first, actual_cutting, actual_stock, keep_days)
     earlier = parent.settings.get("spent", {})
     spent = {part: cost + earlier.get(part, 0.0) for part, cost in rest.spent.items()}
     settings = {**options.settings(), "from": first.isoformat(), "keep_days": keep_days, "spent": spent}
+    settings |= noted([*on_cutting, *on_stock])
     return store.create_run(rest.scenario, "replan", settings, name, parent.id, rest.schedule)
 
 

@@ -4,7 +4,7 @@ import random
 from datetime import date, timedelta
 
 from harvest import InputError, Job
-from harvest.files.scenarios import from_rows
+from harvest.files.in_memory import from_rows
 
 MONDAY = date(2027, 1, 4)
 

@@ -121,7 +121,7 @@ def price_a_file(report: Report) -> None:
         "A workbook or CSV file with crew, stand and start, such as an edited download", ["xlsx", "csv", "txt"]
     )
     if upload and st.button("Price it and save it as a new run"):
-        jobs, origin = read_schedule((upload.name, upload.getvalue()), report.run.scenario)
+        jobs, origin, _ = read_schedule((upload.name, upload.getvalue()), report.run.scenario)
         to_assignment(report.instance, jobs, origin)
         session.go_to("overview", api.evaluate(report.run.scenario, jobs, name=upload.name, db=session.store().path).id)
 

@@ -5,11 +5,15 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-SCENARIO_HELP = "A CSV folder, a .zip, an .xlsx workbook, a .toml variant, or an example: month, quarter or year."
+SCENARIO_HELP = "A CSV folder, a .zip, a workbook, a .toml variant, or an example: month, quarter or year."
 ScenarioPath = Annotated[str, Argument(metavar="SCENARIO", help=SCENARIO_HELP, show_default=False)]
 RunNumber = Annotated[int, Argument(metavar="RUN", help="A run's number, from `harvest runs`.", show_default=False)]
 Db = Annotated[
     Path | None, Option(metavar="FILE", help="The database of runs. Default: HARVEST_DB, or harvest.db here.")
+]
+Like = Annotated[
+    str | None,
+    Option("--read-like", metavar="RUN|SCENARIO", help="Take sheets and columns for what they were said to be there."),
 ]
 Out = Annotated[Path | None, Option(metavar="FOLDER|FILE.xlsx", help="Also export the plan there.")]
 Name = Annotated[str | None, Option(help="What to call the run.")]

@@ -11,6 +11,7 @@ from harvest.cli.options import (
     SCENARIO_HELP,
     Db,
     Generations,
+    Like,
     Name,
     Out,
     RunNumber,
@@ -20,10 +21,11 @@ from harvest.cli.options import (
     Seed,
     Workers,
 )
-from harvest.cli.results import db_flag, report_export
+from harvest.cli.results import db_flag, read_scenario, report_export
 from harvest.errors import HarvestError
 from harvest.examples import DEFAULT_EXAMPLE, EXAMPLES, example_path
-from harvest.files.values import Readings, Unreadable, read_cell
+from harvest.files.cells.readings import Unreadable
+from harvest.files.cells.values import read_alone
 from harvest.model.run import Run
 from harvest.model.scenario import Scenario
 from harvest.model.schema import SETTINGS
@@ -44,10 +46,11 @@ def plan(
     out: Out = None,
     db: Db = None,
     scheduler: Scheduler = None,
+    like: Like = None,
 ) -> None:
     """Search for the cheapest plan and store it. Ctrl-C stops early and keeps the best so far."""
     start = int(start_from) if start_from and start_from.isdecimal() else start_from
-    loaded = api.load_scenario(scenario) if scenario else None
+    loaded = read_scenario(scenario, like, db) if scenario else None
     if loaded is None and not isinstance(start, int):
         terminal.say(f'Planning the synthetic example "{DEFAULT_EXAMPLE}": {EXAMPLES[DEFAULT_EXAMPLE]}.', stderr=True)
     terminal.show_warnings(api.check(loaded) if loaded else [])
@@ -76,10 +79,10 @@ def evaluate(
     name: Name = None,
     out: Out = None,
     db: Db = None,
+    like: Like = None,
 ) -> None:
     """Price a schedule of your own, or name the rules that it breaks."""
-    loaded = api.load_scenario(scenario)
-    terminal.show_warnings(list(loaded._remarks))
+    loaded = read_scenario(scenario, like, db)
     _check_out(out, loaded)
     with terminal.live_progress():
         run = api.evaluate(loaded, schedule, name=name, db=db)
@@ -136,15 +139,9 @@ def replan(
 ) -> None:
     """Plan the rest of a run from the state on some day."""
     try:
-        day = read_cell(first_day, SETTINGS.column("start"))
+        day = read_alone(first_day, SETTINGS.column("start"))
     except Unreadable as fault:
         raise HarvestError(f'--from "{first_day}": {fault}') from None
-    if isinstance(day, Readings):
-        if len(day.values) > 1:
-            raise HarvestError(
-                f'--from "{first_day}" is ambiguous; write it as {" or ".join(map(str, day.values.values()))}'
-            )
-        (day,) = day.values.values()
     parent = api.load_run(run, db=db)
     _check_out(out, parent.scenario)
     with terminal.live_progress() as ticker:
@@ -189,11 +186,13 @@ def sweep(
     from harvest.whatif.grids import grid, read_axis
 
     known = api.load_run(int(base), db=db) if base.isdecimal() else None
-    scenario = known.scenario if known else api.load_scenario(base)
+    scenario = known.scenario if known else read_scenario(base)
+    terminal.show_warnings([] if known else api.check(scenario))
     axes = [read_axis(spec, action) for action, specs in (("set", set_), ("scale", scale)) for spec in specs or ()]
     named = grid(scenario, axes)
     for path in variants or ():
-        variant = api.load_scenario(path)
+        variant = read_scenario(path)
+        terminal.show_warnings([remark for remark in variant._remarks if remark not in scenario._remarks])
         named[path if variant.name in named else variant.name] = variant
     if not named:
         raise HarvestError("Give at least one variant: a file, --set or --scale. `harvest sweep --help` has examples.")

@@ -9,10 +9,12 @@ from typer import Argument, Option
 
 from harvest import api
 from harvest.cli import terminal
-from harvest.cli.options import Db, RunNumber, ScenarioPath, Scheduler, Seed, Workers
+from harvest.cli.options import Db, Like, RunNumber, ScenarioPath, Scheduler, Seed, Workers
 from harvest.errors import HarvestError, did_you_mean
 from harvest.examples import DEFAULT_EXAMPLE, EXAMPLES, example_path
+from harvest.files.ledger import ReadingError
 from harvest.model.run import Run
+from harvest.model.scenario import Scenario
 
 ROWS_SHOWN = 15
 
@@ -31,10 +33,16 @@ def init(
     terminal.say("\n".join(f"  {terminal.COMMAND} {step} {_quoted(place)}" for step in ("check", "plan")))
 
 
-def check(scenario: ScenarioPath) -> None:
-    """List every error in a scenario, and warn of what will make a plan poor."""
-    loaded = api.load_scenario(scenario)
-    warnings = api.check(loaded)
+def check(scenario: ScenarioPath, like: Like = None, db: Db = None) -> None:
+    """Show how a scenario was read, list every error, and warn of what will make a plan poor."""
+    try:
+        loaded = read_scenario(scenario, like, db)
+    except ReadingError as error:
+        terminal.show_account(error.account)
+        raise
+    with terminal.reading_progress():
+        account, warnings = api.account(loaded), api.check(loaded)
+    terminal.show_account(account)
     terminal.show_warnings(warnings, len(warnings), stderr=False)
     counts = ", ".join(f"{len(loaded.tables[name]):,} {name}" for name in ("stands", "crews", "clients", "products"))
     terminal.say(f"{loaded.name}: {counts}; {loaded.start} to {loaded.end}. No errors, {len(warnings)} warning(s).")
@@ -160,6 +168,12 @@ def dashboard(
     from dashboards.launcher import serve
 
     serve(db, host, port, browser)
+
+
+def read_scenario(source: str, like: str | None = None, db: Path | None = None) -> Scenario:
+    earlier = api.load_run(int(like), db=db).scenario if like and like.isdecimal() else like
+    with terminal.reading_progress():
+        return api.load_scenario(source, like=earlier)
 
 
 def report_export(run: Run, out: Path) -> None:

@@ -1,9 +1,10 @@
 """What the commands print. Users' text never passes through Rich's markup."""
 
 import os
+import threading
 import time
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from typing import TYPE_CHECKING, Any
 
 from rich import box
@@ -13,13 +14,17 @@ from rich.table import Table
 from rich.text import Text
 
 from harvest.errors import Finding
+from harvest.files import progress
+from harvest.model.account import Account
 from harvest.model.run import Progress, Run, RunInfo
+from harvest.reports import reading
 
 if TYPE_CHECKING:
     import pandas as pd
 
 PLAIN_LINE_EVERY_SECONDS = 5
 MOST_WARNINGS = 10
+QUIET_READING_SECONDS = 2.0
 COMMAND = os.environ.get("HARVEST_COMMAND", "harvest")  # how the user starts it, for the advice on what to do next
 
 
@@ -30,8 +35,8 @@ def console(stderr: bool = False) -> Console:
     return screen
 
 
-def say(text: str = "", style: str | None = None, stderr: bool = False) -> None:
-    console(stderr).print(text, style=style, soft_wrap=True)
+def say(text: str = "", style: str | None = None, stderr: bool = False, end: str = "\n") -> None:
+    console(stderr).print(text, style=style, soft_wrap=True, end=end)
 
 
 def show_warnings(warnings: list[Finding], most: int = MOST_WARNINGS, stderr: bool = True) -> None:
@@ -63,6 +68,21 @@ def show_table(table: "pd.DataFrame", currency: str = "", title: str | None = No
         say(f"... and {len(table) - len(shown):,} more")
 
 
+def show_account(account: Account) -> None:
+    for table in account.tables:
+        if table.rows or any(not column.taken_as for column in table.columns):
+            say(reading.title(table), "bold")
+            say("".join(f"  {line}\n" for line in reading.column_lines(table)), end="")
+        else:
+            say(reading.title(table))
+    if account.unused:
+        show_rows(reading.UNUSED_HEADINGS, reading.unused_rows(account), [False] * 4, "Not used")
+    if account.totals:
+        say("\nControl totals", "bold")
+        say("\n".join(f"  {label:<18}{text}" for label, text in account.totals.items()))
+    say()
+
+
 def show_summary(run: Run, db_flag: str) -> None:
     from harvest.reports import overview
     from harvest.reports.report import Report
@@ -75,7 +95,7 @@ def show_summary(run: Run, db_flag: str) -> None:
         say(f"  {figures[key].label:<24}{figures[key].text}")
     for sentence in filter(None, (overview.bound_sentence(run), overview.spent_sentence(run))):
         say(sentence)
-    for remark in overview.remarks(report):
+    for remark in (*overview.remarks(report), *overview.cautions(report)):
         say(remark, "yellow")
     say()
     show_table(overview.cost_parts(report), run.currency)
@@ -91,7 +111,7 @@ def show_summary(run: Run, db_flag: str) -> None:
 
 class _Ticker:
     def __init__(self, live: Live | None) -> None:
-        self.live, self.printed_at = live, 0.0
+        self.live, self.printed_at = live, -float("inf")
 
     def line(self, text: str) -> None:
         if self.live:
@@ -113,6 +133,31 @@ class _Ticker:
         if progress.lower_bound is not None:
             best = money(progress.best_cost, run.currency)
             self.line(f"Run {run.id}: best cost {best}, demand met {percent_met(progress.demand_met)}, {left}")
+
+
+@contextmanager
+def reading_progress() -> Iterator[None]:
+    """Says nothing of a quick reading. A thread does the talking, as a library may be busy for seconds on end."""
+    steps, done = ["Reading"], threading.Event()
+
+    def talk() -> None:
+        if done.wait(QUIET_READING_SECONDS):
+            return
+        screen = console(stderr=True)
+        with Live(console=screen, transient=True) if screen.is_terminal else nullcontext() as live:
+            ticker = _Ticker(live)
+            ticker.line(f"{steps[-1]}...")
+            while not done.wait(0.2):
+                ticker.line(f"{steps[-1]}...")
+
+    talker = threading.Thread(target=talk, daemon=True)
+    talker.start()
+    try:
+        with progress.reported_to(steps.append):
+            yield
+    finally:
+        done.set()
+        talker.join()
 
 
 @contextmanager

@@ -6,7 +6,7 @@ from functools import cache
 import jinja2
 import pandas as pd
 
-from harvest.files.vocabulary import plain
+from harvest.files.words.vocabulary import plain
 from harvest.model.scenario import Scenario, date_of, ids_of
 from harvest.reports import flows, schedule
 from harvest.reports.labels import labelled, number, written

@@ -2,18 +2,21 @@
 
 from typing import Any
 
-import numpy as np
 import tomli_w
 
 from harvest.exports.spreadsheets import Workbook, csv_bytes
-from harvest.files.scenarios import columns_in
+from harvest.files.cells.numbers import unambiguous
+from harvest.files.choices import Choices, as_setting
+from harvest.files.in_memory import columns_in
 from harvest.model.scenario import Scenario
 from harvest.model.schema import SETTINGS, TABLES, Column
 
 
 def scenario_folder(scenario: Scenario) -> dict[str, bytes]:
-    settings = {name: value for name, value in scenario.settings.items() if value is not None} | {"decimal": "point"}
-    files = {"scenario.toml": tomli_w.dumps(settings).encode()}
+    """No decimal mark is stated, since that would settle numbers pasted in later; ours are written to need none."""
+    settings = {name: value for name, value in scenario.settings.items() if value is not None}
+    choices = "".join(f"{as_setting(name, value)}\n" for name, value in _choices(scenario).items())
+    files = {"scenario.toml": (tomli_w.dumps(settings) + choices).encode()}
     for name, rows in scenario.tables.items():
         header = _columns(scenario, name)
         files[f"{name}.csv"] = csv_bytes(header, ([_plain(row.get(column)) for column in header] for row in rows))
@@ -24,6 +27,7 @@ def scenario_workbook(scenario: Scenario) -> bytes:
     """Each heading has a note on what the column means."""
     book = Workbook()
     rows = [(column.name, _whole(scenario.settings.get(column.name)), column.note) for column in SETTINGS.columns]
+    rows += [(name, value, "How to read a sheet or column of that name.") for name, value in _choices(scenario).items()]
     sheet = book.add_rows("scenario", ["setting", "value", "note"], rows, [None, None, None])
     sheet.set_column(0, 1, 24, book.style(align="left"))
     for name, table in TABLES.items():
@@ -40,6 +44,15 @@ def scenario_workbook(scenario: Scenario) -> bytes:
             if column.choices:
                 sheet.data_validation(1, place, 5000, place, {"validate": "list", "source": list(column.choices)})
     return book.close()
+
+
+def _choices(scenario: Scenario) -> dict[str, str]:
+    """What the planner has said of their own files, less whatever would change the reading of those written here."""
+    own = [f"sheets.{name}" for name in ("scenario", *TABLES)]
+    own += [f"columns.{table.name}.{name}" for table in (SETTINGS, *TABLES.values()) for name in table.names]
+    clashing = Choices(scenario._choices).matching(own)
+    said = scenario._choices.items()
+    return {name: value for name, value in said if name.startswith(("sheets.", "columns.")) and name not in clashing}
 
 
 def _columns(scenario: Scenario, name: str) -> list[str]:
@@ -70,4 +83,4 @@ class _Digits:
         self.value = value
 
     def __str__(self) -> str:
-        return np.format_float_positional(self.value, trim="-")
+        return unambiguous(self.value)

@@ -1,41 +1,100 @@
 """Tables that are read against a scenario: a schedule, and the actual cutting and stock for replanning."""
 
 from pathlib import Path
+from typing import NamedTuple
 
-from harvest.errors import Finding, InputError, did_you_mean
-from harvest.files.sources import read_bytes, single_sheet
-from harvest.files.tables import ReadTable, TableReader, mended_reference
-from harvest.model.scenario import Job, Origin, Scenario, ids_of
-from harvest.model.schema import SCHEDULE, Table
+from harvest.errors import Finding, did_you_mean, refuse
+from harvest.files import limits
+from harvest.files.choices import Choices
+from harvest.files.formats.text import csv_offer
+from harvest.files.formats.workbooks import WORKBOOK_SUFFIXES, workbook_offers
+from harvest.files.identify import MOST_SHEETS_QUESTIONED, fit
+from harvest.files.ledger import Ledger
+from harvest.files.sheet import Offer
+from harvest.files.sources import read_bytes, suffix_of
+from harvest.files.tables.conversion import convert
+from harvest.files.tables.layout import named_grid, read_grid
+from harvest.files.tables.reader import ReadTable, TableReader, mended_reference
+from harvest.files.tables.suspicions import account_for
+from harvest.files.tables.wide import Known
+from harvest.files.words.vocabulary import table_named
+from harvest.model.scenario import Job, Origin, Row, Scenario, ids_of
+from harvest.model.schema import ID_TABLES, SCHEDULE, Table
 
 File = Path | tuple[str, bytes]  # on disk, or uploaded with its name
+_WHERE = "in the scenario's settings, or write dates as 2027-03-25 and numbers without separators"
 
 
-def read_schedule(file: File, scenario: Scenario) -> tuple[list[Job], Origin]:
+class ReadSchedule(NamedTuple):
+    jobs: list[Job]
+    origin: Origin | None
+    warnings: list[Finding]
+
+
+def read_schedule(file: File, scenario: Scenario) -> ReadSchedule:
     if isinstance(file, Path) and file.is_dir():
         file = file / "schedule.csv"
-    table = read_beside(file, SCHEDULE, scenario)
-    return [Job(row["crew"], row["stand"], row["start"]) for row in table.rows], table.origin
+    table, warnings = read_beside(file, SCHEDULE, scenario)
+    if not table.rows:
+        warnings.append(Finding("holds no jobs under its header, so nothing is cut", table.label))
+    return ReadSchedule([Job(row["crew"], row["stand"], row["start"]) for row in table.rows], table.origin, warnings)
 
 
-def read_beside(file: File, table: Table, scenario: Scenario) -> ReadTable:
+def read_beside(file: File, table: Table, scenario: Scenario) -> tuple[ReadTable, list[Finding]]:
+    """The table and the warnings about it. What the planner has said of the scenario's files holds here too."""
     name, data = (file.name, read_bytes(file)) if isinstance(file, Path) else file
-    sheet = single_sheet(name, data, table.name)
-    known = {column.name: set(ids_of(scenario, column.refers)) for column in table.columns if column.refers}
-    reader = TableReader()
-    read = reader.read(sheet, table, set().union(*known.values()))
+    ledger, said = Ledger(), scenario._choices
+    ids = {kind[:-1]: set(ids_of(scenario, kind)) for kind in ID_TABLES}
+    reader = TableReader(ledger, Choices(said), Known(dict(ids), scenario.start, scenario.start))
+    sheet = _offer(name, data, table, ledger).load(said.get("encoding"))
+    if not sheet.rows:
+        needed = ", ".join(column.name for column in table.columns if column.required)
+        raise refuse(f"is empty, so it holds no {'jobs' if table is SCHEDULE else 'rows'}; expected {needed}", name)
+    grid = named_grid(reader, sheet, table)
+    read = read_grid(reader, grid, table, lambda text: any(text in names for names in ids.values()))
     stated = dict(scenario._conventions)
-    if table is SCHEDULE and (order := reader.only_order_within(scenario.start, scenario.end)):
+    if table is SCHEDULE and (order := reader.ambiguity.only_order_within(scenario.start, scenario.end)):
         stated["date_order"] = order
-    reader.settle(stated, "in the scenario's settings, or write dates as 2027-03-25 and numbers without separators")
-    for row, number in zip(read.rows, read.numbers, strict=True) if read else ():
-        for column, ids in known.items():
-            if row.get(column):
-                row[column] = mended_reference(row[column], ids)
-                if row[column] not in ids:
-                    hint = did_you_mean(row[column], ids) if len(reader.errors) < 20 else ""
-                    message = f"expected a {column} of the scenario{hint}"
-                    reader.errors.append(Finding(message, sheet.label, number, column, row[column]))
-    if reader.errors or read is None:
-        raise InputError(reader.errors)
-    return read
+    reader.ambiguity.settle(stated, _WHERE)
+    if read:
+        _check_ids(read, table, ids, ledger)
+    stands = {row["stand"]: row for row in scenario.tables["stands"]}
+
+    def look_up(column: str, row: Row) -> object:
+        return float(said[column]) if column in said else stands.get(row.get("stand"), {}).get(column)
+
+    convert(reader.unconverted.values(), look_up, ledger)
+    account_for(grid, table, "", reader.known, scenario.currency, ledger)
+    if ledger.errors or read is None:
+        raise ledger.failure()
+    return read, ledger.warnings
+
+
+def _offer(name: str, data: bytes, table: Table, ledger: Ledger) -> Offer:
+    """The text file; or the workbook's sheet of that name, or else the first that has the table's columns."""
+    limits.require_within(len(data), limits.MOST_FILE_BYTES, "bytes", name)
+    if suffix_of(name) not in WORKBOOK_SUFFIXES:
+        return csv_offer(data, name)
+    offers = workbook_offers(data, name)[:MOST_SHEETS_QUESTIONED]
+    if not offers:
+        raise refuse("has no sheets", name)
+    required = {column.name for column in table.columns if column.required}
+    fits = {offer: len(fit(offer, table) & required) for offer in offers}
+    named = {offer: bool(offer.opening) and table_named(offer.name) == table.name for offer in offers}
+    best = max(offers, key=lambda offer: (fits[offer], named[offer], not offer.hidden, bool(offer.opening)))
+    for other in (offer for offer in offers if offer is not best and not named[best]):
+        if fits[other] == len(required) or named[other]:
+            ledger.warn(f"is not used, though it may be the {table.name}; sheet {best.name} was read", other.label)
+    if best.hidden:
+        ledger.warn("is hidden, and was read all the same", best.label)
+    return best
+
+
+def _check_ids(read: ReadTable, table: Table, known: dict[str, set[str]], ledger: Ledger) -> None:
+    for row, number in zip(read.rows, read.numbers, strict=True):
+        for column in (column.name for column in table.columns if column.refers and row.get(column.name)):
+            row[column] = mended_reference(row[column], known[column])
+            if row[column] not in known[column]:
+                hint = did_you_mean(row[column], known[column]) if len(ledger.errors) < 20 else ""
+                message = f"expected a {column} of the scenario{hint}"
+                ledger.errors.append(Finding(message, read.label, number, column, row[column]))

@@ -1,98 +1,178 @@
 """A scenario's settings, from scenario.toml or from a sheet."""
 
 import re
-import tomllib
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import Any
 
-from harvest.errors import Finding, refuse
-from harvest.files import limits
-from harvest.files.sheet import Cells, Sheet, is_blank
-from harvest.files.tables import TableReader
-from harvest.files.text import decode
-from harvest.files.values import as_text
-from harvest.files.vocabulary import column_named, key
+from harvest.files.cells.values import as_text, is_placeholder
+from harvest.files.choices import NOTE, as_setting, is_choice
+from harvest.files.sheet import Sheet, column_letters, is_blank
+from harvest.files.tables.ambiguity import Spot
+from harvest.files.tables.fields import MOST_NAMES_COMPARED, misspelling, near_miss
+from harvest.files.tables.grid import Field, Grid, Heading, cell_at
+from harvest.files.tables.reader import TableReader
+from harvest.files.tables.suspicions import other_currency
+from harvest.files.words.headings import FIRM, LOOSE, NUMBER_KINDS, Meaning, meaning_of
+from harvest.files.words.units import own_unit
+from harvest.files.words.vocabulary import column_named, key, plain
+from harvest.model.account import ColumnRead, TableRead, Unused
 from harvest.model.scenario import Row
-from harvest.model.schema import SETTINGS
+from harvest.model.schema import READING_SETTINGS, SETTINGS
 
-MOST_SETTINGS_BYTES = 1_000_000
 VARIANT_KEYS = ("extends", "change")
+_VALUE, _UNIT = ("value", "values", "valor", "valores"), ("unit", "units", "unidade", "unidad", "un")
 
 
-def read_toml(data: bytes, label: str) -> Sheet:
-    """Settings as rows of name and value. A loosely typed line, such as `road_factor = 1,3`, is taken too."""
-    limits.require_within(len(data), MOST_SETTINGS_BYTES, "bytes", label)
-    lines = decode(data, label).split("\n")
-    try:
-        entries = tomllib.loads("\n".join(lines))
-    except (ValueError, RecursionError):
-        try:
-            entries = tomllib.loads("\n".join(map(_quote_loose_value, lines)))
-        except (ValueError, RecursionError) as error:
-            raise refuse(f"expected lines such as days = 90 ({error})", label) from None
-    numbers = {line.partition("=")[0].strip(' "'): number for number, line in reversed(list(enumerate(lines, start=1)))}
-    return Sheet("scenario", label, [(numbers.get(name, 0), [name, value]) for name, value in entries.items()], "toml")
+@dataclass(frozen=True)
+class Entry:
+    number: int
+    name: str
+    value: Any
+    others: Mapping[str, Any] = field(default_factory=dict)  # cells beside the value, by the letter of their column
 
 
-def _quote_loose_value(line: str) -> str:
-    match = re.fullmatch(r"\s*([\w -]+?)\s*=\s*([^\[{].*)", line[:1000])
-    try:
-        tomllib.loads(line)
-    except (ValueError, RecursionError):
-        if match:
-            value = match[2].partition(" #")[0].strip().strip("\"'“”")
-            return f"\"{match[1]}\" = '''{value}'''"
-    return line
-
-
-def setting_rows(sheet: Sheet) -> list[Cells]:
-    """Rows of name and value, whether the sheet lists the settings down a column or across one row."""
+def entries_of(sheet: Sheet) -> list[Entry]:
+    """Whether the sheet lists the settings down a column or across one row."""
     for (_, names), (number, values) in zip(sheet.rows[:10], sheet.rows[1:], strict=False):
         if sum(isinstance(name, str) and bool(column_named(SETTINGS, name)) for name in names) >= 3:
-            return [(number, [name, value]) for name, value in zip(names, values, strict=False) if not is_blank(name)]
-    rows = []
+            return [
+                Entry(number, as_text(n), value) for n, value in zip(names, values, strict=False) if not is_blank(n)
+            ]
+    entries, value_at, unit_at = [], None, None
     for number, cells in sheet.rows:
         first = next((place for place, cell in enumerate(cells) if not is_blank(cell)), 0)
-        name, value, rest = (cells[first:] + [None, None])[:3]
-        if sheet.style == "," and re.fullmatch(r"\d+ \d+", f"{value} {rest}"):
-            value = f"{value},{rest}"  # a decimal comma split the number in two
-        rows.append((number, [name, value]))
-    return rows
-
-
-def variant_entries(sheet: Sheet) -> dict[str, Any]:
-    return {name: value for _, (name, value) in setting_rows(sheet) if name in VARIANT_KEYS}
-
-
-def read_settings(reader: TableReader, sheet: Sheet, inherited: Row) -> Row:
-    """`inherited` has the values of the scenario that this one extends."""
-    given: dict[str, tuple[int, Any]] = {}
-    unknown: list[tuple[int, str]] = []
-    for index, (number, (name, value)) in enumerate(setting_rows(sheet)):
-        meaning = column_named(SETTINGS, as_text(name))
-        if index == 0 and isinstance(value, str) and key(value) in ("value", "valor"):
+        words = [key(cell) if isinstance(cell, str) else "" for cell in cells]
+        if value_at is None and sheet.style != "toml" and set(words[first + 1 :]) & set(_VALUE):
+            value_at = next(place for place, word in enumerate(words) if word in _VALUE and place > first)
+            unit_at = next((place for place, word in enumerate(words) if word in _UNIT), None)
             continue
-        if meaning in given:
-            reader.errors.append(Finding(f"{meaning} is set twice; keep one", sheet.label, number))
-        elif meaning and isinstance(value, list | dict):
-            reader.errors.append(Finding("expected a single value", sheet.label, number, meaning))
-        elif meaning:
-            given[meaning] = number, None if is_blank(value) else value
-        elif name not in VARIANT_KEYS and not is_blank(value):
-            unknown.append((number, as_text(name)))
-    absent = set(SETTINGS.names) - set(given)
-    for number, name in unknown[:100]:
-        warned = len(reader.warnings)
-        if meant := reader.misspelt(SETTINGS, name, absent, sheet.label, number):
+        at = value_at if value_at is not None and value_at > first else first + 1
+        name, value, following = as_text(cells[first]), cell_at(at)(cells), cell_at(at + 1)(cells)
+        if (number, at) in sheet.merged and value == cells[first]:
+            value = None  # a title across the sheet
+        if sheet.style == "," and re.fullmatch(r"\d+ \d+", f"{value} {following}"):
+            value, cells = f"{value},{following}", cells[: at + 1]  # a decimal comma split the number in two
+        if unit_at is not None and not is_blank(unit := cell_at(unit_at)(cells)) and not is_placeholder(unit):
+            name = f"{name} ({as_text(unit)})"
+        others = {column_letters(k): cell for k, cell in enumerate(cells) if k > first and k not in (at, unit_at)}
+        entries.append(Entry(number, name, value, others))
+    return entries
+
+
+def choices_in(entries: list[Entry]) -> dict[str, str]:
+    return {
+        entry.name: as_text(entry.value) for entry in entries if is_choice(entry.name) and not is_blank(entry.value)
+    }
+
+
+class SettingsReader:
+    """`chosen` on the page comes before the sheet; `fallback` fills in what neither gives."""
+
+    def __init__(self, reader: TableReader, sheet: Sheet) -> None:
+        self.reader, self.ledger, self.sheet = reader, reader.ledger, sheet
+        self.columns: list[tuple[Heading, str]] = []
+        self.given: dict[str, tuple[Entry, Meaning]] = {}
+
+    def read(self, entries: list[Entry], inherited: Row, chosen: Mapping[str, Any], fallback: Mapping[str, Any]) -> Row:
+        """`inherited` has the values of the scenario that this one extends."""
+        unknown = [entry for entry in entries if not self._take(entry)]
+        absent = set(SETTINGS.names) - set(self.given) - set(chosen) - set(fallback)
+        for entry in unknown[:MOST_NAMES_COMPARED]:
+            self._question(entry, absent)
+        settings = dict(inherited)
+        for column in SETTINGS.columns:
+            name, stated = column.name, self.given.get(column.name)
+            if name in chosen or (name in fallback and (not stated or is_blank(stated[0].value))):
+                value, source = (
+                    (chosen[name], "your choices") if name in chosen else (fallback[name], "the earlier scenario")
+                )
+                self.reader.read_into(settings, Spot(Sheet(source, [], "typed"), "scenario", column), value, 0)
+                heading = Heading(0, name, (), taken_as=name, unit=str(own_unit(column)), remarks=[f"from {source}"])
+                self.columns.append((heading, as_text(value)))
+            elif stated:
+                self._read(settings, *stated)
+            elif not column.required:
+                settings.setdefault(name, column.default)
+            elif name in absent and name not in inherited:
+                self.ledger.error(f'the setting "{name}" is missing: {column.note}', self.sheet.label)
+        return settings
+
+    def account_for(self, sheet: str, currency: str) -> None:
+        for entry, meaning in self.given.values():
+            if mismatch := other_currency(meaning.unit, currency):
+                self.ledger.warn(f'"{entry.name}" {mismatch}', self.sheet.label, entry.number)
+        for doubt in self.sheet.doubts:
+            self.ledger.warn(doubt, self.sheet.label)
+        columns = tuple(
+            ColumnRead(h.text, h.taken_as, h.unit.replace("$", currency or "$"), "; ".join(h.remarks), example[:60])
+            for h, example in self.columns
+        )
+        self.ledger.tables.insert(0, TableRead("scenario", self.sheet.label, sheet, len(columns), columns))
+
+    def _take(self, entry: Entry) -> bool:
+        """Whether the entry is accounted for."""
+        if entry.name in VARIANT_KEYS or is_choice(entry.name):
+            return True
+        said = self.reader.choices.column("scenario", entry.name)
+        if said and plain(said) == NOTE:
+            self._leave(entry, "said to be a note")
+            return True
+        meaning = meaning_of(SETTINGS, said or entry.name)
+        if meaning is None or (meaning.firmness == LOOSE and not said and not self._is_believable(entry, meaning)):
+            return is_blank(entry.value)
+        name = meaning.column.name
+        if earlier := self.given.get(name):
+            if max(earlier[1].firmness, meaning.firmness) <= FIRM:
+                self.ledger.error(f"{name} is set twice; keep one", self.sheet.label, entry.number)
+                return True
+            if earlier[1].firmness <= meaning.firmness:
+                return is_blank(entry.value)
+            self._question(earlier[0], set())
+        if isinstance(entry.value, list | dict):
+            self.ledger.error("expected a single value", self.sheet.label, entry.number, name)
+        elif meaning.misfit:
+            self.ledger.error(f'"{entry.name}" {meaning.misfit}', self.sheet.label, entry.number)
+        else:
+            self.given[name] = entry, meaning
+        return True
+
+    def _is_believable(self, entry: Entry, meaning: Meaning) -> bool:
+        """`Freight` does not say whether it is by the km, and is left for the planner to name."""
+        grid = Grid("scenario", self.sheet, 0, [], [], [(entry.number, [entry.value])])
+        is_clear = not meaning.column.name.startswith("haul") or any(m.kind != "money" for m in meaning.unit.measures)
+        is_clear &= meaning.column.name not in READING_SETTINGS or bool(meaning.unit)
+        return is_clear and not meaning.misfit and bool(grid.values(Heading(0, "", ()), meaning.column))
+
+    def _read(self, settings: Row, entry: Entry, meaning: Meaning) -> None:
+        unit = meaning.unit if not meaning.conversion.is_none else own_unit(meaning.column)
+        heading = Heading(0, entry.name, (entry.name,), taken_as=meaning.column.name, unit=str(unit))
+        grid = Grid("scenario", self.sheet, entry.number, [heading], [], [])
+        own = Field(heading, meaning, cell_at(0))
+        self.reader.read_field(settings, own, self.reader.spot(grid, own), entry.value, entry.number)
+        if not is_blank(entry.value):
+            self.columns.append((heading, as_text(entry.value)))
+        figures = {k: cell for k, cell in entry.others.items() if re.fullmatch(r"-?[\d.,]+", as_text(cell or "")[:30])}
+        for letter, cell in list(figures.items())[:1] if meaning.column.kind in NUMBER_KINDS else ():
+            read = "it is blank" if is_blank(entry.value) else f"{as_text(entry.value)} was read"
+            message = f"{as_text(cell)} in column {letter} is not used for {meaning.column.name}; {read}"
+            self.ledger.warn(f'{message}. Head the column to read "value"', self.sheet.label, entry.number)
+
+    def _question(self, entry: Entry, absent: set[str]) -> None:
+        meant, sure = near_miss(SETTINGS, entry.name, absent - set(READING_SETTINGS[2:]))
+        if sure:
+            self.ledger.error(misspelling(SETTINGS, entry.name, meant), self.sheet.label, entry.number)
             absent.discard(meant)
-        elif sheet.style == "toml" and warned == len(reader.warnings):
-            reader.warnings.append(Finding(f'"{name}" is not a setting and is not used', sheet.label, number))
-    settings = dict(inherited)
-    for column in SETTINGS.columns:
-        if column.name in given:
-            settings.pop(column.name, None)
-            reader.read_into(settings, column, given[column.name][1], sheet, given[column.name][0])
-        elif not column.required:
-            settings.setdefault(column.name, column.default)
-        elif column.name in absent and column.name not in inherited:
-            reader.errors.append(Finding(f'the setting "{column.name}" is missing: {column.note}', sheet.label))
-    return settings
+        elif meant or self.sheet.style == "toml" or re.fullmatch(r"\D{0,4}[\d.,%]+", as_text(entry.value)[:40]):
+            numeric = [name for name in SETTINGS.names if name in absent - set(READING_SETTINGS)]
+            numeric = [name for name in numeric if SETTINGS.column(name).kind in NUMBER_KINDS]
+            hint = f'; did you mean "{meant}"?' if meant else f"; it may be {' or '.join(numeric)}." if numeric else "."
+            advice = f"Say what it is, or set {as_setting(f'columns.scenario.{entry.name}', NOTE)}"
+            self.ledger.warn(
+                f'"{entry.name}" is not a setting and is not used{hint} {advice}', self.sheet.label, entry.number
+            )
+        self._leave(entry, "no setting has this name")
+
+    def _leave(self, entry: Entry, reason: str) -> None:
+        self.ledger.unused.append(Unused("setting", self.sheet.label, entry.name, reason))
+        self.columns.append((Heading(0, entry.name, ()), as_text(entry.value)))

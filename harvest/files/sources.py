@@ -1,82 +1,82 @@
-"""Folders, zips, workbooks and uploads, all as a list of sheets."""
+"""Folders, zips, workbooks and uploads, all as the sheets that they offer."""
 
+import unicodedata
 from collections.abc import Callable, Iterator, Mapping
 from functools import partial
 from pathlib import Path, PurePosixPath
 
-from harvest.errors import Finding, InputError, did_you_mean, refuse
-from harvest.files import limits
-from harvest.files.archives import open_zip, read_member
-from harvest.files.geojson import read_geojson
-from harvest.files.settings import read_toml
-from harvest.files.sheet import Sheet
-from harvest.files.text import read_csv
-from harvest.files.vocabulary import table_named
-from harvest.files.workbook import read_workbook
+from harvest.errors import InputError, did_you_mean, refuse
+from harvest.files import limits, progress
+from harvest.files.formats.archives import member_name, open_zip, read_member
+from harvest.files.formats.geojson import read_geojson
+from harvest.files.formats.text import csv_offer
+from harvest.files.formats.toml import read_toml
+from harvest.files.formats.workbooks import WORKBOOK_SUFFIXES, workbook_offers
+from harvest.files.sheet import Offer, offer_of
+from harvest.files.words.names import table_called
+from harvest.model.account import Unused
 
 TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
-WORKBOOK_SUFFIXES = (".xlsx", ".xlsm")
+SUFFIXES = (*WORKBOOK_SUFFIXES, *TEXT_SUFFIXES, ".zip", ".toml", ".geojson", ".json")
 Files = Mapping[str, Callable[[], bytes]]  # read only when needed
 
 
 class Source:
-    """The sheets of some files. A file that cannot be read leaves an error, and its name in `unreadable`."""
+    """`failures` has the files that could not be read, which is an error only if they turn out to be needed."""
 
-    def __init__(self, files: Files) -> None:
-        self.sheets: list[Sheet] = []
-        self.errors: list[Finding] = []
-        self.unreadable: set[str | None] = set()
+    def __init__(self, files: Files, zipped: bool = False) -> None:
+        self.offers: list[Offer] = []
+        self.failures: dict[str, InputError] = {}
+        self.unused: list[Unused] = []
         self._bytes = 0
-        files = {
-            name: load for name, load in sorted(files.items()) if not PurePosixPath(name).name.startswith((".", "~$"))
-        }
-        loose_tables = any(table_named(PurePosixPath(name).stem) and _suffix(name) in TEXT_SUFFIXES for name in files)
-        for name, load in files.items():
+        self.names = [name for name in files if not PurePosixPath(name).name.startswith((".", "~$"))]
+        self.names.sort(key=lambda name: (not table_of_file(name), name))  # strays must not use up the limits
+        for name in self.names:
             try:
-                self.sheets.extend(self._sheets(name, partial(self._load, name, load), len(files) == 1, loose_tables))
+                self.offers.extend(self._offers(name, partial(self._load, name, files[name]), zipped))
             except InputError as error:
-                self.errors.extend(error.findings)
-                self.unreadable.add(
-                    table_named(PurePosixPath(name).stem) if _suffix(name) not in (*WORKBOOK_SUFFIXES, ".zip") else None
-                )
+                self.failures[name] = error
 
     def _load(self, name: str, load: Callable[[], bytes]) -> bytes:
+        progress.report(f"Opening {name}")
+        limits.require_within(self._bytes, limits.MOST_UNPACKED_BYTES, "bytes with the other files", name)
         data = load()
         self._bytes += len(data)
         limits.require_within(len(data), limits.MOST_FILE_BYTES, "bytes", name)
         limits.require_within(self._bytes, limits.MOST_UNPACKED_BYTES, "bytes with the other files", name)
         return data
 
-    def _sheets(self, name: str, load: Callable[[], bytes], alone: bool, loose_tables: bool) -> Iterator[Sheet]:
-        stem, suffix = PurePosixPath(name).stem, _suffix(name)
-        table = table_named(stem)
+    def _offers(self, name: str, load: Callable[[], bytes], zipped: bool) -> Iterator[Offer]:
+        stem, suffix, table = PurePosixPath(name).stem, suffix_of(name), table_of_file(name)
+        alone = len(self.names) == 1
+        whole = not any(table_of_file(other) not in (None, "scenario") for other in self.names[:3] if other != name)
         if suffix == ".toml" and (table == "scenario" or alone):
-            yield read_toml(load(), name)
-        elif suffix in TEXT_SUFFIXES and table:
-            yield read_csv(load(), name)
+            yield offer_of(read_toml(load(), name), stem if table == "scenario" else "scenario", name)
+        elif suffix in TEXT_SUFFIXES:
+            yield csv_offer(load(), name)
         elif suffix in (".geojson", ".json") and table == "stands":
-            yield read_geojson(load(), name)
-        elif suffix in WORKBOOK_SUFFIXES and table and table != "scenario" and not alone:
-            first = read_workbook(load(), name, lambda _: True)[:1]
-            yield from (Sheet(stem, sheet.label, sheet.rows, sheet.style) for sheet in first)
-        elif suffix in WORKBOOK_SUFFIXES and (not loose_tables or table):
-            yield from read_workbook(load(), name, lambda title: bool(table_named(title)))
-        elif suffix == ".zip" and alone:
-            inner = Source(_zip_members(load(), name))
-            self.errors.extend(inner.errors)
-            self.unreadable |= inner.unreadable
-            yield from inner.sheets
-        elif suffix in (*TEXT_SUFFIXES, ".geojson", ".toml") and not alone:
-            if not table:
-                yield Sheet(stem, name, [], "")  # only its name is looked at, in case it is misspelt
-        elif alone:
-            raise refuse("expected a folder of CSV files, a .zip of one, an .xlsx workbook or a .toml variant", name)
+            yield offer_of(read_geojson(load(), name), stem, name)
+        elif suffix in WORKBOOK_SUFFIXES:
+            yield from workbook_offers(load(), name)
+        elif suffix == ".zip" and not zipped and (whole or len(self.names) <= 3):
+            inner = Source(_zip_members(load(), name), zipped=True)
+            self.failures |= inner.failures
+            self.unused += inner.unused
+            yield from inner.offers
+        elif alone and not zipped:
+            raise refuse("expected a folder of CSV files, a .zip of one, a workbook or a .toml variant", name)
+        else:
+            self.unused.append(Unused("file", name, "", "not a kind of file that holds a table"))
 
 
 def source_at(path: Path) -> Source:
     try:
         if path.is_dir():
-            return Source({file.name: partial(read_bytes, file) for file in path.iterdir() if file.is_file()})
+            inside = {unicodedata.normalize("NFC", entry.name): entry for entry in path.iterdir()}
+            source = Source({name: partial(read_bytes, entry) for name, entry in inside.items() if entry.is_file()})
+            folders = sorted(name for name, entry in inside.items() if entry.is_dir() and not name.startswith("."))
+            source.unused += (Unused("file", f"{name}/", "", "a folder inside the scenario's") for name in folders)
+            return source
         if not path.exists():
             nearby = [other.name for other in path.parent.iterdir()] if path.parent.is_dir() else []
             raise refuse(f"there is no such file or folder{did_you_mean(path.name, nearby)}", str(path))
@@ -89,18 +89,6 @@ def source_of(uploads: Mapping[str, bytes]) -> Source:
     return Source({name: partial(bytes, data) for name, data in uploads.items()})
 
 
-def single_sheet(name: str, data: bytes, table: str) -> Sheet:
-    """One table from a file of any name: the text file, or the workbook's sheet of that name, or else its first."""
-    limits.require_within(len(data), limits.MOST_FILE_BYTES, "bytes", name)
-    if _suffix(name) not in (*WORKBOOK_SUFFIXES, ".xls"):
-        return read_csv(data, name)
-    titles = [sheet.name for sheet in read_workbook(data, name, lambda _: False)]
-    if not titles:
-        raise refuse("has no sheets", name)
-    title = next((title for title in titles if table_named(title) == table), titles[0])
-    return read_workbook(data, name, lambda other: other == title)[titles.index(title)]
-
-
 def read_bytes(path: Path) -> bytes:
     try:
         limits.require_within(path.stat().st_size, limits.MOST_FILE_BYTES, "bytes", path.name)
@@ -110,15 +98,20 @@ def read_bytes(path: Path) -> bytes:
         raise refuse(f"cannot be read: {error.strerror}", str(path)) from None
 
 
-def _suffix(name: str) -> str:
+def suffix_of(name: str) -> str:
     return PurePosixPath(name).suffix.lower().strip()
+
+
+def table_of_file(name: str) -> str | None:
+    called = table_called(PurePosixPath(name).stem) if suffix_of(name) in SUFFIXES else None
+    return called.table if called else None
 
 
 def _zip_members(data: bytes, label: str) -> Files:
     with open_zip(data, label) as archive:
-        members = {member.filename.replace("\\", "/"): member for member in archive.infolist() if not member.is_dir()}
+        members = {member_name(member): member for member in archive.infolist()}
         return {
             name: partial(bytes, read_member(archive, member))
             for name, member in members.items()
-            if "__MACOSX" not in name and _suffix(name) != ".zip"
+            if "__MACOSX" not in name and not name.endswith("/")
         }

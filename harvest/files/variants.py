@@ -5,8 +5,11 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from harvest.errors import did_you_mean, refuse
-from harvest.files.values import Readings, Unreadable, as_text, read_cell
-from harvest.files.vocabulary import column_named, table_named
+from harvest.files.cells.readings import Unreadable
+from harvest.files.cells.values import as_text, read_alone
+from harvest.files.words.headings import meaning_of
+from harvest.files.words.units import own_unit
+from harvest.files.words.vocabulary import column_named, table_named
 from harvest.model.scenario import Row, Scenario
 from harvest.model.schema import SETTINGS, TABLES, Column, Table, referred_table
 
@@ -91,21 +94,18 @@ def _apply(tables: dict[str, list[Row]], change: Change) -> None:
 
 
 def _column(table: Table, name: str) -> Column:
-    if meaning := column_named(table, name):
-        return table.column(meaning)
+    if (meaning := meaning_of(table, name)) and column_named(table, name):
+        if meaning.misfit or not meaning.conversion.is_none:
+            raise Unreadable(f'"{name}" is in {meaning.unit}; a change is in {own_unit(meaning.column)}')
+        return meaning.column
     raise Unreadable(f'{table.name} has no column "{name}"{did_you_mean(name, table.names)}')
 
 
 def _value(column: Column, cell: Any) -> Any:
     try:
-        value = column.default if cell in (None, "") else read_cell(cell, column)
+        return column.default if cell in (None, "") else read_alone(cell, column)
     except Unreadable as fault:
         raise Unreadable(f'{column.name} = "{cell}": {fault}') from None
-    if not isinstance(value, Readings):
-        return value
-    if len(value.values) > 1:
-        raise Unreadable(f'{column.name} = "{cell}" is ambiguous; write it without quotes, as in 1.5 or 2027-03-25')
-    return next(iter(value.values.values()))
 
 
 def _values(table: Table, given: Mapping[str, Any]) -> Row:

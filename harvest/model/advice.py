@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from harvest.errors import Finding, did_you_mean
+from harvest.model import plausibility
 from harvest.model.geography import Array
 from harvest.model.instance import NEVER, Instance, Market
 from harvest.model.locks import earliest_job
@@ -15,11 +16,19 @@ def warnings(instance: Instance) -> list[Finding]:
     first_cut = first_cutting_days(instance)
     return [
         *instance.scenario._remarks,
+        *plausibility.odd_places(instance),
+        *plausibility.odd_distances(instance.scenario),
+        *plausibility.losing_deliveries(instance),
         *_stands_no_crew_can_cut(instance, first_cut),
         *_idle_crews(instance),
-        *_demand_out_of_reach(instance, first_cut),
-        *_demand_past_capacity(instance, first_cut),
+        *_spoilt_stock(instance),
+        *unmeetable_demand(instance, first_cut),
     ]
+
+
+def unmeetable_demand(instance: Instance, first_cut: Array | None = None) -> list[Finding]:
+    first_cut = first_cutting_days(instance) if first_cut is None else first_cut
+    return [*_demand_past_capacity(instance, first_cut), *_demand_out_of_reach(instance, first_cut)]
 
 
 def first_cutting_days(instance: Instance) -> Array:
@@ -70,6 +79,20 @@ def _idle_crews(instance: Instance) -> Iterator[Finding]:
         if row["type"] not in types:
             hint = did_you_mean(row["type"], unrated) or did_you_mean(row["type"], types)
             yield finding_at(scenario, "rates", index, "type", f"no stand has this type{hint}")
+
+
+def _spoilt_stock(instance: Instance) -> Iterator[Finding]:
+    scenario = instance.scenario
+    life = {row["product"]: row["shelf_life_days"] for row in scenario.tables["products"]}
+    rows = enumerate(scenario.tables["stock"])
+    spoilt = {
+        k: row["m3"] for k, row in rows if row["m3"] and (scenario.start - row["cut"]).days > life[row["product"]]
+    }
+    if spoilt:
+        message = (
+            f"{sum(spoilt.values()):,.0f} m³ in {len(spoilt):,} pile(s) is past its shelf life before the plan starts"
+        )
+        yield finding_at(scenario, "stock", min(spoilt), "cut", message)
 
 
 def _reachable_days(instance: Instance, product: int, buyer: int, first_cut: Array) -> Array:

@@ -1,15 +1,21 @@
 """A stored run: what was asked, how it went, and the plan that came of it."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any, Literal, NamedTuple
 
+from harvest.errors import Finding
 from harvest.model.plan import Plan
 from harvest.model.scenario import Scenario
 
 Status = Literal["queued", "running", "finished", "stopped", "interrupted", "failed"]
 ACTIVE = ("queued", "running")
+
+
+def noted(warnings: Sequence[Finding]) -> dict[str, Any]:
+    """The part of a run's settings that keeps the warnings about a schedule or actuals that it was given."""
+    return {"warnings": [str(warning) for warning in warnings]} if warnings else {}
 
 
 class Progress(NamedTuple):

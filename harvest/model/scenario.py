@@ -6,6 +6,7 @@ from datetime import date, timedelta
 from typing import Any
 
 from harvest.errors import Finding
+from harvest.model.account import Account
 
 Row = dict[str, Any]
 
@@ -27,6 +28,8 @@ class Scenario:
     _origins: Mapping[str, Origin] = field(default_factory=dict, compare=False, repr=False)
     _remarks: tuple[Finding, ...] = field(default=(), compare=False, repr=False)  # the reader's warnings
     _conventions: Mapping[str, str | None] = field(default_factory=dict, compare=False, repr=False)  # for its schedules
+    _account: Account = field(default_factory=Account, compare=False, repr=False)
+    _choices: Mapping[str, str] = field(default_factory=dict, compare=False, repr=False)  # for next week's files
 
     @property
     def name(self) -> str:

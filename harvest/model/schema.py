@@ -31,6 +31,9 @@ class Table:
     key: tuple[str, ...] = ()  # no two rows may agree on these
     required: bool = True
 
+    def __hash__(self) -> int:
+        return hash((self.name, len(self.columns)))  # look-ups of headings are cached by table
+
     def column(self, name: str) -> Column:
         return next(column for column in self.columns if column.name == name)
 
@@ -75,8 +78,13 @@ SETTINGS = Table("scenario", "The settings: one a row, with the name on the left
            choices=("point", "comma")),
     Column("date_order", "choice", "Date order", "day-first or month-first: settles dates such as 03/04/2027.",
            choices=("day-first", "month-first")),
+    Column("encoding", "text", "Encoding", "Of text files that are not UTF-8, such as cp1250. Blank: worked out."),
+    Column("hours_per_day", "number", "Working time (hours/day)", "Converts figures that are given by the hour.",
+           least=0.1, most=24),
+    Column("tonnes_per_m3", "number", "Weight (t/m³)", "Converts figures that are given in tonnes.", least=0.05, most=2),
 ))  # fmt: skip
-READING_SETTINGS = ("decimal", "date_order")  # they guide the reader and are no part of the scenario
+# These guide the reader and are no part of the scenario.
+READING_SETTINGS = ("decimal", "date_order", "encoding", "hours_per_day", "tonnes_per_m3")
 
 TABLES = {table.name: table for table in (
     Table("products", "What is cut and sold, and how long it keeps.", (
@@ -148,6 +156,7 @@ TABLES = {table.name: table for table in (
     ), key=("from", "to"), required=False),
 )}  # fmt: skip
 
+ID_TABLES = ("products", "stands", "crews", "clients")
 CLOSED_TABLE = {"crew": "crews", "stand": "stands", "road": "stands", "client": "clients"}
 SCHEDULE = Table("schedule", "Which crew starts which stand on which day.", (
     _ref("crew"), _ref("stand"), Column("start", "date", "Start", "The first cutting day.", required=True),

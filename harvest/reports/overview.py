@@ -6,8 +6,11 @@ from typing import NamedTuple
 import pandas as pd
 
 from harvest.model.run import RunInfo
+from harvest.reports import diagnosis
 from harvest.reports.labels import COST_LABELS, money, number, percent_met, shown_gap, shown_met, with_currency
 from harvest.reports.report import Report, ratio
+
+MOST_DOUBTS = 5
 
 
 class Figure(NamedTuple):
@@ -77,6 +80,13 @@ def remarks(report: Report) -> list[str]:
     if (waste := plan.piles["waste_m3"].sum()) > 0:
         notes.append(f"{number(waste)} m³ of wood spoils at the roadside.")
     return notes
+
+
+def cautions(report: Report) -> list[str]:
+    """What may make the figures mislead: doubts about the files that were read, and the causes of an absurd plan."""
+    doubts = [*report.run.settings.get("warnings", ()), *map(str, report.run.scenario._remarks)]
+    more = [f"... and {len(doubts) - MOST_DOUBTS:,} more warnings about the files."] * (len(doubts) > MOST_DOUBTS)
+    return [*diagnosis.causes(report), *doubts[:MOST_DOUBTS], *more]
 
 
 def bound_sentence(run: RunInfo) -> str | None:

@@ -3,9 +3,12 @@
 import json
 import zlib
 from collections.abc import Sequence
+from dataclasses import astuple
 from datetime import date
 
-from harvest.model.scenario import Job, Row, Scenario
+from harvest.errors import Finding
+from harvest.model.account import Account, ColumnRead, TableRead, Unused
+from harvest.model.scenario import Job, Origin, Row, Scenario
 from harvest.model.schema import READING_SETTINGS, SETTINGS, TABLES, Table
 
 
@@ -14,6 +17,10 @@ def pack_scenario(scenario: Scenario) -> bytes:
         "settings": dict(scenario.settings),
         "tables": dict(scenario.tables),
         "conventions": dict(scenario._conventions),
+        "origins": {name: [origin.file, list(origin.rows)] for name, origin in scenario._origins.items()},
+        "remarks": [astuple(finding) for finding in scenario._remarks],
+        "account": astuple(scenario._account)[:2],
+        "choices": dict(scenario._choices),
     }
     return zlib.compress(json.dumps(content, default=date.isoformat).encode())
 
@@ -22,10 +29,16 @@ def unpack_scenario(packed: bytes) -> Scenario:
     """A column or table that did not exist when the scenario was stored takes its default."""
     content = json.loads(zlib.decompress(packed))
     (settings,) = _rows(SETTINGS, [content["settings"]])
+    read, unused = content.get("account", ((), ()))
+    tables = (TableRead(*table[:4], tuple(ColumnRead(*column) for column in table[4])) for table in read)  # type: ignore[call-arg]
     return Scenario(
         {name: value for name, value in settings.items() if name not in READING_SETTINGS},
         {name: _rows(table, content["tables"].get(name, ())) for name, table in TABLES.items()},
-        _conventions=content["conventions"],
+        {name: Origin(*origin) for name, origin in content.get("origins", {}).items()},
+        tuple(Finding(*finding) for finding in content.get("remarks", ())),
+        content["conventions"],
+        Account(tuple(tables), tuple(Unused(*item) for item in unused)),
+        content.get("choices", {}),
     )
 
 

@@ -20,4 +20,5 @@ def with_locks(scenario: Scenario, schedule: Sequence[Job], stands: Collection[s
         for job in schedule
         if job.stand in new
     ]
-    return replace(scenario, tables={**scenario.tables, "locks": (*kept, *added)}, _origins={})
+    origins = {name: origin for name, origin in scenario._origins.items() if name != "locks"}
+    return replace(scenario, tables={**scenario.tables, "locks": (*kept, *added)}, _origins=origins)

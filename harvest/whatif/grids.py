@@ -7,9 +7,9 @@ from collections.abc import Sequence
 from typing import Any
 
 from harvest.errors import HarvestError, did_you_mean
-from harvest.files.scenarios import apply_changes
+from harvest.files.in_memory import apply_changes
 from harvest.files.variants import Change
-from harvest.files.vocabulary import column_named, table_named
+from harvest.files.words.vocabulary import column_named, table_named
 from harvest.model.scenario import Scenario
 from harvest.model.schema import SETTINGS, TABLES
 

@@ -1,13 +1,13 @@
 """The rest of a plan, from the morning of some day, as an ordinary scenario."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date, timedelta
 
 import numpy as np
 
 from harvest.errors import Finding, HarvestError, InputError
-from harvest.files.scenarios import from_rows
-from harvest.files.tables import ReadTable
+from harvest.files.in_memory import derived_from, from_rows
+from harvest.files.tables.reader import ReadTable
 from harvest.files.variants import drop_dependants
 from harvest.model.instance import NEVER, REMAINDER_M3, Instance
 from harvest.model.locks import locked_jobs
@@ -70,7 +70,7 @@ def remainder(
     schedule = to_jobs(rest, repair(rest, as_given(rest, to_come), locked_jobs(rest)))
     if keep_days:
         scenario = _with_days_kept(scenario, schedule, keep_days)
-    return Remainder(replace(scenario, _conventions=old._conventions), schedule, _spent(report, day, planned))
+    return Remainder(derived_from(old, scenario), schedule, _spent(report, day, planned))
 
 
 def state_as_planned(report: Report, first: date) -> list[tuple[list[str], list[Row]]]:

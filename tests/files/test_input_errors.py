@@ -20,7 +20,7 @@ DEMAND = "client,product,from,to,m3_per_day,shortage_cost\n"
 
 def read(setting="", **files):
     folder = scenario_folder(small())
-    folder["scenario.toml"] = folder["scenario.toml"].replace(b'decimal = "point"', setting.encode())
+    folder["scenario.toml"] += setting.encode()
     return read_uploads(
         {
             name: data
@@ -53,7 +53,6 @@ def test_all_errors_come_together_with_file_row_column_and_value():
         'volumes.csv, row 5, column m3, value "#N/A": is a spreadsheet error; mend the formula or type a value',
         'volumes.csv, row 5, column stand, value "B": duplicate of row 3; '
         "expected each stand and product to be listed once",
-        "volumes.csv, row 6: looks like a totals row; delete it",
     ]
 
 
@@ -114,7 +113,9 @@ def test_a_setting_or_another_value_settles_what_is_ambiguous():
 
 def test_the_plain_format_is_read_as_such_but_not_in_silence():
     scenario = read(volumes="stand,product,m3\nA,pine,1.234\n", products="product,shelf_life_days\npine,3\n")
-    assert scenario.tables["volumes"][0]["m3"] == 1.234 and 'set decimal = "comma"' in str(harvest.check(scenario)[0])
+    assert scenario.tables["volumes"][0]["m3"] == 1.234 and 'volumes = "comma" if 1234' in str(
+        harvest.check(scenario)[0]
+    )
 
 
 def test_bad_cells_in_a_workbook_are_named_with_their_sheet():
@@ -151,7 +152,7 @@ def test_places_that_hold_no_scenario():
     for place, message in (
         ("empty", "holds no scenario"),
         ("emtpy", 'did you mean "empty"'),
-        ("old.xlsx", "old .xls"),
+        ("old.xlsx", "cannot be read as an .xls workbook"),
         ("one.csv", "expected a folder"),
     ):
         with pytest.raises(InputError, match=message):

@@ -1,4 +1,4 @@
-"""The names under which tables, columns, weekdays and months are known, in English, Portuguese and Spanish."""
+"""The firm names of tables, columns, weekdays and months: those that can mean nothing else."""
 
 import difflib
 import re
@@ -36,6 +36,9 @@ _COLUMN_WORDS = {
     "truck_m3": "caminhao m3, camion m3",
     "decimal": "separador decimal",
     "date_order": "ordem data, orden fecha",
+    "encoding": "codificacao, codificacion",
+    "hours_per_day": "horas dia, horas trabalho dia, horas trabajo dia",
+    "tonnes_per_m3": "tons m3, t m3, toneladas m3",
     "product": "produto, producto, sortimento",
     "shelf_life_days": "shelf life, validade, validade dias, prazo validade, vida util, vida util dias",
     "min_age_days": "min age, idade minima, idade minima dias, edad minima, edad minima dias",
@@ -82,13 +85,13 @@ _CHOICE_WORDS = {
     "none": "no road, nenhum, nenhuma, sem estrada, ninguno, ninguna, sin camino",
 }
 _WEEKDAY_WORDS = (
-    "mon monday seg segunda lun lunes",
-    "tue tues tuesday ter terca mar martes",
-    "wed wednesday qua quarta mie mier miercoles",
-    "thu thur thurs thursday qui quinta jue jueves",
-    "fri friday sex sexta vie viernes",
-    "sat saturday sab sabado",
-    "sun sunday dom domingo",
+    "mon monday mo seg segunda 2a lun lunes lu",
+    "tue tues tuesday tu ter terca 3a mar martes ma",
+    "wed wednesday we qua quarta 4a mie mier miercoles mi",
+    "thu thur thurs thursday th qui quinta 5a jue jueves ju",
+    "fri friday fr sex sexta 6a vie viernes vi",
+    "sat saturday sa sab sabado",
+    "sun sunday su dom domingo do",
 )
 _MONTH_STARTS = (
     "jan ene",
@@ -106,12 +109,14 @@ _MONTH_STARTS = (
 )
 WEEKDAYS = {word: day for day, words in enumerate(_WEEKDAY_WORDS) for word in words.split()}
 MONTHS = {word: month for month, words in enumerate(_MONTH_STARTS, start=1) for word in words.split()}
-TOTAL_WORDS = re.compile(r"(grand |sub ?)?(total|totals|totais|totales|sum|soma|suma)( geral| general)?:?")
+BRACKETS = r"\(.*\)|\[.*\]"
 _FILLERS = {"de", "do", "da", "del", "la", "por", "per"}
 
 
 def plain(text: str) -> str:
     """Lower case, without accents."""
+    if text.isascii():
+        return text.lower().strip()
     return "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c)).casefold().strip()
 
 
@@ -143,9 +148,10 @@ def table_named(name: str) -> str | None:
 
 def column_named(table: Table, name: str) -> str | None:
     """A unit in brackets, as in `Volume (m³)`, is tried both as part of the name and left off."""
-    return _columns(table).get(key(name)) or _columns(table).get(key(re.sub(r"\(.*\)|\[.*\]", "", name[:100])))
+    return _columns(table).get(key(name)) or _columns(table).get(key(re.sub(BRACKETS, "", name[:100])))
 
 
+@lru_cache(maxsize=4096)
 def is_column_name(name: str) -> bool:
     return any(column_named(table, name) for table in (*TABLES.values(), SETTINGS, SCHEDULE, ACTUAL_CUTTING))
 
@@ -167,7 +173,8 @@ def _nearest(name: str, index: Mapping[str, str], among: set[str]) -> tuple[str,
     word, scores = key(name), [(0.0, "")]
     for alias, meaning in index.items():
         if meaning in among:
-            score = difflib.SequenceMatcher(None, word, alias).ratio()
+            matcher = difflib.SequenceMatcher(None, word, alias)
+            score = matcher.ratio() if matcher.quick_ratio() >= 0.6 else 0.0
             scores.append((max(score, 0.9) if score >= 0.65 and sorted(word) == sorted(alias) else score, meaning))
     score, meaning = max(scores)
     return meaning, score

@@ -1,14 +1,13 @@
 """A GeoJSON layer of stands as a table: the properties, and each shape's centre as lat and lon."""
 
 import json
-from pathlib import PurePath
 from typing import Any
 
 from harvest.errors import refuse
 from harvest.files import limits
+from harvest.files.formats.encodings import decode
 from harvest.files.sheet import BadCell, Sheet
-from harvest.files.text import decode
-from harvest.files.vocabulary import column_named
+from harvest.files.words.vocabulary import column_named
 from harvest.model.schema import TABLES
 
 
@@ -16,7 +15,7 @@ def read_geojson(data: bytes, label: str) -> Sheet:
     """Row numbers are those of the features, from 1."""
     limits.require_within(data.count(b"[") + data.count(b"{"), limits.MOST_CELLS // 2, "points", label)
     try:
-        layer = json.loads(decode(data, label))
+        layer = json.loads(decode(data, label).text)
         features = layer["features"]
         properties = [dict(feature.get("properties") or {}) for feature in features]
     except (ValueError, KeyError, TypeError, AttributeError, RecursionError) as error:
@@ -35,7 +34,7 @@ def read_geojson(data: bytes, label: str) -> Sheet:
         derived = {"lat": lat, "lon": lon, "stand": feature.get("id", given.get("id", given.get("name")))}
         cells = [given.get(name) for name in names] + [derived[name] for name in extra]
         rows.append((number, [json.dumps(cell) if isinstance(cell, list | dict) else cell for cell in cells]))
-    return Sheet(PurePath(label).stem, label, rows, "typed")
+    return Sheet(label, rows, "typed")
 
 
 def _centre(geometry: Any) -> tuple[Any, Any]:
@@ -55,7 +54,7 @@ def _centroid(polygons: list[Any]) -> tuple[float, float]:
     area = x_sum = y_sum = 0.0
     for polygon in polygons:
         for index, ring in enumerate(polygon):
-            corners = [(float(point[0]) - x0, float(point[1]) - y0) for point in ring]
+            corners = [(_eastward(float(point[0]) - x0), float(point[1]) - y0) for point in ring]
             edges = [
                 (ax * by - bx * ay, ax + bx, ay + by)
                 for (ax, ay), (bx, by) in zip(corners, corners[1:] + corners[:1], strict=True)
@@ -65,4 +64,9 @@ def _centroid(polygons: list[Any]) -> tuple[float, float]:
             area += sign * twice_area
             x_sum += sign * sum(cross * x for cross, x, _ in edges)
             y_sum += sign * sum(cross * y for cross, _, y in edges)
-    return (round(x0 + x_sum / (3 * area), 8), round(y0 + y_sum / (3 * area), 8)) if area else (x0, y0)
+    return (round(_eastward(x0 + x_sum / (3 * area)), 8), round(y0 + y_sum / (3 * area), 8)) if area else (x0, y0)
+
+
+def _eastward(degrees: float) -> float:
+    """The short way round, so that a shape across the 180th meridian stays in one piece."""
+    return degrees - 360 if 180 < degrees <= 360 else degrees + 360 if -360 <= degrees < -180 else degrees

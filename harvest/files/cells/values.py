@@ -1,0 +1,133 @@
+"""One cell to one value. Where a cell can be read two ways, both readings are returned for the scenario to settle."""
+
+import math
+import re
+import unicodedata
+from datetime import date, datetime
+from typing import Any
+
+from harvest.errors import did_you_mean
+from harvest.files.cells.dates import read_date, read_weekdays
+from harvest.files.cells.numbers import read_angle, read_number
+from harvest.files.cells.readings import Readings, Unreadable
+from harvest.files.sheet import EPOCH_1900, SPREADSHEET_ERROR, BadCell, Percent
+from harvest.files.words.vocabulary import choice_named
+from harvest.model.schema import NO_ROAD, Column
+
+MOST_ID_LENGTH = 200
+DASHES = ("-", "--", "---", "–", "—", "−")
+_PLACEHOLDERS = {*DASHES, "n/a", "na", "n.a.", "n/d", "nd", "n.d.", "s/d", "s/i", "null", "(null)", "<null>", "(blank)",
+                 "(vazio)", "(em branco)", "(en blanco)"}  # fmt: skip
+_ERROR_TEXT = re.compile(
+    r"#(N/?A|N/D|REF!|DIV/0!|VALUE!|VALOR!|NAME\?|NOME\?|NUM!|NÚM!|NULL!|NULO!|¡.+!|¿.+\?|#{3,})", re.I
+)
+
+
+def read_cell(cell: Any, column: Column, epoch: date = EPOCH_1900) -> Any:
+    """The value of a cell that is not blank, or its Readings."""
+    if isinstance(cell, BadCell):
+        raise Unreadable(cell.reason)
+    if isinstance(cell, str):
+        cell = clean_text(cell)
+        if cell[:1] == "#" and _ERROR_TEXT.fullmatch(cell):
+            raise Unreadable(SPREADSHEET_ERROR)
+    if column.kind in ("id", "text"):
+        return _name(cell, column)
+    if column.kind == "date":
+        if isinstance(cell, date):
+            return cell.date() if isinstance(cell, datetime) else cell
+        return read_date(as_text(cell), epoch)
+    if column.kind == "weekdays":
+        return read_weekdays(str(cell))
+    if column.kind == "choice":
+        if choice := choice_named(column.choices, str(cell)):
+            return choice
+        raise Unreadable(f"expected one of {', '.join(column.choices)}{did_you_mean(str(cell), column.choices)}")
+    if column.kind == "km" and isinstance(cell, str) and cell[:1].isalpha() and choice_named([NO_ROAD], cell):
+        return NO_ROAD
+    return _number(cell, column)
+
+
+def read_alone(cell: Any, column: Column) -> Any:
+    """The value of a cell that no other can help to settle, such as an option or a field in a form."""
+    value = read_cell(cell, column)
+    if not isinstance(value, Readings):
+        return value
+    if len(value.values) > 1:
+        ways = (f"{way:.4f}" if isinstance(way, float) and way % 1 else as_text(way) for way in value.values.values())
+        raise Unreadable(f"is ambiguous; write it as {' or '.join(ways)}")
+    return next(iter(value.values.values()))
+
+
+def is_placeholder(cell: Any) -> bool:
+    """Whether a cell says that there is no value, as - and n/a do."""
+    return isinstance(cell, str) and len(cell) < 20 and cell.strip().lower() in _PLACEHOLDERS
+
+
+def within_range(value: Any, column: Column) -> Any:
+    if not isinstance(value, float):
+        return value
+    if column.kind == "whole" and abs(value) < 1e15 and abs(value - round(value)) < 1e-9:  # a formula's rounding
+        value = float(round(value))
+    if not column.least <= value <= column.most:
+        if column.kind == "degrees":
+            metres = "; for map coordinates in metres, head the columns x (m) and y (m)" * (abs(value) > 1e4)
+            raise Unreadable(f"is out of range; expected degrees from {column.least:g} to {column.most:g}{metres}")
+        if value > column.most:
+            raise Unreadable(f"is past the limit of {column.most:,.0f}")
+        negative = "is negative; " if value < 0 <= column.least else ""
+        raise Unreadable(f"{negative}expected {column.least:g} or more")
+    if column.kind == "whole" and value != int(value):
+        raise Unreadable("expected a whole number")
+    return int(value) if column.kind == "whole" else value + 0.0
+
+
+def clean_text(text: str) -> str:
+    if text.isascii():
+        return text.strip()
+    text = text.encode(errors="replace").decode().replace("\xa0", " ").replace("\u202f", " ")
+    return unicodedata.normalize("NFC", re.sub("[\u200b\ufeff]", "", text)).strip()
+
+
+def as_text(cell: Any) -> str:
+    """A cell as the planner sees it."""
+    if isinstance(cell, str):
+        return clean_text(cell)
+    if isinstance(cell, BadCell):
+        return cell.shown
+    if isinstance(cell, Percent):
+        return f"{100 * cell.share:.10g}%"
+    if isinstance(cell, datetime) and cell.time() == datetime.min.time():
+        return cell.date().isoformat()
+    return str(int(cell)) if isinstance(cell, float) and cell.is_integer() else clean_text(str(cell))
+
+
+def _name(cell: Any, column: Column) -> str:
+    if column.kind == "id" and isinstance(cell, date):
+        raise Unreadable("is a date where a name is expected; format the column as text and type it again")
+    name = as_text(cell)
+    if len(name) > MOST_ID_LENGTH or re.search(r"[\x00-\x1f\x7f]", name):
+        raise Unreadable(f"expected a name on one line, of at most {MOST_ID_LENGTH} characters")
+    return name
+
+
+def _number(cell: Any, column: Column) -> float | Readings:
+    expected = "expected a distance, or none for no road" if column.kind == "km" else "expected a number"
+    if isinstance(cell, Percent) or (isinstance(cell, str) and cell.endswith("%")):
+        return _percentage(cell, column, expected)
+    if isinstance(cell, int | float) and not isinstance(cell, bool):
+        if isinstance(cell, float) and math.isnan(cell):
+            raise Unreadable(expected)
+        return float(max(-1e300, min(cell, 1e300)))
+    if not isinstance(cell, str):
+        raise Unreadable(expected)
+    return read_angle(cell, column.name) if column.kind == "degrees" else read_number(cell, expected)
+
+
+def _percentage(cell: Percent | str, column: Column, expected: str) -> float:
+    if column.name != "road_factor":
+        raise Unreadable(f"is a percentage; {expected}")
+    share = cell.share if isinstance(cell, Percent) else read_alone(cell[:-1].rstrip("% "), column) / 100
+    if not share >= 1:
+        raise Unreadable(f"is a percentage; for roads that much longer than the straight line, write {1 + share:g}")
+    return float(share)

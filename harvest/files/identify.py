@@ -1,0 +1,226 @@
+"""Say which sheet gives which table, and ask of every other whether it could matter."""
+
+import re
+from collections import Counter, defaultdict
+from collections.abc import Collection, Mapping
+from pathlib import PurePosixPath
+
+from harvest.errors import did_you_mean
+from harvest.files.cells.values import as_text
+from harvest.files.choices import UNUSED, Choices, as_setting, long_name, sheet_family
+from harvest.files.ledger import Ledger
+from harvest.files.sheet import Offer
+from harvest.files.sources import Source, suffix_of, table_of_file
+from harvest.files.tables.fields import PERHAPS_MISSPELT, SURELY_MISSPELT
+from harvest.files.tables.header import columns_named
+from harvest.files.words.names import FIRM, Called, table_called
+from harvest.files.words.phrases import tables_mentioned
+from harvest.files.words.vocabulary import column_named, nearest_table, plain, table_named
+from harvest.model.account import Unused
+from harvest.model.schema import SETTINGS, TABLES, Table
+
+CHOSEN = -1  # firmer than any name
+MOST_SHEETS_QUESTIONED = 60
+PLAN_FILES = ("deliveries", "service", "shortages", "waste", "prices")
+_SET_ASIDE = re.compile(
+    r"\b(old|backup|bak|copy|copia|antig[oa]s?|antigu[oa]s?|anterior|viej[oa]s?|velh[oa]s?|archive)\b"
+)
+
+
+class Identification:
+    """`arrivals` orders the files of an upload: a later one takes the place of an earlier."""
+
+    def __init__(self, source: Source, choices: Choices, arrivals: Mapping[str, int]) -> None:
+        self.source, self.arrivals = source, arrivals
+        self._names = Counter(plain(offer.name) for offer in source.offers)
+        families = Counter(map(sheet_family, source.offers))
+        self.said = {offer: said for offer in source.offers if (said := choices.sheet(offer, families))}
+        self.called = self._by_name()
+        loose = [offer for offer in self.called if not offer.in_workbook]
+        self._has_loose_tables = len({self.called[offer].table for offer in loose}) > 3
+        self._home = max(Counter(_folder(offer) for offer in self.called).items(), key=_fullest, default=("", 0))[0]
+        self.taken: dict[str, Offer] = {}
+        self.excused: set[str] = set()  # tables whose absence an error already explains
+        self._reasons: dict[Offer, str] = {}
+
+    def settings(self) -> Offer | None:
+        return next(iter(self._candidates("scenario")), None)
+
+    def sheet_name(self, offer: Offer) -> str:
+        return offer.name if self._names[plain(offer.name)] == 1 else long_name(offer)
+
+    def take_tables(self, is_variant: bool, ledger: Ledger) -> None:
+        for offer, said in self.said.items():
+            if plain(said) != UNUSED and offer not in self.called:
+                expected = f"expected a table or {UNUSED}{did_you_mean(said, TABLES)}"
+                ledger.error(f'is said to be "{said}"; {expected}', offer.label)
+        needed = set() if is_variant else {"scenario", *(name for name, table in TABLES.items() if table.required)}
+        for name in ("scenario", *TABLES):
+            self._take(name, name in needed, ledger)
+        for name in sorted(needed - set(self.taken) - {"volumes"}):
+            self._take_by_header(name, ledger)
+        self._question_names(needed, ledger)
+        for file, error in self.source.failures.items():
+            table = table_of_file(file)
+            missing = needed - set(self.taken) - {"volumes"}
+            if (table and table not in self.taken) or (missing and not table) or not self.taken:
+                ledger.errors += error.findings
+                self.excused |= {table} if table and table != "scenario" else missing if not table else {table}
+            else:
+                ledger.warn(f"is not used, since it {error.findings[0].message}", file)
+            ledger.unused.append(Unused("file", file, "", "cannot be read"))
+
+    def account_for_rest(self, ids: Collection[str], ledger: Ledger) -> None:
+        """`ids` has the scenario's names, which a sheet that matters is likely to hold."""
+        ledger.unused += self.source.unused
+        for item in self.source.unused:
+            if tables_mentioned(PurePosixPath(item.source).stem) and suffix_of(item.source) in (
+                ".zip",
+                ".numbers",
+                ".dbf",
+            ):
+                ledger.warn("is not used; save its tables as CSV files or a workbook", item.source)
+        plans = {offer.file for offer, called in self.called.items() if called.table == "schedule"}
+        plans -= {offer.file for offer in self.taken.values()}
+        rest = [offer for offer in self.source.offers if offer not in self.taken.values()]
+        for count, offer in enumerate(rest):
+            is_plan = offer.file in plans or (plans and offer.name in PLAN_FILES)
+            doubt = ""
+            if offer in self.said and offer not in self.called:
+                reason = "said to be unused"
+            elif not offer.opening or is_plan or table_named(offer.name) == "schedule":
+                reason = "part of a plan" if offer.opening else "empty, or not readable"
+            elif self._is_replaced(offer):
+                reason = f"replaced by {self.taken[self.called[offer].table].label}"
+            else:
+                doubt = self._reasons.get(offer) or (_looks(offer, ids) if count < MOST_SHEETS_QUESTIONED else "")
+                reason = doubt or "no table has this name"
+            name = self.sheet_name(offer)
+            if doubt:
+                advice = f"Say which table it is, or set {as_setting(f'sheets.{name}', UNUSED)}"
+                ledger.warn(f"is not used; {doubt}{'' if doubt.endswith('?') else '.'} {advice}", offer.label)
+            kind = "sheet" if offer.in_workbook else "file"
+            ledger.unused.append(Unused(kind, offer.label, "", f"hidden; {reason}" if offer.hidden else reason, name))
+
+    def _by_name(self) -> dict[Offer, Called]:
+        """A workbook named after a table gives it from the sheet of that name, or else from the one that fits best."""
+        called = {offer: found for offer in self.source.offers if (found := table_called(offer.name))}
+        books: dict[str, list[Offer]] = defaultdict(list)
+        for offer in (offer for offer in self.source.offers if offer.in_workbook):
+            books[offer.file].append(offer)
+        for file, sheets in books.items():
+            found = table_called(PurePosixPath(file).stem) if len(self.source.names) > 1 or "/" in file else None
+            if found and found.table in TABLES and found.table not in {called[s].table for s in sheets if s in called}:
+                table = TABLES[found.table]
+                called[max(sheets[:20], key=lambda sheet: (not sheet.hidden, len(fit(sheet, table))))] = found
+        for offer, said in self.said.items():
+            called.pop(offer, None)
+            if table_named(said):
+                called[offer] = Called(str(table_named(said)), CHOSEN)
+        return called
+
+    def _is_aside(self, offer: Offer) -> bool:
+        """In a folder of old copies, or in a workbook that lies beside the scenario's own files."""
+        in_old_folder = _folder(offer) != self._home and _SET_ASIDE.search(
+            plain(_folder(offer).removeprefix(self._home))
+        )
+        is_own = table_of_file(offer.file) in (self.called[offer].table, "scenario")
+        return self.called[offer].firmness != CHOSEN and bool(
+            in_old_folder or (offer.in_workbook and self._has_loose_tables and not is_own)
+        )
+
+    def _rank(self, offer: Offer) -> tuple[int, ...]:
+        firmness, arrival = self.called[offer].firmness, self.arrivals.get(offer.file, 0)
+        aside = self._is_aside(offer), _folder(offer) != self._home, offer.hidden
+        return -arrival, firmness != CHOSEN, *aside, firmness, suffix_of(offer.file) in (".xls", ".ods")
+
+    def _candidates(self, name: str) -> list[Offer]:
+        return sorted((offer for offer, called in self.called.items() if called.table == name), key=self._rank)
+
+    def _is_replaced(self, offer: Offer) -> bool:
+        taken = self.taken.get(self.called[offer].table) if offer in self.called else None
+        return taken is not None and self.arrivals.get(taken.file, 0) > self.arrivals.get(offer.file, 0)
+
+    def _take(self, name: str, needed: bool, ledger: Ledger) -> None:
+        for offer in self._candidates(name):
+            firmness, table = self.called[offer].firmness, TABLES.get(name, SETTINGS)
+            if first := self.taken.get(name):
+                if self._rank(first) == self._rank(offer) and firmness <= FIRM:
+                    ledger.error(f"{first.label} already gives the table {name}; keep one", offer.label)
+                self._reasons[offer] = f"it may be {name}, which was read from {first.label}"
+            elif firmness > FIRM and not fit(offer, table):
+                self._reasons[offer] = f"it is named like {name}, but has none of its columns"
+            elif self._is_aside(offer) and not needed:
+                self._reasons[offer] = f"it may be {name}, but it lies apart from the scenario's other files"
+            else:
+                self.taken[name] = offer
+                if firmness != CHOSEN and (offer.hidden or _folder(offer) != self._home and name != "scenario"):
+                    where = "is hidden" if offer.hidden else "is in another folder than the rest"
+                    self._warn_of_taking(offer, name, f"{where}, and was read as {name} all the same", ledger)
+
+    def _take_by_header(self, name: str, ledger: Ledger) -> None:
+        free = [offer for offer in self.source.offers if offer not in self.called and offer not in self.said]
+        fitting = [offer for offer in free[:MOST_SHEETS_QUESTIONED] if _table_by_header(offer) == name]
+        if len(fitting) == 1 and nearest_table(fitting[0].name, [name])[1] < SURELY_MISSPELT:
+            self.taken[name] = fitting[0]
+            self._warn_of_taking(fitting[0], name, f"was read as {name}, whose columns it has", ledger)
+
+    def _warn_of_taking(self, offer: Offer, name: str, message: str, ledger: Ledger) -> None:
+        setting = f"sheets.{self.sheet_name(offer)}"
+        ledger.warn(
+            f"{message}; set {as_setting(setting, name)} to confirm, or {as_setting(setting, UNUSED)}", offer.label
+        )
+
+    def _question_names(self, needed: set[str], ledger: Ledger) -> None:
+        named = {*self.called, *self.said, *self.taken.values()}
+        for offer in [offer for offer in self.source.offers if offer not in named][:MOST_SHEETS_QUESTIONED]:
+            meant, likeness = nearest_table(offer.name, {"scenario", *TABLES} - set(self.taken) - self.excused)
+            beside = offer.in_workbook and self._has_loose_tables
+            if not beside and (likeness >= SURELY_MISSPELT or (likeness >= 0.6 and meant in needed - {"volumes"})):
+                message = f'is not the name of a table; did you mean "{meant}"? If it is something else, rename it'
+                ledger.error(message, offer.label)
+                self.excused.add(meant)
+            elif likeness >= PERHAPS_MISSPELT:
+                self._reasons[offer] = f'did you mean "{meant}"?'
+
+
+def fit(offer: Offer, table: Table) -> set[str]:
+    """The columns that the best of a sheet's first rows names; or, for settings, that its first cells name."""
+    if table is SETTINGS:
+        firsts = (cell for _, cells in offer.opening for cell in cells[:2] if isinstance(cell, str))
+        return set(filter(None, (column_named(SETTINGS, cell) for cell in firsts)))
+    return max((set(columns_named(cells[:60], table)) for _, cells in offer.opening[:15]), key=len, default=set())
+
+
+def _table_by_header(offer: Offer) -> str | None:
+    """The table whose required columns a sheet has; of several, the one with the most columns in it."""
+    scores = []
+    for table in (SETTINGS, *TABLES.values()):
+        named, required = fit(offer, table), {column.name for column in table.columns if column.required}
+        hinted = table.name in tables_mentioned(offer.name)
+        if (required - {"product"} or required) <= named and len(named) > 1 or (hinted and named & required):
+            scores.append((hinted, len(named), table.name))
+    return max(scores)[2] if scores else None
+
+
+def _looks(offer: Offer, ids: Collection[str]) -> str:
+    if name := _table_by_header(offer):
+        return f"it has the columns of {name}"
+    texts = {as_text(cell) for _, cells in offer.opening for cell in cells[:60] if cell is not None}
+    held = sorted(text for text in texts if text in ids and not text.isdigit())
+    if held and any(re.match(r"-?\d", text) for text in texts):
+        return f"it has figures or dates for {', '.join(held[:3])}"
+    mentioned = tables_mentioned(offer.name)
+    return f"it may be {mentioned[0]}" if mentioned and len(offer.opening) > 1 else ""
+
+
+def _folder(offer: Offer) -> str:
+    return offer.file.rpartition("/")[0]
+
+
+def _fullest(folder: tuple[str, int]) -> tuple[bool, int, int]:
+    return (
+        not _SET_ASIDE.search(plain(folder[0].rpartition("/")[2])) or "/" not in folder[0],
+        folder[1],
+        -len(folder[0]),
+    )

@@ -1,0 +1,121 @@
+"""Cells that can be read two ways, such as 1.234 and 03/04/2027, settled by what the other cells and settings say."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import date
+from typing import Any
+
+from harvest.errors import Finding
+from harvest.files.cells.readings import Readings, Unreadable
+from harvest.files.cells.values import within_range
+from harvest.files.choices import Choices, as_setting
+from harvest.files.ledger import Ledger
+from harvest.files.sheet import Sheet
+from harvest.files.words.vocabulary import choice_named
+from harvest.model.scenario import Row
+from harvest.model.schema import Column
+
+IN_THOUSANDS = ("m3", "m3_per_day", "cost_per_day", "move_cost", "idle_cost_per_day")  # 1.234 is hardly meant here
+
+
+@dataclass(frozen=True)
+class Spot:
+    """A column of a sheet."""
+
+    sheet: Sheet
+    table: str
+    column: Column
+
+    def scopes(self, setting: str) -> tuple[tuple[str, ...], ...]:
+        label, style = self.sheet.label, self.sheet.style if setting == "decimal" else ""
+        return (setting, "column", label, self.column.name), (setting, "file", label), (setting, "style", style)
+
+
+@dataclass(frozen=True)
+class OpenCell:
+    spot: Spot
+    number: int
+    shown: str
+    readings: Readings
+    row: Row
+
+
+class Ambiguity:
+    def __init__(self, ledger: Ledger, choices: Choices) -> None:
+        self.ledger, self.choices = ledger, choices
+        self.open: list[OpenCell] = []
+        self._evidence: dict[tuple[str, ...], set[str]] = defaultdict(set)
+
+    def witness(self, spot: Spot, setting: str, choice: str) -> None:
+        for scope in spot.scopes(setting):
+            self._evidence[scope].add(choice)
+
+    def settle(self, settings: Mapping[str, Any], where: str = "in the scenario's settings") -> None:
+        decided: dict[tuple[str, ...], str | None] = {}
+        for cell in self.open:
+            scope = cell.spot.scopes(cell.readings.setting)[0]
+            if scope not in decided:
+                decided[scope] = self._decide(cell, settings.get(cell.readings.setting), where)
+            if choice := decided[scope]:
+                try:
+                    cell.row[cell.spot.column.name] = within_range(cell.readings.values[choice], cell.spot.column)
+                except Unreadable as fault:
+                    self.ledger.errors.append(_finding(cell, str(fault)))
+        self.open.clear()
+
+    def shown_date_order(self) -> str | None:
+        return _only(self._evidence["date_order", "style", ""])
+
+    def only_order_within(self, first: date, last: date) -> str | None:
+        """The date order that puts every open date in a range, if only one does."""
+        dates = [cell.readings.values for cell in self.open if cell.readings.setting == "date_order"]
+        return _only({order for order in ("day-first", "month-first") if all(first <= d[order] <= last for d in dates)})
+
+    def _decide(self, cell: OpenCell, stated: str | None, where: str) -> str | None:
+        """By the cell's column, then its file, then the setting, then the files written in the same style."""
+        setting, style = cell.readings.setting, cell.spot.sheet.style
+        in_column, in_file, in_style = (self._evidence[scope] for scope in cell.spot.scopes(setting))
+        said = self.choices.decimal_in(cell.spot.table) if setting == "decimal" else None
+        if choice := choice_named(cell.readings.values, said or "") or _only(in_column):
+            return choice
+        choice = _only(in_file) or stated or (None if in_file else _only(in_style))
+        doubtful = False
+        if setting == "decimal":
+            # Commas between the cells and a point in the number is the plain format, and is read as such.
+            if choice is None and style == "," and "." in cell.shown and not in_style:
+                choice, doubtful = "point", True
+            elif choice and not _only(in_file) and stated:
+                # Templates once stated the point for files that a spreadsheet later saved in its own style.
+                choice = "comma" if style == ";" and in_style == {"comma"} else stated
+                doubtful = choice != stated or (style, stated) in ((";", "point"), (",", "comma"))
+            doubtful |= bool(
+                choice and cell.spot.column.name in IN_THOUSANDS and abs(cell.readings.values[choice]) < 100
+            )
+        if choice is None:
+            self.ledger.errors.append(_finding(cell, _either(cell.readings, where)))
+        elif doubtful:
+            self.ledger.warnings.append(_finding(cell, _taken(cell, choice)))
+        return choice
+
+
+def _only(choices: set[str]) -> str | None:
+    return next(iter(choices)) if len(choices) == 1 else None
+
+
+def _finding(cell: OpenCell, message: str) -> Finding:
+    return Finding(message, cell.spot.sheet.label, cell.number, cell.spot.column.name, cell.shown)
+
+
+def _either(readings: Readings, where: str) -> str:
+    shown = [f"{way:g}" if isinstance(way, float) else f"{way.day} {way:%B %Y}" for way in readings.values.values()]
+    choices = " or ".join(f'{readings.setting} = "{choice}"' for choice in readings.values)
+    return f"is ambiguous: it could be {shown[0]} or {shown[1]}; set {choices} {where}"
+
+
+def _taken(cell: OpenCell, choice: str) -> str:
+    other, name = "comma" if choice == "point" else "point", f"decimal_in.{cell.spot.table}"
+    return (
+        f"is ambiguous, and was read as {cell.readings.values[choice]:g}, with a decimal {choice}; set "
+        f"{as_setting(name, other)} if {cell.readings.values[other]:g} is meant, or {as_setting(name, choice)} to confirm"
+    )

@@ -1,0 +1,100 @@
+"""Say which heading gives which column."""
+
+import re
+from collections import defaultdict
+from collections.abc import Collection, Iterable
+from dataclasses import replace
+
+from harvest.files.ledger import Ledger
+from harvest.files.tables.grid import Field, Grid, Heading, cell_at
+from harvest.files.words.headings import FIRM, LOOSE, OWN_NAME, Meaning, meaning_of
+from harvest.files.words.units import own_unit
+from harvest.files.words.vocabulary import BRACKETS, nearest_column, plain
+from harvest.model.schema import SETTINGS, Table
+
+SURELY_MISSPELT, PERHAPS_MISSPELT = 0.8, 0.7
+MOST_NAMES_COMPARED = 100
+
+
+def named_fields(grid: Grid, table: Table, ledger: Ledger, among: Collection[str] | None = None) -> list[Field]:
+    """The free headings that name the table's columns, or those `among` them. `take` marks one as used."""
+    rivals: dict[str, list[tuple[Heading, Meaning]]] = defaultdict(list)
+    for heading in (heading for heading in grid.headings if heading.is_free):
+        meaning = best_meaning(heading, table)
+        if meaning and (among is None or meaning.column.name in among) and _believable(grid, heading, meaning):
+            rivals[meaning.column.name].append((heading, meaning))
+    fields = []
+    for name, options in rivals.items():
+        (heading, meaning), *others = sorted(options, key=lambda pair: (not pair[0].chosen, pair[1].rank))
+        for other, its in others:
+            if (other.chosen, its.rank) != (heading.chosen, meaning.rank):
+                redundant = meaning.column.kind == "id" or its.conversion != meaning.conversion or its.misfit
+                if not redundant or not grid.sample(heading):
+                    other.doubt = f'it may be {name}, which was read from "{heading.text}"'
+            elif meaning.firmness < LOOSE or meaning.column.required:
+                ledger.error(f'"{heading.text}" and "{other.text}" both mean {name}; keep one', grid.label, grid.number)
+            else:
+                heading.doubt = other.doubt = f'both "{heading.text}" and "{other.text}" may be {name}'
+        if not heading.doubt:
+            fields.append(Field(heading, meaning, cell_at(heading.place)))
+    return fields
+
+
+def best_meaning(heading: Heading, table: Table) -> Meaning | None:
+    meaning = next(filter(None, (meaning_of(table, name) for name in heading.names)), None)
+    return (
+        replace(meaning, firmness=min(meaning.firmness, FIRM), vague=False) if meaning and heading.chosen else meaning
+    )
+
+
+def take(field: Field, table: str = "") -> None:
+    """`table` is given where the column belongs to another table than the sheet's."""
+    heading, meaning = field.heading, field.meaning
+    keys = ", ".join(f"{name} {value}" for name, value in field.keys)
+    taken_as = f"{field.name}{f' in {table}' if table else ''}{f', for {keys}' if keys else ''}"
+    heading.taken_as = f"{heading.taken_as} and {taken_as}" if heading.taken_as else taken_as
+    heading.unit = str(own_unit(meaning.column) if meaning.conversion.is_none and not meaning.misfit else meaning.unit)
+    heading.doubt = ""
+
+
+def misspelt_fields(grid: Grid, table: Table, absent: set[str], ledger: Ledger) -> list[Field]:
+    """They are errors, and are read all the same so that the errors below them are listed too."""
+    fields = []
+    for heading in [h for h in grid.headings if h.is_free and h.text and not h.doubt][:MOST_NAMES_COMPARED]:
+        meant, sure = near_miss(table, heading.text, absent)
+        if sure:
+            ledger.error(misspelling(table, heading.text, meant), grid.label, grid.number)
+            fields.append(Field(heading, Meaning(table.column(meant), OWN_NAME), cell_at(heading.place)))
+            absent.discard(meant)
+        elif meant:
+            heading.doubt = f'did you mean "{meant}"?'
+    return fields
+
+
+def near_miss(table: Table, name: str, absent: Iterable[str]) -> tuple[str, bool]:
+    """The absent column that a name is like, if any, and whether the likeness is beyond doubt."""
+    meant, likeness = nearest_column(table, name, absent)
+    sure = likeness >= SURELY_MISSPELT or (likeness >= 0.6 and table.column(meant).required)
+    return meant if sure or likeness >= PERHAPS_MISSPELT else "", sure
+
+
+def misspelling(table: Table, name: str, meant: str) -> str:
+    what = "setting" if table is SETTINGS else "column"
+    return f'unknown {what} "{name}"; did you mean "{meant}"? If it is only a note, rename it'
+
+
+def hemisphere(heading: Heading) -> int:
+    """-1 under a heading such as `Latitude (S)`, whose numbers need no sign."""
+    words = re.findall("[a-z]+", plain(" ".join(re.findall(BRACKETS, heading.names[0])) or heading.names[0]))
+    return -1 if {"s", "w", "o", "south", "west", "sul", "sur", "oeste"} & set(words) else 1
+
+
+def _believable(grid: Grid, heading: Heading, meaning: Meaning) -> bool:
+    column = meaning.column
+    if meaning.firmness < LOOSE or (column.required and not meaning.vague):
+        return True
+    if meaning.misfit and not column.required:
+        heading.doubt = f"it may be {column.name}, but it {meaning.misfit}"
+    elif grid.values(heading, column) is None:
+        heading.doubt = f'it may be {column.name}, but holds cells such as "{grid.example(heading)}"'
+    return not heading.doubt

@@ -1,0 +1,184 @@
+"""A grid's cells to rows of values."""
+
+import re
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from harvest.errors import Finding
+from harvest.files import limits, progress
+from harvest.files.cells.readings import Readings, Unreadable
+from harvest.files.cells.values import DASHES, as_text, is_placeholder, read_cell, within_range
+from harvest.files.choices import Choices
+from harvest.files.ledger import Ledger
+from harvest.files.sheet import Percent, is_blank
+from harvest.files.tables.ambiguity import Ambiguity, OpenCell, Spot
+from harvest.files.tables.fields import hemisphere
+from harvest.files.tables.grid import Field, Grid
+from harvest.files.tables.wide import Known
+from harvest.files.words.headings import NUMBER_KINDS, with_unit
+from harvest.files.words.units import bracketed
+from harvest.model.scenario import Origin, Row
+from harvest.model.schema import Column, Table
+
+MOST_ERRORS_IN_A_TABLE = 1_000
+_WHOLE_WITH_ZEROS = re.compile(r"(\d+)[.,]0")
+_WITH_UNIT = re.compile(r"(.*?\d) ?([^\W\d].*|/.+)")
+_STATED_ORDER = {"day-first": r"\bdd?[-/.]mm?[-/.][ay]{2,4}\b", "month-first": r"\bmm?[-/.]dd?[-/.][ay]{2,4}\b"}
+
+
+@dataclass
+class ReadTable:
+    """A cell that could not be read is absent from its row."""
+
+    rows: list[Row] = field(default_factory=list)
+    numbers: list[int] = field(default_factory=list)
+    label: str = ""
+
+    @property
+    def origin(self) -> Origin:
+        return Origin(self.label, self.numbers)
+
+
+@dataclass
+class Unconverted:
+    """The rows that hold a field's numbers in the planner's unit still."""
+
+    grid: Grid
+    field: Field
+    rows: list[tuple[int, Row]] = field(default_factory=list)
+
+
+class TableReader:
+    """Reads the tables of one scenario, gathering every error. Then settle `ambiguity`, and convert `unconverted`."""
+
+    def __init__(self, ledger: Ledger, choices: Choices, known: Known | None = None) -> None:
+        self.ledger, self.choices, self.known = ledger, choices, known or Known()
+        self.ambiguity = Ambiguity(ledger, choices)
+        self.unconverted: dict[Field, Unconverted] = {}
+
+    def read(self, grid: Grid, table: Table, fields: Sequence[Field], filled: Mapping[str, Any]) -> ReadTable | None:
+        """`filled` has the values of columns that no field gives. A wide row gives a row for each set of keys."""
+        spots = {own: self.spot(grid, own) for own in fields}
+        common = [own for own in fields if not own.keys]
+        groups: dict[tuple[tuple[str, Any], ...], list[Field]] = defaultdict(list)
+        for own in (own for own in fields if own.keys):
+            groups[own.keys].append(own)
+        notes = [h for h in grid.headings if not h.taken_as and h.text and h.text not in table.names]
+        defaults = {column.name: column.default for column in table.columns if not column.required} | dict(filled)
+        result, errors, width = ReadTable(label=grid.label), len(self.ledger.errors), len(grid.headings)
+        for number, cells in progress.counted(grid.body, f"Reading {grid.label}"):
+            if len(self.ledger.errors) - errors > MOST_ERRORS_IN_A_TABLE:
+                self.ledger.error("has too many errors to list; the rest was not read", grid.label, number)
+                return None
+            if not all(map(is_blank, cells[width:])):
+                message = "has more cells than the header; put quotes round a value that holds the delimiter"
+                self.ledger.error(message, grid.label, number)
+                continue
+            written = (h for h in notes if h.place < len(cells) and not is_blank(cells[h.place]))
+            noted = {heading.text: as_text(cells[heading.place]) for heading in written if table.name == grid.table}
+            for keys, spread in groups.items() if groups else [((), [])]:
+                if spread and all(is_blank(cell := own.pick(cells)) or is_placeholder(cell) for own in spread):
+                    continue
+                row = noted | defaults | dict(keys)
+                for own in (*common, *spread):
+                    self.read_field(row, own, spots[own], own.pick(cells), number)
+                result.rows.append(row)
+                result.numbers.append(number)
+            if groups:
+                limits.require_within(len(result.rows), limits.MOST_ROWS, "rows once it is unfolded", grid.label)
+        return result
+
+    def read_into(self, row: Row, spot: Spot, cell: Any, number: int) -> None:
+        column = spot.column
+        row.pop(column.name, None)
+        if is_blank(cell):
+            if column.required:
+                self.ledger.error(f"is blank; expected {_wanted(column)}", spot.sheet.label, number, column.name)
+            else:
+                row[column.name] = column.default
+            return
+        try:
+            value = _value(cell, spot)
+            if isinstance(value, Readings):
+                if len(value.values) > 1:
+                    self.ambiguity.open.append(OpenCell(spot, number, as_text(cell), value, row))
+                    return
+                ((choice, only),) = value.values.items()
+                self.ambiguity.witness(spot, value.setting, choice)
+                value = only
+            row[column.name] = within_range(value, column)
+        except Unreadable as fault:
+            self.ledger.errors.append(Finding(str(fault), spot.sheet.label, number, column.name, as_text(cell)))
+
+    def spot(self, grid: Grid, own: Field) -> Spot:
+        column = own.meaning.column
+        if not own.meaning.conversion.is_none or (column.kind == "degrees" and hemisphere(own.heading) < 0):
+            self.unconverted[own] = Unconverted(grid, own)
+            if column.kind != "degrees":  # its range is checked once it is converted
+                kind: Any = "km" if column.kind == "km" else "number"
+                column = replace(column, kind=kind, least=-1e30 if column.least < 0 else 0, most=1e30)
+        spot = Spot(grid.sheet, grid.table, column)
+        for order, pattern in _STATED_ORDER.items():
+            if column.kind == "date" and re.search(pattern, own.heading.text.lower()):
+                self.ambiguity.witness(spot, "date_order", order)
+        return spot
+
+    def read_field(self, row: Row, own: Field, spot: Spot, cell: Any, number: int) -> None:
+        if is_placeholder(cell):
+            cell = self._placeholder(cell, own, spot.column)
+        elif own.meaning.conversion.share:
+            cell = (
+                100 * cell.share if isinstance(cell, Percent) else cell.rstrip("% ") if isinstance(cell, str) else cell
+            )
+        self.read_into(row, spot, cell, number)
+        if own in self.unconverted and not is_blank(cell):
+            self.unconverted[own].rows.append((number, row))
+
+    def _placeholder(self, cell: str, own: Field, column: Column) -> Any:
+        """NA may be a name, and a dash is how a spreadsheet shows a volume of nothing."""
+        if column.kind in ("id", "text") and (column.required or cell.strip() in self.known.ids_for(column)):
+            return cell
+        is_zero = column.required and column.name in ("m3", "m3_per_day") and cell.strip() in DASHES
+        remark = f'"{cell.strip()}" was read as {"0" if is_zero else "blank"}'
+        if remark not in own.heading.remarks:
+            own.heading.remarks.append(remark)
+        return 0.0 if is_zero else None
+
+
+def _value(cell: Any, spot: Spot) -> Any:
+    """A number may have the column's own unit after it."""
+    try:
+        return read_cell(cell, spot.column, spot.sheet.epoch)
+    except Unreadable:
+        match = isinstance(cell, str) and spot.column.kind in NUMBER_KINDS and _WITH_UNIT.fullmatch(cell.strip()[:60])
+        if not match or spot.column.most == 1e30:
+            raise
+        _, unit, unknown = bracketed(f"({match[2]})")
+        meaning = with_unit(spot.column, 0, unit)
+        if not unit or unknown or meaning.misfit or not meaning.conversion.is_none:
+            raise Unreadable("expected a number alone; a unit goes in the heading") from None
+        return read_cell(match[1], spot.column)
+
+
+def mend_own_ids(rows: Iterable[Row], name: str) -> None:
+    """Turn 12.0 back into 12, unless other ids such as 12.1 show that the decimals are meant."""
+    cells = [row for row in rows if row.get(name)]
+    if not any(re.fullmatch(r"\d+[.,]\d*[1-9]0*", row[name]) for row in cells):
+        for row in cells:
+            row[name] = mended_reference(row[name], ())
+
+
+def mended_reference(value: str, known: Collection[str]) -> str:
+    if value in known:
+        return value
+    if match := _WHOLE_WITH_ZEROS.fullmatch(value):
+        return match[1]
+    return f"{value}.0" if f"{value}.0" in known else value
+
+
+def _wanted(column: Column) -> str:
+    return {"id": "a name", "text": "a name", "date": "a date", "choice": " or ".join(column.choices)}.get(
+        column.kind, "a number"
+    )

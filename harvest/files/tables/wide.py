@@ -1,0 +1,232 @@
+"""Wide tables: a column for each product, client, stand, month, week or weekday."""
+
+import re
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field, replace
+from datetime import date
+from functools import partial
+from typing import Any
+
+from harvest.files.cells.values import as_text, is_placeholder
+from harvest.files.choices import EVERY_SPREAD_COLUMN, Choices, as_setting
+from harvest.files.ledger import Ledger
+from harvest.files.sheet import BadCell, is_blank
+from harvest.files.tables.grid import Field, Grid, Heading, cell_at
+from harvest.files.tables.periods import Parts, Unclear, period_in, spans_of
+from harvest.files.tables.rows import TOTAL_WORD
+from harvest.files.words.headings import FIRM, LOOSE, NUMBER_KINDS, Meaning, meaning_of, with_unit
+from harvest.files.words.phrases import ideas, ideas_in
+from harvest.files.words.units import Unit, bracketed, split_unit, tokens
+from harvest.files.words.vocabulary import BRACKETS, WEEKDAYS, plain
+from harvest.model.schema import WEEK, Column, Table, weekday_pattern
+
+# For each table, the column that its cells hold unless their heading names another, and what headings may stand for.
+SPREADS = {
+    "volumes": ("m3", ("product",)),
+    "stock": ("m3", ("product",)),
+    "rates": ("m3_per_day", ("type", "crew")),
+    "demand": ("m3_per_day", ("client", "product")),
+    "hauls": ("km", ("client", "stand")),
+    "moves": ("km", ("to",)),
+}
+MOST_WORDS_IN_AN_ID = 8
+_TICKS = {"x", "1", "s", "sim", "si", "y", "yes", "true", "verdadeiro", "verdadero", "ok", "✓", "✔"}
+_CROSSES = {"0", "n", "nao", "no", "false", "falso", "folga", "off", "libre"}
+
+
+@dataclass
+class Known:
+    """What is known of a scenario before a table is read."""
+
+    ids: dict[str, Collection[str]] = field(default_factory=dict)  # by the name of the column that defines them
+    start: date | None = None
+    about: date | None = None  # the start, or one reading of it while it is ambiguous
+    date_order: str | None = None
+
+    def ids_for(self, column: Column) -> Collection[str]:
+        return self.ids.get(column.refers[:-1] if column.refers else column.name, ())
+
+
+def spread_fields(
+    grid: Grid, table: Table, given: Collection[str], known: Known, choices: Choices, ledger: Ledger
+) -> list[Field]:
+    """A field for each heading that stands for the columns not `given`, such as `pine` or `M1 Jan 2027`."""
+    value, kinds = SPREADS.get(table.name, ("", ()))
+    if value not in table.names:
+        return []
+    indexes = {kind: _index(known.ids_for(table.column(kind))) for kind in kinds if kind not in given}
+    by_period = table.name == "demand" and "from" not in given
+    by_weekday = table.name == "demand" and not {"weekdays", value} & set(given)
+    taken = [own.heading for own in grid.fields if own.meaning.column.kind not in NUMBER_KINDS]
+    stated = choices.column(grid.table, EVERY_SPREAD_COLUMN)
+    common = bracketed(stated if re.search(BRACKETS, stated) else f"({stated})")[1] if stated else None
+    fields, periods = [], []
+    for heading in grid.headings if indexes or by_period or by_weekday else ():
+        if not heading.is_free or not heading.names or heading in taken or TOTAL_WORD.search(plain(heading.names[0])):
+            continue
+        keys: dict[str, Any] = {}
+        text, period = heading.names[0], None
+        if by_period and (found := period_in(plain(text))):
+            period, text = found
+        if by_weekday and (weekday := weekday_named(text)) is not None:
+            keys["weekdays"], text = WEEK[weekday], ""
+        for kind, index in indexes.items():
+            if found_id := _id_in(text, index):
+                keys[kind], text = found_id
+        meaning = _value_meaning(table, value, text, common, _title_unit(grid), table.name != grid.table)
+        if (keys or period) and meaning:
+            fields.append(Field(heading, meaning, cell_at(heading.place), tuple(keys.items())))
+            periods.append(period)
+    if any(periods):
+        dated = [(own, period) for own, period in zip(fields, periods, strict=True) if period]
+        fields = _dated(grid, [own for own, _ in dated], [period for _, period in dated], known, ledger)
+    most = max((len(own.keys) for own in fields), default=0)
+    return [own for own in fields if len(own.keys) == most]
+
+
+def ticked_weekdays(grid: Grid, table: Table) -> Field | None:
+    """A column for each day of the week, with a mark where there is work."""
+    column = next((column for column in table.columns if column.kind == "weekdays"), None)
+    used = [own.heading for own in grid.fields]
+    days = {
+        heading: day
+        for heading in grid.headings
+        if heading.is_free and heading not in used and (day := weekday_named(heading.text)) is not None
+    }
+    if column is None or grid.has(column.name) or not 5 <= len(set(days.values())) == len(days):
+        return None
+    if any(_mark(cell) not in _TICKS | _CROSSES for heading in days for cell in grid.sample(heading)):
+        return None
+    for heading in list(days)[1:]:
+        heading.taken_as = column.name
+    return Field(next(iter(days)), Meaning(column, FIRM), partial(_ticked, days))
+
+
+def name_periods_down(grid: Grid, known: Known) -> None:
+    """Rows of demand that have a month or a week in place of their dates."""
+    first = next((own for own in grid.fields if own.name == "from" and not own.keys), None)
+    if first is None or grid.has("to"):
+        return
+    stated = {own.meaning.conversion.period for own in grid.fields if own.name == "m3_per_day"}
+    sample = [period_in(plain(cell)) for cell in grid.sample(first.heading) if isinstance(cell, str)]
+    kinds = {"week" if "week" in found[0] else "month" for found in sample if found and _is_whole(found)}
+    grid.span = next(
+        iter(kinds or ideas_in(first.heading.text) & {"week", "month"} or stated & {"week", "month"}), None
+    )
+    if grid.span:
+        first.pick = partial(_first_day, first.pick, known)
+        first.heading.remarks.append(f"each row lasts a {grid.span}")
+        for own in (own for own in grid.fields if own.name == "m3_per_day"):
+            _as_totals(own)
+
+
+def weekday_named(text: str) -> int | None:
+    return WEEKDAYS.get(re.sub(r"[- ]feira|\.", "", plain(re.sub(BRACKETS, "", text[:40]))))
+
+
+def _dated(grid: Grid, fields: list[Field], periods: list[Parts], known: Known, ledger: Ledger) -> list[Field]:
+    opening = f'the headings "{fields[0].heading.text}" to "{fields[-1].heading.text}"'
+    try:
+        spans, doubt = spans_of(periods, known.start, known.date_order)
+    except (Unclear, OverflowError) as fault:
+        ledger.error(f"{opening} {fault}", grid.label, grid.number)
+        return []
+    if doubt:
+        ledger.warn(f"{opening} {doubt}", grid.label, grid.number)
+    assumed = False
+    for own, (first, last) in zip(fields, spans, strict=True):
+        own.keys += (("from", first), ("to", last))
+        if own.name == "m3_per_day" and own.meaning.conversion.unstated:
+            assumed |= first < last
+            _as_totals(own)
+    if assumed:
+        name = f"columns.{grid.table}.{EVERY_SPREAD_COLUMN}"
+        ledger.warn(
+            f"{opening} do not say for how long their figures are, which were read as the total of each period; set "
+            f"{as_setting(name, 'm³/period')} to confirm, or {as_setting(name, 'm³/day')}",
+            grid.label,
+            grid.number,
+        )
+    return fields
+
+
+def _as_totals(own: Field) -> None:
+    if own.meaning.conversion.unstated:
+        unit = (own.meaning.unit or bracketed("(m³)")[1]) + bracketed("(/period)")[1]
+        own.meaning = with_unit(own.meaning.column, FIRM, unit)
+
+
+def _value_meaning(
+    table: Table, value: str, text: str, common: Unit | None, title: Unit, guest: bool
+) -> Meaning | None:
+    """What a heading says once its keys are taken out. In another table's sheet, a distance must say that it is one."""
+    outside, unit, unknown = bracketed(text)
+    rest, loose_unit = split_unit(tokens(outside))
+    meaning = meaning_of(table, text.strip())
+    if not meaning or meaning.column.kind not in NUMBER_KINDS:
+        if ideas(rest) - {"to", "week", "month", "date"} or (guest and value == "km"):
+            return None
+        meaning = Meaning(table.column(value), FIRM)
+    if meaning.firmness < FIRM and not common:
+        return meaning
+    stated = loose_unit + unit
+    if meaning.column.name == value:
+        stated = common or stated or (Unit() if with_unit(meaning.column, FIRM, title).misfit else title)
+    return replace(with_unit(meaning.column, LOOSE if guest else FIRM, stated, unknown), vague=False)
+
+
+def _title_unit(grid: Grid) -> Unit:
+    texts = (as_text(cell) for _, cells in reversed(grid.titles) for cell in cells if isinstance(cell, str))
+    return next(filter(None, (bracketed(text)[1] for text in texts)), Unit())
+
+
+def _index(ids: Collection[str]) -> Mapping[Any, str]:
+    return {tuple(_words(plain(name))): name for name in ids} | {name: name for name in ids}
+
+
+def _words(text: str) -> list[str]:
+    return re.findall(r"[^\W_³²]+[³²]?", text)
+
+
+def _id_in(text: str, index: Mapping[Any, str]) -> tuple[str, str] | None:
+    """The id that a heading holds, and the heading without it. A client M3 is told from the unit by its case."""
+    if text.strip() in index:
+        return index[text.strip()], ""
+    words = list(re.finditer(r"[^\W_³²]+[³²]?", text[:200]))
+    for length in range(min(len(words), MOST_WORDS_IN_AN_ID), 0, -1):
+        for first, last in zip(words, words[length - 1 :], strict=False):
+            written = text[first.start() : last.end()]
+            name = index.get(written) or index.get(tuple(_words(plain(written))))
+            if name and (name == written or split_unit(tokens(written))[0] or not tokens(written)):
+                return name, f"{text[: first.start()]} {text[last.end() :]}"
+    return None
+
+
+def _mark(cell: Any) -> str:
+    return plain(as_text(cell))
+
+
+def _ticked(days: Mapping[Heading, int], cells: list[Any]) -> Any:
+    marks = {day: cell_at(heading.place)(cells) for heading, day in days.items()}
+    given = {day: _mark(cell) for day, cell in marks.items() if not is_blank(cell) and not is_placeholder(cell)}
+    if odd := set(given.values()) - _TICKS - _CROSSES:
+        return BadCell(min(odd), "expected a mark such as x under each weekday that counts")
+    ticked = {day for day, mark in given.items() if mark in _TICKS}
+    return weekday_pattern(ticked) or BadCell("", "no weekday is marked; expected a mark such as x under at least one")
+
+
+def _is_whole(found: tuple[Parts, str]) -> bool:
+    return not found[1].strip() and not {"day", "first"} & found[0].keys()
+
+
+def _first_day(pick: Any, known: Known, cells: list[Any]) -> Any:
+    cell = pick(cells)
+    found = period_in(plain(cell[:60])) if isinstance(cell, str) else None
+    if not found or not _is_whole(found):
+        return cell
+    if "year" not in found[0]:
+        return BadCell(cell, "names no year; expected a period such as Jan 2027 or 2027-W02")
+    try:
+        return spans_of([found[0]], known.start, None).spans[0][0]
+    except Unclear:
+        return cell

@@ -1,0 +1,44 @@
+"""The account of a reading. Every file, sheet, column, setting and row is either used as something or listed."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+
+@dataclass(frozen=True)
+class ColumnRead:
+    heading: str
+    taken_as: str  # empty if the column is not used
+    unit: str
+    remark: str
+    example: str
+
+
+@dataclass(frozen=True)
+class TableRead:
+    """The settings are the table `scenario`, with a column for each. `sheet` is its name under `sheets` in them."""
+
+    table: str
+    source: str
+    sheet: str
+    rows: int
+    columns: tuple[ColumnRead, ...]
+
+
+@dataclass(frozen=True)
+class Unused:
+    """`kind` is file, sheet, column, setting or row. `sheet` is set for what could be named as a table."""
+
+    kind: str
+    source: str
+    name: str
+    reason: str
+    sheet: str = ""
+
+
+@dataclass(frozen=True)
+class Account:
+    """`totals` has the control totals as text, under their labels."""
+
+    tables: tuple[TableRead, ...] = ()
+    unused: tuple[Unused, ...] = ()
+    totals: Mapping[str, str] = field(default_factory=dict)

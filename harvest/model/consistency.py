@@ -1,0 +1,56 @@
+"""Run the checks on a scenario of which some rows are already known to be faulty, so that all errors come together."""
+
+from harvest.errors import Finding
+from harvest.model import checks
+from harvest.model.instance import Instance
+from harvest.model.scenario import Origin, Row, Scenario
+from harvest.model.schema import ID_TABLES, READING_SETTINGS, SETTINGS, TABLES, referred_table
+
+
+def cross_check(scenario: Scenario, unread: set[str], sound_so_far: bool) -> list[Finding]:
+    settings_sound = all(name in scenario.settings for name in SETTINGS.names if name not in READING_SETTINGS)
+    if settings_sound and (too_large := list(checks.size_errors(scenario))):
+        return too_large
+    errors = [
+        Finding(f"has no rows; expected at least one {name[:-1]}", scenario._origins[name].file)
+        for name in ID_TABLES
+        if name in scenario._origins and not scenario.tables[name]
+    ]
+    faults = list(checks.row_errors(scenario, unread | {name for name in ID_TABLES if not scenario.tables[name]}))
+    if settings_sound and not unread and not errors:
+        rest = _sound_rows(scenario, {(table, index) for table, index, _ in faults})
+        errors.extend(checks.plan_errors(Instance(rest), sound_so_far and not faults))
+    return errors + [finding for *_, finding in faults]
+
+
+def _sound_rows(scenario: Scenario, faulty: set[tuple[str, int]]) -> Scenario:
+    """The scenario without its faulty rows and whatever depends on them, so that the rest can still be checked."""
+    tables: dict[str, tuple[Row, ...]] = {}
+    origins: dict[str, Origin] = {}
+    known: dict[str, set[str]] = {}
+    broken = {table for table, _ in faulty} | {
+        name for name, rows in scenario.tables.items() if any(c not in row for row in rows for c in TABLES[name].names)
+    }
+    if not broken:
+        return scenario
+    for name in (*ID_TABLES, *(name for name in TABLES if name not in ID_TABLES)):
+        table = TABLES[name]
+        kept = [
+            index
+            for index, row in enumerate(scenario.tables[name])
+            if (name, index) not in faulty
+            and all(column in row for column in table.names)
+            and all(row[c.name] in known[t] for c in table.columns if (t := referred_table(c, row)) and row[c.name])
+        ]
+        if name == "locks" and broken & {"rates", "volumes"}:  # whether a lock can hold depends on those rows
+            sound = {id(row) for row in (*tables["rates"], *tables["volumes"])}
+            doubted = {row.get("crew") for row in scenario.tables["rates"] if id(row) not in sound}
+            doubted |= {row.get("stand") for row in scenario.tables["volumes"] if id(row) not in sound}
+            kept = [
+                k for k in kept if not doubted & {scenario.tables[name][k]["crew"], scenario.tables[name][k]["stand"]}
+            ]
+        tables[name] = tuple(scenario.tables[name][index] for index in kept)
+        known[name] = {row[name[:-1]] for row in tables[name]} if name in ID_TABLES else set()
+        if origin := scenario._origins.get(name):
+            origins[name] = Origin(origin.file, [origin.rows[index] for index in kept])
+    return Scenario(scenario.settings, tables, origins)

@@ -1,0 +1,29 @@
+"""Control totals: the figures that a planner knows by heart, to hold against what was read."""
+
+import numpy as np
+
+from harvest.model.advice import daily_capacity
+from harvest.model.instance import Instance
+
+
+def control_totals(instance: Instance) -> dict[str, str]:
+    scenario, tables = instance.scenario, instance.scenario.tables
+    area = sum(row["area_ha"] or 0 for row in tables["stands"])
+    capacity = daily_capacity(instance)
+    demand = sum(market.demand.sum(axis=0) for market in instance.markets) + np.zeros(instance.days)
+    totals = {
+        "Standing": f"{instance.total.sum():,.0f} m³ in {np.count_nonzero(instance.total):,} stands"
+        + (f", {area:,.1f} ha" if area else ""),
+        "At the roadside": f"{sum(market.stock.m3.sum() for market in instance.markets):,.0f} m³",
+        "Demanded": f"{demand.sum():,.0f} m³ on {np.count_nonzero(demand):,} of the {instance.days:,} days",
+        "Crews' output": f"at most {capacity.max():,.0f} m³ a day, {capacity.sum():,.0f} m³ in all",
+        "Days planned": f"{scenario.start} to {scenario.end}",
+    }
+    if tables["demand"]:
+        first, last = min(row["from"] for row in tables["demand"]), max(r["to"] or r["from"] for r in tables["demand"])
+        totals["Dates in demand"] = f"{first} to {last}"
+    km = np.where(np.isfinite(instance.haul_km), instance.haul_km, -1)
+    if km.size and km.max() >= 0:
+        stand, client = np.unravel_index(km.argmax(), km.shape)
+        totals["Longest haul"] = f"{km.max():,.1f} km, from {instance.stands[stand]} to {instance.clients[client]}"
+    return totals

@@ -1,0 +1,56 @@
+"""Why a plan cuts nothing or meets little demand."""
+
+import math
+
+from harvest.model import advice, plausibility
+from harvest.reports import why
+from harvest.reports.labels import number, percent_met
+from harvest.reports.report import Report
+
+LITTLE_MET = 0.8
+SECONDS_FOR_A_STAND = 0.03  # about what a sound plan takes on two cores
+ENOUGH_GENERATIONS = 20
+NEAR_THE_BOUND = 0.1
+MOST_CAUSES = 3
+
+
+def causes(report: Report) -> list[str]:
+    """Nothing for a plan that cuts and meets most of the demand."""
+    run, instance = report.run, report.instance
+    if run.demand_met >= LITTLE_MET and len(run.plan.jobs):
+        return []
+    findings = [
+        *plausibility.odd_places(instance),
+        *plausibility.odd_distances(run.scenario),
+        *plausibility.losing_deliveries(instance),
+        *advice.unmeetable_demand(instance),
+    ]
+    found = [finding.message for finding in findings[:MOST_CAUSES]]
+    if run.kind == "evaluate":
+        found.append("the schedule was priced as it was given, and no search was made for a better one")
+    elif hurry := _too_little_time(report):
+        found.insert(0, hurry)
+    if not findings and run.demand_met < 1:
+        short = why.shortages(report).groupby("cause")["short_m3"].sum()
+        found += [f'the largest cause of shortage is "{short.idxmax()}", with {number(short.max())} m³'][: len(short)]
+    elif not found:
+        found.append("the opening stock meets all of the demand")
+    opening = f"Why only {percent_met(run.demand_met)} of demand is met" if len(run.plan.jobs) else "Why nothing is cut"
+    return [f"{'Also' if k else opening}: {cause}." for k, cause in enumerate(found)]
+
+
+def _too_little_time(report: Report) -> str | None:
+    run, stands = report.run, len(report.instance.stands)
+    if run.gap is not None and run.gap <= NEAR_THE_BOUND:
+        return None
+    enough = 10 * math.ceil(SECONDS_FOR_A_STAND * stands / 10 + 1e-9)
+    if run.status != "finished":
+        return f"the search has had only {run.seconds:.0f} s and did not finish; resume it"
+    if (generations := run.settings.get("generations")) is not None:
+        short = generations < ENOUGH_GENERATIONS
+        return f"{generations} generation(s) is too short a search; give it {enough:,} s or more" if short else None
+    if run.settings["seconds"] < max(SECONDS_FOR_A_STAND * stands, 1):
+        return (
+            f"{run.settings['seconds']:g} s is too short a search for {stands:,} stands; give it {enough:,} s or more"
+        )
+    return None
