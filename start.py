@@ -14,7 +14,20 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent
 HOME = ROOT / ".venv"
-PYTHON = HOME / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+WINDOWS = os.name == "nt"
+PYTHON = HOME / ("Scripts/python.exe" if WINDOWS else "bin/python")
+CAUSES = (  # signs in pip's output; a lost connection also ends in "No matching distribution", so it comes first
+    (("No space left", "not enough space"), "the disk is full. It needs about 1 GB."),
+    (("Long Path", "WinError 206"), "this folder's path is too long for Windows. Move it nearer the top of the drive."),
+    (("CERTIFICATE_VERIFY_FAILED",), "a certificate was refused, as happens behind a company proxy. Set PIP_CERT."),
+    (("ProxyError", "ConnectionError", "ConnectTimeout", "timed out"), "the package index cannot be reached."),
+    (("Permission denied", "WinError 5]", "WinError 32]"), "a file in .venv is in use or cannot be written."),
+    (("No module named pip",), "the .venv folder is damaged. Delete it and try again."),
+    (
+        ("No matching distribution", "Failed building wheel", "Failed to build", "requires a different Python"),
+        f"a library has no release for Python {sys.version.split()[0]} on this machine. Try an older Python, 64-bit.",
+    ),
+)
 
 
 def set_up(extra: str) -> None:
@@ -26,20 +39,37 @@ def set_up(extra: str) -> None:
     print("Setting up in .venv. This takes a few minutes, the first time only.", file=sys.stderr, flush=True)
     try:
         if not any(HOME.glob("installed-*")) or not PYTHON.exists():
-            venv.create(HOME, with_pip=True)
-        install = [
-            "-m",
-            "pip",
-            "install",
-            "--quiet",
-            "--disable-pip-version-check",
-            "--editable",
-            f".[{extra}]" if extra else ".",
-        ]
-        subprocess.run([str(PYTHON), *install], cwd=ROOT, check=True)
-    except (OSError, subprocess.CalledProcessError) as error:
-        sys.exit(f"Setting up failed ({error}). It needs the internet and Python's venv module.")
+            venv.create(HOME, with_pip=True, symlinks=not WINDOWS)
+    except subprocess.CalledProcessError:
+        sys.exit(
+            "Setting up failed: this Python has no pip to put in .venv. On Debian or Ubuntu, install python3-venv."
+        )
+    except OSError as error:
+        sys.exit(f"Setting up failed: {HOME} cannot be made ({error.strerror}). Use a folder that you can write to.")
+    # Without --prefer-binary, pip builds llvmlite from source wherever its newest release has no wheel.
+    options = [
+        "--quiet",
+        "--disable-pip-version-check",
+        "--prefer-binary",
+        "--editable",
+        f".[{extra}]" if extra else ".",
+    ]
+    try:
+        done = subprocess.run(
+            [str(PYTHON), "-m", "pip", "install", *options], cwd=ROOT, capture_output=True, text=True, errors="replace"
+        )
+    except OSError as error:
+        sys.exit(f"Setting up failed: {PYTHON} does not start ({error.strerror}). Delete .venv and try again.")
+    if done.returncode:
+        sys.exit(failure(done.stdout + done.stderr))
     stamp.write_text(state)
+
+
+def failure(output: str) -> str:
+    cause = next(
+        (cause for signs, cause in CAUSES if any(sign in output for sign in signs)), "pip gave the error above."
+    )
+    return "\n".join([*output.strip().splitlines()[-12:], "", f"Setting up failed: {cause}"])
 
 
 def main(arguments: list[str]) -> int:
@@ -56,7 +86,7 @@ def main(arguments: list[str]) -> int:
 
 
 def _as_typed() -> str:
-    return f"{'py' if os.name == 'nt' else 'python3'} {sys.argv[0]}"
+    return f"{'py' if WINDOWS else 'python3'} {sys.argv[0]}"
 
 
 if __name__ == "__main__":

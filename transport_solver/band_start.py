@@ -11,7 +11,7 @@ import numpy as np
 
 from transport_solver.bands import BandList
 from transport_solver.grid import Grid
-from transport_solver.jit import Array, kernel
+from transport_solver.jit import Array, hot_kernel, kernel
 from transport_solver.problem import Problem, make_arcs
 from transport_solver.solution import Solution
 from transport_solver.tree import Tree, allocate, is_open
@@ -30,7 +30,8 @@ def start_bands(
     if destinations >= FEWEST_DESTINATIONS and (bands.stop - bands.first).sum() > NARROWEST * MERGED * len(twin):
         coarse, twin = _coarsen(problem, bands)
         rough = solve(coarse)
-        quotas = _band_flows(coarse.arcs.rows, coarse.arcs.first, coarse.arcs.last, rough.rows, rough.cols, rough.flows)
+        quotas = np.zeros(len(coarse.arcs.costs))
+        _add_by_band(quotas, *coarse.arcs[:3], rough.rows, rough.cols, rough.flows)
     _follow_quotas(tree, bands, twin, quotas * grid.amount_scale)
 
 
@@ -43,7 +44,9 @@ def _coarsen(problem: Problem, bands: BandList) -> tuple[Problem, Array]:
     )
     run_start = np.maximum.accumulate(np.where(spanned, 0, np.arange(n)))  # no group straddles a gap between bands
     column_group = np.cumsum((np.arange(n) - run_start) % MERGED == 0) - 1
-    _, leaders, row_group = np.unique(_row_keys(bands, column_group, m), return_index=True, return_inverse=True)
+    keys = np.zeros(m, np.int64)
+    _hash_rows(keys, bands, column_group)
+    _, leaders, row_group = np.unique(keys, return_index=True, return_inverse=True)
     order = np.argsort(leaders)
     leaders, row_group = leaders[order], np.argsort(order)[row_group]
     counts = np.diff(bands.starts)[leaders]
@@ -65,10 +68,10 @@ def _coarsen(problem: Problem, bands: BandList) -> tuple[Problem, Array]:
     return coarse, twin
 
 
-@kernel
-def _row_keys(bands: BandList, column_group: Array, m: int) -> Array:
+@hot_kernel
+def _hash_rows(keys: Array, bands: BandList, column_group: Array) -> None:
     """A hash of each origin's costs and first window. Its low bits hold the count of bands, which groups must share."""
-    keys = np.zeros(m, np.int64)
+    m = len(keys)
     for origin in range(m):
         begin, end = bands.starts[origin], bands.starts[origin + 1]
         if begin < end:
@@ -76,13 +79,14 @@ def _row_keys(bands: BandList, column_group: Array, m: int) -> Array:
             for band in range(begin, end):
                 key = (key ^ (key >> 29) ^ bands.costs[band]) * 0x2545F4914F6CDD1D + band - begin
             keys[origin] = (key >> 28 << 28) + end - begin
-    return keys
 
 
-@kernel
-def _band_flows(band_rows: Array, first: Array, last: Array, rows: Array, cols: Array, flows: Array) -> Array:
+@hot_kernel
+def _add_by_band(
+    totals: Array, band_rows: Array, first: Array, last: Array, rows: Array, cols: Array, flows: Array
+) -> None:
     """Bands and flows are both in order of row."""
-    totals, row_start = np.zeros(len(first)), 0
+    row_start = 0
     for k in range(len(flows)):
         while band_rows[row_start] < rows[k]:
             row_start += 1
@@ -90,7 +94,6 @@ def _band_flows(band_rows: Array, first: Array, last: Array, rows: Array, cols: 
         while not first[band] <= cols[k] <= last[band]:
             band += 1
         totals[band] += flows[k]
-    return totals
 
 
 @kernel

@@ -1,6 +1,11 @@
-"""Decorators for compiled kernels: cached on disk, free of the GIL, and rebuilt when a callee changes."""
+"""Decorators for compiled kernels: cached on disk, free of the GIL, and rebuilt when a callee changes.
+
+A kernel that Python calls returns only numbers, and fills the arrays that it is given. numba runs Python code to build
+any other result, and crashes if Ctrl-C lands in it.
+"""
 
 import hashlib
+import os
 import sys
 from collections.abc import Callable
 from functools import cache
@@ -9,6 +14,9 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.core import config
+from numba.extending import register_jitable
+from numba.misc.appdirs import AppDirs
 
 Array = np.ndarray[Any, Any]
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -32,19 +40,50 @@ def _source_digest(module_name: str) -> str:
     return hashlib.sha256(b"".join(sources)).hexdigest()[:10]
 
 
+@cache
+def _cache_home(source_folder: Path) -> str | None:
+    """What numba's CACHE_DIR must be for its first choice of folder to be writable; None if no folder is.
+
+    numba would find out with `tempfile`, which on Windows retries almost for ever in a folder that it may not write.
+    """
+    own = AppDirs("numba", appauthor=False).user_cache_dir
+    homes = ([config.CACHE_DIR] if config.CACHE_DIR else []) + ["", own]
+    return next((home for home in homes if _is_writable(Path(home or source_folder / "__pycache__"))), None)
+
+
+def _is_writable(folder: Path) -> bool:
+    probe = folder / f".probe-{os.urandom(8).hex()}"
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        probe.touch()
+        probe.unlink()
+    except OSError:
+        return False
+    return True
+
+
 def _compile(function: Function, **options: Any) -> Function:
     # numba names a cache file after the function and watches only that function's own file.
     function.__qualname__ += "_" + _source_digest(function.__module__)
     options.update(nogil=True, error_model="numpy", no_cfunc_wrapper=True)
+    home, setting = _cache_home(Path(function.__code__.co_filename).parent), config.CACHE_DIR
+    config.CACHE_DIR = setting if home is None else home
     try:
-        return cast(Function, numba.njit(function, cache=True, **options))
-    except RuntimeError:  # no cache folder is writable
+        return cast(Function, numba.njit(function, cache=home is not None, **options))
+    except RuntimeError:  # numba has its own reason not to cache
         return cast(Function, numba.njit(function, **options))
+    finally:
+        config.CACHE_DIR = setting
 
 
 def kernel(function: Function) -> Function:
-    """A kernel that may allocate and return arrays."""
+    """A kernel that may allocate."""
     return _compile(function, _nrt=True)
+
+
+def allocator(function: Function) -> Function:
+    """Plain Python that makes the arrays for a kernel to fill, and that a kernel may call too."""
+    return cast(Function, register_jitable(error_model="numpy")(function))
 
 
 def hot_kernel(function: Function) -> Function:
@@ -65,3 +104,12 @@ def step(function: Function) -> Function:
 def smooth_step(function: Function) -> Function:
     """A step that meets no NaN, so that its `min` and `max` need no branches."""
     return _part(function, fastmath={"nnan", "nsz"})
+
+
+def columns_from(lister: Callable[..., int], columns: int, room: int, *arguments: Any) -> Array:
+    """Whole numbers from a kernel that counts what it finds and writes what fits; it is called again if it must be."""
+    while True:
+        out = np.empty((columns, room), np.int64)
+        if (count := lister(out, *arguments)) <= room:
+            return out[:, :count]
+        room = count

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from transport_solver.grid import on_grid
-from transport_solver.jit import Array, hot_kernel, i64, kernel, u64
+from transport_solver.jit import Array, allocator, hot_kernel, i64, u64
 from transport_solver.problem import Arcs
 from transport_solver.tree import ROOT_ARC, Tree, pivot
 
@@ -45,13 +45,20 @@ def tuned_block(listed: ArcList) -> int:
     return max(16, int(4 * math.sqrt(len(listed.costs))))
 
 
-@kernel
+@allocator
 def list_arcs(tree: Tree, arcs: Arcs, chosen: Array, scale: float, root_costs: Array) -> ArcList:
     """The chosen arcs and all root arcs, mixed so that each block samples the whole problem."""
-    origins, stride = tree.origins, spreading_stride(len(chosen) + len(root_costs))
-    root, count = len(root_costs), len(chosen) + len(root_costs)
-    tails, heads = np.empty(count, np.uint32), np.empty(count, np.uint32)
-    costs, ids = np.empty(count, np.int64), np.empty(count, np.int64)
+    count = len(chosen) + len(root_costs)
+    ends, numbers = np.empty((2, count), np.uint32), np.empty((2, count), np.int64)
+    listed = ArcList(ends[0], ends[1], numbers[0], numbers[1])
+    _fill_list(listed, tree.origins, arcs, chosen, scale, root_costs)
+    return listed
+
+
+@hot_kernel
+def _fill_list(listed: ArcList, origins: int, arcs: Arcs, chosen: Array, scale: float, root_costs: Array) -> None:
+    tails, heads, costs, ids = listed
+    root, count, stride = len(root_costs), len(ids), spreading_stride(len(ids))
     source = 0
     for k in range(count):
         if source >= root:
@@ -64,7 +71,6 @@ def list_arcs(tree: Tree, arcs: Arcs, chosen: Array, scale: float, root_costs: A
         source += stride
         if source >= count:
             source -= count
-    return ArcList(tails, heads, costs, ids)
 
 
 @hot_kernel

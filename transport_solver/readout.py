@@ -2,20 +2,19 @@
 
 import numpy as np
 
-from transport_solver.jit import Array, i64, kernel
+from transport_solver.jit import Array, hot_kernel, i64, kernel
 from transport_solver.problem import Arcs
 from transport_solver.tree import FINE_BITS, ROOT_ARC, Tree
 
 
-@kernel
-def link_flows(tree: Tree, amounts: Array, scale: float, precision: float) -> Array:
+@hot_kernel
+def link_flows(flows: Array, tree: Tree, amounts: Array, scale: float, precision: float) -> None:
     """The flow on each node's arc to its parent.
 
     Amounts such as 0.1 + 0.2 and 0.3 differ in binary. A flow that such rounding can explain, and that is a trifle
     to both its ends, counts as none. Whole numbers are taken as exact.
     """
-    root = len(amounts)
-    flows, doubt = np.empty(root), 0.0
+    root, doubt = len(amounts), 0.0
     for amount in amounts:
         if amount != np.floor(amount):
             doubt += amount * precision + 2.0**-FINE_BITS / scale
@@ -23,14 +22,18 @@ def link_flows(tree: Tree, amounts: Array, scale: float, precision: float) -> Ar
         flow = (tree.flow[node] + tree.fine[node] * 2.0**-FINE_BITS) / scale
         smaller = amounts[node] if tree.arc[node] == ROOT_ARC else min(amounts[node], amounts[tree.parent[node]])
         flows[node] = 0.0 if flow <= doubt and flow <= smaller * max(1e-9, 64 * precision) else flow
-    return flows
 
 
 @kernel
-def plan(tree: Tree, arcs: Arcs, flows: Array) -> tuple[Array, Array, Array, Array, float, bool, bool]:
-    """Rows, columns and flows in use, by row; each node's leftover; the cost; whether supply, or demand, is left."""
+def plan(
+    cells: Array, used: Array, leftover: Array, tree: Tree, arcs: Arcs, flows: Array
+) -> tuple[int, float, bool, bool]:
+    """Fill in the rows, columns and flows in use, by row, and each node's leftover, which starts as 0.
+
+    Gives the number of arcs in use, the cost, and whether supply, or demand, is left.
+    """
     root, m = len(flows), tree.origins
-    leftover, places, any_surplus, any_shortage = np.zeros(root), np.zeros(m + 1, np.int64), False, False
+    places, any_surplus, any_shortage = np.zeros(m + 1, np.int64), False, False
     for node in range(root):
         if flows[node] > 0 and tree.arc[node] != ROOT_ARC:
             places[min(node, i64(tree.parent[node])) + 1] += 1
@@ -39,24 +42,23 @@ def plan(tree: Tree, arcs: Arcs, flows: Array) -> tuple[Array, Array, Array, Arr
             any_surplus, any_shortage = any_surplus or node < m, any_shortage or node >= m
     for origin in range(m):
         places[origin + 1] += places[origin]
-    rows, cols, used = np.empty(places[m], np.int64), np.empty(places[m], np.int64), np.empty(places[m])
     cost, lost = 0.0, 0.0
     for node in range(root):
         if flows[node] > 0 and tree.arc[node] != ROOT_ARC:
             parent = i64(tree.parent[node])
             origin = min(node, parent)
             k = places[origin]
-            rows[k], cols[k], used[k] = origin, max(node, parent) - m, flows[node]
+            cells[0, k], cells[1, k], used[k] = origin, max(node, parent) - m, flows[node]
             places[origin] += 1
             term = flows[node] * arcs.costs[tree.arc[node]]
             total = cost + term
             lost += (cost - total) + term if abs(cost) >= abs(term) else (term - total) + cost
             cost = total
-    return rows, cols, used, leftover, cost + lost, any_surplus, any_shortage
+    return places[m], cost + lost, any_surplus, any_shortage
 
 
 @kernel
-def duals(tree: Tree, arcs: Arcs, leftover_costs: Array, priced: bool, demand_is_left: bool) -> Array:
+def duals(dual: Array, tree: Tree, arcs: Arcs, leftover_costs: Array, priced: bool, demand_is_left: bool) -> None:
     """`u` for the origins, then `v` for the destinations.
 
     Without priced leftovers the root arcs cost M, which puts the subtrees that hang by a shortage 2M above those that
@@ -64,7 +66,7 @@ def duals(tree: Tree, arcs: Arcs, leftover_costs: Array, priced: bool, demand_is
     the arcs between them require.
     """
     root, m = len(leftover_costs), tree.origins
-    dual, high = np.zeros(root + 1), np.zeros(root + 1, np.bool_)
+    high = np.zeros(root + 1, np.bool_)
     any_high, any_empty = False, False
     node = i64(tree.after[root])
     while node != root:
@@ -89,7 +91,6 @@ def duals(tree: Tree, arcs: Arcs, leftover_costs: Array, priced: bool, demand_is
                 dual[node] += gap if high[node] == (node >= m) else -gap
     if any_empty:
         _price_empty_nodes(tree, arcs, dual)
-    return dual[:root]
 
 
 @kernel

@@ -9,7 +9,7 @@ many bits, so this ends, with no tolerance anywhere.
 import numpy as np
 
 from transport_solver.grid import PATH_BITS, Grid, longest_path, on_grid
-from transport_solver.jit import Array, kernel
+from transport_solver.jit import Array, columns_from, hot_kernel
 from transport_solver.pricing import ArcList, optimise, tuned_block
 from transport_solver.problem import Arcs, Problem
 from transport_solver.tree import ROOT_ARC, Tree, set_prices
@@ -47,35 +47,30 @@ def _link_costs(tree: Tree, listed: ArcList) -> Array:
     return costs
 
 
-@kernel
 def _near_ties(
     tree: Tree, arcs: Arcs, scale: float, root_costs: Array, margin: int
 ) -> tuple[Array, Array, Array, Array, int]:
     """The arcs with a reduced cost up to `margin`, and how many of them are outside the tree."""
-    root, price = len(root_costs), tree.price
-    room = 2 * root
-    while True:
-        tails, heads = np.empty(room, np.uint32), np.empty(room, np.uint32)
-        ids, values, count, basic = np.empty(room, np.int64), np.empty(room, np.int64), 0, 0
-        for node in range(root):
-            tail, head = (node, root) if node < tree.origins else (root, node)
-            reduced = root_costs[node] + price[tail] - price[head]
-            basic += not tree.empty[node]
-            if reduced <= margin:
-                tails[count], heads[count], ids[count], values[count] = tail, head, ROOT_ARC, reduced
+    tails, heads, ids, values = columns_from(_list_ties, 4, 2 * len(root_costs), tree, arcs, scale, root_costs, margin)
+    basic = len(root_costs) - int(np.count_nonzero(tree.empty))
+    return tails.astype(np.uint32), heads.astype(np.uint32), ids, values, len(ids) - basic
+
+
+@hot_kernel
+def _list_ties(out: Array, tree: Tree, arcs: Arcs, scale: float, root_costs: Array, margin: int) -> int:
+    root, price, count = len(root_costs), tree.price, 0
+    for node in range(root):
+        tail, head = (node, root) if node < tree.origins else (root, node)
+        reduced = root_costs[node] + price[tail] - price[head]
+        if reduced <= margin:
+            out[0, count], out[1, count], out[2, count], out[3, count] = tail, head, ROOT_ARC, reduced
+            count += 1
+    for k in range(len(arcs.costs)):
+        reach = on_grid(arcs.costs[k], scale) + price[arcs.rows[k]]
+        for head in range(tree.origins + arcs.first[k], tree.origins + arcs.last[k] + 1):
+            if reach - price[head] <= margin:
+                if count < out.shape[1]:
+                    out[0, count], out[1, count], out[2, count] = arcs.rows[k], head, k
+                    out[3, count] = reach - price[head]
                 count += 1
-        for k in range(len(arcs.costs)):
-            reach = on_grid(arcs.costs[k], scale) + price[arcs.rows[k]]
-            for head in range(tree.origins + arcs.first[k], tree.origins + arcs.last[k] + 1):
-                if reach - price[head] <= margin:
-                    if count < room:
-                        tails[count], heads[count], ids[count], values[count] = (
-                            arcs.rows[k],
-                            head,
-                            k,
-                            reach - price[head],
-                        )
-                    count += 1
-        if count <= room:
-            return tails[:count], heads[:count], ids[:count], values[:count], count - basic
-        room = count
+    return count

@@ -10,7 +10,6 @@ from transport_solver import readout
 from transport_solver.band_start import start_bands
 from transport_solver.bands import list_bands, optimise_bands
 from transport_solver.grid import Grid, link_costs, make_grid
-from transport_solver.interrupts import safe_interrupts
 from transport_solver.pricing import list_arcs, optimise
 from transport_solver.problem import Problem, make_arcs, read_problem, single_arcs
 from transport_solver.refinement import refine
@@ -51,13 +50,12 @@ def solve(
         raise ValueError(f"method is {method!r}; expected 'sparse' or 'traditional'")
     if not (start is None or isinstance(start, Basis) or (isinstance(start, str) and start in NAMED_STARTS)):
         raise ValueError(f"start is {start!r}; expected the basis of a solution or one of {', '.join(NAMED_STARTS)}")
-    with safe_interrupts():
-        problem = read_problem(supply, demand, cost, surplus_cost, shortage_cost)
-        if textbook and start is None:
-            start = "least_cost"
-        if problem.banded and (textbook or isinstance(start, str) or method == "traditional"):
-            problem = problem._replace(arcs=single_arcs(problem.arcs), banded=False)
-        return (_solve_sparse if method == "sparse" else _solve_tableau)(problem, start, textbook)
+    problem = read_problem(supply, demand, cost, surplus_cost, shortage_cost)
+    if textbook and start is None:
+        start = "least_cost"
+    if problem.banded and (textbook or isinstance(start, str) or method == "traditional"):
+        problem = problem._replace(arcs=single_arcs(problem.arcs), banded=False)
+    return (_solve_sparse if method == "sparse" else _solve_tableau)(problem, start, textbook)
 
 
 def _solve_sparse(problem: Problem, start: Start, textbook: bool) -> Solution:
@@ -101,14 +99,16 @@ def _complete_start(problem: Problem, grid: Grid, tree: Tree) -> None:
 
 def _solution(problem: Problem, grid: Grid, tree: Tree, pivots: int) -> Solution:
     m = problem.origins
-    link_flows = readout.link_flows(tree, problem.amounts, grid.amount_scale, problem.precision)
-    rows, cols, flows, leftover, cost, any_surplus, any_shortage = readout.plan(tree, problem.arcs, link_flows)
-    duals = readout.duals(tree, problem.arcs, problem.leftover_costs, problem.priced, any_shortage and not any_surplus)
+    nodes = len(problem.amounts)
+    cells, (link_flows, flows, leftover, duals) = np.empty((2, nodes), np.int64), np.zeros((4, nodes))
+    readout.link_flows(link_flows, tree, problem.amounts, grid.amount_scale, problem.precision)
+    used, cost, any_surplus, any_shortage = readout.plan(cells, flows, leftover, tree, problem.arcs, link_flows)
+    readout.duals(duals, tree, problem.arcs, problem.leftover_costs, problem.priced, any_shortage and not any_surplus)
     return Solution(
         status="infeasible" if any_surplus and any_shortage and not problem.priced else "optimal",
-        rows=rows,
-        cols=cols,
-        flows=flows,
+        rows=cells[0, :used],
+        cols=cells[1, :used],
+        flows=flows[:used],
         cost=cost,
         objective=cost + float((leftover * problem.leftover_costs).sum()) if problem.priced else cost,
         surplus=leftover[:m],
@@ -116,7 +116,7 @@ def _solution(problem: Problem, grid: Grid, tree: Tree, pivots: int) -> Solution
         u=duals[:m],
         v=duals[m:],
         pivots=pivots,
-        basis=Basis((m, len(leftover) - m), tree.parent, tree.after, link_flows),
+        basis=Basis((m, len(leftover) - m), tree.parent, tree.after, link_flows.copy()),
         _problem=problem,
     )
 

@@ -17,6 +17,7 @@ from transport_solver.starts import allocate_in_order
 from transport_solver.tree import set_prices, star_tree, thread_tree
 
 MOST_ITEMS = 3_000  # in any one array
+LINK_FLOWS, FLOWS, LEFT, DUALS, NO_COSTS = range(5)  # rows of one array, which costs less to make than five
 _INT, _FLOAT = np.dtype(np.int64), np.dtype(np.float64)
 
 
@@ -32,24 +33,30 @@ def solve_small(supply: Any, demand: Any, cost: Any) -> Solution | None:
             return None
     m, amounts, cols = len(supply), np.concatenate((supply, demand), dtype=_FLOAT), cols.copy()
     arcs = Arcs(rows.copy(), cols, cols, costs.astype(_FLOAT))
-    found = _solve(m, amounts, arcs.rows, cols, arcs.costs)
-    if found is None:
-        return None
-    rows, cols, flows, left, duals, parent, after, link_flows, total, infeasible, pivots, largest, total_amount = found
-    basis = Basis((m, len(demand)), parent, after, link_flows)
-    problem = Problem(
-        m, amounts, arcs, np.zeros(len(amounts)), False, False, largest, True, total_amount, DOUBLE_PRECISION
+    nodes = len(amounts)
+    cells, links, values = np.empty((2, nodes), np.int64), np.empty((2, nodes + 1), np.uint32), np.zeros((5, nodes))
+    used, total, infeasible, pivots, largest, whole = _solve(
+        cells, links, values, m, amounts, arcs.rows, cols, arcs.costs
     )
-    status: Any = "infeasible" if infeasible else "optimal"
+    if used < 0:
+        return None
     return Solution(
-        status, rows, cols, flows, total, total, left[:m], left[m:], duals[:m], duals[m:], pivots, basis, problem
+        "infeasible" if infeasible else "optimal",
+        *(cells[0, :used], cells[1, :used], values[FLOWS, :used], total, total),
+        *(values[LEFT, :m], values[LEFT, m:], values[DUALS, :m], values[DUALS, m:], pivots),
+        Basis((m, nodes - m), links[0], links[1], values[LINK_FLOWS]),
+        Problem(m, amounts, arcs, values[NO_COSTS], False, False, largest, True, whole, DOUBLE_PRECISION),
     )
 
 
 @kernel
-def _solve(m: int, amounts: Array, rows: Array, cols: Array, costs: Array) -> Any:
+def _solve(
+    cells: Array, links: Array, values: Array, m: int, amounts: Array, rows: Array, cols: Array, costs: Array
+) -> tuple[int, float, bool, int, float, float]:
+    """The arcs in use, or -1 to decline; the cost; whether it is infeasible; pivots; the largest cost; all amounts."""
+    declined = -1, 0.0, False, 0, 0.0, 0.0
     if not len(rows) == len(cols) == len(costs):
-        return None
+        return declined
     arcs, n = Arcs(rows, cols, cols, costs), len(amounts) - m
     bad_amount, total_amount = survey_amounts(amounts)
     bad_arc, largest, whole, absent = survey_arcs(arcs, m, n)
@@ -62,7 +69,7 @@ def _solve(m: int, amounts: Array, rows: Array, cols: Array, costs: Array) -> An
         or cost_scale < 1
         or max(total_amount, largest) >= 2.0**53
     ):
-        return None
+        return declined
     tree, order, root_costs = star_tree(m, amounts, amount_scale), _roughly_sorted(costs), np.full(m + n, root_cost)
     allocate_in_order(tree, arcs, order)
     thread_tree(tree)
@@ -73,11 +80,12 @@ def _solve(m: int, amounts: Array, rows: Array, cols: Array, costs: Array) -> An
     while not done:
         made, position, done = pivot_a_while(tree, listed, tuned_block(listed), position)
         pivots += made
-    link_flows = readout.link_flows(tree, amounts, amount_scale, DOUBLE_PRECISION)
-    used_rows, used_cols, flows, left, total, any_surplus, any_shortage = readout.plan(tree, arcs, link_flows)
-    duals = readout.duals(tree, arcs, np.zeros(m + n), False, any_shortage and not any_surplus)
-    figures = total, any_surplus and any_shortage, pivots, largest, total_amount
-    return (used_rows, used_cols, flows, left, duals, tree.parent, tree.after, link_flows) + figures
+    readout.link_flows(values[LINK_FLOWS], tree, amounts, amount_scale, DOUBLE_PRECISION)
+    used, total, surplus, shortage = readout.plan(cells, values[FLOWS], values[LEFT], tree, arcs, values[LINK_FLOWS])
+    readout.duals(values[DUALS], tree, arcs, values[NO_COSTS], False, shortage and not surplus)
+    for node in range(m + n + 1):
+        links[0, node], links[1, node] = tree.parent[node], tree.after[node]
+    return used, total, surplus and shortage, pivots, largest, total_amount
 
 
 @kernel

@@ -32,7 +32,9 @@ def northwest(problem: Problem, tree: Tree) -> None:
 def vogel(problem: Problem, tree: Tree) -> None:
     """Serve first the row or column that loses most if it misses its cheapest open arc."""
     arcs = problem.arcs
-    edges, lines = _arcs_by_node(tree, arcs, np.argsort(arcs.costs))
+    edges, lines = np.zeros(len(tree.parent) + 1, np.int64), np.empty(2 * len(arcs.costs), np.int64)
+    _list_by_node(tree, arcs, np.argsort(arcs.costs), edges, lines)
+    edges = edges[:-1]
     cheapest, second = edges[:-1].copy(), edges[:-1].copy()
     while not _vogel_a_while(tree, arcs, edges, lines, cheapest, second):
         pass
@@ -99,10 +101,9 @@ def allocate_in_order(tree: Tree, arcs: Arcs, order: Array) -> None:
             _allocate_arc(tree, arcs, arc)
 
 
-@kernel
-def _arcs_by_node(tree: Tree, arcs: Arcs, order: Array) -> tuple[Array, Array]:
+@hot_kernel
+def _list_by_node(tree: Tree, arcs: Arcs, order: Array, edges: Array, lines: Array) -> None:
     """Node x has the arcs `lines[edges[x]:edges[x + 1]]`, in the order given."""
-    edges, lines = np.zeros(len(tree.parent) + 1, np.int64), np.empty(2 * len(order), np.int64)
     for arc in range(len(order)):
         edges[arcs.rows[arc] + 2] += 1
         edges[tree.origins + arcs.first[arc] + 2] += 1
@@ -112,7 +113,6 @@ def _arcs_by_node(tree: Tree, arcs: Arcs, order: Array) -> tuple[Array, Array]:
         for node in (arcs.rows[arc], tree.origins + arcs.first[arc]):
             lines[edges[node + 1]] = arc
             edges[node + 1] += 1
-    return edges[:-1], lines
 
 
 @hot_kernel

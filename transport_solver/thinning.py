@@ -38,9 +38,14 @@ def optimise_thinned(problem: Problem, grid: Grid, tree: Tree, chosen: Array) ->
             chosen = np.arange(len(problem.arcs.costs))
 
 
-@kernel
 def _best_arcs(origins: int, arcs: Arcs, scale: float, price: Array, below: int, kept: int) -> Array:
     """For each node, the `kept` arcs of least reduced cost among those under `below`; each arc once."""
+    found = np.empty(len(price) * kept, np.int64)
+    return found[: _find_best(found, origins, arcs, scale, price, below, kept)]
+
+
+@kernel
+def _find_best(found: Array, origins: int, arcs: Arcs, scale: float, price: Array, below: int, kept: int) -> int:
     nodes = len(price)
     values, picks = np.full((nodes, kept), below), np.full((nodes, kept), -1)
     bar = np.full(nodes, below)
@@ -54,7 +59,7 @@ def _best_arcs(origins: int, arcs: Arcs, scale: float, price: Array, below: int,
                 bar[tail] = _keep(values, picks, tail, rank, k)
             if rank < bar[head]:
                 bar[head] = _keep(values, picks, head, rank, k)
-    found, count = np.empty(nodes * kept, np.int64), 0
+    count = 0
     for node in range(nodes):
         for place in range(kept):
             arc = picks[node, place]
@@ -65,7 +70,7 @@ def _best_arcs(origins: int, arcs: Arcs, scale: float, price: Array, below: int,
             if new:
                 found[count] = arc
                 count += 1
-    return found[:count]
+    return count
 
 
 @step

@@ -18,7 +18,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from transport_solver.jit import Array, hot_kernel, i64, kernel, step, u32
+from transport_solver.jit import Array, allocator, hot_kernel, i64, kernel, step, u32
 
 FINE_BITS = 62
 FINE_MASK = 2**FINE_BITS - 1
@@ -42,13 +42,19 @@ class Tree(NamedTuple):
     empty: Array
 
 
-@kernel
+@allocator
 def star_tree(origins: int, amounts: Array, scale: float) -> Tree:
     """Every node joined to the root alone: nothing is moved. `scale` turns an amount into units of flow."""
     links, numbers = np.empty((5, len(amounts) + 1), np.uint32), np.zeros((4, len(amounts) + 1), np.int64)
     parent, after, before, size, last = links[0], links[1], links[2], links[3], links[4]
     arc, flow, fine, price = numbers[0], numbers[1], numbers[2], numbers[3]
     tree = Tree(origins, parent, after, before, size, last, arc, flow, fine, price, np.zeros(len(parent), np.bool_))
+    _join_to_root(tree, amounts, scale)
+    return tree
+
+
+@hot_kernel
+def _join_to_root(tree: Tree, amounts: Array, scale: float) -> None:
     root = len(amounts)
     for node in range(root):
         whole = np.floor(amounts[node] * scale)
@@ -57,7 +63,6 @@ def star_tree(origins: int, amounts: Array, scale: float) -> Tree:
         tree.empty[node] = amounts[node] == 0
         tree.parent[node], tree.arc[node] = root, ROOT_ARC
     tree.parent[root], tree.arc[root] = root, ROOT_ARC
-    return tree
 
 
 @step

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from harvest.model.instance import UNCUT, Assignment, Instance
-from transport_solver.jit import Array, kernel
+from transport_solver.jit import Array, hot_kernel
 
 
 class Cutting(NamedTuple):
@@ -19,8 +19,17 @@ class Cutting(NamedTuple):
 
 def play(instance: Instance, assignment: Assignment) -> Cutting:
     crew, start = assignment
-    stand_at, m3_at = _cut(
-        instance.works, instance.stand_open, instance.rate, instance.duration, instance.total, crew, start
+    stand_at, m3_at = np.full(instance.works.shape[::-1], UNCUT), np.zeros(instance.works.shape[::-1])
+    _cut(
+        stand_at,
+        m3_at,
+        instance.works,
+        instance.stand_open,
+        instance.rate,
+        instance.duration,
+        instance.total,
+        crew,
+        start,
     )
     jobs = np.lexsort((start, crew))[np.count_nonzero(crew == UNCUT) :]
     crews = crew[jobs]
@@ -37,11 +46,18 @@ def play(instance: Instance, assignment: Assignment) -> Cutting:
     return Cutting(stand_at, m3_at, jobs, km, cut_m3, {part: float(cost) for part, cost in costs.items()})
 
 
-@kernel
+@hot_kernel
 def _cut(
-    works: Array, stand_open: Array, rate: Array, duration: Array, total: Array, crews: Array, starts: Array
-) -> tuple[Array, Array]:
-    stand_at, m3_at = np.full(works.shape[::-1], UNCUT), np.zeros(works.shape[::-1])
+    stand_at: Array,
+    m3_at: Array,
+    works: Array,
+    stand_open: Array,
+    rate: Array,
+    duration: Array,
+    total: Array,
+    crews: Array,
+    starts: Array,
+) -> None:
     for stand in range(len(crews)):
         crew, done = crews[stand], 0
         if crew == UNCUT:
@@ -53,4 +69,3 @@ def _cut(
                 if done == duration[crew, stand]:
                     m3_at[day, crew] = total[stand] - (done - 1) * rate[crew, stand]
                     break
-    return stand_at, m3_at

@@ -4,7 +4,7 @@ import numpy as np
 
 from harvest.evaluation.transport import Flows, TransportProblem, flows_of
 from transport_solver import Solution, solve
-from transport_solver.jit import Array, kernel
+from transport_solver.jit import Array, columns_from, hot_kernel
 
 
 def oldest_first(problem: TransportProblem, cheapest: Solution, days: int) -> Flows:
@@ -13,7 +13,9 @@ def oldest_first(problem: TransportProblem, cheapest: Solution, days: int) -> Fl
     The second cost, `-(days - cut) × (days - day)`, is least when older wood goes before younger and is not left over.
     """
     bands = problem.bands
-    rows, cols = _tight_arcs(bands.rows, bands.first, bands.last, bands.costs, cheapest.u, cheapest.v)
+    rows, cols = columns_from(
+        _list_tight, 2, len(bands.rows), bands.rows, bands.first, bands.last, bands.costs, cheapest.u, cheapest.v
+    )
     if not len(rows):
         return flows_of(cheapest)
     order = -(days - problem.piles.day[rows]) * (days - problem.day[cols])
@@ -29,17 +31,13 @@ def oldest_first(problem: TransportProblem, cheapest: Solution, days: int) -> Fl
     return flows_of(second)
 
 
-@kernel
-def _tight_arcs(rows: Array, first: Array, last: Array, costs: Array, u: Array, v: Array) -> tuple[Array, Array]:
-    room = len(rows)
-    while True:
-        arcs, count = np.empty((2, room), np.int64), 0
-        for band in range(len(rows)):
-            for need in range(first[band], last[band] + 1):
-                if costs[band] - u[rows[band]] - v[need] <= 0.5:  # costs and duals are whole numbers
-                    if count < room:
-                        arcs[0, count], arcs[1, count] = rows[band], need
-                    count += 1
-        if count <= room:
-            return arcs[0, :count], arcs[1, :count]
-        room = count
+@hot_kernel
+def _list_tight(out: Array, rows: Array, first: Array, last: Array, costs: Array, u: Array, v: Array) -> int:
+    count = 0
+    for band in range(len(rows)):
+        for need in range(first[band], last[band] + 1):
+            if costs[band] - u[rows[band]] - v[need] <= 0.5:  # costs and duals are whole numbers
+                if count < out.shape[1]:
+                    out[0, count], out[1, count] = rows[band], need
+                count += 1
+    return count

@@ -13,7 +13,7 @@ import numpy as np
 from harvest.evaluation.cutting import Cutting
 from harvest.model.instance import Instance, Market, Piles
 from transport_solver import Bands, Basis, Solution, solve
-from transport_solver.jit import Array, kernel
+from transport_solver.jit import Array, columns_from, hot_kernel
 
 UNIT = 1e6  # m³ and money go to the solver in whole millionths, so that equal costs are exactly equal
 
@@ -55,9 +55,8 @@ def transport_problem(instance: Instance, product: int, piles: Piles) -> Transpo
     supply = np.rint(piles.m3 * UNIT)
     terms = market.min_age, market.shelf_life
     before = np.concatenate(([0], np.cumsum(market.demand > 0)))
-    rows, first, last = _windows(
-        piles, supply, *terms, before, day, market.max_age[buyer, day], market.haul_cost, instance.road_open
-    )
+    rules = piles, supply, *terms, before, day, market.max_age[buyer, day], market.haul_cost, instance.road_open
+    rows, first, last = columns_from(_list_windows, 3, int(np.count_nonzero(supply)) * len(market.clients), *rules)
     holding = holding_units(market)
     return TransportProblem(
         piles=piles,
@@ -92,8 +91,9 @@ def transport_costs(market: Market, problem: TransportProblem, flows: Flows) -> 
     return {part: float(cost) for part, cost in costs.items()}
 
 
-@kernel
-def _windows(
+@hot_kernel
+def _list_windows(
+    bands: Array,
     piles: Piles,
     supply: Array,
     min_age: int,
@@ -103,32 +103,26 @@ def _windows(
     need_max_age: Array,
     haul_cost: Array,
     road_open: Array,
-) -> tuple[Array, Array, Array]:
+) -> int:
     """Rule 7 as bands: the pile, first need and last need of each run of needs that a pile may serve."""
     days, buyers = road_open.shape[1], haul_cost.shape[1]
-    room = np.count_nonzero(supply) * buyers
-    while True:
-        bands, count = np.empty((3, room), np.int64), 0
-        for pile in range(len(supply)):
-            stand, cut = piles.stand[pile], piles.day[pile]
-            begin, end = max(cut + min_age, 0), min(cut + shelf_life + 1, days)
-            if supply[pile] == 0 or begin >= end:
+    count = 0
+    for pile in range(len(supply)):
+        stand, cut = piles.stand[pile], piles.day[pile]
+        begin, end = max(cut + min_age, 0), min(cut + shelf_life + 1, days)
+        if supply[pile] == 0 or begin >= end:
+            continue
+        for buyer in range(buyers):
+            if haul_cost[stand, buyer] == np.inf:
                 continue
-            for buyer in range(buyers):
-                if haul_cost[stand, buyer] == np.inf:
-                    continue
-                need, stop = needs_before[buyer * days + begin], needs_before[buyer * days + end]
-                while need < stop:
-                    first = need
-                    while (
-                        need < stop and road_open[stand, need_day[need]] and need_day[need] - cut <= need_max_age[need]
-                    ):
-                        need += 1
-                    if need > first:
-                        if count < room:
-                            bands[0, count], bands[1, count], bands[2, count] = pile, first, need - 1
-                        count += 1
+            need, stop = needs_before[buyer * days + begin], needs_before[buyer * days + end]
+            while need < stop:
+                first = need
+                while need < stop and road_open[stand, need_day[need]] and need_day[need] - cut <= need_max_age[need]:
                     need += 1
-        if count <= room:
-            return bands[0, :count], bands[1, :count], bands[2, :count]
-        room = count
+                if need > first:
+                    if count < bands.shape[1]:
+                        bands[0, count], bands[1, count], bands[2, count] = pile, first, need - 1
+                    count += 1
+                need += 1
+    return count

@@ -1,7 +1,11 @@
 """Workers of an existing Dask cluster. Each needs the same version of harvest-planner, and no files or database."""
 
+import logging
 import pickle
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import CancelledError
+from contextlib import contextmanager, suppress
+from functools import partial
 from importlib import import_module
 from typing import Any
 
@@ -38,40 +42,57 @@ class ClusterExecutor:
         self.workers = workers or sum(self._client.nthreads().values())
         self._context: Any = None
         self._shared: Any = None
+        self._is_lost = False
 
     def prepare(self, function: Callable[[], None]) -> None:
         """This one waits, because a worker on another machine may have to compile."""
-        names = self._client.nthreads()
-        self._client.gather(
-            [self._client.submit(function, workers=[name], allow_other_workers=True, pure=False) for name in names]
-        )
+        with self._carrying_on():
+            submit = partial(self._client.submit, function, allow_other_workers=True, pure=False)
+            for future in [submit(workers=[name]) for name in self._client.nthreads()]:
+                if self._wait(future) == "error":
+                    future.result()
 
     def map(self, function: Callable[[Any, Task], Result], context: Any, tasks: Sequence[Task]) -> list[Result]:
+        """What the cluster loses is done here; if the task itself is at fault, its error is raised here too."""
+        results: dict[int, Result] = {}
+        with self._carrying_on():
+            for index, future in enumerate([] if self._is_lost else self._submit(function, context, tasks)):
+                if self._wait(future) == "finished":
+                    results[index] = future.result()
+        return [results[k] if k in results else function(context, task) for k, task in enumerate(tasks)]
+
+    def _submit(self, function: Callable[[Any, Task], Result], context: Any, tasks: Sequence[Task]) -> list[Any]:
         if self._shared is None or context is not self._context:
             # The scheduler keeps these bytes, so the context outlives any worker; each worker unpacks it once.
             self._context, self._shared = context, self._client.submit(bytes, pickle.dumps(context), pure=False)
-        futures = [self._client.submit(_run, function, self._shared, pickle.dumps(task), pure=False) for task in tasks]
-        results = []
-        for future, task in zip(futures, tasks, strict=True):
-            while not future.done() and self._has_workers():
-                try:
-                    future.exception(timeout=1)
-                except (TimeoutError, OSError):
-                    continue
-            try:
-                results.append(future.result() if future.status in ("finished", "error") else function(context, task))
-            except KilledWorker:
-                results.append(function(context, task))
-        return results
+        return [self._client.submit(_run, function, self._shared, pickle.dumps(task), pure=False) for task in tasks]
 
-    def _has_workers(self) -> bool:
+    def _wait(self, future: Any) -> str:
+        while not future.done():
+            if self._client.status != "running":
+                raise ConnectionError("its connection is closed")
+            if not self._client.nthreads():
+                break
+            with suppress(TimeoutError, CancelledError):
+                future.exception(timeout=1)
+        return future.status
+
+    @contextmanager
+    def _carrying_on(self) -> Iterator[None]:
         try:
-            return self._client.status == "running" and bool(self._client.nthreads())
-        except OSError:
-            return False
+            yield
+        except KilledWorker:
+            pass
+        except Exception as error:  # Dask has many errors for a lost scheduler, and they differ between its versions
+            if self._client.status == "running" and not isinstance(error, OSError | CancelledError):
+                raise
+            if not self._is_lost:
+                logging.getLogger("harvest").warning("The Dask scheduler is lost; the work goes on in this process.")
+            self._is_lost = True
 
     def close(self) -> None:
-        self._client.close()
+        with suppress(OSError):
+            self._client.close()
 
 
 _unpacked: dict[bytes, Any] = {}

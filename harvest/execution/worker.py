@@ -4,9 +4,20 @@ import gc
 import os
 import pickle
 import sys
+from importlib import import_module
 from queue import SimpleQueue
 from threading import Thread
 from typing import Any
+
+# On Windows, loading a DLL hangs while another thread waits on standard input. So all that load one come first:
+# numba imports SciPy's linear algebra, where that is installed, only when it first compiles or loads a kernel.
+PRELOADED = (
+    "harvest.search.warmup",
+    "harvest.search.breeding",
+    "harvest.whatif.stress",
+    "numba.np.arraymath",
+    "numpy.random",
+)
 
 
 def _listen(messages: SimpleQueue[tuple[Any, ...]]) -> None:
@@ -21,7 +32,9 @@ def main() -> None:
     gc.set_threshold(100_000)  # as in the command: it starts sooner
     results, sys.stdout = sys.stdout.buffer, sys.stderr
     messages: SimpleQueue[tuple[Any, ...]] = SimpleQueue()
-    import harvest.search.breeding  # noqa: F401 (loaded while the parent gets ready, and before stdin is read on Windows)
+    for module in PRELOADED:
+        import_module(module)
+    import_module("numba.core.registry").cpu_target.target_context.refresh()
 
     Thread(target=_listen, args=(messages,), daemon=True).start()
     context = None

@@ -8,7 +8,6 @@ import hashlib
 import io
 import json
 import os
-import tempfile
 import zipfile
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
@@ -77,9 +76,16 @@ def _explained(path: Path) -> Iterator[None]:
 
 
 def _check_writable(folder: Path) -> None:
-    nearest = next(place for place in (folder.absolute(), *folder.absolute().parents) if place.exists())
-    with tempfile.TemporaryFile(dir=nearest, buffering=0) as probe:
-        probe.write(b"?" * 4096)
+    """Not with `tempfile`, which on Windows retries almost for ever in a folder that it may not write."""
+    nearest = next((place for place in (folder.absolute(), *folder.absolute().parents) if place.exists()), None)
+    if nearest is None:
+        raise HarvestError(f"Cannot write to {folder}: there is no drive {folder.absolute().anchor}")
+    probe = nearest / f".{os.getpid()}-{os.urandom(4).hex()}.part"
+    try:
+        probe.write_bytes(b"?" * 4096)
+    finally:
+        with suppress(OSError):
+            probe.unlink()
 
 
 def _replace_all(files: Mapping[Path, bytes]) -> None:

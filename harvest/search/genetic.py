@@ -80,10 +80,10 @@ class Search:
         if early < 1 and not self._over():
             self._price(1 - early, prices)
         jobs = max(int(np.count_nonzero(first_guess.genome.schedule.crew != UNCUT)), 1)
-        self.effort = effort = share_out(self.shop, jobs, self.executor.workers, self.seconds)
-        count = effort.islands * effort.island_size
         from_start = start is not None and given.fitness >= first_guess.fitness
         if not self._over():
+            self.effort = effort = share_out(self.shop, jobs, self.executor.workers, self.seconds)
+            count = effort.islands * effort.island_size
             founders = [given] * count if from_start else self._build(count)
             founders = self._found(founders, cooled if from_start else 0.0)
             if effort.founding_share < 1:

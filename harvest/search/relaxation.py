@@ -20,7 +20,6 @@ class Chances(NamedTuple):
     before: Array  # the sum of `worth` over the earlier ones
 
 
-@kernel
 def relax(
     terms: Terms, buyers: Buyers, approach: Array, crews: Array, calendars: Array, wood: Array, rent: Array
 ) -> tuple[float, Array, Array]:
@@ -28,9 +27,25 @@ def relax(
 
     `crews` lists those with the same working days, which is to say the same entry in `calendars`, together.
     """
+    delivered, busy = np.zeros(wood.shape), np.zeros(rent.shape)
+    return _relax(delivered, busy, terms, buyers, approach, crews, calendars, wood, rent), delivered, busy
+
+
+@kernel
+def _relax(
+    delivered: Array,
+    busy: Array,
+    terms: Terms,
+    buyers: Buyers,
+    approach: Array,
+    crews: Array,
+    calendars: Array,
+    wood: Array,
+    rent: Array,
+) -> float:
     top, top_day = window_tops(buyers, wood)
     worth, days = worth_by_day(buyers, wood, top), terms.days
-    value, delivered, busy = 0.0, np.zeros(wood.shape), np.zeros(rent.shape)
+    value = 0.0
     for k in range(len(buyers.stock)):
         gain, buyer, day = best_use(
             buyers, wood, buyers.stock[k, 0], buyers.stock[k, 1], buyers.stock[k, 2], -buyers.stock_leftover[k]
@@ -71,7 +86,7 @@ def relax(
             held = chances.working[stop - 1] + 1 + terms.move_days[best_crew]
             for k in range(chances.working[first], min(held, terms.worked[best_crew, days])):
                 busy[best_crew, terms.nth_day[best_crew, k]] += 1
-    return value, delivered, busy
+    return value
 
 
 @step

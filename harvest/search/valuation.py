@@ -3,13 +3,19 @@
 import numpy as np
 
 from harvest.search.buyers import Buyers
-from transport_solver.jit import Array, kernel, step, u64
+from transport_solver.jit import Array, allocator, hot_kernel, kernel, step, u64
 
 
-@kernel
+@allocator
 def window_tops(buyers: Buyers, wood: Array) -> tuple[Array, Array]:
     """For wood cut on each day, each buyer's best price within its window, and the day of it."""
     top, top_day = np.full(wood.shape, -np.inf), np.zeros(wood.shape, np.int64)
+    _find_tops(top, top_day, buyers, wood)
+    return top, top_day
+
+
+@hot_kernel
+def _find_tops(top: Array, top_day: Array, buyers: Buyers, wood: Array) -> None:
     for product in range(len(buyers.min_age)):
         for buyer in range(buyers.edges[product], buyers.edges[product + 1]):
             for day in range(wood.shape[1]):
@@ -20,14 +26,20 @@ def window_tops(buyers: Buyers, wood: Array) -> tuple[Array, Array]:
                         better = price > top[buyer, cut]
                         top_day[buyer, cut] = day if better else top_day[buyer, cut]
                         top[buyer, cut] = price if better else top[buyer, cut]
-    return top, top_day
+
+
+@allocator
+def worth_by_day(buyers: Buyers, wood: Array, top: Array) -> Array:
+    """By day and stand: what one m³ cut there and then is worth at the roadside."""
+    worth = np.zeros(buyers.road_open.shape[::-1])
+    _add_worth(worth, buyers, wood, top)
+    return worth
 
 
 @kernel
-def worth_by_day(buyers: Buyers, wood: Array, top: Array) -> Array:
-    """By day and stand: what one m³ cut there and then is worth at the roadside."""
+def _add_worth(worth: Array, buyers: Buyers, wood: Array, top: Array) -> None:
     stands, days = buyers.road_open.shape
-    worth, best = np.zeros((days, stands)), np.empty(stands)
+    best = np.empty(stands)
     haul, share = buyers.haul.T.copy(), buyers.share.T.copy()
     closing = [stand for stand in range(stands) if buyers.closed_before[stand, days]]
     for product in range(len(buyers.min_age)):
@@ -45,7 +57,6 @@ def worth_by_day(buyers: Buyers, wood: Array, top: Array) -> Array:
                     best[stand] = best_use(buyers, wood, product, stand, day, floor)[0]
             for stand in range(stands):
                 worth[day, stand] += share[product, stand] * (best[stand] + held)
-    return worth
 
 
 @step

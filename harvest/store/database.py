@@ -4,8 +4,9 @@ import os
 import sqlite3
 import time
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from sqlalchemy import Connection, NullPool, create_engine
 from sqlalchemy.exc import DBAPIError
@@ -37,6 +38,7 @@ class Database:
         self.path = Path(os.path.realpath(path))
         self._engine = create_engine("sqlite://", creator=self._connect, poolclass=NullPool)
         self._checked = False
+        self._stand_in: TemporaryDirectory[str] | None = None  # holds an upgraded copy of a file that cannot be written
 
     def exists(self) -> bool:
         return os.path.isdir(self.path) or (os.path.exists(self.path) and os.path.getsize(self.path) > 0)
@@ -49,7 +51,11 @@ class Database:
 
     @contextmanager
     def writing(self) -> Iterator[Connection]:
+        if self._stand_in and self._is_writable():
+            self._stand_in, self._checked = None, False
         self._prepare()
+        if self._stand_in:
+            raise self._refusal(_EXPLANATIONS["SQLITE_READONLY"])
         with self._transaction("BEGIN IMMEDIATE") as connection:
             yield connection
 
@@ -75,11 +81,23 @@ class Database:
         return HarvestError(f"Cannot use the database {self.path}: {reason}. Nothing in it was changed.")
 
     def _connect(self) -> sqlite3.Connection:
-        # Even a reader must make side files, unless it is told that nothing can change.
-        frozen = not os.access(self.path.parent, os.W_OK) and self.exists() and not os.path.exists(f"{self.path}-wal")
-        connection = sqlite3.connect(self._uri(frozen), uri=True, timeout=BUSY_SECONDS, isolation_level=None)
+        # Even a reader makes side files, as read-only as the database, unless it is told that nothing can change.
+        frozen = not self._is_writable() and self.exists() and not os.path.exists(f"{self.path}-wal")
+        self._mend_side_files()
+        uri = Path(self._stand_in.name, "copy.db").as_uri() if self._stand_in else self._uri(frozen)
+        connection = sqlite3.connect(uri, uri=True, timeout=BUSY_SECONDS, isolation_level=None)
         connection.execute("PRAGMA foreign_keys = ON")
         return connection
+
+    def _is_writable(self) -> bool:
+        return os.access(self.path, os.W_OK) and os.access(self.path.parent, os.W_OK)
+
+    def _mend_side_files(self) -> None:
+        """Those left from when the database was read-only would keep it so."""
+        for side in (f"{self.path}-shm", f"{self.path}-wal"):
+            if os.path.exists(side) and not os.access(side, os.W_OK) and self._is_writable():
+                with suppress(OSError):
+                    os.chmod(side, self.path.stat().st_mode & 0o777)
 
     def _uri(self, frozen: bool) -> str:
         uri = self.path.as_uri()
@@ -100,9 +118,17 @@ class Database:
             with self._transaction("BEGIN") as connection:
                 revision = _revision(connection)
             if revision != HEAD:
+                if revision and not self._is_writable():
+                    self._work_on_a_copy()
                 self._migrate(revision)
             self._use_write_ahead_log()
         self._checked = True
+
+    def _work_on_a_copy(self) -> None:
+        folder = TemporaryDirectory(prefix="harvest-", ignore_cleanup_errors=True)
+        with closing(self._connect()) as source, closing(sqlite3.connect(Path(folder.name, "copy.db"))) as copy:
+            source.backup(copy)
+        self._stand_in = folder
 
     def _require_ours(self) -> None:
         with closing(sqlite3.connect(self._uri(frozen=True), uri=True)) as connection:
@@ -132,7 +158,7 @@ class Database:
     def _use_write_ahead_log(self) -> None:
         """After the tables are made, so that the mark in the header is in the file itself."""
         deadline = time.monotonic() + BUSY_SECONDS
-        while os.access(self.path, os.W_OK) and os.access(self.path.parent, os.W_OK):
+        while self._is_writable():
             try:
                 with closing(self._connect()) as connection:
                     connection.execute("PRAGMA journal_mode = WAL")

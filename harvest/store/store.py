@@ -3,9 +3,9 @@
 import time
 from collections.abc import Mapping, Sequence
 from dataclasses import fields, replace
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 from filelock import BaseFileLock
 from sqlalchemy import Connection, Table, delete, func, insert, select, update
@@ -21,7 +21,12 @@ from harvest.store.tables import runs
 from harvest.version import __version__
 
 QUEUE_SECONDS = 60  # a queued run that no process has claimed by then never will be
-_INFO = [runs.c[field.name] for field in fields(RunInfo)]
+UNDO_DAYS = 30  # what was deleted longer ago goes for good at the next deletion
+Kind = Literal["run", "scenario"]
+_DELETABLE = {"run": runs, "scenario": tables.scenarios}
+_others = runs.alias()
+_PARENT = select(_others.c.id).where(_others.c.id == runs.c.parent, _others.c.deleted.is_(None)).scalar_subquery()
+_INFO = [_PARENT.label("parent") if field.name == "parent" else runs.c[field.name] for field in fields(RunInfo)]
 
 
 class Store:
@@ -97,9 +102,20 @@ class Store:
     def delete_run(self, run: int) -> None:
         if self.info(run).status in ACTIVE:
             raise HarvestError(f"Run {run} is still running; stop it first.")
-        with self._database.writing() as connection:
-            connection.execute(delete(runs).where(runs.c.id == run))
+        self._delete(runs, run)
         liveness.forget(self.path, run)
+
+    def restore(self, kind: Kind, number: int) -> None:
+        table = _DELETABLE[kind]
+        with self._database.writing() as connection:
+            connection.execute(update(table).where(table.c.id == number).values(deleted=None))
+
+    def deleted(self, kind: Kind) -> dict[int, str]:
+        """The names of those that can still be restored, the last deleted first."""
+        table = _DELETABLE[kind]
+        return self._pairs(
+            select(table.c.id, table.c.name).where(table.c.deleted.is_not(None)).order_by(table.c.deleted.desc())
+        )
 
     def runs(self) -> list[RunInfo]:
         if not self._database.exists():
@@ -143,8 +159,7 @@ class Store:
         """For those of the runs that have stored piles."""
         piles = tables.plan_tables["piles"].c
         query = select(piles.run, func.sum(piles.waste_m3)).where(piles.run.in_(numbers)).group_by(piles.run)
-        with self._database.reading() as connection:
-            return {run: waste for run, waste in connection.execute(query)}  # noqa: C416 (a result has keys, so dict() misreads it)
+        return self._pairs(query)
 
     def save_stress_test(self, run: int, result: Mapping[str, Any]) -> None:
         with self._database.writing() as connection:
@@ -161,19 +176,35 @@ class Store:
             return int(connection.execute(insert(tables.scenarios).values(row)).lastrowid)
 
     def scenario_names(self) -> dict[int, str]:
-        if not self._database.exists():
-            return {}
-        with self._database.reading() as connection:
-            return {
-                row.id: row.name for row in connection.execute(select(tables.scenarios.c.id, tables.scenarios.c.name))
-            }
+        saved = tables.scenarios.c
+        return self._pairs(select(saved.id, saved.name).where(saved.deleted.is_(None)))
 
     def saved_scenario(self, number: int) -> Scenario:
         return unpack_scenario(self._value(tables.scenarios.c.scenario, tables.scenarios.c.id == number))
 
     def delete_scenario(self, number: int) -> None:
+        self._delete(tables.scenarios, number)
+
+    def draft(self, name: str) -> bytes | None:
+        drafts = tables.drafts.c
+        return self._pairs(select(drafts.name, drafts.content).where(drafts.name == name)).get(name)
+
+    def keep_draft(self, name: str, content: bytes | None) -> None:
         with self._database.writing() as connection:
-            connection.execute(delete(tables.scenarios).where(tables.scenarios.c.id == number))
+            connection.execute(delete(tables.drafts).where(tables.drafts.c.name == name))
+            if content is not None:
+                connection.execute(insert(tables.drafts).values(name=name, content=content))
+
+    def _delete(self, table: Table, number: int) -> None:
+        with self._database.writing() as connection:
+            connection.execute(update(table).where(table.c.id == number).values(deleted=_now()))
+            connection.execute(delete(table).where(table.c.deleted < _now() - timedelta(days=UNDO_DAYS)))
+
+    def _pairs(self, query: Any) -> dict[Any, Any]:
+        if not self._database.exists():
+            return {}
+        with self._database.reading() as connection:
+            return dict(map(tuple, connection.execute(query)))
 
     def _value(self, column: Any, condition: Any) -> Any:
         with self._database.reading() as connection:
@@ -184,7 +215,7 @@ class Store:
 
     def _infos(self, *conditions: Any) -> list[RunInfo]:
         with self._database.reading() as connection:
-            rows = connection.execute(select(*_INFO).where(*conditions).order_by(runs.c.id))
+            rows = connection.execute(select(*_INFO).where(runs.c.deleted.is_(None), *conditions).order_by(runs.c.id))
             return [replace(RunInfo(*row), created=row.created.replace(tzinfo=UTC)) for row in rows]
 
     def _as_it_stands(self, info: RunInfo) -> RunInfo:

@@ -6,7 +6,7 @@ from sqlalchemy import JSON, Boolean, Column, DateTime, Float, ForeignKey, Integ
 
 from harvest.model.plan import PLAN_COLUMNS
 
-HEAD = "0001"
+HEAD = "0002"
 APPLICATION_ID = 0x48525653  # "HRVS" in the file's header marks it as ours
 
 metadata = MetaData(naming_convention={"pk": "pk_%(table_name)s", "fk": "fk_%(table_name)s_%(column_0_name)s"})
@@ -18,6 +18,7 @@ scenarios = Table(
     Column("name", Text, nullable=False),
     Column("created", DateTime, nullable=False),
     Column("scenario", LargeBinary, nullable=False),
+    Column("deleted", DateTime),
     sqlite_autoincrement=True,
 )
 
@@ -36,7 +37,13 @@ runs = Table(
     Column("stop_requested", Boolean, nullable=False),
     Column("costs", JSON(none_as_null=True)),  # set together with the plan's tables
     Column("best_schedule", JSON(none_as_null=True)),  # saved every few seconds
+    Column("deleted", DateTime),  # it can be brought back for a while
     sqlite_autoincrement=True,  # the number of a deleted run is never given out again
+)
+
+# Work in the dashboard that is not yet a scenario or a run.
+drafts = Table(
+    "drafts", metadata, Column("name", Text, primary_key=True), Column("content", LargeBinary, nullable=False)
 )
 
 
