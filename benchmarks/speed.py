@@ -27,7 +27,7 @@ COARSER = 1e3  # the peers get thousandths, so that their totals fit 64 bits
 def best_schedule(instance: Instance, folder: str) -> Assignment:
     known = REFERENCE / "best-known" / "year" / "schedule.csv"
     if known.exists():
-        return to_assignment(instance, *read_schedule(known, instance.scenario))
+        return to_assignment(instance, read_schedule(known, instance.scenario).jobs)
     print("No reference schedule; using one from a 10 s search.")
     return to_assignment(
         instance, harvest.plan(instance.scenario, seconds=10, db=Path(folder, "runs.db")).plan.schedule

@@ -1,92 +1,108 @@
-"""A scenario's tables as editable grids. Edits are kept while the planner goes from one table to another."""
+"""A scenario's tables as editable grids. Every cell is text, since the grid's own parsing knows one locale only."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 import streamlit as st
 
 from dashboards import widgets
-from harvest.exports.spreadsheets import cells_of
-from harvest.files.in_memory import columns_in, from_rows
-from harvest.model.geography import uses_degrees
-from harvest.model.scenario import Row, Scenario
-from harvest.model.schema import READING_SETTINGS, SETTINGS, TABLES, Column
+from harvest.drafts.edits import Changes, Edits, shown
+from harvest.model.schema import SETTINGS, TABLES
 from harvest.reports.labels import with_currency
 
-NUMBERS = ("number", "whole", "degrees")
+ROW = "row number"
+CONVENTIONS = {
+    "decimal": ("Numbers that I type or paste", {"comma": "1.234,5", "point": "1,234.5"}),
+    "date_order": ("Dates that I type or paste", {"day-first": "25/03/2027", "month-first": "03/25/2027"}),
+}
 
 
-class Edits:
-    def __init__(self, scenario: Scenario, key: str) -> None:
-        self.scenario, self.key = scenario, key
-        self.edited: dict[str, pd.DataFrame] = st.session_state.setdefault(f"edits of {key}", {})
+class _Start(NamedTuple):
+    """What a grid was opened with. It reports its changes from there, by position."""
 
-    def show(self) -> None:
-        name = st.columns(3)[0].selectbox(
-            "Table", ["scenario", *TABLES], 1, lambda n: "Settings" if n == "scenario" else n.capitalize()
+    frame: pd.DataFrame
+    indices: list[int]
+    changes: Changes
+    next_index: int
+
+
+def renew_grids() -> None:
+    """Open the grids again from the kept edits, which numbers the rows that were added."""
+    st.session_state["grid count"] = st.session_state.get("grid count", 0) + 1
+
+
+def show_grid(edits: Edits) -> None:
+    name = st.columns(3)[0].selectbox(
+        "Table", ["scenario", *TABLES], 1, widgets.table_title, key="table", bind="query-params"
+    )
+    table, key = TABLES.get(name, SETTINGS), f"grid {st.session_state.get('grid count', 0)} of {edits.name} {name}"
+    if key not in st.session_state:
+        st.session_state[f"start of {key}"] = _start(edits, name)
+    start: _Start = st.session_state[f"start of {key}"]
+    config: dict[str, Any] = {
+        ROW: st.column_config.NumberColumn("Row", disabled=True, pinned=True, format="%d", width=55)
+    }
+    config |= dict.fromkeys([ROW] if table is SETTINGS else _unused_places(edits))
+    for column in (column for column in table.columns if column.name not in config):
+        side: Any = "right" if column.kind in ("number", "whole", "degrees", "km") else "left"
+        label = with_currency(column.label, edits.scenario.currency)
+        config[column.name] = st.column_config.TextColumn(label, help=column.note, alignment=side)
+    st.caption(
+        "The settings of the whole scenario."
+        if table is SETTINGS
+        else f"{table.note} Type or paste; add a row at the bottom, or select one to delete it."
+    )
+    rows: Any = "fixed" if table is SETTINGS else "dynamic"
+    frame = st.data_editor(
+        start.frame,
+        column_config=config,
+        num_rows=rows,
+        hide_index=True,
+        key=key,
+        placeholder="",
+        on_change=lambda: edits.change(name, _changes(start, st.session_state[key])),
+    )
+    widgets.download_table(frame.drop(columns=ROW), name)
+    for place, (setting, (label, examples)) in zip(st.columns(3), CONVENTIONS.items(), strict=False):
+        said = edits.conventions.get(
+            setting, edits.scenario._conventions.get(setting) if setting != "decimal" else None
         )
-        table, key = TABLES.get(name, SETTINGS), f"grid of {self.key} {name}"
-        if key not in st.session_state:  # a grid just opened starts from the edits so far, and must keep that start
-            st.session_state[f"start of {key}"] = self.edited[name] if name in self.edited else self._frame(name)
-        frame = st.session_state[f"start of {key}"]
-        hidden = ("name", *READING_SETTINGS) if table is SETTINGS else self._unused_places()
-        config = {column.name: None if column.name in hidden else self._config(column) for column in table.columns}
-        st.caption(
-            "The settings of the whole scenario."
-            if table is SETTINGS
-            else f"{table.note} Add a row at the bottom, or select one to delete it."
-        )
-        rows: Any = "fixed" if table is SETTINGS else "dynamic"
-        self.edited[name] = st.data_editor(
-            frame, column_config=config, num_rows=rows, hide_index=True, key=key, placeholder=""
-        )
-        widgets.download_table(self.edited[name], name)
-
-    def result(self, name: str) -> Scenario:
-        """The edited scenario, or an InputError."""
-        tables = {**self.scenario.tables, **{table: _rows(frame) for table, frame in self.edited.items()}}
-        settings = tables.pop("scenario", [self.scenario.settings])[0]
-        return from_rows({**settings, "name": name}, tables, first_row=1)
-
-    def _unused_places(self) -> tuple[str, ...]:
-        return ("x_km", "y_km") if uses_degrees(self.scenario) else ("lat", "lon")
-
-    def _frame(self, name: str) -> pd.DataFrame:
-        table = TABLES.get(name, SETTINGS)
-        rows: Any = [self.scenario.settings] if table is SETTINGS else self.scenario.tables[name]
-        kinds = {column.name: column.kind for column in table.columns}
-        columns = {}
-        for column in table.names if table is SETTINGS else columns_in(name, rows):
-            cells, kind = [row.get(column) for row in rows], kinds.get(column)
-            if kind in NUMBERS or kind == "date":
-                columns[column] = pd.Series(cells, dtype=float if kind in NUMBERS else object)
-            else:
-                columns[column] = pd.Series(
-                    [None if cell is None else _as_text(cell) for cell in cells], dtype="string"
-                )
-        return pd.DataFrame(columns)
-
-    def _config(self, column: Column) -> Any:
-        about: dict[str, Any] = {"label": with_currency(column.label, self.scenario.currency), "help": column.note}
-        if column.kind in NUMBERS:
-            return st.column_config.NumberColumn(**about, format="plain")
-        if column.kind == "date":
-            return st.column_config.DateColumn(**about, format=widgets.DATE_FORMAT)
-        return (
-            st.column_config.SelectboxColumn(**about, options=column.choices)
-            if column.choices
-            else st.column_config.TextColumn(**about)
+        place.selectbox(
+            label,
+            examples,
+            list(examples).index(said) if said else None,
+            lambda choice, examples=examples: f"{examples[choice]} ({choice})",
+            key=f"{setting} of {edits.name}",
+            placeholder="Ask me if it is unclear",
+            on_change=lambda setting=setting: edits.state(setting, st.session_state[f"{setting} of {edits.name}"]),
         )
 
 
-def _as_text(cell: Any) -> str:
-    """A distance shares its column with `none`. Four decimals cannot be taken for thousands."""
-    return f"{cell}0" if isinstance(cell, float) and len(str(cell).partition(".")[2]) == 3 else str(cell)
+def _start(edits: Edits, name: str) -> _Start:
+    rows, changes = edits.rows(name), edits.tables.get(name, {})
+    cells = {
+        column: pd.Series([shown(row.get(column)) for row in rows.values()], dtype="string")
+        for column in edits.columns(name)
+    }
+    frame = pd.DataFrame({ROW: pd.Series(edits.numbers(name, list(rows)), dtype="Int64"), **cells})
+    return _Start(frame, list(rows), dict(changes), max([*rows, *changes], default=-1) + 1)
 
 
-def _rows(frame: pd.DataFrame) -> list[Row]:
-    return [
-        dict(zip(frame.columns, cells, strict=True))
-        for cells in cells_of(frame)
-        if any(cell is not None for cell in cells)
-    ]
+def _changes(start: _Start, reported: dict[str, Any]) -> Changes:
+    def texts(cells: dict[str, Any]) -> dict[str, str]:
+        return {name: shown(cell) for name, cell in cells.items() if name in start.frame and name != ROW}
+
+    changes = dict(start.changes)
+    for position, cells in reported["edited_rows"].items():
+        index = start.indices[int(position)]
+        changes[index] = (changes.get(index) or {}) | texts(cells)
+    changes |= {start.next_index + k: texts(cells) for k, cells in enumerate(reported["added_rows"])}
+    return changes | dict.fromkeys(start.indices[position] for position in reported["deleted_rows"])
+
+
+def _unused_places(edits: Edits) -> list[str]:
+    """The other kind of place is hidden, unless the scenario has none yet."""
+    rows = [row for table in ("stands", "clients", "crews") for row in edits.scenario.tables[table]]
+    pairs = (["x_km", "y_km"], ["lat", "lon"])
+    used = [pair for pair in pairs if any(row[pair[0]] is not None for row in rows)]
+    return [name for pair in pairs if used and pair not in used for name in pair]

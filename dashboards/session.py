@@ -1,22 +1,23 @@
 """What a visitor has open: the store, the chosen run, and what has been worked out from it."""
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from typing import Any, TypeVar
 
 import streamlit as st
 
 from dashboards import widgets
 from harvest import api, queueing
+from harvest.drafts import keeping
 from harvest.examples import DEFAULT_EXAMPLE, EXAMPLE_SECONDS, EXAMPLES, example_path
+from harvest.files.formats.workbooks import WORKBOOK_SUFFIXES
+from harvest.files.sources import TEXT_SUFFIXES
 from harvest.loading import open_run
 from harvest.model.run import ACTIVE, RunInfo
-from harvest.model.scenario import Scenario
 from harvest.reports.report import Report
 from harvest.store.database import default_path
-from harvest.store.store import Store
+from harvest.store.store import Kind, Store
 
 Result = TypeVar("Result")
-Source = tuple[str, str | int]  # an example by name, a saved scenario by number, or a run's own copy
 
 
 @st.cache_resource(show_spinner=False)
@@ -37,21 +38,101 @@ def run_title(run: RunInfo) -> str:
     return f"Run {run.id}: {run.name}" + ("" if run.status == "finished" else f" ({run.status})")
 
 
+def followed(name: str) -> str | None:
+    """The choice that a link or Back has put in the address, or else the one that this visitor last made."""
+    in_address = st.query_params.get(name)
+    if st.session_state.pop(f"{name} was deleted", False):
+        return None
+    if in_address and in_address != st.session_state.get(f"{name} in address"):
+        return in_address
+    return str(st.session_state.get(name) or st.session_state.get(f"{name} in address") or "") or None
+
+
+def put_in_address(name: str, value: object) -> None:
+    st.session_state[f"{name} in address"] = str(value)
+    if st.query_params.get(name) != str(value):
+        st.query_params[name] = str(value)
+
+
 def choose_run() -> None:
-    """The choice is kept in the address too, so that it survives a reload."""
+    """A run that was asked for and is not there stays in the address, and no other is shown in its place."""
     runs = runs_with_plans()
-    if not runs:
-        st.session_state.pop("run", None)
-        return
-    in_address = st.query_params.get("run", "")
-    wanted = (
-        st.session_state.pop("run_to_open", None)
-        or st.session_state.get("run")
-        or (in_address.isdecimal() and int(in_address))
+    asked = str(st.session_state.pop("run_to_open", None) or followed("run") or next(iter(runs), ""))
+    st.session_state["run"] = next((run for run in runs if str(run) == asked), None)
+    if runs:
+        titles = {run.id: run_title(run) for run in runs.values()}
+        st.sidebar.selectbox(
+            "Run to look at", titles, format_func=titles.__getitem__, key="run", placeholder="Choose a run"
+        )
+    if asked:
+        put_in_address("run", asked)
+    else:
+        st.session_state.pop("run in address", None)
+        st.query_params.pop("run", None)
+
+
+def restore(kind: Kind, number: int) -> None:
+    store().restore(kind, number)
+    st.session_state[f"{kind}_to_open"] = number if kind == "run" else f"saved-{number}"
+
+
+def chosen_run() -> RunInfo:
+    """With no run to show, say why and end the page."""
+    if st.session_state.get("run"):
+        return store().info(st.session_state["run"])
+    asked = st.session_state.get("run in address")
+    deleted = {str(run): name for run, name in store().deleted("run").items()}
+    if not asked:
+        offer_example()
+    elif asked in deleted:
+        widgets.notice(
+            f"Run {asked}: {deleted[asked]} has been deleted. Bring it back, or choose another run.", "warning"
+        )
+        st.button("Bring it back", on_click=restore, args=("run", int(asked)), type="primary")
+    elif asked in {str(run.id) for run in store().runs()}:
+        widgets.notice(f"Run {asked} has no plan yet. The Run page shows how it stands.", "warning")
+    else:
+        widgets.notice(f"There is no run {asked[:20]} in this database. Choose another run.", "warning")
+    st.stop()
+
+
+def recall(name: str, default: Any = None) -> Any:
+    """Unsaved work is kept in the store, so that a reload or a restart does not lose it."""
+    return keeping.recall(store(), name, default)
+
+
+def keep(name: str, value: Any) -> None:
+    keeping.keep(store(), name, value)
+
+
+def kept_file(label: str, name: str) -> tuple[str, bytes] | None:
+    """An upload of one table. It stays until it is used, replaced or removed."""
+
+    def take(files: Mapping[str, bytes]) -> None:
+        ((file, data),) = files.items()
+        store().keep_draft(f"{name} content", data)
+        keep(name, file)
+
+    widgets.file_drop(label, (*WORKBOOK_SUFFIXES, *TEXT_SUFFIXES), take)
+    if not (file := recall(name)):
+        return None
+    st.button(
+        widgets.escaped(file), f"remove {name}", "Remove this file", forget_file, (name,), icon=":material/close:"
     )
-    st.session_state["run"] = wanted if wanted in runs else next(iter(runs))
-    chosen = st.sidebar.selectbox("Run to look at", runs, format_func=lambda run: run_title(runs[run]), key="run")
-    st.query_params["run"] = str(chosen)
+    return file, store().draft(f"{name} content") or b""
+
+
+def forget_file(name: str) -> None:
+    store().keep_draft(f"{name} content", None)
+    keep(name, None)
+
+
+def kept_text(label: str, name: str, example: str) -> str:
+    key = f"text of {name}"
+    return (
+        st.text_area(label, recall(name, example), 140, key=key, on_change=lambda: keep(name, st.session_state[key]))
+        or ""
+    )
 
 
 def go_to(page: str, run: int | None = None) -> None:
@@ -80,10 +161,7 @@ def derived(function: Callable[..., Result], report: Report, *others: Hashable) 
 def open_page(title: str) -> Report:
     """Begin a page about the chosen run. With no run yet, offer to plan an example and end the page."""
     st.title(title)
-    if "run" not in st.session_state:
-        offer_example()
-        st.stop()
-    report = report_of(store().info(st.session_state["run"]))
+    report = report_of(chosen_run())
     widgets.notice(
         f"{report.title} · {widgets.day(report.run.scenario.start)} to {widgets.day(report.run.scenario.end)}", "quiet"
     )
@@ -102,13 +180,8 @@ def offer_example() -> None:
         )
         with st.container(horizontal=True):
             if st.button("Plan an example", type="primary"):
-                start(
-                    [
-                        queueing.queue_plan(
-                            store(), scenario_from(("example", DEFAULT_EXAMPLE)), queueing.Options(EXAMPLE_SECONDS)
-                        )
-                    ]
-                )
+                example = api.load_scenario(example_path(DEFAULT_EXAMPLE))
+                start([queueing.queue_plan(store(), example, queueing.Options(EXAMPLE_SECONDS))])
             if st.button("Use my own data"):
                 go_to("scenarios")
 
@@ -117,26 +190,3 @@ def start(runs: Sequence[int]) -> None:
     queueing.launch(store(), runs)
     st.session_state["watching"] = list(runs)
     go_to("run")
-
-
-def choose_scenario() -> Source:
-    names: dict[Source, str] = {
-        ("saved", k): f"{name} (saved {k})" for k, name in reversed(store().scenario_names().items())
-    }
-    names |= {("example", name): f"{name} (example: {about})" for name, about in EXAMPLES.items()}
-    names |= {("run", run.id): f"{run.scenario_name} (as in run {run.id})" for run in reversed(store().runs())}
-    wanted = st.session_state.pop("scenario_to_open", None) or st.session_state.get("scenario")
-    st.session_state["scenario"] = wanted if wanted in names else next(iter(names))
-    return st.selectbox("Scenario", names, format_func=names.__getitem__, key="scenario", persist_state="session")
-
-
-def scenario_from(source: Source) -> Scenario:
-    return _scenario(str(store().path), source)
-
-
-@st.cache_resource(max_entries=8, show_spinner=False)
-def _scenario(path: str, source: Source) -> Scenario:
-    kind, key = source
-    if kind == "example":
-        return api.load_scenario(example_path(str(key)))
-    return (_store_at(path).saved_scenario if kind == "saved" else _store_at(path).scenario_of)(int(key))

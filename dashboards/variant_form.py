@@ -7,11 +7,15 @@ from typing import Any
 import streamlit as st
 
 from dashboards import widgets
+from harvest.files.cells.readings import Unreadable
+from harvest.files.cells.values import read_alone, within_range
 from harvest.files.variants import Change
 from harvest.model.scenario import Scenario, ids_of
-from harvest.model.schema import CLOSED_TABLE, READING_SETTINGS, SETTINGS, TABLES
+from harvest.model.schema import CLOSED_TABLE, READING_SETTINGS, SETTINGS, TABLES, Column
 from harvest.reports.labels import with_currency
 from harvest.whatif.grids import Axis
+
+_ANY_NUMBER = Column("number", "number", "", "", least=-1e9)
 
 
 def ask(scenario: Scenario) -> Axis:
@@ -31,11 +35,16 @@ def ask(scenario: Scenario) -> Axis:
 
 def _numbers(label: str, example: str) -> list[float]:
     text = st.text_input(f"{label}; put a space or a semicolon between several", example)
-    words = [word.rstrip(",%").replace(",", ".") for word in re.split(r"[\s;]+", text) if word.strip(",%")]
-    if not all(re.fullmatch(r"[+-]?\d+(\.\d+)?", word) for word in words):
-        widgets.notice(f"Expected numbers, such as {example}", "error")
-        return []
-    return [float(word) for word in words]
+    words = [word.rstrip(",%") for word in re.split(r"[\s;]+", text) if word.strip(",%")]
+    numbers = []
+    for word in words:
+        try:
+            numbers.append(within_range(read_alone(word, _ANY_NUMBER), _ANY_NUMBER))
+        except Unreadable as fault:
+            widgets.notice(f'"{word}": {fault}', "error")
+            return []
+    widgets.notice(f"{len(numbers)} value(s) to try: {' and '.join(f'{number:.12g}' for number in numbers)}", "quiet")
+    return numbers
 
 
 def _rows(scenario: Scenario, key: str | None) -> tuple[dict[str, Any], str]:
@@ -55,7 +64,7 @@ def _scaled(scenario: Scenario, subject: str, table: str, columns: list[str], ke
 def _set(scenario: Scenario, subject: str, table: str, column: str, key: str | None, example: str) -> Axis:
     where, whose = _rows(scenario, key)
     return [
-        (f"{subject}{whose} = {value:g}", Change(table, where, set={column: value}))
+        (f"{subject}{whose} = {value:.12g}", Change(table, where, set={column: value}))
         for value in _numbers("New value", example)
     ]
 

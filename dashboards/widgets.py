@@ -2,7 +2,8 @@
 
 import html
 import re
-from collections.abc import Callable, Iterable, Sequence
+import time
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from datetime import date
 from typing import Any, Literal
 
@@ -11,12 +12,16 @@ import streamlit as st
 
 from harvest.errors import Finding, HarvestError, InputError
 from harvest.exports.spreadsheets import table_workbook
+from harvest.files.cells.readings import Unreadable
+from harvest.files.cells.values import read_alone, within_range
+from harvest.model.schema import Column
 from harvest.queueing import Options
 from harvest.reports.labels import decimals, labelled
 from harvest.reports.overview import Figure
 
 MOST_ROWS_SHOWN, MOST_NOTICES = 5_000, 6
 ROW_PIXELS = 33
+QUIET_SECONDS = 1.5
 DATE_FORMAT: Any = "YYYY-MM-DD"
 XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 
@@ -39,9 +44,9 @@ def show_findings(findings: Sequence[Finding], kind: Literal["warning", "error"]
         for finding in findings:
             notice(str(finding), kind)
         return
-    notice(f"There are {len(findings):,} {kind}s.", kind)
+    notice("\n".join([f"There are {len(findings):,} {kind}s. The first:", *map(str, findings[:MOST_NOTICES])]), kind)
     rows = [(f.file or "", str(f.row or ""), f.column or "", f.value or "", f.message) for f in findings]
-    table(pd.DataFrame(rows, columns=["file", "row", "column", "value", "problem"]), f"{kind}s")
+    table(pd.DataFrame(rows, columns=["file", "row", "column", "value", "problem"]), f"{kind}s", height=200)
 
 
 def show_error(error: HarvestError) -> None:
@@ -107,13 +112,55 @@ def download(label: str, content: Callable[[], bytes], file_name: str, kind: Any
     )
 
 
+def facts(entries: Mapping[str, str]) -> None:
+    rows = (f"<dt>{html.escape(name)}</dt><dd>{html.escape(text)}</dd>" for name, text in entries.items())
+    st.html(f'<dl class="facts">{"".join(rows)}</dl>')
+
+
+def table_title(name: str) -> str:
+    return "Settings" if name == "scenario" else name.capitalize()
+
+
+def file_drop(
+    label: str, suffixes: Sequence[str], take: Callable[[dict[str, bytes]], None], several: bool = False
+) -> None:
+    """Hands the files over and empties itself, so that a second upload is not added to the first."""
+    key = f"{label} {st.session_state.setdefault('uploads', 0)}"
+
+    def hand_over() -> None:
+        files = st.session_state[key] if several else [st.session_state[key]]
+        if files and files[0]:
+            st.session_state["uploads"] += 1
+            take({file.name: file.getvalue() for file in files})
+
+    st.file_uploader(label, suffixes, several, key=key, on_change=hand_over)
+
+
+def slow_steps(place: Any) -> Callable[[str], None]:
+    """Shows each step in that place, once the work has taken long enough to wonder."""
+    began = time.monotonic()
+    return lambda step: place.text(step) if time.monotonic() - began > QUIET_SECONDS else None
+
+
+def number(label: str, key: str, default: float, least: float, most: float, whole: bool = True) -> Any:
+    """Read as a cell is: the browser's own number field turns 7,5 into 75 and 1.000 into 1."""
+    text = st.text_input(label, f"{default:g}", key=key, persist_state="session")
+    column = Column(label, "whole" if whole else "number", label, "", least=least, most=most)
+    try:
+        return within_range(read_alone(text.rstrip("% "), column), column)
+    except Unreadable as fault:
+        raise HarvestError(f'{label} "{text}": {fault}') from None
+
+
 def time_limit(key: str, seconds: int = 60, label: str = "Time limit (seconds)") -> Options:
-    return Options(float(st.number_input(label, 1, 86_400, seconds, step=10, key=f"{key} seconds")))
+    return Options(float(number(label, f"{key} seconds", seconds, 1, 86_400)))
 
 
 def tabs(page: str, views: dict[str, Callable[[], None]]) -> None:
-    """Only the open tab is worked out and drawn."""
-    for tab, view in zip(st.tabs(list(views), key=f"{page} tab", on_change="rerun"), views.values(), strict=True):
+    """Only the open tab is worked out and drawn. It is in the address, so that a reload comes back to it."""
+    for tab, view in zip(
+        st.tabs(list(views), key=f"{page}_tab", on_change="rerun", bind="query-params"), views.values(), strict=True
+    ):
         if tab.open:
             with tab:
                 view()

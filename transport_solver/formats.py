@@ -12,8 +12,7 @@ import numpy as np
 from transport_solver.generator import Generated
 from transport_solver.jit import Array
 from transport_solver.solution import Solution
-
-_SUPPLY_WORDS, _DEMAND_WORDS = ("suppl", "ofert"), ("demand", "procura")
+from transport_solver.tableau import read_tableau
 
 
 @dataclass
@@ -54,52 +53,15 @@ def decode(data: bytes) -> str:
 
 
 def read_problem_text(text: str) -> NamedProblem:
-    return read_dimacs(text) if re.search(r"^\s*p\s+[a-z]+\s+\d+\s+\d+\s*$", text, re.MULTILINE) else read_tableau(text)
-
-
-def read_tableau(text: str) -> NamedProblem:
-    """Origins down and destinations across, with the supply last in each row and the demand as the last row.
-
-    Names along the top and the left are optional. Where they say so, the tableau may be the other way round.
-    """
-    text = re.sub(r"\Asep=.\s*\n", "\n", text.replace("\r\n", "\n").replace("\r", "\n"))
-    delimiter = next((mark for mark in ";\t" if mark in text.lstrip("\n").partition("\n")[0]), ",")
-    try:
-        rows = enumerate(csv.reader(io.StringIO(text), delimiter=delimiter), start=1)
-        lines = [(number, [cell.strip() for cell in cells]) for number, cells in rows if "".join(cells).strip()]
-    except csv.Error as error:
-        raise ValueError(f"cannot be read as CSV: {error}") from None
-    if len(lines) < 2:
-        raise ValueError("expected a tableau: a row of costs and a supply for each origin, then a row of demands")
-    has_header, has_names = _is_word(next(filter(None, reversed(lines[0][1])))), _is_word(lines[-1][1][0])
-    has_names = has_names or (has_header and not lines[-1][1][0])
-    header, body = (lines[0][1], lines[1:]) if has_header else ([], lines)
-    width = max(k for k, cell in enumerate(lines[0][1]) if cell) + 1
-    grid = np.full((len(body), width - has_names), np.inf)
-    if min(grid.shape) < 2:
-        raise ValueError("expected a tableau with at least one origin and one destination")
-    for row, (line, cells) in enumerate(body):
-        if any(cells[width:]):
-            raise ValueError(f"line {line}: has more than the {width} cells of the first line")
-        for column in range(has_names, width):
-            cell, is_amount = (
-                cells[column] if column < len(cells) else "",
-                (row == len(body) - 1) != (column == width - 1),
-            )
-            if is_amount or (cell.lower() not in ("", "-", "inf") and row < len(body) - 1):
-                grid[row, column - has_names] = _number(
-                    cell, f"line {line}, column {column + 1}", is_amount, delimiter != ","
-                )
-    down = [cells[0] if has_names else f"O{k + 1}" for k, (_, cells) in enumerate(body[:-1])]
-    across = header[has_names : width - 1] or [f"D{k + 1}" for k in range(grid.shape[1] - 1)]
-    if (has_header and header[width - 1].lower().startswith(_DEMAND_WORDS)) or body[-1][1][0].lower().startswith(
-        _SUPPLY_WORDS
-    ):
-        grid, down, across = grid.T, across, down
-    origins, destinations = np.nonzero(np.isfinite(grid[:-1, :-1]))
-    return NamedProblem(
-        down, across, grid[:-1, -1], grid[-1, :-1], (origins, destinations, grid[origins, destinations])
+    return (
+        read_dimacs(text) if re.search(r"^\s*p\s+[a-z]+\s+\d+\s+\d+\s*$", text, re.MULTILINE) else _from_tableau(text)
     )
+
+
+def _from_tableau(text: str) -> NamedProblem:
+    origins, destinations, supply, demand, costs = read_tableau(text)
+    rows, cols = np.nonzero(np.isfinite(costs))
+    return NamedProblem(origins, destinations, supply, demand, (rows, cols, costs[rows, cols]))
 
 
 def read_dimacs(text: str) -> NamedProblem:
@@ -204,15 +166,9 @@ def csv_text(rows: Iterable[Iterable[object]]) -> str:
     return text.getvalue()
 
 
-def _is_word(cell: str) -> bool:
-    return bool(re.search(r"[^\W\deE]", cell)) and cell.lower() != "inf"
-
-
-def _number(cell: str, where: str, is_amount: bool = False, decimal_comma: bool = False) -> float:
-    if decimal_comma and re.fullmatch(r"-?[1-9]\d{0,2}[.,]\d{3}", cell):
-        raise ValueError(f'{where}: "{cell}" could be thousands or decimals; drop the separator, or add a final 0')
+def _number(cell: str, where: str, is_amount: bool = False) -> float:
     try:
-        value = float(cell.replace(",", ".") if decimal_comma else cell)
+        value = float(cell)
     except ValueError:
         value = math.nan
     if not math.isfinite(value) or (is_amount and value < 0):

@@ -91,18 +91,14 @@ def second_run(reports: Sequence[Report]) -> Report:
 def show() -> None:
     st.title("Compare")
     runs = session.runs_with_plans()
-    if not runs:
-        session.offer_example()
-        return
-    current = runs[st.session_state["run"]]
-    others = [run for run in runs.values() if run.id != current.id] or [current]
-    partner = max(others, key=lambda run: (run.id == current.parent, run.scenario_name == current.scenario_name)).id
+    current = session.chosen_run()
     numbers = st.multiselect(
         "Runs to compare; differences are from the first",
         runs,
-        sorted({partner, current.id}),
+        compare.usual_pair(current, list(runs.values())),
         format_func=lambda run: session.run_title(runs[run]),
         max_selections=MOST_RUNS,
+        key=f"compared with {current.id}",
     )
     if len(numbers) < 2:
         widgets.notice(

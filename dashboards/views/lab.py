@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from dashboards import charts, widgets
+from dashboards import charts, session, widgets
 from transport_solver import Solution, formats, generate
 from transport_solver.experiments import read_script, run_batch, timed_solve
 from transport_solver.formats import NamedProblem
@@ -48,13 +48,15 @@ def refusals() -> Iterator[None]:
 
 def ask_for_problem() -> NamedProblem:
     if st.radio("Problem", ["Type it", "Generate it"], horizontal=True) == "Type it":
-        text = st.text_area(
-            "A tableau with blanks for missing arcs (you can paste from a spreadsheet), or DIMACS", EXAMPLE, height=140
+        text = session.kept_text(
+            "A tableau with blanks for missing arcs (you can paste from a spreadsheet), or DIMACS", "tableau", EXAMPLE
         )
         return formats.read_problem_text(text)
     columns = st.columns(5, vertical_alignment="bottom")
     size = [columns[k].number_input(name, 1, LARGEST_SIDE, 8) for k, name in enumerate(("Origins", "Destinations"))]
-    density, seed = columns[2].number_input("Density", 0.0, 1.0, 0.5, 0.05), columns[3].number_input("Seed", 0, value=1)
+    with columns[2]:
+        density = widgets.number("Density", "density", 0.5, 0, 1, whole=False)
+    seed = columns[3].number_input("Seed", 0, value=1)
     return formats.with_names(generate(size[0], size[1], density, seed, balanced=columns[4].checkbox("Equal totals")))
 
 
@@ -129,7 +131,7 @@ def one_problem() -> None:
 
 def batch() -> None:
     experiments = read_script(
-        st.text_area("One experiment a line: origins, destinations, density, repeats", SCRIPT, height=140)
+        session.kept_text("One experiment a line: origins, destinations, density, repeats", "batch", SCRIPT)
     )
     textbook = st.checkbox("Textbook start and pricing", True)
     if st.button("Run the batch", type="primary"):

@@ -16,6 +16,8 @@ for sentence in filter(None, (overview.bound_sentence(run), overview.spent_sente
     widgets.notice(sentence, "good")
 if remarks := overview.remarks(report):
     widgets.notice(" ".join(remarks) + " The Why page gives the causes.", "warning")
+for caution in session.derived(overview.cautions, report):
+    widgets.notice(caution, "warning")
 if run.note:
     widgets.notice(run.note)
 with st.container(horizontal=True):

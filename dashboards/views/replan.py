@@ -7,6 +7,9 @@ import streamlit as st
 
 from dashboards import session, widgets
 from harvest import queueing
+from harvest.errors import InputError
+from harvest.files.schedules import read_beside
+from harvest.model.schema import ACTUAL_CUTTING, TABLES
 from harvest.reports.overview import Figure
 from harvest.whatif.replanning import state_as_planned
 
@@ -26,7 +29,8 @@ first = (
     left.date_input("First day of the new plan", suggested, scenario.start, scenario.end, format=widgets.DATE_FORMAT)
     or suggested
 )
-keep_days = middle.number_input("Days to keep as they were", 0, scenario.days, 0)
+with middle:
+    keep_days = widgets.number("Days to keep as they were", "keep days", 0, 0, scenario.days)
 with right:
     options = widgets.time_limit("replan")
 
@@ -49,7 +53,18 @@ for column, table, name, dates in zip(
 ):
     with column:
         widgets.table(table.astype({dates: "datetime64[s]", "m3": float}), name, height=250)
-        upload = st.file_uploader(f"Actual {name} (optional)", ["xlsx", "csv", "txt"])
-        uploads.append((upload.name, upload.getvalue()) if upload else None)
+        uploads.append(upload := session.kept_file(f"Actual {name} (optional)", f"{name} of run {run.id}"))
+        if upload:
+            try:
+                read, warnings = read_beside(upload, ACTUAL_CUTTING if dates == "end" else TABLES["stock"], scenario)
+                widgets.notice(
+                    f"{len(read.rows):,} row(s), with {sum(r['m3'] for r in read.rows):,.0f} m³ in all.", "good"
+                )
+                widgets.show_findings(warnings, "warning")
+            except InputError as error:
+                widgets.notice(str(error), "error")
 if st.button("Replan from this day", type="primary"):
-    session.start([queueing.queue_replan(session.store(), run, first, options, uploads[0], uploads[1], keep_days)])
+    queued = queueing.queue_replan(session.store(), run, first, options, uploads[0], uploads[1], keep_days)
+    for name in ("cutting so far", "roadside stock"):
+        session.forget_file(f"{name} of run {run.id}")
+    session.start([queued])

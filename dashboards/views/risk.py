@@ -31,7 +31,8 @@ def spread(risk: Risk, column: str, currency: str) -> None:
 def results(report: Report, risk: Risk) -> None:
     currency, (_, _, median, bad, _) = report.currency, risk.summary.itertuples()
     st.subheader(
-        f"{len(risk.trials):,} trials, with rain on {risk.rain:.0%} of days and output varying by {risk.spread:.0%}"
+        f"{len(risk.trials):,} trials, with rain on {100 * risk.rain:g}% of days and output "
+        f"varying by {100 * risk.spread:g}%"
     )
     widgets.metrics(
         [
@@ -60,12 +61,14 @@ st.write(
     "Replay the jobs in their order under random rain and crew output. Nobody replans in between, so this "
     "shows the cost of not reacting."
 )
-with st.form("stress", border=False):
-    columns = st.columns(4, vertical_alignment="bottom")
-    rain = columns[0].number_input("Days lost to rain (%)", 0, 100, 5)
-    variation = columns[1].number_input("Variation in crew output (%)", 0, 100, 10)
-    trials = columns[2].number_input("Trials", 1, 10_000, 100, step=50)
-    asked = columns[3].form_submit_button("Run the trials", type="primary")
+columns = st.columns(4, vertical_alignment="bottom")
+with columns[0]:
+    rain = widgets.number("Days lost to rain (%)", "rain", 5, 0, 100, whole=False)
+with columns[1]:
+    variation = widgets.number("Variation in crew output (%)", "variation", 10, 0, 100, whole=False)
+with columns[2]:
+    trials = widgets.number("Trials", "trials", 100, 1, 10_000)
+asked = columns[3].button("Run the trials", type="primary")
 if asked:
     bar = st.progress(0.0, "Replaying the plan...")
     options: dict[str, Any] = {

@@ -4,10 +4,12 @@ import altair as alt
 import pandas as pd
 import streamlit as st
 
-from dashboards import charts, session, widgets
+from dashboards import charts, deleting, scenario_choice, session, widgets
 from harvest import queueing
+from harvest.errors import HarvestError
 from harvest.model.run import ACTIVE, RunInfo
 from harvest.reports import overview
+from harvest.reports.compare import came_from
 from harvest.reports.labels import label, money, percent_met, shown_gap
 
 store = session.store()
@@ -61,7 +63,8 @@ def watch(watched: list[int]) -> None:
     if not active:
         st.session_state.pop("watching", None)
         sweep = runs and runs[0].kind == "sweep"
-        session.go_to("whatif" if sweep else "run", runs[0 if sweep else -1].id if runs else None)
+        planned = [run.id for run in runs if run.total_cost is not None]
+        session.go_to("whatif" if sweep else "run", planned[0 if sweep else -1] if planned else None)
     for run in [run for run in active if run.status == "running"] or active[:1]:
         with st.container(border=True):
             widgets.notice(session.run_title(run), "quiet")
@@ -82,10 +85,16 @@ def watch(watched: list[int]) -> None:
 
 def new_search() -> None:
     st.subheader("New search")
-    source = session.choose_scenario()
-    scenario = session.scenario_from(source)
+    chosen = scenario_choice.choose()
+    scenario = chosen.scenario()
+    if chosen.has_edits():
+        widgets.notice("This scenario has unsaved edits. They are planned too, and saved as a new scenario.")
+    if scenario._remarks:
+        widgets.notice(
+            f"The reading of its files left {len(scenario._remarks):,} warning(s); see Scenarios.", "warning"
+        )
     name, limit, start = st.columns(3)
-    title = name.text_input("Name of the run", scenario.name, max_chars=200)
+    title = name.text_input("Name of the run", placeholder=scenario.name, key="run name", persist_state="session")
     with limit:
         options = widgets.time_limit("search")
     runs = session.runs_with_plans()
@@ -93,18 +102,16 @@ def new_search() -> None:
         "Start from", runs, None, lambda run: session.run_title(runs[run]), placeholder="Nothing: search afresh"
     )
     if st.button("Start the search", type="primary"):
-        session.start(
-            [
-                queueing.queue_plan(
-                    store, scenario, options, title, store.best_schedule(earlier) if earlier else None, earlier
-                )
-            ]
-        )
+        start_from = store.best_schedule(earlier) if earlier else None
+        queued = queueing.queue_plan(store, chosen.save().base(), options, title.strip(), start_from, earlier)
+        del st.session_state["run name"]
+        session.start([queued])
 
 
 def manage(runs: dict[int, RunInfo]) -> None:
     first = list(runs).index(st.session_state["run"]) if st.session_state.get("run") in runs else 0
-    run = runs[st.selectbox("Run", runs, first, lambda run: session.run_title(runs[run]))]
+    key = f"managed, from {list(runs)[first]} of {len(runs)}"  # a new name must not move the choice to another run
+    run = runs[st.selectbox("Run", runs, first, lambda run: session.run_title(runs[run]), key=key)]
     if run.status in ACTIVE:
         return
     if run.message and run.status == "failed":
@@ -115,20 +122,22 @@ def manage(runs: dict[int, RunInfo]) -> None:
             session.go_to("overview", run.id)
         if st.button("Search further" if run.status == "finished" else "Resume"):
             session.start([queueing.queue_resume(store, run.id, None, None, None)])
-        with st.popover("Delete"):
-            st.write("The run and its plan go for good.")
-            if st.button("Yes, delete this run"):
-                store.delete_run(run.id)
-                st.rerun()
-    with st.form(f"about {run.id}", border=False):
-        left, right = st.columns([1, 2])
-        name, note = (
-            left.text_input("Name", run.name, max_chars=200),
-            right.text_area("Note", run.note, height="content", max_chars=5000),
-        )
-        if st.form_submit_button("Save name and note"):
-            store.change(run.id, name=name.strip() or run.name, note=note)
-            st.rerun()
+        if st.button("Delete"):
+            children = ", ".join(str(other.id) for other in reversed(runs.values()) if came_from(other, run))
+            caution = f"Other runs came from it: {children}. They stay, without their link to it." if children else ""
+            deleting.confirm("run", run.id, session.run_title(run), caution)
+    left, right = st.columns([1, 2])
+    name, note = f"name of {run.id}", f"note of {run.id}"
+    left.text_input(
+        "Name",
+        run.name,
+        key=name,
+        on_change=lambda: store.change(run.id, name=st.session_state[name].strip() or run.name),
+    )
+    right.text_area(
+        "Note", run.note, "content", key=note, on_change=lambda: store.change(run.id, note=st.session_state[note])
+    )
+    st.caption("The name and the note are saved as you leave them.")
 
 
 st.title("Run")
@@ -137,7 +146,11 @@ if watched := sorted(
     {*st.session_state.get("watching", ()), *(run.id for run in listed.values() if run.status in ACTIVE)}
 ):
     watch(watched)
-new_search()
+try:
+    new_search()
+except HarvestError as error:
+    widgets.show_error(error)
+deleting.offer_undo("run")
 if listed and not watched:
     st.subheader("Finished and interrupted runs")
     with st.container(border=True):
@@ -145,3 +158,4 @@ if listed and not watched:
 if listed:
     st.subheader("All runs")
     widgets.table(overview.run_list(list(listed.values())), "runs")
+deleting.list_deleted("run")

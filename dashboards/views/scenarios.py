@@ -1,38 +1,41 @@
 """Pick or upload a scenario, see what is wrong with it, edit it and save it."""
 
-from typing import Any
+from collections.abc import Callable
 
 import altair as alt
 import pandas as pd
 import streamlit as st
 
-from dashboards import charts, editor, session, widgets
-from harvest.errors import Finding, InputError
+from dashboards import account_view, charts, deleting, editor, scenario_choice, session, upload_view, widgets
+from dashboards.scenario_choice import UPLOAD, Chosen
+from harvest import api
+from harvest.drafts.edits import edited_name
+from harvest.drafts.uploads import Upload
+from harvest.errors import InputError
 from harvest.exports.scenario_files import scenario_workbook
-from harvest.files.scenarios import read_uploads
 from harvest.model import advice
 from harvest.model.instance import Instance
 from harvest.model.scenario import Scenario
 from harvest.reports import supply
 from harvest.reports.overview import Figure
 
-store = session.store()
 
-
-@st.cache_resource(max_entries=4, show_spinner="Checking the scenario...")
-def checked(path: str, source: session.Source) -> tuple[Instance, list[Finding]]:
-    instance = Instance(session.scenario_from(source))
-    return instance, advice.warnings(instance)
-
-
-def save(scenario: Scenario) -> None:
-    st.session_state["scenario_to_open"] = "saved", store.save_scenario(scenario)
-    st.session_state["saved"] = scenario.name
+def save(chosen: Chosen, name: str | None = None) -> None:
+    st.session_state["saved"] = chosen.save(name).base().name
     st.rerun()
 
 
-def supply_against_demand(instance: Instance, warnings: list[Finding]) -> None:
-    scenario = instance.scenario
+def unless_refused(action: Callable[[], object]) -> None:
+    """The rest of the page stays, since the errors are mended there."""
+    try:
+        action()
+    except InputError as error:
+        widgets.show_error(error)
+
+
+def supply_against_demand(scenario: Scenario) -> None:
+    instance = Instance(scenario)
+    warnings = advice.warnings(instance)
     counts = [
         Figure(name.capitalize(), "", len(scenario.tables[name]), 0)
         for name in ("stands", "crews", "clients", "products")
@@ -66,58 +69,89 @@ def supply_against_demand(instance: Instance, warnings: list[Finding]) -> None:
     widgets.table(supply.by_product(instance), "supply by product")
 
 
-def edit(scenario: Scenario, source: session.Source) -> None:
-    edits = editor.Edits(scenario, str(source))
-    edits.show()
-    left, right = st.columns([2, 1], vertical_alignment="bottom")
-    name = left.text_input("Name of the new scenario", f"{scenario.name[:190]}, edited")
-    if right.button("Check and save as a new scenario", type="primary"):
-        save(edits.result(name))
+def how_it_was_read(chosen: Chosen) -> None:
+    if chosen.key == UPLOAD and not (outcome := scenario_choice.reading_of(Upload(session.store()))).scenario:
+        account_view.show_account(outcome.account)
+    else:
+        account_view.show_account(api.account(chosen.scenario()))
 
 
-def upload() -> None:
-    st.write(
-        "One workbook, one zip, or the CSV files with `scenario.toml`. The workbook that you can download "
-        "above is a template."
-    )
-    files: Any = st.file_uploader(
-        "Scenario files",
-        ["xlsx", "xlsm", "zip", "csv", "tsv", "txt", "toml", "geojson", "json"],
-        accept_multiple_files=True,
-    )
-    if not files:
+def edit(chosen: Chosen) -> None:
+    if chosen.key == UPLOAD:
+        widgets.notice("Save the upload first, and then edit its tables.")
+        if st.button("Save this scenario", type="primary"):
+            save(chosen)
         return
+    edits = chosen.edits()
+    editor.show_grid(edits)
+    left, right = st.columns(2, vertical_alignment="bottom")
+    name = left.text_input(
+        "Name of the new scenario", edited_name(edits.scenario), key=f"name for {chosen.key}", persist_state="session"
+    )
+    with right.container(horizontal=True):
+        saving = st.button("Check and save as a new scenario", type="primary", on_click=editor.renew_grids)
+        checking = st.button("Check my edits", on_click=editor.renew_grids)
+    if (saving or checking) and not edits:
+        widgets.notice("No cell has been changed yet.")
+    elif saving:
+        save(chosen, name)
+    elif checking:
+        edited = edits.result(name)
+        widgets.notice("No errors. This is how each changed cell was read:", "good")
+        cells = pd.DataFrame(edits.as_read(edited), columns=["table", "row", "column", "typed", "read_as"])
+        widgets.table(cells, "changed cells")
+        widgets.show_findings(api.check(edited), "warning")
+
+
+def plan(chosen: Chosen) -> None:
+    chosen.save()
+    session.go_to("run")
+
+
+def discard(chosen: Chosen) -> None:
+    chosen.edits().discard()
+    editor.renew_grids()
+
+
+@st.dialog("Discard your edits?")
+def confirm_discarding(chosen: Chosen) -> None:
+    widgets.notice(f"Your unsaved edits to {', '.join(map(widgets.table_title, chosen.edits().tables))} go for good.")
+    if st.button("Discard them", type="primary", on_click=discard, args=(chosen,)):
+        st.rerun()
+
+
+def actions(chosen: Chosen) -> None:
     try:
-        scenario = read_uploads({file.name: file.getvalue() for file in files})
-    except InputError as error:
-        widgets.show_error(error)
-        return
-    widgets.notice(
-        f"{scenario.name}: {len(scenario.tables['stands']):,} stands over {scenario.days} days, with no errors.", "good"
-    )
-    widgets.show_findings(advice.warnings(Instance(scenario)), "warning")
-    if st.button("Save this scenario", type="primary"):
-        save(scenario)
+        scenario: Scenario | None = chosen.scenario()
+    except InputError:
+        scenario = None
+    with st.container(horizontal=True, vertical_alignment="center"):
+        planning = st.button("Plan this scenario", type="primary", on_click=editor.renew_grids)
+        if scenario:
+            widgets.download("Scenario as a workbook", lambda: scenario_workbook(scenario), "scenario.xlsx")
+        if chosen.saved and st.button("Delete"):
+            title = f"Scenario {chosen.saved}: {chosen.base().name}. Runs keep their own copy of it."
+            deleting.confirm("scenario", chosen.saved, title, "Your unsaved edits go with it." * chosen.has_edits())
+        if chosen.has_edits():
+            if st.button("Discard my edits"):
+                confirm_discarding(chosen)
+            widgets.notice("Your unsaved edits are kept, and count in what is shown and planned.", "quiet")
+    if planning:
+        unless_refused(lambda: plan(chosen))
 
 
 st.title("Scenarios")
-if saved := st.session_state.pop("saved", None):
-    widgets.notice(f"Saved {saved}. It is now the chosen scenario.", "good")
-chosen = session.choose_scenario()
-shown = session.scenario_from(chosen)
-with st.container(horizontal=True):
-    if st.button("Plan this scenario", type="primary"):
-        session.go_to("run")
-    widgets.download("Scenario as a workbook", lambda: scenario_workbook(shown), "scenario.xlsx")
-    if chosen[0] == "saved":
-        with st.popover("Delete"):
-            st.write("Runs keep their own copy of it.")
-            if st.button("Yes, delete this scenario"):
-                store.delete_scenario(int(chosen[1]))
-                st.rerun()
+with st.container():
+    if saved := st.session_state.pop("saved", None):
+        widgets.notice(f"Saved {saved}. It is now the chosen scenario.", "good")
+    deleting.offer_undo("scenario")
+    shown = scenario_choice.choose()
+    actions(shown)
 views = {
-    "Supply and demand": lambda: supply_against_demand(*checked(str(store.path), chosen)),
-    "Edit the tables": lambda: edit(shown, chosen),
-    "Upload my own": upload,
+    "Supply and demand": lambda: unless_refused(lambda: supply_against_demand(shown.scenario())),
+    "How it was read": lambda: unless_refused(lambda: how_it_was_read(shown)),
+    "Edit the tables": lambda: unless_refused(lambda: edit(shown)),
+    "Upload my own": lambda: upload_view.show_upload(lambda: save(Chosen(UPLOAD))),
 }
 widgets.tabs("scenarios", views)
+deleting.list_deleted("scenario")

@@ -1,28 +1,23 @@
 """Build variants with a form, plan them from the chosen run, and see what each does."""
 
+from dataclasses import asdict
+
 import streamlit as st
 
-from dashboards import charts, session, variant_form, widgets
-from harvest import queueing
+from dashboards import charts, scenario_choice, session, variant_form, widgets
+from harvest import Change, queueing
 from harvest.reports import compare
 from harvest.reports.report import Report
 from harvest.whatif.grids import Axis, grid
 
 
 def results(report: Report) -> None:
-    runs = session.runs_with_plans()
-    sweeps = {run.id: run for run in runs.values() if run.settings.get("sweep") == run.id}
+    sweeps = compare.sweeps_of(report.run, list(session.runs_with_plans().values()))
     if not sweeps:
         return
     st.subheader("Results")
-    own = [
-        k
-        for k, run in enumerate(sweeps.values())
-        if report.run.id == run.parent or report.run.settings.get("sweep") == run.id
-    ]
-    names = {run.id: f"Variants of {run.scenario_name}, from run {run.id} on" for run in sweeps.values()}
-    sweep = st.selectbox("Sweep", names, own[0] if own else 0, names.__getitem__)
-    members = [run for run in reversed(runs.values()) if run.settings.get("sweep") == sweep]
+    names = {base: f"Variants of {own[0].scenario_name}, from run {base} on" for base, own in sweeps.items()}
+    members = sweeps[st.selectbox("Sweep", names, format_func=names.__getitem__)]
     if any(run.status != "finished" for run in members):
         widgets.notice(
             "Some of these have not had their full time, so their differences may be the search's and not "
@@ -31,7 +26,7 @@ def results(report: Report) -> None:
         )
     table, currency = (
         compare.sweep(members, session.store().waste_m3([run.id for run in members])),
-        sweeps[sweep].currency,
+        members[0].currency,
     )
     charts.bars(table, "variant", "cost_change", currency)
     for column, figure in zip(st.columns(2, gap="large"), ("met", "waste_m3"), strict=True):
@@ -46,31 +41,36 @@ def build(report: Report) -> None:
         "Each variant starts from this run's schedule, and the base gets the same further search, so "
         "differences come from the change."
     )
-    axes: list[Axis] = st.session_state.setdefault(f"axes of {report.run.id}", [])
+    draft = f"changes to run {report.run.id}"
+    axes: list[Axis] = [[(name, Change(**change)) for name, change in axis] for axis in session.recall(draft, [])]
     with st.container(border=True):
         axis = variant_form.ask(report.run.scenario)
         if st.button("Add this change", disabled=not axis):
             grid(report.run.scenario, [axis])  # an error shows now and not at the start
             axes.append(axis)
+            session.keep(draft, [[(name, asdict(change)) for name, change in axis] for axis in axes])
     if not axes:
         return
     combined = len(axes) > 1 and st.toggle("Try every combination of the changes, not each on its own")
     names = [" or ".join(name for name, _ in axis) for axis in axes]
     widgets.notice("\n".join(f"{k}. {name}" for k, name in enumerate(names, start=1)))
+    if axis and [name for name, _ in axis] not in [[name for name, _ in added] for added in axes]:
+        widgets.notice("The change in the form above is not in this list until you add it.", "warning")
     with st.columns(3)[0]:
         options = widgets.time_limit("sweep", 20, "Time limit for each variant (seconds)")
     with st.container(horizontal=True):
         plan, keep = st.button("Plan the variants", type="primary"), st.button("Save them as scenarios")
         if st.button("Clear the changes"):
-            axes.clear()
+            session.keep(draft, None)
             st.rerun()
     if plan or keep:
         variants = grid(report.run.scenario, axes if combined else [[value for axis in axes for value in axis]])
-        axes.clear()
-        if plan:
-            session.start(queueing.queue_sweep(session.store(), report.run, variants, options))
+        queued = queueing.queue_sweep(session.store(), report.run, variants, options) if plan else []
+        session.keep(draft, None)
+        if queued:
+            session.start(queued)
         for variant in variants.values():
-            st.session_state["scenario_to_open"] = "saved", session.store().save_scenario(variant)
+            scenario_choice.open_next(f"saved-{session.store().save_scenario(variant)}")
         session.go_to("scenarios")
 
 

@@ -147,7 +147,7 @@ def stress(
     terminal.show_table(
         risk.summary,
         currency,
-        f"Run {run} in {trials} trials, with rain on {rain:.0%} of days and output varying by {spread:.0%}",
+        f"Run {run} in {trials} trials, with rain on {100 * rain:g}% of days and output varying by {100 * spread:g}%",
     )
     if len(risk.weeks):
         terminal.show_table(risk.clients.head(5), currency, "Clients most at risk")

@@ -78,8 +78,8 @@ class Forest:
 
         convert(self.reader.unconverted.values(), look_up, self.reader.ledger)
         for name, column in BORROWED.items():
-            if self._lent.get(column) and (table := self.read.get(name)):
-                self._fill_in(table, TABLES[name].column(column))
+            if self._lent.get(column) and (borrower := self.read.get(name)):
+                self._fill_in(borrower, TABLES[name].column(column))
         for name, grid in self.grids.items():
             for row in self.rows(name) if grid.guests else ():
                 for field in grid.guests:

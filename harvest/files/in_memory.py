@@ -28,7 +28,8 @@ def from_rows(
     where: str = "in the scenario's settings",
 ) -> Scenario:
     """A cell may be a value or text. `origins` numbers the rows of some tables; `where` is where `decimal` is set."""
-    reader = TableReader(Ledger(), Choices({}))
+    stated = {f"decimal_in.{name}": settings["decimal"] for name in TABLES if settings.get("decimal")}
+    reader = TableReader(Ledger(), Choices(stated))
     entries = [Entry(0, name, value) for name, value in settings.items()]
     read_settings = SettingsReader(reader, Sheet(f"{context}settings", [], "typed")).read(entries, {}, {}, {})
     if read_settings.get("days") is None and any("limit" in error.message for error in reader.ledger.errors):

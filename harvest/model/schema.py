@@ -81,7 +81,8 @@ SETTINGS = Table("scenario", "The settings: one a row, with the name on the left
     Column("encoding", "text", "Encoding", "Of text files that are not UTF-8, such as cp1250. Blank: worked out."),
     Column("hours_per_day", "number", "Working time (hours/day)", "Converts figures that are given by the hour.",
            least=0.1, most=24),
-    Column("tonnes_per_m3", "number", "Weight (t/m³)", "Converts figures that are given in tonnes.", least=0.05, most=2),
+    Column("tonnes_per_m3", "number", "Weight (t/m³)", "Converts figures that are given in tonnes.",
+           least=0.05, most=2),
 ))  # fmt: skip
 # These guide the reader and are no part of the scenario.
 READING_SETTINGS = ("decimal", "date_order", "encoding", "hours_per_day", "tonnes_per_m3")

@@ -66,6 +66,43 @@ def cautions(reports: Sequence[Report]) -> list[str]:
     return notes
 
 
+def came_from(run: RunInfo, earlier: RunInfo) -> bool:
+    return run.id != earlier.id and earlier.id in (run.parent, run.settings.get("sweep"))
+
+
+def usual_pair(run: RunInfo, runs: Sequence[RunInfo]) -> list[int]:
+    """The run with the one that it is meant to be held against, the base first; or alone, if there is none.
+
+    A sweep's variants go with the sweep's own base, which has had the same search as they have.
+    """
+    others = sorted((other for other in runs if other.id != run.id), key=lambda other: -other.id)
+    if sweep := run.settings.get("sweep"):
+        members = [other.id for other in others if other.settings.get("sweep") == sweep]
+        return [run.id, *members[-1:]] if sweep == run.id else [sweep, run.id] if sweep in members else [run.id]
+    if any(other.id == run.parent for other in others):
+        return [run.parent or 0, run.id]
+    unswept = [other for other in others if not other.settings.get("sweep")]
+    for related in (
+        lambda other: run.scenario_name.startswith((f"{other.scenario_name}: ", f"{other.scenario_name}, edited")),
+        lambda other: other.parent == run.id or other.scenario_name == run.scenario_name,
+    ):
+        if found := next(filter(related, unswept), None):
+            is_variant = found.scenario_name != run.scenario_name and found.parent != run.id
+            return [found.id, run.id] if is_variant else sorted([found.id, run.id])
+    return [run.id]
+
+
+def sweeps_of(run: RunInfo, runs: Sequence[RunInfo]) -> dict[int, list[RunInfo]]:
+    """The sweeps that a run is in or that were made from it, the newest first; each base first."""
+    bases = [
+        r.id
+        for r in runs
+        if r.settings.get("sweep") == r.id and (r.parent == run.id or run.settings.get("sweep") == r.id)
+    ]
+    in_order = sorted(runs, key=lambda other: other.id)
+    return {base: [r for r in in_order if r.settings.get("sweep") == base] for base in sorted(bases, reverse=True)}
+
+
 def waterfall(base: Report, other: Report) -> pd.DataFrame:
     """From one total to the other, a cost part at a time."""
     level = base.run.plan.total_cost

@@ -1,13 +1,13 @@
 """Who cuts what, when and where."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 import pandas as pd
 
 from harvest.model.geography import Array, uses_degrees
 from harvest.model.instance import UNCUT, Instance
-from harvest.model.scenario import Scenario, day_of
+from harvest.model.scenario import Job, Scenario, day_of
 from harvest.reports.report import Report
 
 ACTIVITIES = ("Cutting", "Moving", "Waiting", "Closed", "Day off")
@@ -24,8 +24,8 @@ def move_days_before(instance: Instance, crew: int, start: int) -> Array:
     return np.flatnonzero(instance.works[crew, :start])[::-1][: instance.move_days[crew]]
 
 
-def day_by_day(report: Report) -> tuple[Array, Array]:
-    """By crew and day: the activity, and the stand it concerns or UNCUT."""
+def day_by_day(report: Report, schedule: Sequence[Job] | None = None) -> tuple[Array, Array]:
+    """By crew and day: the activity, and the stand it concerns or UNCUT. A legal `schedule` replaces the run's."""
     instance, scenario = report.instance, report.run.scenario
     activity, stand_at = np.where(instance.works, WAITING, DAY_OFF), np.full(instance.works.shape, UNCUT)
     for row in scenario.tables["closures"]:
@@ -33,7 +33,7 @@ def day_by_day(report: Report) -> tuple[Array, Array]:
             first, last = day_of(scenario, row["from"]), day_of(scenario, row["to"] or row["from"])
             activity[instance.crew_index[row["id"]], max(first, 0) : max(last + 1, 0)] = CLOSED
     previous_crew = None
-    for job in report.run.plan.schedule:
+    for job in report.run.plan.schedule if schedule is None else sorted(schedule, key=lambda j: (j.crew, j.start)):
         crew, stand, start = instance.crew_index[job.crew], instance.stand_index[job.stand], day_of(scenario, job.start)
         if crew == previous_crew:
             moving = move_days_before(instance, crew, start)
@@ -48,9 +48,9 @@ def day_by_day(report: Report) -> tuple[Array, Array]:
     return activity, stand_at
 
 
-def timeline(report: Report) -> pd.DataFrame:
+def timeline(report: Report, schedule: Sequence[Job] | None = None) -> pd.DataFrame:
     """Stretches of one activity, both ends included. Days off inside a stretch do not break it."""
-    instance, (activity, stand_at) = report.instance, day_by_day(report)
+    instance, (activity, stand_at) = report.instance, day_by_day(report, schedule)
     rows = list(_stretches(activity, stand_at))
     crew, kind, stand, first, last = np.array(rows, np.int64).reshape(-1, 5).T
     return pd.DataFrame(

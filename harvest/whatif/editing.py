@@ -3,12 +3,45 @@
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 
+from harvest.errors import refuse
+from harvest.model.instance import Instance
+from harvest.model.locks import locked_jobs
+from harvest.model.repair import repair
+from harvest.model.rules import as_given, job_fault, to_jobs
 from harvest.model.scenario import Job, Scenario
 
 
 def with_job(schedule: Sequence[Job], stand: str, job: Job | None) -> tuple[Job, ...]:
     """The schedule with this job for the stand, or with the stand left uncut."""
     return (*(other for other in schedule if other.stand != stand), *([job] if job else []))
+
+
+def with_room_for(instance: Instance, schedule: Sequence[Job], job: Job) -> tuple[Job, ...]:
+    """The job starts on just that day. Its crew's jobs in the way follow it, or are left out if they cannot."""
+    if fault := job_fault(instance, job):
+        raise refuse(fault)
+    wanted = as_given(instance, with_job(schedule, job.stand, job))
+    crew, stand = instance.crew_index[job.crew], instance.stand_index[job.stand]
+    day = latest = int(wanted.start[stand])
+    for other in (other for other in wanted.routes(len(instance.crews))[crew] if other != stand):
+        if instance.ready_after(crew, other, instance.cutting_days(crew, other, wanted.start[other])) > day:
+            wanted.start[other] = latest = max(int(wanted.start[other]), latest + 1)
+    fitted = to_jobs(instance, repair(instance, wanted, locked_jobs(instance)))
+    if job not in fitted:
+        raise refuse(f"{job.crew} cannot start {job.stand} on {job.start}: a locked job is in the way (rule 8)")
+    return fitted
+
+
+def changes_between(before: Sequence[Job], after: Sequence[Job]) -> list[str]:
+    old, new = ({job.stand: job for job in schedule} for schedule in (before, after))
+    return [
+        f"{stand}: {_placed(old.get(stand))} → {_placed(new.get(stand))}"
+        for stand in sorted({job.stand for job in set(before) ^ set(after)})
+    ]
+
+
+def _placed(job: Job | None) -> str:
+    return f"{job.crew} from {job.start.day} {job.start:%b %Y}" if job else "not cut"
 
 
 def with_locks(scenario: Scenario, schedule: Sequence[Job], stands: Collection[str], keep_dates: bool) -> Scenario:

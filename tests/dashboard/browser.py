@@ -6,12 +6,16 @@ import socket
 import subprocess
 from contextlib import contextmanager
 
+import pytest
 from playwright.sync_api import sync_playwright
 
 from tests.processes import start, wait_for
 
 CHROMIUM = os.environ.get("CHROMIUM") or next(
     filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
+)
+needs_chromium = pytest.mark.skipif(
+    not CHROMIUM and not os.environ.get("CI"), reason="needs Chromium on the PATH, or in CHROMIUM"
 )
 QUIET = [
     "--disable-background-networking",
@@ -39,8 +43,49 @@ def dashboard(db):
             page = playwright.chromium.launch(executable_path=CHROMIUM, args=QUIET).new_page(
                 viewport={"width": 1400, "height": 1000}
             )
-            page.set_default_timeout(60_000)
+            page.set_default_timeout(int(os.environ.get("BROWSER_SECONDS", 60)) * 1000)
             yield page, f"http://127.0.0.1:{port}", server
+            page.screenshot(path="last.png")
     finally:
         server.kill()
         server.wait()
+
+
+def settled(page):
+    """Wait until the script has stopped running, and has stayed so for longer than a grid waits to send its edits."""
+    quiet = 0
+    while quiet < 4:
+        page.wait_for_timeout(100)
+        quiet = (quiet + 1) * (page.get_by_test_id("stApp").get_attribute("data-test-script-state") == "notRunning")
+
+
+def visit(page, title):
+    page.get_by_test_id("stSidebarNav").get_by_role("link", name=title).click()
+    page.get_by_role("heading", name=title, exact=True).wait_for()
+
+
+def tab(page, name):
+    page.get_by_role("tab", name=name).click()
+    settled(page)
+
+
+def choose(page, label, option):
+    page.get_by_role("combobox", name=label, exact=True).click()
+    page.get_by_role("option", name=option, exact=True).click()
+    settled(page)
+
+
+def upload(page, files):
+    payloads = [{"name": name, "mimeType": "application/octet-stream", "buffer": data} for name, data in files.items()]
+    page.locator("input[type=file]").set_input_files(payloads)
+    settled(page)
+
+
+def paste(page, text):
+    """Into the first grid, from the first cell after the row number."""
+    page.context.grant_permissions(["clipboard-read", "clipboard-write"])
+    page.evaluate("text => navigator.clipboard.writeText(text)", text)
+    page.locator(".stDataFrame .dvn-scroller").first.click(position={"x": 120, "y": 50})
+    settled(page)
+    page.keyboard.press("Control+V")
+    settled(page)

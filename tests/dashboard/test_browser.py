@@ -1,24 +1,15 @@
-import os
 from pathlib import Path
 
 import openpyxl
 import psutil
-import pytest
 
 import harvest
 from harvest.store.store import Store
-from tests.dashboard.browser import CHROMIUM, dashboard
+from tests.dashboard.browser import dashboard, needs_chromium, visit
 from tests.forests import job, small
 from tests.processes import wait_for
 
-pytestmark = pytest.mark.skipif(
-    not CHROMIUM and not os.environ.get("CI"), reason="needs Chromium on the PATH, or in CHROMIUM"
-)
-
-
-def visit(page, title):
-    page.get_by_test_id("stSidebarNav").get_by_role("link", name=title).click()
-    page.get_by_role("heading", name=title, exact=True).wait_for()
+pytestmark = needs_chromium
 
 
 def metric(page, label, value):

@@ -8,6 +8,7 @@ from streamlit.testing.v1 import AppTest
 import dashboards
 import harvest
 from harvest import queueing
+from harvest.drafts.edits import Edits
 from harvest.running import carry_out
 from harvest.store.store import Store
 from tests.forests import day, job, need, small
@@ -44,7 +45,7 @@ class Page:
 
     def run(self):
         if self.tab:
-            self.app.session_state[f"{self.name} tab"] = self.tab
+            self.app.session_state[f"{self.name}_tab"] = self.tab
         self.app.run()
         assert not self.app.exception, self.app.exception[0].stack_trace
         return self
@@ -107,25 +108,18 @@ def test_scenarios_show_warnings_and_can_be_edited_and_saved():
     for table in ["scenario", *small().tables, "volumes"]:
         page.set("selectbox", "Table", table)
     for m3 in (-1, 300):
-        page.app.session_state["grid of ('saved', 1) volumes"] = {
-            "edited_rows": {0: {"m3": m3}},
-            "added_rows": [],
-            "deleted_rows": [],
-        }
+        Edits(Store(), "saved-1", small()).change("volumes", {0: {"m3": str(m3)}})
         page.click("Check and save")
-        assert ("volumes, row 1, column m3" in page.notices) == (m3 < 0)
+        assert ("volumes, row 2, column m3" in page.notices) == (m3 < 0)
     volumes = [small().tables["volumes"][0] | {"m3": 300}, small().tables["volumes"][1]]
     assert Store().saved_scenario(2) == small({"name": "small, edited"}, volumes=volumes)
 
 
-def test_run_start_name_and_delete():
+def test_run_start_and_annotate():
     Store().save_scenario(small())
     page = Page("run").click("Start the search")
     assert page.metrics["Best cost"] == f"{harvest.runs()[0].total_cost:,.0f} BRL"
-    page.widget("text_area", "Note").set_value("for Monday")
-    assert page.click("Save name and note").table()["Note"].tolist() == ["for Monday"]
-    page.click("Yes, delete")
-    assert harvest.runs() == []
+    assert page.set("text_area", "Note", "for Monday").table()["Note"].tolist() == ["for Monday"]
 
 
 def test_schedule_lists_jobs_and_uncut_stands(one_run):
@@ -207,7 +201,8 @@ def test_replan(one_run):
 
 def test_risk(one_run):
     page = Page("risk")
-    page.widget("number_input", "Days lost").set_value(100), page.widget("number_input", "Trials").set_value(2)
+    assert "is ambiguous" in page.set("text_input", "Trials", "1.000").notices
+    page.set("text_input", "Trials", "2").set("text_input", "Days lost", "100,0")
     assert page.click("Run the trials").metrics["Median cost"] == Page("risk").metrics["Median cost"] == "18,000 BRL"
 
 
@@ -220,7 +215,7 @@ def test_solver_lab():
     assert page.table(1).iloc[0].tolist()[:3] == ["A", "2 [4]", "5 [1]"]
     assert "Infeasible" in page.set("text_area", "A tableau", "2,,5\n,1,3\n4,4,").notices
     assert (
-        page.set("radio", "Problem", "Generate it").set("number_input", "Density", 1.0).table()["Real density (%)"][0]
+        page.set("radio", "Problem", "Generate it").set("text_input", "Density", "1").table()["Real density (%)"][0]
         == 100
     )
     batch = Page("lab", "A batch").set("text_area", "One experiment", "9,9,1,2\n9,9,0,3").click("Run the batch")

@@ -1,39 +1,16 @@
 import io
-import re
 import zipfile
 from pathlib import Path
 
 import openpyxl
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
 import harvest
 from harvest import InputError
-from harvest.exports.scenario_files import scenario_folder, scenario_workbook
-from harvest.files.scenarios import read_uploads
+from harvest.exports.scenario_files import scenario_workbook
 from harvest.model.instance import Instance
-from tests.forests import random_forest, small
-
-DEMAND = "client,product,from,to,m3_per_day,shortage_cost\n"
-
-
-def read(setting="", **files):
-    folder = scenario_folder(small())
-    folder["scenario.toml"] += setting.encode()
-    return read_uploads(
-        {
-            name: data
-            for name, data in (folder | {f"{n}.csv": t and t.encode() for n, t in files.items()}).items()
-            if data is not None
-        }
-    )
-
-
-def errors(**files):
-    with pytest.raises(InputError) as caught:
-        read(**files)
-    return str(caught.value)
+from tests.files.saving import DEMAND, errors, read
+from tests.forests import small
 
 
 def test_all_errors_come_together_with_file_row_column_and_value():
@@ -157,74 +134,3 @@ def test_places_that_hold_no_scenario():
     ):
         with pytest.raises(InputError, match=message):
             harvest.check(place)
-
-
-FOLDER, WORKBOOK = scenario_folder(random_forest(1, stands=4)), scenario_workbook(small())
-ODD = [
-    "",
-    "-1",
-    "0",
-    "1e999",
-    "nan",
-    "1e9",
-    "9999-12-31",
-    "0001-01-01",
-    "none",
-    "S0",
-    "C1",
-    "Total",
-    "=1",
-    '"',
-    ",",
-    "\n",
-    "\0",
-    "1.234",
-    "31/02/2027",
-    "Sun-",
-    "²",
-    "9" * 400,
-    "stand",
-    "[",
-    "{a=1}",
-]
-
-
-@settings(max_examples=400)
-@given(
-    st.lists(
-        st.tuples(st.sampled_from(sorted(FOLDER)), st.integers(0, 10**6), st.sampled_from(ODD) | st.text(max_size=4)),
-        min_size=1,
-        max_size=3,
-    )
-)
-def test_damaged_tables_give_a_scenario_or_an_input_error(damage):
-    files = dict(FOLDER)
-    for name, position, text in damage:
-        pieces = re.split(r"([,\n]| = )", files[name].decode())
-        pieces[position % len(pieces)] = text
-        files[name] = "".join(pieces).encode()
-    assert_read_or_refused(files)
-
-
-@given(st.integers(0, 10**6), st.integers(0, 10**6), st.binary(max_size=6))
-def test_damaged_workbooks_give_a_scenario_or_an_input_error(member, position, junk):
-    damaged = io.BytesIO()
-    with zipfile.ZipFile(io.BytesIO(WORKBOOK)) as source, zipfile.ZipFile(damaged, "w") as target:
-        for k, name in enumerate(source.namelist()):
-            data = source.read(name)
-            at = position % len(data)
-            target.writestr(name, data[:at] + junk + data[at + 3 :] if k == member % len(source.namelist()) else data)
-    assert_read_or_refused({"s.xlsx": damaged.getvalue()})
-    assert_read_or_refused(
-        {"s.xlsx": WORKBOOK[: position % len(WORKBOOK)] + junk + WORKBOOK[position % len(WORKBOOK) + len(junk) :]}
-    )
-
-
-def assert_read_or_refused(files):
-    try:
-        scenario = read_uploads(files)
-    except InputError as error:
-        assert error.findings and all(finding.message for finding in error.findings)
-    else:
-        harvest.check(scenario)
-        assert read_uploads(scenario_folder(scenario)) == scenario

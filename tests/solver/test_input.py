@@ -145,21 +145,24 @@ def test_ctrl_c_ends_a_solve_that_would_take_many_minutes():
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="sends a POSIX signal")
-def test_ctrl_c_at_any_moment_of_a_large_solve_is_a_keyboard_interrupt_and_no_crash():
-    code = """
-import os, signal, threading
+@pytest.mark.parametrize("size", [12, 600])
+@pytest.mark.parametrize("handler", ["signal.default_int_handler", "lambda *_: signal.default_int_handler(*_)"])
+def test_ctrl_c_at_any_moment_of_a_solve_is_a_keyboard_interrupt_and_no_crash(size, handler):
+    """An alarm stands in for the key: it lands at any instruction, where a thread would wait for the GIL."""
+    code = f"""
+import signal
 from transport_solver import generate, solve
-signal.signal(signal.SIGINT, signal.default_int_handler)
-problem = generate(600, 600, 0.5)
-cost = solve(*problem).cost
+signal.signal(signal.SIGALRM, handler := {handler})
+problem = generate({size}, {size}, 0.5)
+cost, _ = solve(*problem).cost, solve(*problem).density
 for k in range(150):
     try:
-        threading.Timer(0.003 + k * 1e-4, os.kill, (os.getpid(), signal.SIGINT)).start()
+        signal.setitimer(signal.ITIMER_REAL, 0.003 + k * 1e-4)
         while True:
-            solve(*problem)
+            solve(*problem).density
     except KeyboardInterrupt:
         pass
-print(solve(*problem).cost == cost, signal.getsignal(signal.SIGINT) is signal.default_int_handler)
+print(solve(*problem).cost == cost, signal.getsignal(signal.SIGALRM) is handler)
 """
     done = subprocess.run([sys.executable, "-c", code], env=ENVIRONMENT, capture_output=True, text=True, timeout=200)
     assert (done.returncode, done.stdout) == (0, "True True\n"), done.stderr

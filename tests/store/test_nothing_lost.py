@@ -3,9 +3,11 @@
 import os
 import shutil
 import signal
+import sqlite3
 import subprocess
 import sys
 import time
+from contextlib import closing
 from pathlib import Path
 
 import psutil
@@ -13,6 +15,7 @@ import pytest
 
 import harvest
 from harvest.store.store import Store
+from harvest.store.tables import APPLICATION_ID
 from tests.forests import job, small
 from tests.processes import finish, start, wait_for
 
@@ -149,3 +152,22 @@ def test_a_full_disk_harms_nothing_and_the_schedule_is_rescued():
     )
     assert code == 2 and "disk is full" in output and harvest.load_run(1, db="h.db").total_cost == 11_835
     assert len(harvest.evaluate("year", next(Path().glob("harvest-*/schedule.csv"))).plan.jobs) > 100
+
+
+def test_a_read_only_database_of_the_first_format_opens_and_can_be_written_once_it_is_mended():
+    prefix = ["setpriv", "--bounding-set=-dac_override"] if os.geteuid() == 0 else []
+    if prefix and not shutil.which("setpriv"):
+        pytest.skip("needs setpriv when run as root")
+    with closing(sqlite3.connect("h.db")) as connection:
+        dump = Path(__file__).with_name("format_0001.sql").read_text("utf-8")
+        connection.executescript(f"PRAGMA application_id = {APPLICATION_ID}; {dump}; PRAGMA journal_mode = WAL")
+    Path("h.db").chmod(0o444)
+    plan = ["plan", "month", "--generations", 0, "--workers", 1, "--db", "h.db"]
+    assert "11,835" in finish(start("runs", "--db", "h.db", prefix=prefix))[1]
+    assert "read-only" in finish(start(*plan, prefix=prefix))[1] and [path.name for path in Path().iterdir()] == [
+        "h.db"
+    ]
+    for side in ("h.db-shm", "h.db-wal"):  # as the first release left them
+        Path(side).touch(0o444)
+    Path("h.db").chmod(0o644)
+    assert finish(start(*plan, prefix=prefix))[0] == 0 and len(harvest.runs(db="h.db")) == 3

@@ -46,3 +46,23 @@ def test_a_cluster_gives_the_same_results_and_survives_a_killed_worker():
 
         hurt = harvest.plan("quarter", generations=4, on_progress=kill_one, **on_cluster)
         assert not victims and (hurt.status, hurt.plan.schedule) == ("finished", local.plan.schedule)
+
+
+def test_a_search_goes_on_here_when_the_scheduler_is_lost(caplog):
+    options = {
+        "dashboard_address": "127.0.0.1:0",
+        "scheduler_kwargs": {"dashboard": False},
+        "silence_logs": logging.CRITICAL,
+    }
+    with distributed.LocalCluster(n_workers=1, threads_per_worker=2, host="127.0.0.1", **options) as cluster:
+
+        def lose_it(_, progress):
+            if progress.generation == 1:
+                cluster.close()
+
+        hurt = harvest.plan("month", generations=4, on_progress=lose_it, scheduler=cluster.scheduler_address)
+    assert (hurt.status, hurt.plan.schedule) == (
+        "finished",
+        harvest.plan("month", generations=4, workers=2).plan.schedule,
+    )
+    assert "The Dask scheduler is lost" in caplog.text

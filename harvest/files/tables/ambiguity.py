@@ -117,5 +117,6 @@ def _taken(cell: OpenCell, choice: str) -> str:
     other, name = "comma" if choice == "point" else "point", f"decimal_in.{cell.spot.table}"
     return (
         f"is ambiguous, and was read as {cell.readings.values[choice]:g}, with a decimal {choice}; set "
-        f"{as_setting(name, other)} if {cell.readings.values[other]:g} is meant, or {as_setting(name, choice)} to confirm"
+        f"{as_setting(name, other)} if {cell.readings.values[other]:g} is meant, "
+        f"or {as_setting(name, choice)} to confirm"
     )

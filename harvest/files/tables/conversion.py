@@ -101,14 +101,14 @@ def _share_of_a_day(row: Row, period: str) -> float:
         raise _Lacking("none of the row's weekdays falls between its dates")
     if period == "period":
         return 1 / count
-    months = _months(last, 1) - _months(first, 0)
+    months = 12 * (last.year - first.year) + _months(last, 1) - _months(first, 0)
     if not _whole_months(row):  # then the days that are left out would have had their share
         count = ((last - first).days + 1) * len(weekdays) / 7
     return months / (12 if period == "year" else 1) / count
 
 
 def _months(day: date, through: int) -> float:
-    return 12 * day.year + day.month + (day.day - 1 + through) / calendar.monthrange(day.year, day.month)[1]
+    return day.month + (day.day - 1 + through) / calendar.monthrange(day.year, day.month)[1]
 
 
 def _whole_months(row: Mapping[str, object]) -> bool:

@@ -9,14 +9,14 @@ from harvest.files.ledger import Ledger
 from harvest.files.tables.grid import Field, Grid, Heading, cell_at
 from harvest.files.words.headings import FIRM, LOOSE, OWN_NAME, Meaning, meaning_of
 from harvest.files.words.units import own_unit
-from harvest.files.words.vocabulary import BRACKETS, nearest_column, plain
-from harvest.model.schema import SETTINGS, Table
+from harvest.files.words.vocabulary import BRACKETS, column_named, nearest_column, plain
+from harvest.model.schema import SETTINGS, TABLES, Table
 
 SURELY_MISSPELT, PERHAPS_MISSPELT = 0.8, 0.7
 MOST_NAMES_COMPARED = 100
 
 
-def named_fields(grid: Grid, table: Table, ledger: Ledger, among: Collection[str] | None = None) -> list[Field]:
+def named_fields(grid: Grid, table: Table, among: Collection[str] | None = None) -> list[Field]:
     """The free headings that name the table's columns, or those `among` them. `take` marks one as used."""
     rivals: dict[str, list[tuple[Heading, Meaning]]] = defaultdict(list)
     for heading in (heading for heading in grid.headings if heading.is_free):
@@ -32,7 +32,7 @@ def named_fields(grid: Grid, table: Table, ledger: Ledger, among: Collection[str
                 if not redundant or not grid.sample(heading):
                     other.doubt = f'it may be {name}, which was read from "{heading.text}"'
             elif meaning.firmness < LOOSE or meaning.column.required:
-                ledger.error(f'"{heading.text}" and "{other.text}" both mean {name}; keep one', grid.label, grid.number)
+                grid.clashes.append((heading, other, name))
             else:
                 heading.doubt = other.doubt = f'both "{heading.text}" and "{other.text}" may be {name}'
         if not heading.doubt:
@@ -61,6 +61,8 @@ def misspelt_fields(grid: Grid, table: Table, absent: set[str], ledger: Ledger) 
     """They are errors, and are read all the same so that the errors below them are listed too."""
     fields = []
     for heading in [h for h in grid.headings if h.is_free and h.text and not h.doubt][:MOST_NAMES_COMPARED]:
+        if heading.chosen or any(column_named(other, heading.text) for other in TABLES.values() if other is not table):
+            continue  # such as cost_per_day in crews, which is no misspelling of idle_cost_per_day
         meant, sure = near_miss(table, heading.text, absent)
         if sure:
             ledger.error(misspelling(table, heading.text, meant), grid.label, grid.number)

@@ -55,6 +55,7 @@ class Grid:
     body: list[Cells]
     fields: list[Field] = field(default_factory=list)
     guests: list[Field] = field(default_factory=list)  # columns of other tables that this sheet holds
+    clashes: list[tuple[Heading, Heading, str]] = field(default_factory=list)  # two headings for one column
     span: str | None = None  # week or month, where a row of demand is named by its period
 
     @property

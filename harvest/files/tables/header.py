@@ -31,8 +31,8 @@ def cut_up(sheet: Sheet, table: Table, choices: Choices) -> Grid:
     width = max(len(lower), len(upper))
     if sheet.style == "typed":  # in a text file, cells past the header are an error
         width = max((len(cells) for _, cells in body if not all(map(is_blank, cells[width:]))), default=width)
-    pairs = zip_longest(range(width), upper, lower, fillvalue="")
-    headings = [_heading(*pair) for pair in pairs]
+    pairs = zip_longest(upper, lower + [""] * (width - len(lower)), fillvalue="")
+    headings = [_heading(place, *pair) for place, pair in enumerate(pairs)]
     seen: set[str] = set()
     for heading in headings:
         if heading.text in seen:
@@ -66,7 +66,8 @@ def _goes_on_below(sheet: Sheet, at: int, table: Table) -> bool:
         return False
     pairs = list(zip_longest(_texts(sheet.rows[at][1]), _texts(sheet.rows[at + 1][1]), fillvalue=""))
     meanings = [meaning_of(table, upper) for upper, _ in pairs]
-    ids = [pair for pair, meaning in zip(pairs, meanings, strict=True) if meaning and meaning.column.kind == "id"]
+    kinds = [meaning and meaning.column.kind for meaning in meanings]
+    ids = [pair for pair, kind in zip(pairs, kinds, strict=True) if kind == ("id" if "id" in kinds else "date")]
     own = [(upper, lower) for upper, lower in pairs if lower and lower != upper]
     if not ids or not own or any(lower not in ("", "-", upper) for upper, lower in ids):
         return False

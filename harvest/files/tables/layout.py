@@ -11,7 +11,7 @@ from harvest.files.tables.grid import Field, Grid, Heading, cell_at
 from harvest.files.tables.header import cut_up, name_of
 from harvest.files.tables.reader import ReadTable, TableReader
 from harvest.files.tables.rows import keep_data_rows
-from harvest.files.tables.wide import name_periods_down, spread_fields, ticked_weekdays
+from harvest.files.tables.wide import headed_by_ids, name_periods_down, spread_fields, ticked_weekdays
 from harvest.files.words.headings import OWN_NAME, Meaning
 from harvest.files.words.units import own_unit
 from harvest.model.schema import Table
@@ -20,7 +20,7 @@ from harvest.model.schema import Table
 def named_grid(reader: TableReader, sheet: Sheet, table: Table) -> Grid:
     """With the fields that the headings name by themselves."""
     grid = cut_up(sheet, table, reader.choices)
-    grid.fields = named_fields(grid, table, reader.ledger)
+    grid.fields = named_fields(grid, table)
     return grid
 
 
@@ -33,6 +33,8 @@ def read_grid(
         if table.required:
             ledger.error("is empty; expected at least a header", grid.label)
         return None if table.required else ReadTable(label=grid.label)
+    ids = headed_by_ids(grid, table, known)
+    grid.fields = [field for field in grid.fields if field.heading not in ids]
     if spread := spread_fields(grid, table, [field.name for field in grid.fields], known, reader.choices, ledger):
         used, values = {field.heading for field in spread}, {field.name for field in spread}
         grid.fields = [
@@ -59,7 +61,7 @@ def read_grid(
 def guest_fields(reader: TableReader, host: Grid, table: Table) -> list[Field]:
     """The fields of another table that a sheet holds besides its own, such as volumes in stands; or none."""
     keys = [field for field in host.fields if field.meaning.column.kind == "id" and field.name in table.key]
-    own = named_fields(host, table, reader.ledger, set(table.names) - {field.name for field in keys})
+    own = named_fields(host, table, set(table.names) - {field.name for field in keys})
     given = [field.name for field in (*keys, *own) if field.meaning.column.kind == "id"]
     spread = spread_fields(host, table, given, reader.known, reader.choices, reader.ledger)
     values = spread or [field for field in own if field.meaning.column.kind != "id"]
@@ -100,6 +102,12 @@ def _only_product(reader: TableReader, table: Table, given: bool) -> dict[str, A
 
 
 def _is_usable(reader: TableReader, grid: Grid, table: Table, fields: list[Field], absent: set[str]) -> bool:
+    while grid.clashes:
+        first, second, name = grid.clashes.pop()
+        if not second.taken_as:  # as it is in a wide table, under Volume (pine) and Volume (oak)
+            reader.ledger.error(
+                f'"{first.text}" and "{second.text}" both mean {name}; keep one', grid.label, grid.number
+            )
     misfits = [field for field in fields if field.meaning.misfit]
     for field in misfits[:5]:
         heading, unit = field.heading, own_unit(field.meaning.column)

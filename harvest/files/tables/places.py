@@ -2,11 +2,11 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from harvest.files.cells.readings import Readings
-from harvest.files.cells.values import as_text
+from harvest.files.cells.values import as_text, is_placeholder
 from harvest.files.ledger import Ledger
 from harvest.files.sheet import BadCell, is_blank
 from harvest.files.tables.grid import Field, Grid, cell_at
@@ -84,8 +84,7 @@ def _split_pairs(grid: Grid) -> None:
             lon_first = bool(re.search("lo?ng?.*lat", key(name)))
             for side, axis in enumerate(GLOBE[::-1] if lon_first else GLOBE):
                 meaning = Meaning(TABLES["stands"].column(axis), LOOSE)
-                field = Field(heading, meaning, cell_at(heading.place))
-                grid.fields.append(replace(field, pick=lambda cells, f=field, k=side: _half(f.pick(cells), k)))
+                grid.fields.append(Field(heading, meaning, partial(_half, heading.place, side)))
             return
 
 
@@ -98,8 +97,8 @@ def _halves(cell: Any) -> list[str] | None:
     return None
 
 
-def _half(cell: Any, side: int) -> Any:
-    if is_blank(cell):
+def _half(place: int, side: int, cells: list[Any]) -> Any:
+    if is_blank(cell := cell_at(place)(cells)) or is_placeholder(cell):
         return None
     halves = _halves(cell)
     return (

@@ -16,9 +16,11 @@ from harvest.files.sheet import Percent, is_blank
 from harvest.files.tables.ambiguity import Ambiguity, OpenCell, Spot
 from harvest.files.tables.fields import hemisphere
 from harvest.files.tables.grid import Field, Grid
+from harvest.files.tables.rows import TOTAL_WORD
 from harvest.files.tables.wide import Known
 from harvest.files.words.headings import NUMBER_KINDS, with_unit
 from harvest.files.words.units import bracketed
+from harvest.files.words.vocabulary import plain
 from harvest.model.scenario import Origin, Row
 from harvest.model.schema import Column, Table
 
@@ -47,7 +49,7 @@ class Unconverted:
 
     grid: Grid
     field: Field
-    rows: list[tuple[int, Row]] = field(default_factory=list)
+    rows: list[tuple[int, Row]]
 
 
 class TableReader:
@@ -66,7 +68,9 @@ class TableReader:
         for own in (own for own in fields if own.keys):
             groups[own.keys].append(own)
         notes = [h for h in grid.headings if not h.taken_as and h.text and h.text not in table.names]
-        defaults = {column.name: column.default for column in table.columns if not column.required} | dict(filled)
+        notes = [heading for heading in notes if not (groups and TOTAL_WORD.search(plain(heading.text)))]
+        given = {own.name for own in common} | {name for keys in groups for name, _ in keys} | set(filled)
+        defaults = {c.name: filled.get(c.name, c.default) for c in table.columns if not c.required or c.name in given}
         result, errors, width = ReadTable(label=grid.label), len(self.ledger.errors), len(grid.headings)
         for number, cells in progress.counted(grid.body, f"Reading {grid.label}"):
             if len(self.ledger.errors) - errors > MOST_ERRORS_IN_A_TABLE:
@@ -92,9 +96,9 @@ class TableReader:
 
     def read_into(self, row: Row, spot: Spot, cell: Any, number: int) -> None:
         column = spot.column
-        row.pop(column.name, None)
         if is_blank(cell):
             if column.required:
+                row.pop(column.name, None)
                 self.ledger.error(f"is blank; expected {_wanted(column)}", spot.sheet.label, number, column.name)
             else:
                 row[column.name] = column.default
@@ -103,6 +107,7 @@ class TableReader:
             value = _value(cell, spot)
             if isinstance(value, Readings):
                 if len(value.values) > 1:
+                    row.pop(column.name, None)
                     self.ambiguity.open.append(OpenCell(spot, number, as_text(cell), value, row))
                     return
                 ((choice, only),) = value.values.items()
@@ -110,12 +115,13 @@ class TableReader:
                 value = only
             row[column.name] = within_range(value, column)
         except Unreadable as fault:
+            row.pop(column.name, None)
             self.ledger.errors.append(Finding(str(fault), spot.sheet.label, number, column.name, as_text(cell)))
 
     def spot(self, grid: Grid, own: Field) -> Spot:
         column = own.meaning.column
         if not own.meaning.conversion.is_none or (column.kind == "degrees" and hemisphere(own.heading) < 0):
-            self.unconverted[own] = Unconverted(grid, own)
+            self.unconverted[own] = Unconverted(grid, own, [])
             if column.kind != "degrees":  # its range is checked once it is converted
                 kind: Any = "km" if column.kind == "km" else "number"
                 column = replace(column, kind=kind, least=-1e30 if column.least < 0 else 0, most=1e30)

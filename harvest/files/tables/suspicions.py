@@ -23,21 +23,11 @@ MOST_COLUMNS_QUESTIONED = 30
 NEAR_DAYS = 400
 DESCRIBED = ("stands", "clients", "stock", "schedule", "cutting")  # their other columns of numbers mostly just describe
 _NUMBER = Column("number", "number", "", "", least=-1e30, most=1e30)
-_STATUS = {"status", "situacao", "estado", "active", "ativo", "ativa", "activo", "activa", "include", "incluir", "enabled",
-           "exclude", "excluir", "cancelled", "cancelado", "available", "disponivel", "disponible", "liberado", "usar"}  # fmt: skip
-_UNIT_HEADINGS = {
-    "unit",
-    "units",
-    "uom",
-    "unidade",
-    "unidad",
-    "un",
-    "um",
-    "und",
-    "unid",
-    "unidademedida",
-    "unidadmedida",
-}
+_STATUS = set(
+    "status situacao estado active ativo ativa activo activa include incluir enabled exclude excluir cancelled "
+    "cancelado available disponivel disponible liberado usar".split()
+)
+_UNIT_HEADINGS = set("unit units uom unidade unidad un um und unid unidademedida unidadmedida".split())
 _PLACES = {"x_km", "y_km", "lat", "lon"}
 _CODES = {"R$": "BRL", "REAIS": "BRL", "US$": "USD", "€": "EUR", "£": "GBP"}
 
@@ -185,11 +175,13 @@ def _doubt_about(grid: Grid, field: Field, currency: str) -> str | None:
     if heading.chosen and not meaning.unknown:
         return None
     if meaning.unknown and own:
-        return f'"{heading.text}" was read in {own}, as "{" ".join(meaning.unknown)}" is no unit that is known; set {confirm}'
+        words = " ".join(meaning.unknown)
+        return f'"{heading.text}" was read in {own}, as "{words}" is no unit that is known; set {confirm}'
     if meaning.conversion.unstated and field.name == "m3_per_day" and grid.table == "demand" and not field.keys:
         if (meaning.unit or meaning.vague) and grid.has("to"):
             total = as_setting(name, "m3_per_day (m³/period)")
-            return f'"{heading.text}" was read as m³ a day; set {confirm} to confirm, or {total} for each row\'s total'
+            advice = f"set {confirm} to confirm, or {total} for each row's total"
+            return f'"{heading.text}" was read as m³ a day; {advice}'
     elif meaning.vague and (meaning.conversion.unstated or not meaning.unit):
         return f'"{heading.text}" was taken for {field.name}, in {own}; set {confirm} to confirm'
     merged = any(place == heading.place and number > grid.number + 1 for number, place in grid.sheet.merged)

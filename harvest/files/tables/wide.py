@@ -84,6 +84,15 @@ def spread_fields(
     return [own for own in fields if len(own.keys) == most]
 
 
+def headed_by_ids(grid: Grid, table: Table, known: Known) -> list[Heading]:
+    """In a matrix of stands, A is a stand and not the Spanish for `to`."""
+    for kind in SPREADS.get(table.name, ("", ()))[1]:
+        ids = known.ids_for(table.column(kind))
+        if len(found := [h for h in grid.headings if h.text in ids and h.text not in table.names]) > 1:
+            return found
+    return []
+
+
 def ticked_weekdays(grid: Grid, table: Table) -> Field | None:
     """A column for each day of the week, with a mark where there is work."""
     column = next((column for column in table.columns if column.kind == "weekdays"), None)
@@ -160,11 +169,12 @@ def _value_meaning(
     table: Table, value: str, text: str, common: Unit | None, title: Unit, guest: bool
 ) -> Meaning | None:
     """What a heading says once its keys are taken out. In another table's sheet, a distance must say that it is one."""
+    text = re.sub(r"(?i)\b(to|até|hasta|para)\b", " ", text)
     outside, unit, unknown = bracketed(text)
     rest, loose_unit = split_unit(tokens(outside))
     meaning = meaning_of(table, text.strip())
     if not meaning or meaning.column.kind not in NUMBER_KINDS:
-        if ideas(rest) - {"to", "week", "month", "date"} or (guest and value == "km"):
+        if ideas(rest) - {"week", "month", "date"} or (guest and value == "km"):
             return None
         meaning = Meaning(table.column(value), FIRM)
     if meaning.firmness < FIRM and not common:

@@ -7,7 +7,7 @@ import re
 from collections.abc import Iterable
 from functools import cache
 
-from harvest.files.words.vocabulary import key, plain
+from harvest.files.words.vocabulary import plain
 from harvest.model.schema import Table
 
 _IDEAS = {
@@ -220,7 +220,7 @@ def columns_meant(table: Table, words: Iterable[str]) -> list[tuple[str, int, bo
 
 
 def table_meant(name: str) -> str | None:
-    found = ideas_in(name) if key(name) else None
+    found = ideas_in(name)
     return next((table for table, phrases in _TABLES.items() if found in map(ideas_in, phrases.split(","))), None)
 
 

@@ -59,9 +59,10 @@ _SCALES = {"k": 1e3} | dict.fromkeys(("mil", "thousand", "thousands", "milhar", 
 _SCALES |= dict.fromkeys(("million", "millions", "milhao", "milhoes", "millon", "millones"), 1e6)
 _ONLY_AFTER_PER = {"shift", "turno", "period", "periodo", "sem", "he", "mo", "trip", "viagem", "viaje"}
 _PER = {"/", "per", "por", "each", "cada"}
-_HARMLESS = {"de", "of", "in", "em", "en", "a", "x", "sc", "cc", "ssc", "scc", "sub", "sob", "ub", "ob", "solid", "solido",
-             "solidos", "com", "sem", "con", "sin", "casca", "corteza", "total", "decimal", "decimais", "decimales",
-             "wgs84", "wgs", "utm", "sirgas", "corridos", "calendar", "working", "uteis", "habiles", "move", "job"}  # fmt: skip
+_HARMLESS = set(
+    "de of in em en a sc cc ssc scc sub sob ub ob solid solido solidos com sem con sin casca corteza total decimal "
+    "decimais decimales wgs84 wgs utm sirgas corridos calendar working uteis habiles move job".split()
+)
 _TOKEN = re.compile(r"(?<![a-z])(?:r|us|u)\$|[$€£%/°]|\d+(?:[.,]\d+)*|m3[a-z]*|(?:k?m|ft|dam)[23](?!\d)|wgs84|[a-z]+")
 _SPELLINGS = (
     (r"\^(?=[23])", ""),
@@ -150,6 +151,7 @@ def bracketed(heading: str) -> tuple[str, Unit, list[str]]:
     rest, unit = split_unit(tokens(inside))
     if re.match(r"[(\[]\s*[x×]?\s*\d[\d.,]*\s+[^\d\s]", inside) and unit.measures:  # as in (0.7 m³)
         rest, unit = split_unit(tokens(inside), numbers_scale=True)
+    rest = [word for word in rest if word != "x" or unit.scale == 1]  # as in x 1000
     unknown = [word for word in rest if word not in _HARMLESS and not re.fullmatch(r"(19|20)\d\d", word)]
     return re.sub(BRACKETS, " ", heading[:200]), unit, unknown
 

@@ -1,0 +1,97 @@
+"""Which scenario a page is about. What is planned is always what is shown: with its unsaved upload or edits."""
+
+from dataclasses import dataclass
+
+import streamlit as st
+
+from dashboards import session, widgets
+from harvest import api
+from harvest.drafts.edits import Edits
+from harvest.drafts.uploads import Outcome, Upload
+from harvest.errors import InputError
+from harvest.examples import EXAMPLES, example_path
+from harvest.files import progress
+from harvest.model.scenario import Scenario
+
+UPLOAD = "upload"
+
+
+@dataclass(frozen=True)
+class Chosen:
+    key: str  # upload, saved-3, example-month or run-7; it is in the page's address too
+
+    @property
+    def saved(self) -> int | None:
+        return int(self.key[6:]) if self.key.startswith("saved-") else None
+
+    def base(self) -> Scenario:
+        """Without the edits. Raises InputError for an upload that has errors."""
+        if self.key != UPLOAD:
+            return _stored(str(session.store().path), self.key)
+        outcome = reading_of(Upload(session.store()))
+        if outcome.scenario is None:
+            raise InputError(outcome.errors)
+        return outcome.scenario
+
+    def edits(self) -> Edits:
+        return Edits(session.store(), self.key, self.base())
+
+    def has_edits(self) -> bool:
+        return self.key != UPLOAD and bool(self.edits())
+
+    def scenario(self) -> Scenario:
+        return self.edits().result()
+
+    def save(self, name: str | None = None) -> "Chosen":
+        """Make a saved scenario of what is unsaved, and choose it."""
+        if self.key == UPLOAD:
+            number = Upload(session.store()).save(self.base())
+        elif edits := self.edits():
+            number = session.store().save_scenario(edits.result(name))
+            edits.discard()
+        else:
+            return self
+        open_next(f"saved-{number}")
+        return Chosen(f"saved-{number}")
+
+
+def open_next(key: str) -> None:
+    st.session_state["scenario_to_open"] = key
+
+
+def choose() -> Chosen:
+    store = session.store()
+    upload = Upload(store)
+    names = {UPLOAD: f"{', '.join(upload.arrivals)[:80]} (uploaded, not saved yet)"} if upload.is_unsaved else {}
+    names |= {f"saved-{k}": f"{name} (saved {k})" for k, name in reversed(store.scenario_names().items())}
+    names |= {f"example-{name}": f"{name} (example: {about})" for name, about in EXAMPLES.items()}
+    names |= {f"run-{run.id}": f"{run.scenario_name} (as in run {run.id})" for run in reversed(store.runs())}
+    wanted = st.session_state.pop("scenario_to_open", None) or session.followed("scenario")
+    if wanted and wanted not in (*names, UPLOAD):
+        widgets.notice("The scenario that was asked for has been deleted; another is shown.", "warning")
+    st.session_state["scenario"] = wanted if wanted in names else next(iter(names))
+    key = st.selectbox("Scenario", names, format_func=names.__getitem__, key="scenario", persist_state="session")
+    session.put_in_address("scenario", key)
+    if upload.is_unsaved and key != UPLOAD:
+        widgets.notice(
+            "Your uploaded files are not saved yet, and are no part of this scenario. They are first in the list."
+        )
+    return Chosen(key)
+
+
+def reading_of(upload: Upload) -> Outcome:
+    """Read once for each version, with progress if that takes long."""
+    if st.session_state.get("reading", ("",))[0] != upload.version:
+        step = st.empty()
+        with st.spinner("Reading your files...", show_time=True), progress.reported_to(widgets.slow_steps(step)):
+            st.session_state["reading"] = upload.version, upload.read()
+        step.empty()
+    return st.session_state["reading"][1]
+
+
+@st.cache_resource(max_entries=8, show_spinner="Opening the scenario...")
+def _stored(path: str, key: str) -> Scenario:
+    kind, _, which = key.partition("-")
+    if kind == "example":
+        return api.load_scenario(example_path(which))
+    return (session.store().saved_scenario if kind == "saved" else session.store().scenario_of)(int(which))

@@ -1,0 +1,200 @@
+"""Upload a scenario's files, and say what a sheet or a column is."""
+
+from collections.abc import Callable, Mapping
+from functools import partial
+from typing import Any
+
+import streamlit as st
+
+from dashboards import account_view, scenario_choice, session, widgets
+from harvest import api
+from harvest.drafts.uploads import Outcome, Upload
+from harvest.files.choices import EVERY_SPREAD_COLUMN, NOTE, UNUSED, as_setting
+from harvest.files.options import columns_for, units_for
+from harvest.files.sources import SUFFIXES
+from harvest.model.account import ColumnRead, TableRead
+from harvest.model.schema import READING_SETTINGS, SETTINGS, TABLES
+from harvest.reports.labels import with_currency
+
+MOST_ROWS_OF_CHOICES = 60
+
+
+def show_upload(save: Callable[[], None]) -> None:
+    upload = Upload(session.store())
+    st.write("One workbook, one zip, or a file for each table. A mended file takes the place of the one before it.")
+    widgets.file_drop("Scenario files", SUFFIXES, partial(_add, upload), several=True)
+    if replaced := st.session_state.pop("replaced", None):
+        widgets.notice(f"The new upload takes the place of {', '.join(replaced)}.")
+    if not upload.arrivals:
+        return
+    with st.container(horizontal=True):
+        for name in upload.arrivals:
+            label = widgets.escaped(name)
+            st.button(label, f"remove {name}", "Remove this file", upload.remove, (name,), icon=":material/close:")
+    outcome = scenario_choice.reading_of(upload)
+    _verdict(upload, outcome, save)
+    st.subheader("Say what is what")
+    _earlier_choices(upload)
+    views = {
+        "Columns and units": lambda: _columns(upload, outcome),
+        "Sheets and files": lambda: _sheets(upload, outcome),
+        "Settings": lambda: _settings(upload, outcome),
+    }
+    widgets.tabs("choices", views)
+    _own_choices(upload)
+    if outcome.account.tables:
+        account_view.show_unused(outcome.account)
+
+
+def _add(upload: Upload, files: Mapping[str, bytes]) -> None:
+    st.session_state["replaced"] = upload.add(files)
+    scenario_choice.open_next(scenario_choice.UPLOAD)
+
+
+def _choose(upload: Upload, setting: str, key: str, written: Callable[[Any], str | None] = lambda said: said) -> None:
+    upload.choose(setting, written(st.session_state[key]))
+    scenario_choice.open_next(scenario_choice.UPLOAD)
+
+
+def _verdict(upload: Upload, outcome: Outcome, save: Callable[[], None]) -> None:
+    if not (scenario := outcome.scenario):
+        widgets.show_findings(outcome.errors, "error")
+        return
+    state = "" if upload.is_unsaved else f" It is saved as scenario {upload.saved_as}."
+    stands = len(scenario.tables["stands"])
+    widgets.notice(f"{scenario.name}: {stands:,} stands over {scenario.days} days, with no errors.{state}", "good")
+    widgets.show_findings(api.check(scenario), "warning")
+    account_view.show_totals(api.account(scenario))
+    if upload.is_unsaved and st.button("Save this scenario", type="primary"):
+        save()
+
+
+def _earlier_choices(upload: Upload) -> None:
+    if names := dict(reversed(session.store().scenario_names().items())):
+        st.columns(2)[0].selectbox(
+            "Read these files like those of",
+            names,
+            list(names).index(upload.like) if upload.like in names else None,
+            lambda number: f"{names[number]} (saved {number})",
+            key=(key := f"like {upload.version}"),
+            placeholder="No earlier scenario",
+            on_change=lambda: upload.read_like(st.session_state[key]),
+        )
+    if remembered := upload.remembered():
+        lines = (as_setting(name, value) for name, value in remembered.items())
+        widgets.notice("\n".join(["These choices come from it:", *lines]))
+
+
+def _own_choices(upload: Upload) -> None:
+    if upload.chosen:
+        st.caption("Your choices are saved with the scenario. They can also be written in its settings, like this:")
+        st.code("\n".join(as_setting(name, value) for name, value in upload.chosen.items()), "toml")
+
+
+def _columns(upload: Upload, outcome: Outcome) -> None:
+    tables = {table.table: table for table in outcome.account.tables if table.columns}
+    if not tables:
+        widgets.notice("No table has been found yet. Say which is which under Sheets and files.")
+        return
+    findings = outcome.errors or (outcome.scenario._remarks if outcome.scenario else ())
+    doubted = [name for name, table in tables.items() if any(finding.file == table.source for finding in findings)]
+    if st.session_state.get("columns of") not in tables:
+        st.session_state["columns of"] = (doubted or list(tables))[0]
+    titles = {name: f"{widgets.table_title(name)}, from {table.source}" for name, table in tables.items()}
+    table = tables[st.columns(2)[0].selectbox("Table", titles, format_func=titles.__getitem__, key="columns of")]
+    spread = [column for column in table.columns if ", for " in column.taken_as]
+    if spread:
+        whole = ColumnRead(EVERY_SPREAD_COLUMN, spread[0].taken_as.partition(",")[0], spread[0].unit, "", "")
+        left, _, right = st.columns([3, 3, 2], vertical_alignment="center")
+        with left:
+            widgets.notice(f'The unit of all {len(spread)} columns from "{spread[0].heading}" on', "quiet")
+        _unit(upload, table, whole, right, lambda unit: unit)
+    for column in sorted(table.columns, key=lambda column: column in spread)[:MOST_ROWS_OF_CHOICES]:
+        _column(upload, table, column)
+
+
+def _column(upload: Upload, table: TableRead, column: ColumnRead) -> None:
+    setting, key = f"columns.{table.table}.{column.heading}", f"column {upload.version} {table.table} {column.heading}"
+    options = {NOTE: "Not used"} | columns_for(table.table)
+    now = column.taken_as.partition(" in ")[0] if ", for " not in column.taken_as else column.taken_as
+    options.setdefault(now or NOTE, now)
+    left, middle, right = st.columns([3, 3, 2], vertical_alignment="center")
+    with left:
+        widgets.facts({column.heading: "; ".join(filter(None, (column.example, column.remark)))})
+    middle.selectbox(
+        widgets.escaped(f"What {column.heading} is"),
+        options,
+        list(options).index(now or NOTE),
+        options.__getitem__,
+        key=key,
+        label_visibility="collapsed",
+        on_change=_choose,
+        args=(upload, setting, key),
+    )
+    if not now and upload.chosen.get(setting) != NOTE and column.example:
+        right.button("It is only a note", f"note {key}", on_click=upload.choose, args=(setting, NOTE), type="tertiary")
+    _unit(upload, table, column, right, lambda unit: f"{now} ({unit})" if unit else now)
+
+
+def _unit(
+    upload: Upload, table: TableRead, column: ColumnRead, place: Any, written: Callable[[Any], str | None]
+) -> None:
+    if units := units_for(table.table, column.taken_as.partition(" in ")[0]):
+        key = f"unit {upload.version} {table.table} {column.heading}"
+        place.selectbox(
+            widgets.escaped(f"Unit of {column.heading}"),
+            dict.fromkeys([column.unit, *units]),
+            key=key,
+            label_visibility="collapsed",
+            accept_new_options=True,
+            on_change=_choose,
+            args=(upload, f"columns.{table.table}.{column.heading}", key, written),
+        )
+
+
+def _sheets(upload: Upload, outcome: Outcome) -> None:
+    sheets = [(table.sheet, table.source, table.table) for table in outcome.account.tables if table.sheet]
+    sheets = [(item.sheet, item.source, UNUSED) for item in outcome.account.unused if item.sheet] + sheets
+    options = {UNUSED: "Not used"} | {name: widgets.table_title(name) for name in ("scenario", *TABLES)}
+    for sheet, source, now in sheets[:MOST_ROWS_OF_CHOICES]:
+        left, middle, right = st.columns([3, 3, 2], vertical_alignment="center")
+        with left:
+            widgets.notice(source, "quiet")
+        setting, key = f"sheets.{sheet}", f"sheet {upload.version} {source}"
+        middle.selectbox(
+            widgets.escaped(f"What {sheet} is"),
+            options,
+            list(options).index(now),
+            options.__getitem__,
+            key=key,
+            label_visibility="collapsed",
+            on_change=_choose,
+            args=(upload, setting, key),
+        )
+        if upload.chosen.get(setting) != now:
+            right.button(
+                "That is right", f"confirm {key}", on_click=upload.choose, args=(setting, now), type="tertiary"
+            )
+
+
+def _settings(upload: Upload, outcome: Outcome) -> None:
+    st.caption("What you give here comes before what the files say. In grey is what they do say.")
+    tables = outcome.account.tables
+    read = {
+        column.taken_as: column.example for table in tables if table.table == "scenario" for column in table.columns
+    }
+    fields = [(c.name, with_currency(c.label, ""), c.note, c.choices) for c in SETTINGS.columns]
+    names = [table.table for table in tables if table.table != "scenario"]
+    cited = [name for name in names if f"decimal_in.{name}" in str(outcome.scenario and outcome.scenario._remarks)]
+    for name in cited + [name for name in names if f"decimal_in.{name}" in upload.chosen]:
+        fields.append((f"decimal_in.{name}", f"Decimal mark in {name}", "", SETTINGS.column("decimal").choices))
+    for k, (name, label, note, choices) in enumerate(dict.fromkeys(fields)):
+        if k % 4 == 0:
+            places = st.columns(4)
+        key, said = f"setting {upload.version} {name}", upload.chosen.get(name)
+        about: dict[str, Any] = {"key": key, "help": note, "on_change": _choose, "args": (upload, name, key)}
+        about["placeholder"] = read.get(name, "Worked out" if name in READING_SETTINGS[:3] else "")
+        if choices:
+            places[k % 4].selectbox(label, choices, choices.index(said) if said in choices else None, **about)
+        else:
+            places[k % 4].text_input(label, said or "", **about)
