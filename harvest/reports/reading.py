@@ -40,4 +40,7 @@ def column_lines(table: TableRead) -> list[str]:
 
 
 def unused_rows(account: Account) -> Rows:
-    return [(item.kind, item.source, item.name, item.reason) for item in account.unused]
+    return [
+        (item.kind, item.source, item.name, item.reason)
+        for item in sorted(account.unused, key=lambda item: item.source)
+    ]

@@ -17,6 +17,7 @@ CHROMIUM = os.environ.get("CHROMIUM") or next(
 needs_chromium = pytest.mark.skipif(
     not CHROMIUM and not os.environ.get("CI"), reason="needs Chromium on the PATH, or in CHROMIUM"
 )
+CLICK_MS = 80  # as long as a hand holds the button
 QUIET = [
     "--disable-background-networking",
     "--disable-component-update",
@@ -60,7 +61,7 @@ def settled(page):
 
 
 def visit(page, title):
-    page.get_by_test_id("stSidebarNav").get_by_role("link", name=title).click()
+    page.get_by_test_id("stSidebarNav").get_by_role("link", name=title).click(delay=CLICK_MS)
     page.get_by_role("heading", name=title, exact=True).wait_for()
 
 
@@ -70,7 +71,10 @@ def tab(page, name):
 
 
 def choose(page, label, option):
-    page.get_by_role("combobox", name=label, exact=True).click()
+    box = page.get_by_role("combobox", name=label, exact=True)
+    box.scroll_into_view_if_needed()
+    settled(page)  # scrolling closes an open list
+    box.click()
     page.get_by_role("option", name=option, exact=True).click()
     settled(page)
 
@@ -84,7 +88,7 @@ def upload(page, files):
 def paste(page, text):
     """Into the first grid, from the first cell after the row number."""
     page.context.grant_permissions(["clipboard-read", "clipboard-write"])
-    page.evaluate("text => navigator.clipboard.writeText(text)", text)
+    page.evaluate("text => navigator.clipboard.writeText(text)", text + "\r\n")
     page.locator(".stDataFrame .dvn-scroller").first.click(position={"x": 120, "y": 50})
     settled(page)
     page.keyboard.press("Control+V")

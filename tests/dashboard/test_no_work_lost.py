@@ -7,7 +7,7 @@ import pytest
 import harvest
 from harvest import Change
 from harvest.store.store import Store
-from tests.dashboard.browser import choose, dashboard, needs_chromium, paste, settled, tab, upload, visit
+from tests.dashboard.browser import CLICK_MS, choose, dashboard, needs_chromium, paste, settled, tab, upload, visit
 from tests.files.messy import meant, messy_workbook
 from tests.files.saving import files_of
 from tests.forests import day, job, small
@@ -24,7 +24,7 @@ def browser():
 
 
 def click(page, name):
-    page.get_by_role("button", name=name, exact=True).click()
+    page.get_by_role("button", name=name, exact=True).click(delay=CLICK_MS)
     settled(page)
 
 
@@ -79,6 +79,21 @@ def test_pasted_cells_go_through_the_reader_survive_a_reload_and_are_planned(bro
     planned = Store().scenario_of(1).tables
     assert [row["m3"] for row in planned["volumes"]] == [111.5, 1250]
     assert (planned["demand"][0]["from"], planned["demand"][0]["to"]) == (day(1), date(2027, 3, 14))
+
+
+def test_a_cell_still_being_typed_in_is_planned(browser):
+    page, address = browser
+    Store().save_scenario(small())
+    page.goto(f"{address}/scenarios")
+    tab(page, "Edit the tables")
+    choose(page, "Table", "Volumes")
+    page.locator(".stDataFrame .dvn-scroller").first.click(position={"x": 800, "y": 50})
+    settled(page)
+    page.keyboard.press("Enter")
+    page.locator("textarea.gdg-input").fill("77,5")
+    click(page, "Plan this scenario")
+    page.get_by_role("button", name="Start the search").wait_for()
+    assert Store().saved_scenario(2).tables["volumes"][0]["m3"] == 77.5
 
 
 def test_a_mended_file_takes_the_place_of_the_bad_one_and_an_unsaved_upload_is_planned(browser):

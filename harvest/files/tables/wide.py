@@ -10,7 +10,7 @@ from typing import Any
 from harvest.files.cells.values import as_text, is_placeholder
 from harvest.files.choices import EVERY_SPREAD_COLUMN, Choices, as_setting
 from harvest.files.ledger import Ledger
-from harvest.files.sheet import BadCell, is_blank
+from harvest.files.sheet import BadCell, Cells, is_blank
 from harvest.files.tables.grid import Field, Grid, Heading, cell_at
 from harvest.files.tables.periods import Parts, Unclear, period_in, spans_of
 from harvest.files.tables.rows import TOTAL_WORD
@@ -60,7 +60,7 @@ def spread_fields(
     taken = [own.heading for own in grid.fields if own.meaning.column.kind not in NUMBER_KINDS]
     stated = choices.column(grid.table, EVERY_SPREAD_COLUMN)
     common = bracketed(stated if re.search(BRACKETS, stated) else f"({stated})")[1] if stated else None
-    fields, periods = [], []
+    (title_unit, title), fields, periods = _title_unit(grid), [], []
     for heading in grid.headings if indexes or by_period or by_weekday else ():
         if not heading.is_free or not heading.names or heading in taken or TOTAL_WORD.search(plain(heading.names[0])):
             continue
@@ -73,13 +73,16 @@ def spread_fields(
         for kind, index in indexes.items():
             if found_id := _id_in(text, index):
                 keys[kind], text = found_id
-        meaning = _value_meaning(table, value, text, common, _title_unit(grid), table.name != grid.table)
+        meaning = _value_meaning(table, value, text, common, title_unit, table.name != grid.table)
         if (keys or period) and meaning:
             fields.append(Field(heading, meaning, cell_at(heading.place), tuple(keys.items())))
             periods.append(period)
     if any(periods):
         dated = [(own, period) for own, period in zip(fields, periods, strict=True) if period]
         fields = _dated(grid, [own for own, _ in dated], [period for _, period in dated], known, ledger)
+    if title and any(own.meaning.unit is title_unit for own in fields):
+        grid.titles.remove(title)
+        fields[0].heading.remarks.append(f"the unit is from the title in row {title[0]}")
     most = max((len(own.keys) for own in fields), default=0)
     return [own for own in fields if len(own.keys) == most]
 
@@ -185,9 +188,12 @@ def _value_meaning(
     return replace(with_unit(meaning.column, LOOSE if guest else FIRM, stated, unknown), vague=False)
 
 
-def _title_unit(grid: Grid) -> Unit:
-    texts = (as_text(cell) for _, cells in reversed(grid.titles) for cell in cells if isinstance(cell, str))
-    return next(filter(None, (bracketed(text)[1] for text in texts)), Unit())
+def _title_unit(grid: Grid) -> tuple[Unit, Cells | None]:
+    """The unit that a title states in brackets, which the columns of a wide table have no room for."""
+    for row in reversed(grid.titles):
+        if unit := next(filter(None, (bracketed(cell)[1] for cell in row[1] if isinstance(cell, str))), None):
+            return unit, row
+    return Unit(), None
 
 
 def _index(ids: Collection[str]) -> Mapping[Any, str]:
