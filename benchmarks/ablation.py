@@ -7,17 +7,35 @@ import numpy as np
 
 import harvest
 from benchmarks.common import print_machine, print_table, scenario_path
-from harvest.execution.executor import open_executor
-from harvest.search.genetic import Budget, Search
+from harvest.lifecycle.executors.opening import open_executor
+from harvest.search.budget import Budget
+from harvest.search.params import SearchParams
+from harvest.search.problem import SearchProblem
+from harvest.search.solve import search
 from harvest.search.warmup import warm_up
 
+WHOLE = SearchParams()
+
+
+def without_moves(*names: str) -> SearchParams:
+    moves, construction = (
+        {m: w for m, w in weights.items() if m not in names} for weights in (WHOLE.moves, WHOLE.construction_moves)
+    )
+    return SearchParams(moves=moves, construction_moves=construction)
+
+
 PARTS = {
-    name: {name} for name in ("prices", "estimate", "network", "windows", "crossover", "diversity", "migration")
-} | {
-    "swaps": {"swap near", "swap at once", "swap in route", "swap beside"},
-    "relocations": {"relocate", "follow"},
-    "exchanges with uncut": {"replace", "hand over", "chain", "split", "merge"},
-    "runs of jobs": {"cross", "swap runs", "reverse", "rotate"},
+    "prices": SearchParams(guide_weight=0, estimate_slack=np.inf, network_slack=np.inf),
+    "estimate": SearchParams(initial_shares=(0, 0)),
+    "network": SearchParams(initial_shares=(1, 1)),
+    "windows": SearchParams(jobs_in_a_window=10**9),
+    "crossover": SearchParams(crossover_rate=0),
+    "diversity": SearchParams(min_distance=0),
+    "migration": SearchParams(migrants=0),
+    "swaps": without_moves("swap near", "swap at once", "swap in route", "swap beside"),
+    "relocations": without_moves("relocate", "follow"),
+    "exchanges with uncut": without_moves("replace", "hand over", "chain", "split", "merge"),
+    "runs of jobs": without_moves("cross", "swap runs", "reverse", "rotate"),
 }
 
 
@@ -27,9 +45,8 @@ def rows(scenario: harvest.Scenario, seconds: float, seeds: int, parts: Sequence
         executor.prepare(warm_up)
         for seed in range(1, seeds + 1):  # the parts take turns, so a slow spell of the machine falls on all alike
             for part, found in costs.items():
-                search = Search(scenario, Budget(seconds), seed, executor, without=frozenset(PARTS.get(part, ())))
-                search.run()
-                found.append(search.best[0].score.cost)
+                problem = SearchProblem(scenario, PARTS.get(part, WHOLE))
+                found.append(search(problem, Budget(seconds), seed, executor).best.score.cost)
     whole = np.mean(costs["nothing"])
     for part, found in costs.items():
         error = np.std(found, ddof=1) / np.sqrt(seeds) / whole

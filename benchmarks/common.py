@@ -14,7 +14,7 @@ from typing import Any
 import psutil
 
 from harvest.examples import EXAMPLES, example_path
-from harvest.execution.executor import usable_cores
+from harvest.lifecycle.executors.opening import usable_cores
 
 ROOT = Path(__file__).resolve().parents[1]
 # Inputs that the project may not or need not ship. Whatever needs a missing one is skipped, and says so.

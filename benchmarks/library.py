@@ -10,7 +10,7 @@ import numpy as np
 from benchmarks.common import REFERENCE, ROOT, print_machine, print_table
 from benchmarks.peers import PEERS, Array, Network, augmented, median_ms, network
 from transport_solver import assign, generate, solve
-from transport_solver.formats import decode, read_problem_text
+from transport_solver.lab.formats import decode, read_problem_text
 
 SIDES, DENSITIES, MOST_ARCS = (200, 500, 1000, 2000, 5000), (0.01, 0.05, 0.2, 1.0), 5_000_000
 

@@ -13,8 +13,9 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 from scipy.sparse import coo_array
 
 import harvest
-from harvest.evaluation.fitness import score
-from harvest.evaluation.transport import UNIT, transport_problem
+from harvest.evaluation.buyers import UNIT
+from harvest.evaluation.evaluator import Evaluator
+from harvest.evaluation.transport import transport_problem
 from harvest.model.instance import UNCUT, Instance, Piles
 from harvest.model.locks import earliest_job
 from harvest.model.rules import broken_rules, to_jobs
@@ -57,6 +58,7 @@ class Model:
 
 def add_deliveries(model: Model, instance: Instance) -> Any:
     """Gives the row of each possible pile, by product, stand and day. Costs are folded as in the exact problem."""
+    buyers = Evaluator(instance).whole_buyers
     pile_rows, (stand, day) = [], np.divmod(np.arange(len(instance.stands) * instance.days), instance.days)
     for product, market in enumerate(instance.markets):
         possible = Piles(
@@ -65,7 +67,7 @@ def add_deliveries(model: Model, instance: Instance) -> Any:
                 for pair in zip(market.stock, (stand, day, instance.share[stand, product]), strict=True)
             )
         )
-        problem = transport_problem(instance, product, possible)
+        problem = transport_problem(buyers, product, possible)
         arcs, stock = single_arcs(read_arcs(problem.bands, 0, 0)), np.append(market.stock.m3, 0.0 * day)
         piles, needs = model.rows(stock, stock), model.rows(problem.demand / UNIT, problem.demand / UNIT)
         flows = model.variables(arcs.costs / UNIT)
@@ -137,7 +139,7 @@ def best_cost(instance: Instance, seconds: float) -> str:
     for crew, stand, start in (job for variable, job in jobs.items() if chosen[variable] > 0.5):
         schedule.crew[stand], schedule.start[stand] = crew, start
     assert not list(broken_rules(instance, to_jobs(instance, schedule)))
-    return f"{score(instance, schedule).cost:,.0f}"
+    return f"{Evaluator(instance).score(schedule).cost:,.0f}"
 
 
 if __name__ == "__main__":

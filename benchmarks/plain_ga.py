@@ -6,14 +6,13 @@ import time
 import numpy as np
 from deap import algorithms, base, tools
 
-from harvest.evaluation.fitness import score
-from harvest.execution.executor import Executor
 from harvest.model.instance import UNCUT, Assignment
 from harvest.model.locks import earliest_job
 from harvest.model.repair import repair
 from harvest.model.scenario import Scenario
-from harvest.search.population import Cost
-from harvest.search.workshop import Workshop
+from harvest.parallel import Executor
+from harvest.search.genome import Cost
+from harvest.search.problem import SearchProblem
 
 POPULATION = 40
 
@@ -24,8 +23,8 @@ class Permutation(list[int]):
         self.fitness = Cost()
 
 
-def decode(shop: Workshop, order: list[int]) -> Assignment:
-    instance, wanted = shop.instance, shop.locked.copy()
+def decode(problem: SearchProblem, order: list[int]) -> Assignment:
+    instance, wanted = problem.instance, problem.locked.copy()
     ready = np.zeros(len(instance.crews), np.int64)
     for stand in (stand for stand in order if instance.lock_crew[stand] == UNCUT):
         able = np.flatnonzero(instance.duration[:, stand])
@@ -33,23 +32,23 @@ def decode(shop: Workshop, order: list[int]) -> Assignment:
             job := earliest_job(instance, crew := int(able[ready[able].argmin()]), stand, int(ready[crew]))
         ):
             wanted.crew[stand], (wanted.start[stand], ready[crew]) = crew, job
-    return repair(instance, wanted, shop.locked)
+    return repair(instance, wanted, problem.locked)
 
 
-def cost_of(shop: Workshop, order: list[int]) -> float:
-    return score(shop.instance, decode(shop, order)).cost
+def cost_of(problem: SearchProblem, order: list[int]) -> float:
+    return problem.evaluator.score(decode(problem, order)).cost
 
 
 def plain_ga(scenario: Scenario, seconds: float, seed: int, executor: Executor) -> float:
     random.seed(seed)
-    shop, deadline, best = Workshop(scenario), time.perf_counter() + seconds, tools.HallOfFame(1)
-    stands, toolbox = len(shop.instance.stands), base.Toolbox()
+    problem, deadline, best = SearchProblem(scenario), time.perf_counter() + seconds, tools.HallOfFame(1)
+    stands, toolbox = len(problem.instance.stands), base.Toolbox()
     toolbox.register("mate", tools.cxOrdered)
     toolbox.register("mutate", tools.mutShuffleIndexes, indpb=2 / stands)
     population = [Permutation(random.sample(range(stands), stands)) for _ in range(POPULATION)]
     while time.perf_counter() < deadline:
         new = [individual for individual in population if not individual.fitness.valid]
-        for individual, cost in zip(new, executor.map(cost_of, shop, [list(order) for order in new]), strict=True):
+        for individual, cost in zip(new, executor.map(cost_of, problem, [list(order) for order in new]), strict=True):
             individual.fitness.values = (cost,)
         best.update(population)
         population = [

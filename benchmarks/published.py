@@ -6,7 +6,7 @@ import numpy as np
 
 from benchmarks.common import print_machine, print_table
 from transport_solver import generate, solve
-from transport_solver.experiments import Experiment, run_batch, timed_solve
+from transport_solver.lab.experiments import Experiment, run_batch, timed_solve
 
 
 def rows() -> Iterator[list[object]]:

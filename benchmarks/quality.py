@@ -15,7 +15,7 @@ from statistics import median
 import harvest
 from benchmarks.common import REFERENCE, ROOT, print_machine, print_table, run_command, scenario_path
 from benchmarks.plain_ga import plain_ga
-from harvest.execution.executor import open_executor
+from harvest.lifecycle.executors.opening import open_executor
 from harvest.search.warmup import warm_up, warm_up_solver
 
 TARGETS = (

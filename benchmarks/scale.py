@@ -14,16 +14,16 @@ import harvest
 from benchmarks.common import print_machine, print_table, run_command, scenario_path
 from benchmarks.pages import page_times
 from benchmarks.peers import median_ms
-from harvest.evaluation.fitness import score
-from harvest.execution.executor import open_executor
+from harvest.lifecycle.executors.opening import open_executor
 from harvest.model.rules import as_given
-from harvest.search.bound import raise_bound
-from harvest.search.breeding import Order, breed
-from harvest.search.crossover import splice, split_horizon
+from harvest.search.bound.subgradient import raise_bound
+from harvest.search.genetic.breeder import Task
+from harvest.search.genetic.crossover import splice, split_horizon
+from harvest.search.genetic.evolution import breed
 from harvest.search.genome import Genome
-from harvest.search.mutation import Spell
+from harvest.search.local.improve import Annealing
+from harvest.search.problem import SearchProblem
 from harvest.search.warmup import warm_up
-from harvest.search.workshop import Workshop
 
 
 def commands(path: Path, seconds: float, database: Path) -> dict[str, str]:
@@ -53,30 +53,28 @@ def _echo(_: object, task: object) -> object:
 def parts(run: harvest.Run) -> dict[str, str]:
     from distributed import LocalCluster
 
-    shop, rng = Workshop(run.scenario), np.random.default_rng(0)
-    bound = partial(
-        raise_bound, shop.instance, shop.terms, shop.buyers, shop.unit_cost, 10, np.inf, None, lambda: False
-    )
-    shop, schedule = shop.with_prices(bound().wood), as_given(shop.instance, run.plan.schedule)
-    order = Order(1, Genome(schedule), Spell("roam", 1e-3, (0.04, 0.04), period=3), timed=False, scored=False)
-    windows = split_horizon(schedule, shop.instance.days, 2, rng)
-    order = replace(order, parent=breed(shop, order)[0], window=windows[0])
-    splicing = partial(splice, shop, [order.parent] * 2, [window.stands for window in windows])
+    problem, rng = SearchProblem(run.scenario), np.random.default_rng(0)
+    bound = partial(raise_bound, problem, 10)
+    problem, schedule = problem.with_prices(bound().wood), as_given(problem.instance, run.plan.schedule)
+    task = Task(1, Genome(schedule), Annealing("estimate", 1e-3, (0.04, 0.04), period=3), timed=False, scored=False)
+    windows = split_horizon(schedule, problem.instance.days, 2, rng)
+    task = replace(task, parent=breed(problem, task)[0], window=windows[0])
+    splicing = partial(splice, problem, [task.parent] * 2, [window.stands for window in windows])
     with (
         LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address="127.0.0.1:0") as cluster,
         open_executor(None, cluster.scheduler_address) as executor,
     ):
-        executor.map(_echo, None, [order] * 4)
+        executor.map(_echo, None, [task] * 4)
         began = time.perf_counter()
-        executor.map(_echo, None, [order] * 100)
+        executor.map(_echo, None, [task] * 100)
         round_trip = time.perf_counter() - began
     return {
-        "exact solve, cold (ms)": f"{median_ms(partial(score, shop.instance, schedule)):,.0f}",
+        "exact solve, cold (ms)": f"{median_ms(partial(problem.evaluator.score, schedule)):,.0f}",
         "one step of the bound (ms)": f"{median_ms(bound) / 10:.1f}",
         "splicing windows (ms)": f"{median_ms(splicing):.0f}",
-        "sent once to each worker (kB)": f"{len(pickle.dumps(shop)) / 1e3:,.0f}",
-        "one task (kB)": f"{len(pickle.dumps(order)) / 1e3:,.0f}",
-        "one scored result (kB)": f"{len(pickle.dumps(breed(shop, replace(order, scored=True)))) / 1e3:,.0f}",
+        "sent once to each worker (kB)": f"{len(pickle.dumps(problem)) / 1e3:,.0f}",
+        "one task (kB)": f"{len(pickle.dumps(task)) / 1e3:,.0f}",
+        "one scored result (kB)": f"{len(pickle.dumps(breed(problem, replace(task, scored=True)))) / 1e3:,.0f}",
         "100 empty tasks of that size through Dask on loopback (s)": f"{round_trip:.2f}",
     }
 

@@ -12,7 +12,8 @@ import harvest
 from benchmarks.common import REFERENCE, print_machine, print_table, run_command
 from benchmarks.peers import PEERS, Network, augmented, median_ms, network, pylmcf_graph
 from harvest.evaluation.cutting import play
-from harvest.evaluation.transport import TransportProblem, piles_of, transport_problem
+from harvest.evaluation.evaluator import Evaluator
+from harvest.evaluation.transport import TransportProblem
 from harvest.examples import example_path
 from harvest.files.schedules import read_schedule
 from harvest.model.instance import Assignment, Instance
@@ -35,7 +36,7 @@ def best_schedule(instance: Instance, folder: str) -> Assignment:
 
 
 def problem_of(instance: Instance, schedule: Assignment) -> TransportProblem:
-    return transport_problem(instance, 0, piles_of(instance, play(instance, schedule), 0))
+    return next(Evaluator(instance).transport_problems(play(instance, schedule)))
 
 
 def neighbours_swapped(instance: Instance, schedule: Assignment) -> Iterator[Assignment]:

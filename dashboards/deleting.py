@@ -3,7 +3,7 @@
 import streamlit as st
 
 from dashboards import session, widgets
-from harvest.store.store import UNDO_DAYS, Kind
+from harvest.service.workspace import UNDO_DAYS, Kind
 
 
 @st.dialog("Delete this?")
@@ -15,8 +15,8 @@ def confirm(kind: Kind, number: int, title: str, caution: str = "") -> None:
     st.write(f"You can bring it back for {UNDO_DAYS} days.")
     with st.container(horizontal=True):
         delete, cancel = st.button(f"Delete {kind} {number}", type="primary"), st.button("Keep it")
-    if delete and number not in session.store().deleted(kind):
-        (session.store().delete_run if kind == "run" else session.store().delete_scenario)(number)
+    if delete and number not in session.workspace().deleted(kind):
+        (session.workspace().delete_run if kind == "run" else session.workspace().delete_scenario)(number)
         st.session_state[f"deleted {kind}"] = number
         st.session_state[f"{kind} was deleted"] = True
     if delete or cancel:
@@ -24,7 +24,7 @@ def confirm(kind: Kind, number: int, title: str, caution: str = "") -> None:
 
 
 def offer_undo(kind: Kind) -> None:
-    deleted = session.store().deleted(kind)
+    deleted = session.workspace().deleted(kind)
     if (last := st.session_state.get(f"deleted {kind}")) in deleted:
         with st.container(horizontal=True, vertical_alignment="center"):
             widgets.notice(f"Deleted {kind} {last}: {deleted[last]}")
@@ -32,7 +32,7 @@ def offer_undo(kind: Kind) -> None:
 
 
 def list_deleted(kind: Kind) -> None:
-    if deleted := session.store().deleted(kind):
+    if deleted := session.workspace().deleted(kind):
         with st.expander(f"Deleted {kind}s"):
             left, right = st.columns([3, 1], vertical_alignment="bottom")
             number = left.selectbox(f"Deleted {kind}", deleted, format_func=lambda k: f"{k}: {deleted[k]}")

@@ -6,9 +6,9 @@ import pandas as pd
 import streamlit as st
 
 from dashboards import widgets
-from harvest.drafts.edits import Changes, Edits, shown
 from harvest.model.schema import SETTINGS, TABLES
 from harvest.reports.labels import with_currency
+from harvest.service.edits import Changes, Edits, shown
 
 ROW = "row number"
 CONVENTIONS = {

@@ -9,7 +9,7 @@ import webbrowser
 from pathlib import Path
 
 from harvest.errors import HarvestError
-from harvest.store.store import Store
+from harvest.service.workspace import Workspace
 
 LOOPBACK = ("127.0.0.1", "localhost", "::1")
 SETTINGS = {
@@ -34,16 +34,16 @@ SETTINGS = {
 
 
 def serve(db: Path | None, host: str, port: int, open_browser: bool) -> None:
-    store = Store(db)
-    store.runs()  # a file that is not ours is refused here, in the terminal
+    workspace = Workspace(db)
+    workspace.runs()  # a file that is not ours is refused here, in the terminal
     _require_free(host, port)
-    os.environ["HARVEST_DB"] = str(store.path)
+    os.environ["HARVEST_DB"] = str(workspace.path)
     shown = "localhost" if host in ("0.0.0.0", "::") else host
     settings = {**SETTINGS, "server.address": host, "server.port": port, "browser.serverAddress": shown}
     flags = [f"--{name}={value}" for name, value in settings.items()]
     if host in LOOPBACK:
         flags += [f"--server.allowedHosts={name}" for name in LOOPBACK]  # no web page can reach it under another name
-    print(f"Runs are kept in {store.path}. Leave this window open; Ctrl-C closes the dashboard.", flush=True)
+    print(f"Runs are kept in {workspace.path}. Leave this window open; Ctrl-C closes the dashboard.", flush=True)
     if open_browser and (sys.platform != "linux" or os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY")):
         threading.Thread(target=_open_when_ready, args=(shown, port), daemon=True).start()
     from streamlit.web.cli import main

@@ -5,13 +5,12 @@ from dataclasses import dataclass
 import streamlit as st
 
 from dashboards import session, widgets
-from harvest import api
-from harvest.drafts.edits import Edits
-from harvest.drafts.uploads import Outcome, Upload
+from harvest import api, progress
 from harvest.errors import InputError
 from harvest.examples import EXAMPLES, example_path
-from harvest.files import progress
 from harvest.model.scenario import Scenario
+from harvest.service.edits import Edits
+from harvest.service.uploads import Outcome, Upload
 
 UPLOAD = "upload"
 
@@ -27,14 +26,14 @@ class Chosen:
     def base(self) -> Scenario:
         """Without the edits. Raises InputError for an upload that has errors."""
         if self.key != UPLOAD:
-            return _stored(str(session.store().path), self.key)
-        outcome = reading_of(Upload(session.store()))
+            return _stored(str(session.workspace().path), self.key)
+        outcome = reading_of(Upload(session.workspace()))
         if outcome.scenario is None:
             raise InputError(outcome.errors)
         return outcome.scenario
 
     def edits(self) -> Edits:
-        return Edits(session.store(), self.key, self.base())
+        return Edits(session.workspace(), self.key, self.base())
 
     def has_edits(self) -> bool:
         return self.key != UPLOAD and bool(self.edits())
@@ -45,9 +44,9 @@ class Chosen:
     def save(self, name: str | None = None) -> "Chosen":
         """Make a saved scenario of what is unsaved, and choose it."""
         if self.key == UPLOAD:
-            number = Upload(session.store()).save(self.base())
+            number = Upload(session.workspace()).save(self.base())
         elif edits := self.edits():
-            number = session.store().save_scenario(edits.result(name))
+            number = session.workspace().save_scenario(edits.result(name))
             edits.discard()
         else:
             return self
@@ -60,7 +59,7 @@ def open_next(key: str) -> None:
 
 
 def choose() -> Chosen:
-    store = session.store()
+    store = session.workspace()
     upload = Upload(store)
     names = {UPLOAD: f"{', '.join(upload.arrivals)[:80]} (uploaded, not saved yet)"} if upload.is_unsaved else {}
     names |= {f"saved-{k}": f"{name} (saved {k})" for k, name in reversed(store.scenario_names().items())}
@@ -94,4 +93,4 @@ def _stored(path: str, key: str) -> Scenario:
     kind, _, which = key.partition("-")
     if kind == "example":
         return api.load_scenario(example_path(which))
-    return (session.store().saved_scenario if kind == "saved" else session.store().scenario_of)(int(which))
+    return (session.workspace().saved_scenario if kind == "saved" else session.workspace().scenario_of)(int(which))

@@ -1,37 +1,33 @@
 """What a visitor has open: the store, the chosen run, and what has been worked out from it."""
 
-from collections.abc import Callable, Hashable, Mapping, Sequence
-from typing import Any, TypeVar
+from collections.abc import Hashable, Mapping, Sequence
+from typing import Any
 
 import streamlit as st
 
 from dashboards import widgets
-from harvest import api, queueing
-from harvest.drafts import keeping
+from harvest import api
 from harvest.examples import DEFAULT_EXAMPLE, EXAMPLE_SECONDS, EXAMPLES, example_path
-from harvest.files.formats.workbooks import WORKBOOK_SUFFIXES
-from harvest.files.sources import TEXT_SUFFIXES
-from harvest.loading import open_run
+from harvest.model.options import Options
 from harvest.model.run import ACTIVE, RunInfo
 from harvest.reports.report import Report
-from harvest.store.database import default_path
-from harvest.store.store import Kind, Store
-
-Result = TypeVar("Result")
+from harvest.service import keeping
+from harvest.service.reading import TABLE_SUFFIXES
+from harvest.service.workspace import Kind, Workspace
 
 
 @st.cache_resource(show_spinner=False)
-def _store_at(path: str) -> Store:
-    return Store(path)
+def _workspace_at(path: str) -> Workspace:
+    return Workspace(path)
 
 
-def store() -> Store:
-    return _store_at(str(default_path().absolute()))
+def workspace() -> Workspace:
+    return _workspace_at(str(Workspace().path))
 
 
 def runs_with_plans() -> dict[int, RunInfo]:
     """Newest first."""
-    return {run.id: run for run in reversed(store().runs()) if run.total_cost is not None}
+    return {run.id: run for run in reversed(workspace().runs()) if run.total_cost is not None}
 
 
 def run_title(run: RunInfo) -> str:
@@ -72,16 +68,16 @@ def choose_run() -> None:
 
 
 def restore(kind: Kind, number: int) -> None:
-    store().restore(kind, number)
+    workspace().restore(kind, number)
     st.session_state[f"{kind}_to_open"] = number if kind == "run" else f"saved-{number}"
 
 
 def chosen_run() -> RunInfo:
     """With no run to show, say why and end the page."""
     if st.session_state.get("run"):
-        return store().info(st.session_state["run"])
+        return workspace().info(st.session_state["run"])
     asked = st.session_state.get("run in address")
-    deleted = {str(run): name for run, name in store().deleted("run").items()}
+    deleted = {str(run): name for run, name in workspace().deleted("run").items()}
     if not asked:
         offer_example()
     elif asked in deleted:
@@ -89,7 +85,7 @@ def chosen_run() -> RunInfo:
             f"Run {asked}: {deleted[asked]} has been deleted. Bring it back, or choose another run.", "warning"
         )
         st.button("Bring it back", on_click=restore, args=("run", int(asked)), type="primary")
-    elif asked in {str(run.id) for run in store().runs()}:
+    elif asked in {str(run.id) for run in workspace().runs()}:
         widgets.notice(f"Run {asked} has no plan yet. The Run page shows how it stands.", "warning")
     else:
         widgets.notice(f"There is no run {asked[:20]} in this database. Choose another run.", "warning")
@@ -98,11 +94,11 @@ def chosen_run() -> RunInfo:
 
 def recall(name: str, default: Any = None) -> Any:
     """Unsaved work is kept in the store, so that a reload or a restart does not lose it."""
-    return keeping.recall(store(), name, default)
+    return keeping.recall(workspace(), name, default)
 
 
 def keep(name: str, value: Any) -> None:
-    keeping.keep(store(), name, value)
+    keeping.keep(workspace(), name, value)
 
 
 def kept_file(label: str, name: str) -> tuple[str, bytes] | None:
@@ -110,20 +106,20 @@ def kept_file(label: str, name: str) -> tuple[str, bytes] | None:
 
     def take(files: Mapping[str, bytes]) -> None:
         ((file, data),) = files.items()
-        store().keep_draft(f"{name} content", data)
+        workspace().keep_draft(f"{name} content", data)
         keep(name, file)
 
-    widgets.file_drop(label, (*WORKBOOK_SUFFIXES, *TEXT_SUFFIXES), take)
+    widgets.file_drop(label, TABLE_SUFFIXES, take)
     if not (file := recall(name)):
         return None
     st.button(
         widgets.escaped(file), f"remove {name}", "Remove this file", forget_file, (name,), icon=":material/close:"
     )
-    return file, store().draft(f"{name} content") or b""
+    return file, workspace().draft(f"{name} content") or b""
 
 
 def forget_file(name: str) -> None:
-    store().keep_draft(f"{name} content", None)
+    workspace().keep_draft(f"{name} content", None)
     keep(name, None)
 
 
@@ -142,20 +138,11 @@ def go_to(page: str, run: int | None = None) -> None:
 
 @st.cache_resource(max_entries=12, show_spinner="Opening the run...")
 def _report(path: str, run: int, version: Hashable) -> Report:
-    return Report(open_run(_store_at(path), run))
+    return Report(_workspace_at(path).run(run))
 
 
 def report_of(run: RunInfo) -> Report:
-    return _report(str(store().path), run.id, (run.created, run.status, run.total_cost, run.name, run.note))
-
-
-def derived(function: Callable[..., Result], report: Report, *others: Hashable) -> Result:
-    """`function(report, *others)`, worked out once for as long as the report is kept."""
-    known: dict[Hashable, Any] = vars(report).setdefault("_derived", {})
-    key = function.__module__, function.__qualname__, others
-    if key not in known:
-        known[key] = function(report, *others)
-    return known[key]
+    return _report(str(workspace().path), run.id, (run.created, run.status, run.total_cost, run.name, run.note))
 
 
 def open_page(title: str) -> Report:
@@ -181,12 +168,12 @@ def offer_example() -> None:
         with st.container(horizontal=True):
             if st.button("Plan an example", type="primary"):
                 example = api.load_scenario(example_path(DEFAULT_EXAMPLE))
-                start([queueing.queue_plan(store(), example, queueing.Options(EXAMPLE_SECONDS))])
+                start([workspace().queue_plan(example, Options(EXAMPLE_SECONDS))])
             if st.button("Use my own data"):
                 go_to("scenarios")
 
 
 def start(runs: Sequence[int]) -> None:
-    queueing.launch(store(), runs)
+    workspace().launch(runs)
     st.session_state["watching"] = list(runs)
     go_to("run")

@@ -8,19 +8,17 @@ import streamlit as st
 
 from dashboards import account_view, scenario_choice, session, widgets
 from harvest import api
-from harvest.drafts.uploads import Outcome, Upload
-from harvest.files.choices import EVERY_SPREAD_COLUMN, NOTE, UNUSED, as_setting
-from harvest.files.options import columns_for, units_for
-from harvest.files.sources import SUFFIXES
 from harvest.model.account import ColumnRead, TableRead
 from harvest.model.schema import READING_SETTINGS, SETTINGS, TABLES
 from harvest.reports.labels import with_currency
+from harvest.service.reading import EVERY_SPREAD_COLUMN, NOTE, SUFFIXES, UNUSED, as_setting, columns_for, units_for
+from harvest.service.uploads import Outcome, Upload
 
 MOST_ROWS_OF_CHOICES = 60
 
 
 def show_upload(save: Callable[[], None]) -> None:
-    upload = Upload(session.store())
+    upload = Upload(session.workspace())
     st.write("One workbook, one zip, or a file for each table. A mended file takes the place of the one before it.")
     widgets.file_drop("Scenario files", SUFFIXES, partial(_add, upload), several=True)
     if replaced := st.session_state.pop("replaced", None):
@@ -70,7 +68,7 @@ def _verdict(upload: Upload, outcome: Outcome, save: Callable[[], None]) -> None
 
 
 def _earlier_choices(upload: Upload) -> None:
-    if names := dict(reversed(session.store().scenario_names().items())):
+    if names := dict(reversed(session.workspace().scenario_names().items())):
         st.columns(2)[0].selectbox(
             "Read these files like those of",
             names,

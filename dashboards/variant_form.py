@@ -7,15 +7,13 @@ from typing import Any
 import streamlit as st
 
 from dashboards import widgets
-from harvest.files.cells.readings import Unreadable
-from harvest.files.cells.values import read_alone, within_range
-from harvest.files.variants import Change
+from harvest.errors import HarvestError
 from harvest.model.scenario import Scenario, ids_of
-from harvest.model.schema import CLOSED_TABLE, READING_SETTINGS, SETTINGS, TABLES, Column
+from harvest.model.schema import CLOSED_TABLE, READING_SETTINGS, SETTINGS, TABLES
 from harvest.reports.labels import with_currency
-from harvest.whatif.grids import Axis
-
-_ANY_NUMBER = Column("number", "number", "", "", least=-1e9)
+from harvest.service import variants
+from harvest.service.reading import read_number
+from harvest.service.variants import Axis
 
 
 def ask(scenario: Scenario) -> Axis:
@@ -36,13 +34,11 @@ def ask(scenario: Scenario) -> Axis:
 def _numbers(label: str, example: str) -> list[float]:
     text = st.text_input(f"{label}; put a space or a semicolon between several", example)
     words = [word.rstrip(",%") for word in re.split(r"[\s;]+", text) if word.strip(",%")]
-    numbers = []
-    for word in words:
-        try:
-            numbers.append(within_range(read_alone(word, _ANY_NUMBER), _ANY_NUMBER))
-        except Unreadable as fault:
-            widgets.notice(f'"{word}": {fault}', "error")
-            return []
+    try:
+        numbers = [read_number(label, word) for word in words]
+    except HarvestError as error:
+        widgets.show_error(error)
+        return []
     widgets.notice(f"{len(numbers)} value(s) to try: {' and '.join(f'{number:.12g}' for number in numbers)}", "quiet")
     return numbers
 
@@ -55,18 +51,12 @@ def _rows(scenario: Scenario, key: str | None) -> tuple[dict[str, Any], str]:
 
 def _scaled(scenario: Scenario, subject: str, table: str, columns: list[str], key: str | None) -> Axis:
     where, whose = _rows(scenario, key)
-    return [
-        (f"{subject}{whose} {change:+g}%", Change(table, where, scale=dict.fromkeys(columns, 1 + change / 100)))
-        for change in _numbers("Change in per cent", "-10 15")
-    ]
+    return variants.scaled(subject + whose, table, where, columns, _numbers("Change in per cent", "-10 15"))
 
 
 def _set(scenario: Scenario, subject: str, table: str, column: str, key: str | None, example: str) -> Axis:
     where, whose = _rows(scenario, key)
-    return [
-        (f"{subject}{whose} = {value:.12g}", Change(table, where, set={column: value}))
-        for value in _numbers("New value", example)
-    ]
+    return variants.set_to(subject + whose, table, where, column, _numbers("New value", example))
 
 
 def _shelf_life(scenario: Scenario) -> Axis:
@@ -75,7 +65,7 @@ def _shelf_life(scenario: Scenario) -> Axis:
 
 def _without_crew(scenario: Scenario) -> Axis:
     crews = st.multiselect("Which crew; each one chosen is a variant", ids_of(scenario, "crews"))
-    return [(f"Without {crew}", Change("crews", remove={"crew": crew})) for crew in crews]
+    return variants.without_crews(crews)
 
 
 def _closure(scenario: Scenario) -> Axis:
@@ -86,10 +76,7 @@ def _closure(scenario: Scenario) -> Axis:
         column.date_input(label, scenario.start, format=widgets.DATE_FORMAT)
         for column, label in zip(columns[2:], ("From", "To"), strict=True)
     )
-    row = {"kind": kind, "id": name, "from": first, "to": last}
-    return [
-        (f"{kind.capitalize()} {name} closed {widgets.day(first)} to {widgets.day(last)}", Change("closures", add=row))
-    ]
+    return variants.closed(kind, name, first, last)
 
 
 def _any_number(scenario: Scenario) -> Axis:

@@ -12,12 +12,10 @@ import streamlit as st
 
 from harvest.errors import Finding, HarvestError, InputError
 from harvest.exports.spreadsheets import table_workbook
-from harvest.files.cells.readings import Unreadable
-from harvest.files.cells.values import read_alone, within_range
-from harvest.model.schema import Column
-from harvest.queueing import Options
+from harvest.model.options import Options
 from harvest.reports.labels import decimals, labelled
 from harvest.reports.overview import Figure
+from harvest.service.reading import read_number
 
 MOST_ROWS_SHOWN, MOST_NOTICES = 5_000, 6
 ROW_PIXELS = 33
@@ -145,11 +143,7 @@ def slow_steps(place: Any) -> Callable[[str], None]:
 def number(label: str, key: str, default: float, least: float, most: float, whole: bool = True) -> Any:
     """Read as a cell is: the browser's own number field turns 7,5 into 75 and 1.000 into 1."""
     text = st.text_input(label, f"{default:g}", key=key, persist_state="session")
-    column = Column(label, "whole" if whole else "number", label, "", least=least, most=most)
-    try:
-        return within_range(read_alone(text.rstrip("% "), column), column)
-    except Unreadable as fault:
-        raise HarvestError(f'{label} "{text}": {fault}') from None
+    return read_number(label, text, least, most, whole)
 
 
 def time_limit(key: str, seconds: int = 60, label: str = "Time limit (seconds)") -> Options:

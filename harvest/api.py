@@ -15,6 +15,7 @@ from harvest.files.variants import Change
 from harvest.model import advice
 from harvest.model.account import Account
 from harvest.model.instance import Instance
+from harvest.model.options import Options
 from harvest.model.run import Progress, Run, RunInfo
 from harvest.model.scenario import Job, Scenario
 from harvest.reports.reading import account_of
@@ -23,11 +24,10 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from harvest.reports.risk import Risk
-    from harvest.store.store import Store
+    from harvest.service.workspace import Workspace
 
 Place = str | Path
 OnProgress = Callable[[RunInfo, Progress], None]
-MOST_TRIALS = 100_000
 
 
 def load_scenario(source: Place | Scenario, *, like: Place | Scenario | None = None) -> Scenario:
@@ -75,72 +75,45 @@ def plan(
     A schedule must be legal. A run of another scenario is repaired to fit. With no scenario, the run's own or else an
     example is planned.
     """
-    from harvest.loading import open_run
-    from harvest.model.rules import to_assignment
-    from harvest.queueing import Options, queue_plan
-
-    store, parent = _store(db), None
-    start: Sequence[Job] | None = None
-    warnings: list[Finding] = []
-    if isinstance(start_from, int | Run):
-        earlier = open_run(store, start_from) if isinstance(start_from, int) else start_from
-        start, parent, scenario = earlier.plan.schedule, earlier.id, scenario or earlier.scenario
-    if scenario is None and seconds is None and generations is None:
+    workspace = _workspace(db)
+    earlier = workspace.run(start_from) if isinstance(start_from, int | Run) else None
+    if scenario is None and earlier is None and seconds is None and generations is None:
         seconds = EXAMPLE_SECONDS
     options = Options(seconds, generations, seed, workers)
-    loaded = load_scenario(scenario or example_path(DEFAULT_EXAMPLE))
-    if start_from is not None and not isinstance(start_from, int | Run):
-        start, origin, warnings = _jobs(start_from, loaded)
-        to_assignment(Instance(loaded), start, origin)
-    queued = queue_plan(store, loaded, options, name, start, parent, warnings)
-    return _carry_out(store, [queued], scheduler, on_progress)[0]
+    loaded = load_scenario(scenario or (earlier.scenario if earlier else example_path(DEFAULT_EXAMPLE)))
+    start = earlier if start_from is None or isinstance(start_from, int | Run) else _jobs(start_from, loaded)
+    return workspace.carry_out([workspace.queue_plan(loaded, options, name, start)], on_progress, scheduler)[0]
 
 
 def evaluate(
     scenario: Place | Scenario, schedule: Place | Sequence[Job], *, name: str | None = None, db: Place | None = None
 ) -> Run:
     """Price a schedule and store it as a run, or raise InputError with the rules that it breaks."""
-    from harvest.loading import open_run, store_priced
-
-    loaded, store = load_scenario(scenario), _store(db)
-    return open_run(store, store_priced(store, loaded, _jobs(schedule, loaded), name))
+    loaded, workspace = load_scenario(scenario), _workspace(db)
+    return workspace.run(workspace.evaluate(loaded, _jobs(schedule, loaded), name))
 
 
 def runs(*, db: Place | None = None) -> list[RunInfo]:
     """Every stored run, oldest first."""
-    return _store(db).runs()
+    return _workspace(db).runs()
 
 
 def load_run(run: int | Run, *, db: Place | None = None) -> Run:
-    from harvest.loading import open_run
-
-    return run if isinstance(run, Run) else open_run(_store(db), run)
+    return _workspace(db).run(run)
 
 
 def export(run: int | Run, out: Place, *, db: Place | None = None) -> None:
     """Write a plan as a folder, or as a workbook if `out` ends in .xlsx. No file but an earlier export is replaced."""
-    from harvest.exports import safe_writing
-    from harvest.exports.plan_folder import plan_files
-    from harvest.exports.plan_workbook import plan_workbook
-    from harvest.reports.report import Report
+    from harvest.exports.destinations import write_plan
 
-    report, path = Report(load_run(run, db=db)), Path(out)
-    if safe_writing.is_workbook(path):
-        safe_writing.write_workbook(path, plan_workbook(report))
-    else:
-        safe_writing.write_folder(path, plan_files(report))
+    write_plan(load_run(run, db=db), Path(out))
 
 
 def export_scenario(scenario: Place | Scenario, out: Place) -> None:
     """Write a scenario as a CSV folder, or as a workbook with a note on each column. It reads back equal."""
-    from harvest.exports import safe_writing
-    from harvest.exports.scenario_files import scenario_folder, scenario_workbook
+    from harvest.exports.destinations import write_scenario
 
-    loaded, path = load_scenario(scenario), Path(out)
-    if safe_writing.is_workbook(path):
-        safe_writing.write_workbook(path, scenario_workbook(loaded))
-    else:
-        safe_writing.write_folder(path, scenario_folder(loaded))
+    write_scenario(load_scenario(scenario), Path(out))
 
 
 def compare(*runs: int | Run, db: Place | None = None) -> "pd.DataFrame":
@@ -164,10 +137,8 @@ def resume(
     on_progress: OnProgress | None = None,
 ) -> Run:
     """Carry on from a run's best schedule, by default for the time that it had left."""
-    from harvest.queueing import queue_resume
-
-    store = _store(db)
-    return _carry_out(store, [queue_resume(store, run, seconds, generations, workers)], scheduler, on_progress)[0]
+    workspace = _workspace(db)
+    return workspace.carry_out([workspace.queue_resume(run, seconds, generations, workers)], on_progress, scheduler)[0]
 
 
 def replan(
@@ -187,12 +158,10 @@ def replan(
     on_progress: OnProgress | None = None,
 ) -> Run:
     """Plan the rest of a run from the morning of `first_day`. `cutting` and `stock` say what really happened."""
-    from harvest.queueing import Options, queue_replan
-
-    store, options = _store(db), Options(seconds, generations, seed, workers)
+    workspace, options = _workspace(db), Options(seconds, generations, seed, workers)
     actuals = Path(cutting) if cutting else None, Path(stock) if stock else None
-    queued = queue_replan(store, load_run(run, db=db), first_day, options, *actuals, keep_days, name)
-    return _carry_out(store, [queued], scheduler, on_progress)[0]
+    queued = workspace.queue_replan(run, first_day, options, *actuals, keep_days, name)
+    return workspace.carry_out([queued], on_progress, scheduler)[0]
 
 
 def sweep(
@@ -208,13 +177,9 @@ def sweep(
     on_progress: OnProgress | None = None,
 ) -> list[Run]:
     """Plan each named variant from the base run's schedule. The base comes back first, after the same effort."""
-    from harvest.queueing import Options, queue_sweep
-
-    store, options = _store(db), Options(seconds, generations, seed, workers)
+    workspace, options = _workspace(db), Options(seconds, generations, seed, workers)
     loaded = {name: load_scenario(variant) for name, variant in variants.items()}
-    return _carry_out(
-        store, queue_sweep(store, load_run(base, db=db), loaded, options), scheduler, on_progress, workers
-    )
+    return workspace.carry_out(workspace.queue_sweep(base, loaded, options), on_progress, scheduler, workers)
 
 
 def stress(
@@ -230,45 +195,20 @@ def stress(
     on_progress: Callable[[int], object] | None = None,
 ) -> "Risk":
     """Replay a run under random rain days (a chance for each day) and crew output (a relative standard deviation)."""
-    from harvest.execution.executor import open_executor
-    from harvest.model.rules import as_given
-    from harvest.queueing import Options
     from harvest.reports.risk import risk_tables
-    from harvest.whatif.stress import Weather, stress_test
 
-    Options(seed=seed, workers=workers)
-    for what, value, least, most in (
-        ("trials", trials, 1, MOST_TRIALS),
-        ("rain", rain, 0, 1),
-        ("spread", spread, 0, 1),
-    ):
-        if not least <= value <= most:
-            raise HarvestError(f"{what} is {value:g}; expected {least} to {most:,}.")
-    loaded = load_run(run, db=db)
-    weather = Weather(loaded.scenario, as_given(Instance(loaded.scenario), loaded.plan.schedule), rain, spread, seed)
-    with open_executor(workers, scheduler) as executor:
-        result = stress_test(weather, trials, executor, on_progress or (lambda _: None))
-    _store(db).save_stress_test(run, result)
-    return risk_tables(result, loaded.scenario)
+    workspace, options = _workspace(db), Options(seed=seed, workers=workers)
+    result = workspace.stress(run, trials, rain, spread, options, scheduler, on_progress)
+    return risk_tables(result, workspace.scenario_of(run))
 
 
-def _store(db: Place | None) -> "Store":
-    from harvest.store.store import Store
+def _workspace(db: Place | None) -> "Workspace":
+    from harvest.service.workspace import Workspace
 
-    return Store(db)
+    return Workspace(db)
 
 
 def _jobs(schedule: Place | Sequence[Job], scenario: Scenario) -> ReadSchedule:
     if isinstance(schedule, str | Path):
         return read_schedule(Path(schedule), scenario)
     return ReadSchedule(list(schedule), None, [])
-
-
-def _carry_out(
-    store: "Store", queued: list[int], scheduler: str | None, on_progress: OnProgress | None, cores: int | None = None
-) -> list[Run]:
-    from harvest.loading import open_run
-    from harvest.running import carry_out
-
-    carry_out(store, queued, on_progress, scheduler, cores)
-    return [open_run(store, run) for run in queued]

@@ -35,7 +35,7 @@ def test_no_kernel_builds_a_result_that_ctrl_c_could_crash():
 def test_a_worker_loads_no_library_once_it_waits_on_standard_input():
     code = """
 import sys, threading
-from harvest.execution import worker
+from harvest.lifecycle.executors import worker
 
 def libraries():
     return {n for n, m in list(sys.modules.items()) if str(getattr(m, "__file__", "")).endswith((".so", ".pyd"))}

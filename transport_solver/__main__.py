@@ -1,3 +1,3 @@
-from transport_solver.cli import main
+from transport_solver.lab.cli import main
 
 main()

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from transport_solver.problem import MOST_NODES, read_arcs
-from transport_solver.simplex import solve
 from transport_solver.solution import Solution
+from transport_solver.solving import solve
 
 
 def assign(cost: Any, *, maximize: bool = False, shape: tuple[int, int] | None = None) -> Solution:

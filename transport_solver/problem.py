@@ -49,6 +49,11 @@ class Problem(NamedTuple):
     precision: float  # relative rounding error of the amounts as given
 
 
+def longest_path(problem: Problem) -> int:
+    """More than the number of origins that one path can visit."""
+    return min(problem.origins, len(problem.amounts) - problem.origins) + 2
+
+
 def read_problem(supply: ArrayLike, demand: ArrayLike, cost: Any, surplus_cost: Any, shortage_cost: Any) -> Problem:
     if hasattr(cost, "columns"):
         supply, surplus_cost = _by_label(supply, cost.index), _by_label(surplus_cost, cost.index)

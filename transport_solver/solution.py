@@ -6,9 +6,8 @@ from typing import Literal
 
 import numpy as np
 
-from transport_solver.grid import longest_path
 from transport_solver.jit import Array, kernel
-from transport_solver.problem import Problem, single_arcs
+from transport_solver.problem import Problem, longest_path, single_arcs
 
 
 @dataclass(frozen=True, eq=False)

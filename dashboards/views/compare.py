@@ -66,7 +66,7 @@ def changes(table: pd.DataFrame, name: str, nothing: str) -> None:
 
 
 def overlays(reports: Sequence[Report]) -> None:
-    daily = pd.concat(session.derived(compare.daily, report) for report in reports)
+    daily = pd.concat(report.derived(compare.daily) for report in reports)
     days = (daily["date"].max() - daily["date"].min()).days + 1
     for column, title in (("met", "Demand met (%)"), ("m3", "Roadside stock (m³)")):
         chart = (

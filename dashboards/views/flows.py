@@ -1,6 +1,5 @@
 """Wood from the roadside to the clients, for a day or a range."""
 
-from dataclasses import replace
 from typing import Any
 
 import altair as alt
@@ -9,11 +8,10 @@ import streamlit as st
 
 from dashboards import charts, session, widgets
 from dashboards.maps import Map
-from harvest.reports import flows
+from harvest.reports import flows, overview
 from harvest.reports.flows import Selection
 from harvest.reports.labels import number
-from harvest.reports.overview import Figure
-from harvest.reports.report import Report, ratio
+from harvest.reports.report import Report
 
 AGE_COLOURS = ("#BFE0C4", "#7DBB8C", "#3F8A5E", "#C99A4B", "#8A5A2B")
 
@@ -41,16 +39,6 @@ def choose(report: Report) -> Selection:
         for kind, column in zip(names, columns[2:], strict=True)
     }
     return Selection(first, last, **filters)
-
-
-def headline(loads: pd.DataFrame, service: pd.DataFrame) -> None:
-    delivered = loads["m3"].sum()
-    figures = [Figure("Delivered", "m³", delivered, 0), Figure("Demand not met", "m³", service["short_m3"].sum(), 0)]
-    if "truckloads" in loads:
-        figures.append(Figure("Truckloads", "", loads["truckloads"].sum(), 0))
-    widgets.metrics(
-        [*figures, Figure("Mean age at delivery", "days", ratio((loads["age"] * loads["m3"]).sum(), delivered), 1)]
-    )
 
 
 def dispatch(report: Report, selection: Selection, loads: pd.DataFrame) -> None:
@@ -129,8 +117,7 @@ def roadside(report: Report, selection: Selection) -> None:
 
 
 def follow_a_pile(report: Report, selection: Selection) -> None:
-    piles = replace(selection, client=()).of(report.piles)
-    piles = piles[(piles["cut"] <= pd.Timestamp(selection.last)) & (piles["expiry"] >= pd.Timestamp(selection.first))]
+    piles = flows.piles_at_hand(report, selection)
     if not len(piles):
         widgets.notice("There are no piles in this selection.")
         return
@@ -148,7 +135,7 @@ def follow_a_pile(report: Report, selection: Selection) -> None:
 shown = session.open_page("Daily flows")
 chosen = choose(shown)
 dispatched, served = flows.dispatch(shown, chosen), flows.service(shown, chosen)
-headline(dispatched, served)
+widgets.metrics(overview.flow_figures(dispatched, served))
 views = {
     "Map and dispatch list": lambda: dispatch(shown, chosen, dispatched),
     "Delivered against demand": lambda: against_demand(shown, served),

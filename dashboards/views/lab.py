@@ -5,15 +5,15 @@ from contextlib import contextmanager
 from typing import Any
 
 import altair as alt
-import numpy as np
 import pandas as pd
 import streamlit as st
 
 from dashboards import charts, session, widgets
-from transport_solver import Solution, formats, generate
-from transport_solver.experiments import read_script, run_batch, timed_solve
-from transport_solver.formats import NamedProblem
-from transport_solver.generator import Generated
+from transport_solver import generate
+from transport_solver.lab import display, formats
+from transport_solver.lab.experiments import read_script, run_batch, timed_solve
+from transport_solver.lab.formats import NamedProblem
+from transport_solver.lab.generator import Generated
 
 EXAMPLE = ",D1,D2,D3,D4,supply\nO1,2,3,,6,5\nO2,2,1,3,,10\nO3,3,,4,6,15\ndemand,12,8,4,6,"
 SCRIPT = "\n".join(f"100,100,{density},5" for density in (0.05, 0.1, 0.3, 0.6, 1))
@@ -60,29 +60,6 @@ def ask_for_problem() -> NamedProblem:
     return formats.with_names(generate(size[0], size[1], density, seed, balanced=columns[4].checkbox("Equal totals")))
 
 
-def tableau(problem: NamedProblem, solution: Solution) -> pd.DataFrame:
-    """Each cell's cost, and in brackets its flow if it is basic. The extra row and column take what is left over."""
-    m, n = solution.basis.shape
-    costs = np.full((m + 1, n + 1), np.inf)
-    np.minimum.at(costs, problem.cost[:2], problem.cost[2])
-    cells = np.array([[f"{cost:g}" if np.isfinite(cost) else "" for cost in row] for row in costs], object)
-    for row, col, flow in zip(solution.basis.rows, solution.basis.cols, solution.basis.flows, strict=True):
-        cells[row, col] = f"{cells[row, col] or 'M'} [{flow:g}]"
-    cells[m, n] = f"0 [{solution.moved:g}]"
-    names = [
-        f"{name} ({k + 1})" if problem.destinations.count(name) > 1 else name
-        for k, name in enumerate(problem.destinations)
-    ]
-    table = pd.DataFrame(cells, columns=[*(f"To {name}" for name in names), "Surplus"])
-    table.insert(0, "From", [*problem.origins, "Shortage"])
-    table["Supply"], table["Dual u"] = (
-        [*(f"{value:g}" for value in values), ""] for values in (problem.supply, solution.u)
-    )
-    for name, values in (("Demand", problem.demand), ("Dual v", solution.v)):
-        table.loc[len(table)] = [name, *(f"{value:g}" for value in values), "", "", ""]
-    return table
-
-
 def one_problem() -> None:
     problem = ask_for_problem()
     columns = st.columns(3, vertical_alignment="bottom")
@@ -115,18 +92,11 @@ def one_problem() -> None:
             st.caption(
                 "A cell shows its cost, and its flow in brackets if it is in the basis. [0] is a degenerate cell."
             )
-            widgets.table(tableau(problem, solution), f"{method} tableau", height=600)
+            header, *cells = display.tableau_rows(problem, solution)
+            widgets.table(pd.DataFrame(cells, columns=header), f"{method} tableau", height=600)
         else:
-            origins, destinations = (
-                np.array([*problem.origins, "Shortage"]),
-                np.array([*problem.destinations, "Surplus"]),
-            )
-            basis = {
-                "origin": origins[solution.basis.rows],
-                "destination": destinations[solution.basis.cols],
-                "flow": solution.basis.flows,
-            }
-            widgets.table(pd.DataFrame(basis), f"{method} basis")
+            header, *cells = display.basis_rows(problem, solution)
+            widgets.table(pd.DataFrame(cells, columns=header), f"{method} basis")
 
 
 def batch() -> None:

@@ -9,14 +9,14 @@ from harvest.reports import flows, overview
 
 report = session.open_page("Overview")
 run, currency = report.run, report.currency
-figures = session.derived(overview.figures, report)
+figures = report.derived(overview.figures)
 widgets.metrics(figures[key] for key in ("total_cost", "cost_per_m3", "met", "waste_m3"))
 widgets.metrics(figures[key] for key in ("mean_age", "mean_km", "use", "jobs"))
 for sentence in filter(None, (overview.bound_sentence(run), overview.spent_sentence(run))):
     widgets.notice(sentence, "good")
 if remarks := overview.remarks(report):
     widgets.notice(" ".join(remarks) + " The Why page gives the causes.", "warning")
-for caution in session.derived(overview.cautions, report):
+for caution in report.derived(overview.cautions):
     widgets.notice(caution, "warning")
 if run.note:
     widgets.notice(run.note)
@@ -34,10 +34,10 @@ with left:
     widgets.download_table(parts, "cost parts", currency)
 with right:
     st.subheader("Share of working days spent cutting")
-    use = session.derived(overview.crew_use, report)
+    use = report.derived(overview.crew_use)
     with st.container(height=320 if len(use) > 10 else "content", border=False):
         charts.bars(use, "crew", "use", fill=charts.colour(run.scenario, "crew", legend=False))
     widgets.download_table(use, "crew use")
 
 st.subheader("Service by client")
-widgets.table(session.derived(flows.service_by_client, report), "service by client", height=460)
+widgets.table(report.derived(flows.service_by_client), "service by client", height=460)

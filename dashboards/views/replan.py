@@ -1,17 +1,13 @@
 """Plan the rest of a run from the state on some day."""
 
-from datetime import date, timedelta
-
-import pandas as pd
 import streamlit as st
 
 from dashboards import session, widgets
-from harvest import queueing
 from harvest.errors import InputError
-from harvest.files.schedules import read_beside
-from harvest.model.schema import ACTUAL_CUTTING, TABLES
 from harvest.reports.overview import Figure
-from harvest.whatif.replanning import state_as_planned
+from harvest.service import replanning
+
+TABLES = {"cutting": "cutting so far", "stock": "roadside stock"}
 
 report = session.open_page("Replan")
 run, scenario = report.run, report.run.scenario
@@ -20,11 +16,7 @@ st.write(
     "planned afresh."
 )
 left, middle, right = st.columns(3)
-suggested = (
-    date.today()
-    if scenario.start < date.today() <= scenario.end
-    else min(scenario.start + timedelta(days=7), scenario.end)
-)
+suggested = replanning.usual_first_day(scenario)
 first = (
     left.date_input("First day of the new plan", suggested, scenario.start, scenario.end, format=widgets.DATE_FORMAT)
     or suggested
@@ -34,7 +26,8 @@ with middle:
 with right:
     options = widgets.time_limit("replan")
 
-cutting, stock = (pd.DataFrame(rows, columns=names) for names, rows in state_as_planned(report, first))
+state = replanning.planned_state(report, first)
+cutting, stock = state.values()
 st.subheader(f"The state on the morning of {widgets.day(first)}, if all went to plan")
 done = int(cutting["end"].notna().sum())
 widgets.metrics(
@@ -48,23 +41,19 @@ st.caption(
     "If it went otherwise, download a table, correct it and upload it. An upload replaces the plan's own figures."
 )
 uploads = []
-for column, table, name, dates in zip(
-    st.columns(2, gap="large"), (cutting, stock), ("cutting so far", "roadside stock"), ("end", "cut"), strict=True
-):
+for column, (table, name) in zip(st.columns(2, gap="large"), TABLES.items(), strict=True):
     with column:
-        widgets.table(table.astype({dates: "datetime64[s]", "m3": float}), name, height=250)
+        widgets.table(state[table], name, height=250)
         uploads.append(upload := session.kept_file(f"Actual {name} (optional)", f"{name} of run {run.id}"))
         if upload:
             try:
-                read, warnings = read_beside(upload, ACTUAL_CUTTING if dates == "end" else TABLES["stock"], scenario)
-                widgets.notice(
-                    f"{len(read.rows):,} row(s), with {sum(r['m3'] for r in read.rows):,.0f} m³ in all.", "good"
-                )
+                m3, warnings = replanning.read_actual(table, upload, scenario)
+                widgets.notice(f"{len(m3):,} row(s), with {sum(m3):,.0f} m³ in all.", "good")
                 widgets.show_findings(warnings, "warning")
             except InputError as error:
                 widgets.notice(str(error), "error")
 if st.button("Replan from this day", type="primary"):
-    queued = queueing.queue_replan(session.store(), run, first, options, uploads[0], uploads[1], keep_days)
-    for name in ("cutting so far", "roadside stock"):
+    queued = session.workspace().queue_replan(run, first, options, uploads[0], uploads[1], keep_days)
+    for name in TABLES.values():
         session.forget_file(f"{name} of run {run.id}")
     session.start([queued])

@@ -1,12 +1,10 @@
 """How a plan fares under rain and uneven crew output."""
 
-from typing import Any
-
 import altair as alt
 import streamlit as st
 
 from dashboards import charts, session, widgets
-from harvest import api
+from harvest.model.options import Options
 from harvest.reports.labels import label
 from harvest.reports.overview import Figure
 from harvest.reports.report import Report
@@ -71,15 +69,14 @@ with columns[2]:
 asked = columns[3].button("Run the trials", type="primary")
 if asked:
     bar = st.progress(0.0, "Replaying the plan...")
-    options: dict[str, Any] = {
-        "trials": trials,
-        "rain": rain / 100,
-        "spread": variation / 100,
-        "db": session.store().path,
-    }
-    api.stress(
-        shown.run.id, on_progress=lambda done: bar.progress(done / trials, f"Trial {done} of {trials}"), **options
+    session.workspace().stress(
+        shown.run.id,
+        trials,
+        rain / 100,
+        variation / 100,
+        Options(),
+        on_progress=lambda done: bar.progress(done / trials, f"Trial {done} of {trials}"),
     )
     bar.empty()
-if stored := session.store().last_stress_test(shown.run.id):
+if stored := session.workspace().last_stress_test(shown.run.id):
     results(shown, risk_tables(stored, shown.run.scenario))

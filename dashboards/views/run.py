@@ -5,19 +5,18 @@ import pandas as pd
 import streamlit as st
 
 from dashboards import charts, deleting, scenario_choice, session, widgets
-from harvest import queueing
 from harvest.errors import HarvestError
 from harvest.model.run import ACTIVE, RunInfo
 from harvest.reports import overview
 from harvest.reports.compare import came_from
 from harvest.reports.labels import label, money, percent_met, shown_gap
 
-store = session.store()
+workspace = session.workspace()
 
 
 def convergence(run: RunInfo) -> None:
     history = pd.DataFrame(
-        store.history(run.id), columns=["seconds", "generation", "evaluations", "Best plan", "met", "Lower bound"]
+        workspace.history(run.id), columns=["seconds", "generation", "evaluations", "Best plan", "met", "Lower bound"]
     )
     history = history.dropna(subset="Lower bound")
     if len(history) < 2:
@@ -58,7 +57,7 @@ def standing(run: RunInfo) -> None:
 
 @st.fragment(run_every=1.5)
 def watch(watched: list[int]) -> None:
-    runs = [run for run in store.runs() if run.id in watched]
+    runs = [run for run in workspace.runs() if run.id in watched]
     active = [run for run in runs if run.status in ACTIVE]
     if not active:
         st.session_state.pop("watching", None)
@@ -77,9 +76,7 @@ def watch(watched: list[int]) -> None:
             st.progress(min(run.seconds / limit, 1.0) if limit else 0.0, widgets.escaped(words))
             standing(run)
             if st.button("Stop and keep the best", key=f"stop {run.id}"):
-                for other in active:
-                    if other.id == run.id or other.settings.get("sweep", 0) == run.settings.get("sweep"):
-                        store.change(other.id, stop_requested=True)
+                workspace.stop(run)
     st.caption(f"{len(active)} run(s) to go. The search goes on if you reload or close this page.")
 
 
@@ -102,8 +99,7 @@ def new_search() -> None:
         "Start from", runs, None, lambda run: session.run_title(runs[run]), placeholder="Nothing: search afresh"
     )
     if st.button("Start the search", type="primary"):
-        start_from = store.best_schedule(earlier) if earlier else None
-        queued = queueing.queue_plan(store, chosen.save().base(), options, title.strip(), start_from, earlier)
+        queued = workspace.queue_plan(chosen.save().base(), options, title.strip(), earlier)
         del st.session_state["run name"]
         session.start([queued])
 
@@ -121,7 +117,7 @@ def manage(runs: dict[int, RunInfo]) -> None:
         if run.total_cost is not None and st.button("Open this plan", type="primary"):
             session.go_to("overview", run.id)
         if st.button("Search further" if run.status == "finished" else "Resume"):
-            session.start([queueing.queue_resume(store, run.id, None, None, None)])
+            session.start([workspace.queue_resume(run.id)])
         if st.button("Delete"):
             children = ", ".join(str(other.id) for other in reversed(runs.values()) if came_from(other, run))
             caution = f"Other runs came from it: {children}. They stay, without their link to it." if children else ""
@@ -132,16 +128,16 @@ def manage(runs: dict[int, RunInfo]) -> None:
         "Name",
         run.name,
         key=name,
-        on_change=lambda: store.change(run.id, name=st.session_state[name].strip() or run.name),
+        on_change=lambda: workspace.rename(run.id, st.session_state[name]),
     )
     right.text_area(
-        "Note", run.note, "content", key=note, on_change=lambda: store.change(run.id, note=st.session_state[note])
+        "Note", run.note, "content", key=note, on_change=lambda: workspace.annotate(run.id, st.session_state[note])
     )
     st.caption("The name and the note are saved as you leave them.")
 
 
 st.title("Run")
-listed = {run.id: run for run in reversed(store.runs())}
+listed = {run.id: run for run in reversed(workspace.runs())}
 if watched := sorted(
     {*st.session_state.get("watching", ()), *(run.id for run in listed.values() if run.status in ACTIVE)}
 ):

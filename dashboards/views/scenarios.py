@@ -9,15 +9,14 @@ import streamlit as st
 from dashboards import account_view, charts, deleting, editor, scenario_choice, session, upload_view, widgets
 from dashboards.scenario_choice import UPLOAD, Chosen
 from harvest import api
-from harvest.drafts.edits import edited_name
-from harvest.drafts.uploads import Upload
 from harvest.errors import InputError
 from harvest.exports.scenario_files import scenario_workbook
-from harvest.model import advice
 from harvest.model.instance import Instance
 from harvest.model.scenario import Scenario
 from harvest.reports import supply
 from harvest.reports.overview import Figure
+from harvest.service.edits import edited_name
+from harvest.service.uploads import Upload
 
 
 def save(chosen: Chosen, name: str | None = None) -> None:
@@ -35,7 +34,7 @@ def unless_refused(action: Callable[[], object]) -> None:
 
 def supply_against_demand(scenario: Scenario) -> None:
     instance = Instance(scenario)
-    warnings = advice.warnings(instance)
+    warnings = api.check(scenario)
     counts = [
         Figure(name.capitalize(), "", len(scenario.tables[name]), 0)
         for name in ("stands", "crews", "clients", "products")
@@ -70,7 +69,7 @@ def supply_against_demand(scenario: Scenario) -> None:
 
 
 def how_it_was_read(chosen: Chosen) -> None:
-    if chosen.key == UPLOAD and not (outcome := scenario_choice.reading_of(Upload(session.store()))).scenario:
+    if chosen.key == UPLOAD and not (outcome := scenario_choice.reading_of(Upload(session.workspace()))).scenario:
         account_view.show_account(outcome.account)
     else:
         account_view.show_account(api.account(chosen.scenario()))

@@ -1,14 +1,11 @@
 """Build variants with a form, plan them from the chosen run, and see what each does."""
 
-from dataclasses import asdict
-
 import streamlit as st
 
 from dashboards import charts, scenario_choice, session, variant_form, widgets
-from harvest import Change, queueing
 from harvest.reports import compare
 from harvest.reports.report import Report
-from harvest.whatif.grids import Axis, grid
+from harvest.service.variants import ChangeList
 
 
 def results(report: Report) -> None:
@@ -25,7 +22,7 @@ def results(report: Report) -> None:
             "warning",
         )
     table, currency = (
-        compare.sweep(members, session.store().waste_m3([run.id for run in members])),
+        compare.sweep(members, session.workspace().waste_m3([run.id for run in members])),
         members[0].currency,
     )
     charts.bars(table, "variant", "cost_change", currency)
@@ -41,36 +38,27 @@ def build(report: Report) -> None:
         "Each variant starts from this run's schedule, and the base gets the same further search, so "
         "differences come from the change."
     )
-    draft = f"changes to run {report.run.id}"
-    axes: list[Axis] = [[(name, Change(**change)) for name, change in axis] for axis in session.recall(draft, [])]
+    changes = ChangeList(session.workspace(), report.run)
     with st.container(border=True):
         axis = variant_form.ask(report.run.scenario)
         if st.button("Add this change", disabled=not axis):
-            grid(report.run.scenario, [axis])  # an error shows now and not at the start
-            axes.append(axis)
-            session.keep(draft, [[(name, asdict(change)) for name, change in axis] for axis in axes])
-    if not axes:
+            changes.add(axis)
+    if not changes.axes:
         return
-    combined = len(axes) > 1 and st.toggle("Try every combination of the changes, not each on its own")
-    names = [" or ".join(name for name, _ in axis) for axis in axes]
+    combined = len(changes.axes) > 1 and st.toggle("Try every combination of the changes, not each on its own")
+    names = [" or ".join(name for name, _ in axis) for axis in changes.axes]
     widgets.notice("\n".join(f"{k}. {name}" for k, name in enumerate(names, start=1)))
-    if axis and [name for name, _ in axis] not in [[name for name, _ in added] for added in axes]:
+    if axis and axis not in changes:
         widgets.notice("The change in the form above is not in this list until you add it.", "warning")
     with st.columns(3)[0]:
         options = widgets.time_limit("sweep", 20, "Time limit for each variant (seconds)")
     with st.container(horizontal=True):
-        plan, keep = st.button("Plan the variants", type="primary"), st.button("Save them as scenarios")
-        if st.button("Clear the changes"):
-            session.keep(draft, None)
-            st.rerun()
-    if plan or keep:
-        variants = grid(report.run.scenario, axes if combined else [[value for axis in axes for value in axis]])
-        queued = queueing.queue_sweep(session.store(), report.run, variants, options) if plan else []
-        session.keep(draft, None)
-        if queued:
-            session.start(queued)
-        for variant in variants.values():
-            scenario_choice.open_next(f"saved-{session.store().save_scenario(variant)}")
+        planning, saving = st.button("Plan the variants", type="primary"), st.button("Save them as scenarios")
+        st.button("Clear the changes", on_click=changes.clear)
+    if planning:
+        session.start(changes.queue(combined, options))
+    if saving:
+        scenario_choice.open_next(f"saved-{changes.save_as_scenarios(combined)[-1]}")
         session.go_to("scenarios")
 
 

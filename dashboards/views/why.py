@@ -50,7 +50,7 @@ def marginal_costs(report: Report) -> None:
 
 
 def stand_worth(report: Report) -> None:
-    worth = session.derived(why.stand_worth, report)
+    worth = report.derived(why.stand_worth)
     if not len(worth):
         widgets.notice("No wood is cut in this plan.")
         return
@@ -72,8 +72,8 @@ def stand_worth(report: Report) -> None:
 
 shown = session.open_page("Why")
 views = {
-    "Shortages": lambda: causes(shown, session.derived(why.shortages, shown), "short_m3", "shortages"),
-    "Waste": lambda: causes(shown, session.derived(why.waste, shown), "waste_m3", "waste"),
+    "Shortages": lambda: causes(shown, shown.derived(why.shortages), "short_m3", "shortages"),
+    "Waste": lambda: causes(shown, shown.derived(why.waste), "waste_m3", "waste"),
     "Marginal cost of wood": lambda: marginal_costs(shown),
     "What each stand's wood is worth": lambda: stand_worth(shown),
 }

@@ -24,11 +24,9 @@ from harvest.cli.options import (
 from harvest.cli.results import db_flag, read_scenario, report_export
 from harvest.errors import HarvestError
 from harvest.examples import DEFAULT_EXAMPLE, EXAMPLES, example_path
-from harvest.files.cells.readings import Unreadable
-from harvest.files.cells.values import read_alone
 from harvest.model.run import Run
 from harvest.model.scenario import Scenario
-from harvest.model.schema import SETTINGS
+from harvest.service.reading import read_day
 
 
 def plan(
@@ -102,9 +100,10 @@ def resume(
 ) -> None:
     """Carry on from the best plan of an interrupted or stopped run."""
     if out:
-        from harvest.store.store import Store
+        from harvest.service.workspace import Workspace
 
-        _check_out(out, Store(db).scenario_of(Store(db).info(run).id))
+        workspace = Workspace(db)
+        _check_out(out, workspace.scenario_of(workspace.info(run).id))
     with terminal.live_progress() as ticker:
         resumed = api.resume(
             run,
@@ -138,10 +137,7 @@ def replan(
     scheduler: Scheduler = None,
 ) -> None:
     """Plan the rest of a run from the state on some day."""
-    try:
-        day = read_alone(first_day, SETTINGS.column("start"))
-    except Unreadable as fault:
-        raise HarvestError(f'--from "{first_day}": {fault}') from None
+    day = read_day("--from", first_day)
     parent = api.load_run(run, db=db)
     _check_out(out, parent.scenario)
     with terminal.live_progress() as ticker:
@@ -183,13 +179,12 @@ def sweep(
 ) -> None:
     """Plan a list or grid of variants, each from the base plan, and give the base the same further effort."""
     from harvest.reports import compare
-    from harvest.whatif.grids import grid, read_axis
+    from harvest.service.variants import from_specs
 
     known = api.load_run(int(base), db=db) if base.isdecimal() else None
     scenario = known.scenario if known else read_scenario(base)
     terminal.show_warnings([] if known else api.check(scenario))
-    axes = [read_axis(spec, action) for action, specs in (("set", set_), ("scale", scale)) for spec in specs or ()]
-    named = grid(scenario, axes)
+    named = from_specs(scenario, set_ or (), scale or ())
     for path in variants or ():
         variant = read_scenario(path)
         terminal.show_warnings([remark for remark in variant._remarks if remark not in scenario._remarks])
@@ -215,15 +210,10 @@ def sweep(
 
 
 def _check_out(out: Path | None, scenario: Scenario) -> None:
-    """So that a bad place to export to is found before the search and not after it."""
     if out:
-        from harvest.exports import safe_writing
-        from harvest.exports.plan_folder import plan_file_names
+        from harvest.exports.destinations import check_for_plan
 
-        if safe_writing.is_workbook(out):
-            safe_writing.check_workbook_path(out)
-        else:
-            safe_writing.check_folder(out, plan_file_names(scenario))
+        check_for_plan(scenario, out)
 
 
 def _conclude(run: Run, out: Path | None, db: Path | None) -> None:

@@ -12,7 +12,7 @@ from harvest.cli import terminal
 from harvest.cli.options import Db, Like, RunNumber, ScenarioPath, Scheduler, Seed, Workers
 from harvest.errors import HarvestError, did_you_mean
 from harvest.examples import DEFAULT_EXAMPLE, EXAMPLES, example_path
-from harvest.files.ledger import ReadingError
+from harvest.model.account import ReadingError
 from harvest.model.run import Run
 from harvest.model.scenario import Scenario
 

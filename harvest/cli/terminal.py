@@ -13,8 +13,8 @@ from rich.live import Live
 from rich.table import Table
 from rich.text import Text
 
+from harvest import progress
 from harvest.errors import Finding
-from harvest.files import progress
 from harvest.model.account import Account
 from harvest.model.run import Progress, Run, RunInfo
 from harvest.reports import reading
@@ -163,7 +163,7 @@ def reading_progress() -> Iterator[None]:
 @contextmanager
 def live_progress() -> Iterator[Any]:
     """One line that updates in a terminal, or a line every few seconds in a log. Says when it is compiling."""
-    from harvest.search.warmup import COMPILING, announcing_compilation
+    from harvest.compiling import COMPILING, announcing_compilation
 
     screen = console(stderr=True)
     with announcing_compilation(lambda: screen.print(COMPILING)):

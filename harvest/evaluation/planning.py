@@ -3,17 +3,11 @@
 import numpy as np
 import pandas as pd
 
+from harvest.evaluation.buyers import UNIT
 from harvest.evaluation.cutting import Cutting, play
+from harvest.evaluation.evaluator import Evaluator
 from harvest.evaluation.oldest_first import oldest_first
-from harvest.evaluation.transport import (
-    UNIT,
-    Flows,
-    TransportProblem,
-    holding_units,
-    piles_of,
-    transport_costs,
-    transport_problem,
-)
+from harvest.evaluation.transport import Flows, TransportProblem, transport_costs
 from harvest.model.instance import Assignment, Instance
 from harvest.model.plan import COST_PARTS, Plan, plan_table
 from transport_solver import Solution
@@ -22,13 +16,13 @@ from transport_solver.jit import Array
 TRIFLE_M3 = 5e-4  # less than this is rounding, and gets no row
 
 
-def make_plan(instance: Instance, assignment: Assignment) -> Plan:
+def make_plan(evaluator: Evaluator, assignment: Assignment) -> Plan:
+    instance = evaluator.instance
     cutting = play(instance, assignment)
     costs = dict.fromkeys(COST_PARTS, 0.0) | cutting.costs
     piles, deliveries, needs = [], [], []
-    for product, market in enumerate(instance.markets):
-        problem = transport_problem(instance, product, piles_of(instance, cutting, product))
-        solution = problem.solve()
+    for product, problem in enumerate(evaluator.transport_problems(cutting)):
+        market, solution = instance.markets[product], problem.solve()
         flows = oldest_first(problem, solution, instance.days)
         for part, cost in transport_costs(market, problem, flows).items():
             costs[part] += cost
@@ -94,7 +88,7 @@ def _piles(
             "m3": problem.supply[real] / UNIT,
             "waste_m3": left * market.spoils(cut),
             "closing_m3": left * ~market.spoils(cut),
-            "worth": (holding_units(market) * np.maximum(cut, 0) - solution.u[real]) / UNIT,
+            "worth": (problem.holding * np.maximum(cut, 0) - solution.u[real]) / UNIT,
         }
     )
 
@@ -131,6 +125,6 @@ def _needs(
             "m3": problem.demand / UNIT,
             "short_m3": _without_trifles(flows.short),
             "penalty": market.shortage_cost[problem.buyer, problem.day],
-            "price": (solution.v + holding_units(market) * problem.day) / UNIT,
+            "price": (solution.v + problem.holding * problem.day) / UNIT,
         }
     )

@@ -1,8 +1,7 @@
 """One product's transport problem, from daily piles to client-days.
 
-Holding cost is `h * (delivery day - cut day)`. Each half is folded into a node's leftover cost, so a pile reaches a
-whole run of a client's days at one cost, the haul: a band. Piles are numbered by day and crew, with the opening stock
-first, so every schedule of a scenario gives a problem of the same shape and can start from another's basis.
+A pile reaches a whole run of a buyer's days at one cost: a band. Piles are numbered by day and crew, with the opening
+stock first, so every schedule of a scenario gives a problem of the same shape and can start from another's basis.
 """
 
 from dataclasses import dataclass
@@ -10,12 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from harvest.evaluation.buyers import UNIT, Buyers, delivery_days, may_deliver
 from harvest.evaluation.cutting import Cutting
 from harvest.model.instance import Instance, Market, Piles
 from transport_solver import Bands, Basis, Solution, solve
 from transport_solver.jit import Array, columns_from, hot_kernel
-
-UNIT = 1e6  # m³ and money go to the solver in whole millionths, so that equal costs are exactly equal
 
 
 class Flows(NamedTuple):
@@ -28,6 +26,7 @@ class Flows(NamedTuple):
 
 @dataclass(frozen=True)
 class TransportProblem:
+    product: int
     piles: Piles
     buyer: Array  # by need, which is a client-day with demand
     day: Array
@@ -36,6 +35,7 @@ class TransportProblem:
     bands: Bands
     surplus_cost: Array
     shortage_cost: Array
+    holding: float  # a day's, to unfold the duals with
 
     def solve(self, start: Basis | None = None) -> Solution:
         prices = {"surplus_cost": self.surplus_cost, "shortage_cost": self.shortage_cost}
@@ -49,30 +49,26 @@ def piles_of(instance: Instance, cutting: Cutting, product: int) -> Piles:
     return Piles(*(np.concatenate(pair) for pair in zip(stock, (stand, day, m3), strict=True)))
 
 
-def transport_problem(instance: Instance, product: int, piles: Piles) -> TransportProblem:
-    market = instance.markets[product]
-    buyer, day = np.nonzero(market.demand)
-    supply = np.rint(piles.m3 * UNIT)
-    terms = market.min_age, market.shelf_life
-    before = np.concatenate(([0], np.cumsum(market.demand > 0)))
-    rules = piles, supply, *terms, before, day, market.max_age[buyer, day], market.haul_cost, instance.road_open
-    rows, first, last = columns_from(_list_windows, 3, int(np.count_nonzero(supply)) * len(market.clients), *rules)
-    holding = holding_units(market)
+def transport_problem(buyers: Buyers, product: int, piles: Piles) -> TransportProblem:
+    """`buyers` is in whole units, and `piles` begins with the product's opening stock."""
+    own = slice(*buyers.edges[product : product + 2])
+    demand, supply = buyers.demand[own], np.rint(piles.m3 * UNIT)
+    buyer, day = np.nonzero(demand)
+    needs_before, room = np.concatenate(([0], np.cumsum(demand > 0))), int(np.count_nonzero(supply)) * len(demand)
+    rows, first, last = columns_from(_list_bands, 3, room, buyers, product, piles, supply, needs_before, day)
+    stock = buyers.stock_leftover[buyers.stock[:, 0] == product]
     return TransportProblem(
+        product=product,
         piles=piles,
         buyer=buyer,
         day=day,
         supply=supply,
-        demand=np.rint(market.demand[buyer, day] * UNIT),
-        bands=Bands(rows, first, last, np.rint(market.haul_cost[piles.stand[rows], buyer[first]] * UNIT)),
-        surplus_cost=np.rint(market.waste_cost * UNIT) * market.spoils(piles.day)
-        + holding * (market.held_days(piles.day) + np.maximum(piles.day, 0)),
-        shortage_cost=np.rint(market.shortage_cost[buyer, day] * UNIT) - holding * day,
+        demand=np.rint(demand[buyer, day] * UNIT),
+        bands=Bands(rows, first, last, buyers.haul[:, own][piles.stand[rows], buyer[first]]),
+        surplus_cost=np.concatenate((stock, buyers.leftover[product, piles.day[len(stock) :]])),
+        shortage_cost=buyers.shortage[own][buyer, day],
+        holding=float(buyers.holding[product]),
     )
-
-
-def holding_units(market: Market) -> float:
-    return float(np.rint(market.holding_cost * UNIT))
 
 
 def flows_of(solution: Solution) -> Flows:
@@ -80,6 +76,7 @@ def flows_of(solution: Solution) -> Flows:
 
 
 def transport_costs(market: Market, problem: TransportProblem, flows: Flows) -> dict[str, float]:
+    """The cost parts of some flows, unfolded."""
     piles = problem.piles
     waited = problem.day[flows.need] - np.maximum(piles.day[flows.pile], 0)
     costs = {
@@ -92,33 +89,23 @@ def transport_costs(market: Market, problem: TransportProblem, flows: Flows) -> 
 
 
 @hot_kernel
-def _list_windows(
-    bands: Array,
-    piles: Piles,
-    supply: Array,
-    min_age: int,
-    shelf_life: int,
-    needs_before: Array,
-    need_day: Array,
-    need_max_age: Array,
-    haul_cost: Array,
-    road_open: Array,
+def _list_bands(
+    bands: Array, buyers: Buyers, product: int, piles: Piles, supply: Array, needs_before: Array, need_day: Array
 ) -> int:
-    """Rule 7 as bands: the pile, first need and last need of each run of needs that a pile may serve."""
-    days, buyers = road_open.shape[1], haul_cost.shape[1]
-    count = 0
+    """The pile, first need and last need of each run of needs that a pile may serve."""
+    days, count = buyers.demand.shape[1], 0
     for pile in range(len(supply)):
         stand, cut = piles.stand[pile], piles.day[pile]
-        begin, end = max(cut + min_age, 0), min(cut + shelf_life + 1, days)
+        begin, end = delivery_days(buyers, product, cut)
         if supply[pile] == 0 or begin >= end:
             continue
-        for buyer in range(buyers):
-            if haul_cost[stand, buyer] == np.inf:
+        for k, buyer in enumerate(range(buyers.edges[product], buyers.edges[product + 1])):
+            if buyers.haul[stand, buyer] == np.inf:
                 continue
-            need, stop = needs_before[buyer * days + begin], needs_before[buyer * days + end]
+            need, stop = needs_before[k * days + begin], needs_before[k * days + end]
             while need < stop:
                 first = need
-                while need < stop and road_open[stand, need_day[need]] and need_day[need] - cut <= need_max_age[need]:
+                while need < stop and may_deliver(buyers, stand, buyer, cut, need_day[need]):
                     need += 1
                 if need > first:
                     if count < bands.shape[1]:

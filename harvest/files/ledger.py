@@ -2,16 +2,8 @@
 
 from dataclasses import dataclass, field
 
-from harvest.errors import Finding, InputError
-from harvest.model.account import Account, TableRead, Unused
-
-
-class ReadingError(InputError):
-    """With the account of what was read before it failed, which often shows the cause."""
-
-    def __init__(self, findings: tuple[Finding, ...], account: Account | None = None) -> None:
-        super().__init__(findings)
-        self.account = account or Account()
+from harvest.errors import Finding
+from harvest.model.account import Account, ReadingError, TableRead, Unused
 
 
 @dataclass

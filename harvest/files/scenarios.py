@@ -6,8 +6,8 @@ from datetime import date
 from pathlib import Path
 from typing import Any
 
+from harvest import progress
 from harvest.errors import InputError, refuse
-from harvest.files import progress
 from harvest.files.cells.numbers import unambiguous
 from harvest.files.cells.values import as_text
 from harvest.files.choices import Choices, is_choice

@@ -5,8 +5,9 @@ from collections.abc import Callable, Iterator, Mapping
 from functools import partial
 from pathlib import Path, PurePosixPath
 
+from harvest import progress
 from harvest.errors import InputError, did_you_mean, refuse
-from harvest.files import limits, progress
+from harvest.files import limits
 from harvest.files.formats.archives import member_name, open_zip, read_member
 from harvest.files.formats.geojson import read_geojson
 from harvest.files.formats.text import csv_offer

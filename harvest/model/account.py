@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+from harvest.errors import Finding, InputError
+
 
 @dataclass(frozen=True)
 class ColumnRead:
@@ -42,3 +44,11 @@ class Account:
     tables: tuple[TableRead, ...] = ()
     unused: tuple[Unused, ...] = ()
     totals: Mapping[str, str] = field(default_factory=dict)
+
+
+class ReadingError(InputError):
+    """With the account of what was read before it failed, which often shows the cause."""
+
+    def __init__(self, findings: tuple[Finding, ...], account: Account | None = None) -> None:
+        super().__init__(findings)
+        self.account = account or Account()

@@ -110,6 +110,12 @@ def about_to_expire(report: Report, selection: Selection, day: date, within: int
     return piles[[*PILE, "expiry", "days_left", "left_m3", "waste_m3"]].reset_index(drop=True)
 
 
+def piles_at_hand(report: Report, selection: Selection) -> pd.DataFrame:
+    """Those that are good on some day of the selection."""
+    piles = selection.of(report.piles)
+    return piles[(piles["cut"] <= pd.Timestamp(selection.last)) & (piles["expiry"] >= pd.Timestamp(selection.first))]
+
+
 def pile_story(report: Report, pile: int) -> pd.DataFrame:
     """One pile, by its row in `report.piles`, from the cut to its deliveries or its end."""
     row = report.piles.loc[pile]

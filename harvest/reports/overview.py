@@ -52,6 +52,17 @@ def figures(report: Report) -> dict[str, Figure]:
     }
 
 
+def flow_figures(loads: pd.DataFrame, service: pd.DataFrame) -> list[Figure]:
+    """Of some rows of `flows.dispatch` and `flows.service`."""
+    delivered = loads["m3"].sum()
+    return [
+        Figure("Delivered", "m³", delivered, 0),
+        Figure("Demand not met", "m³", service["short_m3"].sum(), 0),
+        *([Figure("Truckloads", "", loads["truckloads"].sum(), 0)] if "truckloads" in loads else []),
+        Figure("Mean age at delivery", "days", ratio((loads["age"] * loads["m3"]).sum(), delivered), 1),
+    ]
+
+
 def cost_parts(report: Report) -> pd.DataFrame:
     costs, total = report.run.plan.costs, report.run.plan.total_cost
     rows = [(name, costs[part], 100 * ratio(costs[part], total)) for part, name in COST_LABELS.items()]

@@ -1,7 +1,9 @@
 """A run with the few derived tables that most reports start from."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -10,6 +12,7 @@ from harvest.model.geography import Array
 from harvest.model.instance import Instance
 from harvest.model.run import Run
 
+Result = TypeVar("Result")
 PILE = ["stand", "product", "cut"]
 
 
@@ -32,6 +35,13 @@ class Report:
     @cached_property
     def dates(self) -> pd.DatetimeIndex:
         return pd.date_range(self.run.scenario.start, periods=self.run.scenario.days, unit="s")
+
+    def derived(self, function: Callable[["Report"], Result]) -> Result:
+        """`function(self)`, worked out once for as long as the report is kept."""
+        known: dict[tuple[str, str], Any] = vars(self).setdefault("_derived", {})
+        if (key := (function.__module__, function.__qualname__)) not in known:
+            known[key] = function(self)
+        return known[key]
 
     def day(self, dates: pd.Series) -> Array:
         """Dates as days from the start."""

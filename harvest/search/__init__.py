@@ -1,1 +1,1 @@
-"""The hybrid genetic search and its lower bound."""
+"""The hybrid genetic search. Start at `solve.py`; docs/method.md explains it in the same words."""

@@ -1,9 +1,12 @@
 """An individual's genes: for each stand its crew and start, or that it stays uncut. Always a legal schedule."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
+from deap import base
 
+from harvest.evaluation.evaluator import Score
 from harvest.model.instance import Assignment
 from transport_solver.jit import Array
 
@@ -15,6 +18,27 @@ class Genome:
     schedule: Assignment
     splits: Array | None = None
     prices: Array | None = None
+
+
+class Cost(base.Fitness):
+    weights = (-1.0,)
+
+
+class Individual:
+    """A genome with its exact cost. It is never changed once made, so a copy is the individual itself."""
+
+    def __init__(self, genome: Genome, score: Score) -> None:
+        self.genome, self.score, self.fitness = genome, score, Cost((score.cost,))
+
+    def __deepcopy__(self, memo: object) -> "Individual":
+        return self
+
+
+class Window(NamedTuple):
+    """The part of a genome that one worker may change."""
+
+    days: Array  # by day: inside the window
+    stands: Array  # by stand: belongs to it
 
 
 def distance(first: Genome, second: Genome) -> float:

@@ -2,8 +2,10 @@
 
 import numpy as np
 
-from harvest.search.buyers import Buyers
+from harvest.evaluation.buyers import Buyers, cut_days, delivery_days, for_each_buyer, may_deliver, road_closes
 from transport_solver.jit import Array, allocator, hot_kernel, kernel, step, u64
+
+CHOICES = 16  # places in a stand's list of buyers
 
 
 @allocator
@@ -21,7 +23,7 @@ def _find_tops(top: Array, top_day: Array, buyers: Buyers, wood: Array) -> None:
             for day in range(wood.shape[1]):
                 if buyers.demand[buyer, day] > 0:
                     price = wood[buyer, day]
-                    first, stop = max(day - buyers.max_age[buyer, day], 0), max(day - buyers.min_age[product] + 1, 0)
+                    first, stop = cut_days(buyers, product, buyer, day)
                     for cut in range(u64(first), u64(stop)):
                         better = price > top[buyer, cut]
                         top_day[buyer, cut] = day if better else top_day[buyer, cut]
@@ -53,29 +55,28 @@ def _add_worth(worth: Array, buyers: Buyers, wood: Array, top: Array) -> None:
                     gain = price - haul[buyer, stand]
                     best[stand] = gain if gain > best[stand] else best[stand]
             for stand in closing:
-                if share[product, stand] > 0 and road_closes(buyers, product, stand, day):
+                if share[product, stand] > 0 and _road_closes(buyers, product, stand, day):
                     best[stand] = best_use(buyers, wood, product, stand, day, floor)[0]
             for stand in range(stands):
                 worth[day, stand] += share[product, stand] * (best[stand] + held)
 
 
 @step
-def road_closes(buyers: Buyers, product: int, stand: int, cut: int) -> bool:
-    days = buyers.road_open.shape[1]
-    first, stop = min(cut + buyers.min_age[product], days), min(cut + buyers.shelf_life[product] + 1, days)
-    return buyers.closed_before[stand, stop] > buyers.closed_before[stand, first]
+def _road_closes(buyers: Buyers, product: int, stand: int, cut: int) -> bool:
+    first, stop = delivery_days(buyers, product, cut)
+    return road_closes(buyers, stand, first, stop)
 
 
 @step
 def best_use(buyers: Buyers, wood: Array, product: int, stand: int, cut: int, floor: float) -> tuple[float, int, int]:
     """A pile's best folded gain with its buyer and day, or `floor` and -1 where it is best left."""
     best, best_buyer, best_day = floor, -1, -1
-    for day in range(max(cut + buyers.min_age[product], 0), min(cut + buyers.shelf_life[product] + 1, wood.shape[1])):
-        if buyers.road_open[stand, day]:
-            for buyer in range(buyers.edges[product], buyers.edges[product + 1]):
-                gain = wood[buyer, day] - buyers.haul[stand, buyer]
-                if gain > best and buyers.demand[buyer, day] > 0 and day - cut <= buyers.max_age[buyer, day]:
-                    best, best_buyer, best_day = gain, buyer, day
+    first, stop = delivery_days(buyers, product, cut)
+    for day in range(first, stop):
+        for buyer in range(buyers.edges[product], buyers.edges[product + 1] if buyers.road_open[stand, day] else 0):
+            gain = wood[buyer, day] - buyers.haul[stand, buyer]
+            if gain > best and buyers.demand[buyer, day] > 0 and may_deliver(buyers, stand, buyer, cut, day):
+                best, best_buyer, best_day = gain, buyer, day
     return best, best_buyer, best_day
 
 
@@ -85,7 +86,7 @@ def deliver(
 ) -> None:
     for product in range(len(buyers.min_age)):
         best, best_buyer, best_day = -buyers.leftover[product, cut], -1, -1
-        if road_closes(buyers, product, stand, cut):
+        if _road_closes(buyers, product, stand, cut):
             best, best_buyer, best_day = best_use(buyers, wood, product, stand, cut, best)
         else:
             for buyer in range(buyers.edges[product], buyers.edges[product + 1]):
@@ -103,6 +104,27 @@ def stand_worth(buyers: Buyers, wood: Array) -> Array:
 def arrival_prices(buyers: Buyers, wood: Array) -> Array:
     """By buyer and day: the folded worth of wood that may be delivered from that day on; -inf where none is taken."""
     fresh = buyers._replace(
-        min_age=buyers.min_age * 0, max_age=buyers.max_age - np.repeat(buyers.min_age, np.diff(buyers.edges))[:, None]
+        min_age=buyers.min_age * 0, max_age=buyers.max_age - for_each_buyer(buyers, buyers.min_age)[:, None]
     )
     return window_tops(fresh, wood)[0]
+
+
+def buyer_choices(buyers: Buyers, guide: Array, spread: float) -> Array:
+    """By stand and product, the best buyer first. One that pays `spread` less appears e times less often."""
+    stands, products = buyers.share.shape
+    known = np.isfinite(guide)
+    price = np.where(known, guide, 0).sum(axis=1) / np.maximum(known.sum(axis=1), 1)
+    choices = np.empty((stands, products, CHOICES), np.int32)
+    for product in range(products):
+        own = np.arange(buyers.edges[product], buyers.edges[product + 1])
+        own = own[known[own].any(axis=1)]
+        middle = (known[own] * np.arange(known.shape[1])).sum(axis=1) / known[own].sum(axis=1)
+        gain = price[own] + buyers.holding[product] * middle - buyers.haul[:, own]
+        left = np.median(buyers.holding[product] * np.arange(known.shape[1]) - buyers.leftover[product])
+        gain = np.column_stack((gain, np.full(stands, left)))
+        order = np.argsort(-gain, axis=1, kind="stable")
+        gain = np.take_along_axis(gain, order, axis=1)
+        weight = np.cumsum(np.exp((gain - gain[:, :1]) / spread), axis=1)
+        ranks = (weight[:, None, :] < weight[:, -1:, None] * (np.arange(CHOICES) / CHOICES)[:, None]).sum(axis=2)
+        choices[:, product] = np.append(own, len(guide) + products)[np.take_along_axis(order, ranks, axis=1)]
+    return choices

@@ -1,42 +1,19 @@
 """Compile or load every kernel that a search uses, before the clock starts."""
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from datetime import date
 from functools import cache
 from typing import Any
 
 import numpy as np
-from numba.core import event
 
 from harvest.evaluation.cutting import play
 from harvest.evaluation.oldest_first import oldest_first
-from harvest.evaluation.transport import piles_of, transport_problem
 from harvest.model.scenario import Scenario
 from harvest.model.schema import SETTINGS, TABLES, Table
-from harvest.search.bound import raise_bound
+from harvest.search.bound.subgradient import raise_bound
 from harvest.search.genome import Genome
-from harvest.search.mutation import Spell, mutate
-from harvest.search.workshop import Workshop
-
-COMPILING = "Compiling the solver and the search. This happens once, and takes up to a minute."
-
-
-class _OnFirstCompile(event.Listener):
-    def __init__(self, notify: Callable[[], None]) -> None:
-        self.tell = cache(notify)
-
-    def on_start(self, _: Any) -> None:
-        self.tell()
-
-    def on_end(self, _: Any) -> None:
-        pass
-
-
-@contextmanager
-def announcing_compilation(notify: Callable[[], None]) -> Iterator[None]:
-    with event.install_listener("numba:compile", _OnFirstCompile(notify)):
-        yield
+from harvest.search.local.improve import Annealing, improve
+from harvest.search.problem import SearchProblem
 
 
 def warm_up() -> None:
@@ -46,19 +23,17 @@ def warm_up() -> None:
 
 @cache
 def warm_up_search() -> None:
-    shop, rng = Workshop(_tiny_scenario()), np.random.default_rng(0)
-    shop = shop.with_prices(
-        raise_bound(shop.instance, shop.terms, shop.buyers, 1.0, 1, np.inf, None, lambda: False).wood
-    )
-    for spell in (Spell("roam", 1e-5, (1.0, 1.0)), Spell("hone", 1e-5, (1.0, 1.0))):
-        mutate(shop, Genome(shop.locked), spell, None, False, rng)
+    problem, rng = SearchProblem(_tiny_scenario()), np.random.default_rng(0)
+    problem = problem.with_prices(raise_bound(problem, 1).wood)
+    for annealing in (Annealing("estimate", 1e-5, (1.0, 1.0)), Annealing("network", 1e-5, (1.0, 1.0))):
+        improve(problem, Genome(problem.locked), annealing, None, False, rng)
 
 
 @cache
 def warm_up_solver() -> None:
-    shop = Workshop(_tiny_scenario())
-    problem = transport_problem(shop.instance, 0, piles_of(shop.instance, play(shop.instance, shop.locked), 0))
-    oldest_first(problem, problem.solve(problem.solve().basis), shop.instance.days)
+    problem = SearchProblem(_tiny_scenario())
+    (transport,) = problem.evaluator.transport_problems(play(problem.instance, problem.locked))
+    oldest_first(transport, transport.solve(transport.solve().basis), problem.instance.days)
 
 
 def _tiny_scenario() -> Scenario:

@@ -9,10 +9,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from harvest.evaluation.cutting import play
-from harvest.evaluation.transport import flows_of, piles_of, transport_costs, transport_problem
-from harvest.execution.executor import Executor
+from harvest.evaluation.evaluator import Evaluator
+from harvest.evaluation.transport import flows_of, transport_costs
 from harvest.model.instance import Assignment, Instance
 from harvest.model.scenario import Scenario
+from harvest.parallel import Executor
 from transport_solver.jit import Array
 
 TRIALS_IN_A_ROUND = 8  # for each worker, between reports of progress
@@ -30,8 +31,8 @@ class Weather:
     seed: int
 
     @cached_property
-    def instance(self) -> Instance:
-        return Instance(self.scenario)
+    def evaluator(self) -> Evaluator:
+        return Evaluator(Instance(self.scenario))
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Weather, (self.scenario, self.schedule, self.rain, self.spread, self.seed)
@@ -48,8 +49,8 @@ def stress_test(
     weather: Weather, trials: int, executor: Executor, on_progress: Callable[[int], object]
 ) -> dict[str, Any]:
     """The result in the form in which it is stored."""
-    instance, size = weather.instance, TRIALS_IN_A_ROUND * executor.workers
-    planned = outcome(instance, weather.schedule)
+    instance, size = weather.evaluator.instance, TRIALS_IN_A_ROUND * executor.workers
+    planned = outcome(weather.evaluator, instance, weather.schedule)
     outcomes: list[Outcome] = []
     for first in range(0, trials, size):
         outcomes += executor.map(trial, weather, range(first, min(first + size, trials)))
@@ -71,13 +72,13 @@ def stress_test(
 
 def trial(weather: Weather, number: int) -> Outcome:
     """Half the variance of output belongs to the crew for the whole horizon, and half to the job."""
-    rng, instance = np.random.default_rng([weather.seed, number]), copy.copy(weather.instance)
+    rng, instance = np.random.default_rng([weather.seed, number]), copy.copy(weather.evaluator.instance)
     instance.stand_open = instance.stand_open & (rng.random(instance.days) >= weather.rain)
     variance = np.log1p(weather.spread**2) / 2
     crews, jobs = (rng.lognormal(-variance / 2, np.sqrt(variance), size) for size in instance.rate.shape)
     instance.rate = instance.rate * crews[:, None] * jobs
     vars(instance).pop("duration", None)
-    return outcome(instance, replay(instance, weather.schedule))
+    return outcome(weather.evaluator, instance, replay(instance, weather.schedule))
 
 
 def replay(instance: Instance, planned: Assignment) -> Assignment:
@@ -93,11 +94,11 @@ def replay(instance: Instance, planned: Assignment) -> Assignment:
     return actual
 
 
-def outcome(instance: Instance, schedule: Assignment) -> Outcome:
+def outcome(evaluator: Evaluator, instance: Instance, schedule: Assignment) -> Outcome:
+    """`instance` has the trial's rain and rates, which leave the client side as it is."""
     cutting = play(instance, schedule)
     cost, waste, short = sum(cutting.costs.values()), 0.0, np.zeros((len(instance.clients), (instance.days + 6) // 7))
-    for product, market in enumerate(instance.markets):
-        problem = transport_problem(instance, product, piles_of(instance, cutting, product))
+    for market, problem in zip(instance.markets, evaluator.transport_problems(cutting), strict=True):
         flows = flows_of(problem.solve())
         cost += sum(transport_costs(market, problem, flows).values())
         waste += float(flows.left[market.spoils(problem.piles.day)].sum())

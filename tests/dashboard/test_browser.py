@@ -5,7 +5,7 @@ import psutil
 
 import harvest
 from harvest.store.store import Store
-from tests.dashboard.browser import dashboard, needs_chromium, visit
+from tests.dashboard.browser import choose, dashboard, needs_chromium, visit
 from tests.forests import job, small
 from tests.processes import wait_for
 
@@ -42,6 +42,7 @@ def test_from_an_empty_database_through_a_run_the_flows_and_a_comparison():
         assert openpyxl.load_workbook("dispatch.xlsx").active.max_row == len(fortnight) + 1
 
         visit(page, "Run")
+        choose(page, "Scenario", "quarter (as in run 1)")
         page.get_by_role("button", name="Start the search").click()
         wait_for(lambda: len(harvest.runs()) == 2 and len(Store().history(2)) > 1)
         page.get_by_role("button", name="Stop and keep the best").click()

@@ -7,9 +7,9 @@ from streamlit.testing.v1 import AppTest
 
 import dashboards
 import harvest
-from harvest import queueing
-from harvest.drafts.edits import Edits
-from harvest.running import carry_out
+from harvest.lifecycle import background
+from harvest.lifecycle.running import carry_out
+from harvest.service.edits import Edits
 from harvest.store.store import Store
 from tests.forests import day, job, need, small
 
@@ -26,7 +26,7 @@ def searches_run_at_once(monkeypatch):
             store.change(run, settings={**store.info(run).settings, "seconds": None, "generations": 1, "workers": 1})
         carry_out(store, runs)
 
-    monkeypatch.setattr(queueing, "launch", launch)
+    monkeypatch.setattr(background, "launch", launch)
 
 
 @pytest.fixture

@@ -11,8 +11,7 @@ import xlsxwriter
 from openpyxl.utils.datetime import CALENDAR_MAC_1904
 
 import harvest
-from harvest import InputError
-from harvest.files import progress
+from harvest import InputError, progress
 from harvest.files.scenarios import read_uploads
 from tests.files.saving import Raw, column, doubts, errors, files_of, ods, read, sheets_of, xls, xlsx, zipped
 from tests.forests import day, small

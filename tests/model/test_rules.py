@@ -4,10 +4,10 @@ import pytest
 
 import harvest
 from harvest import InputError, Job
+from harvest.lifecycle.queueing import fitted
 from harvest.model.instance import Instance
 from harvest.model.locks import locked_jobs
 from harvest.model.rules import broken_rules, to_jobs
-from harvest.queueing import fitted
 from tests.forests import closure, crew, day, job, need, random_forest, small
 from tests.reference import Reference
 

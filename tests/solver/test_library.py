@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 from scipy.optimize import linear_sum_assignment
 
 from transport_solver import assign, generate, solve
-from transport_solver.cli import main
-from transport_solver.formats import read_problem_text
+from transport_solver.lab.cli import main
+from transport_solver.lab.formats import read_problem_text
 
 DIMACS = (
     "c two by two\np min 4 3\nn 1 5\nn 2 3\nn 3 -4\nn 4 -4\na 1 3 0 9 2\na 1 4 0 9 5\na 2 4 0 9 1\n"  # 4×2 + 1×5 + 3×1

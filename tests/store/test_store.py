@@ -10,6 +10,7 @@ from alembic.script import ScriptDirectory
 
 import harvest
 from harvest import HarvestError
+from harvest.lifecycle.loading import price
 from harvest.model.plan import PLAN_COLUMNS
 from harvest.store import store, tables
 from harvest.store.database import MIGRATIONS, Database
@@ -26,7 +27,7 @@ def test_a_run_opens_whole_after_its_files_are_gone():
     harvest.export_scenario("quarter", "mine")
     made = harvest.plan("mine", generations=1, workers=1, seed=9, name="'; DROP TABLE runs; --")
     shutil.rmtree("mine")
-    opened, priced = harvest.load_run(made.id), harvest.loading.price(made.scenario, made.plan.schedule)
+    opened, priced = harvest.load_run(made.id), price(made.scenario, made.plan.schedule)
     assert (opened.scenario, opened.settings["seed"], opened.version, opened.status) == (
         harvest.load_scenario("quarter"),
         9,

@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 import harvest
-from harvest.loading import price
+from harvest.lifecycle.loading import price
 from harvest.reports.report import Report
 from harvest.whatif.replanning import remainder
 from tests.forests import crew, day, job, random_forest, small

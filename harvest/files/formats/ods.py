@@ -11,8 +11,9 @@ from xml.etree.ElementTree import Element
 
 from defusedxml.ElementTree import iterparse
 
+from harvest import progress
 from harvest.errors import refuse
-from harvest.files import limits, progress
+from harvest.files import limits
 from harvest.files.formats.archives import open_zip, read_member
 from harvest.files.sheet import (
     EPOCH_1900,

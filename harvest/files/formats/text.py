@@ -10,8 +10,9 @@ from functools import partial
 from itertools import islice
 from pathlib import PurePosixPath
 
+from harvest import progress
 from harvest.errors import InputError, refuse
-from harvest.files import limits, progress
+from harvest.files import limits
 from harvest.files.formats.encodings import decode
 from harvest.files.sheet import OPENING_ROWS, Cells, Offer, Sheet, is_blank
 from harvest.files.words.vocabulary import is_column_name

@@ -9,8 +9,9 @@ from functools import cached_property, partial
 from itertools import islice
 from typing import Any
 
+from harvest import progress
 from harvest.errors import InputError, refuse
-from harvest.files import limits, progress
+from harvest.files import limits
 from harvest.files.formats.archives import open_zip, read_member
 from harvest.files.sheet import (
     EPOCH_1900,

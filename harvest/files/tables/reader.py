@@ -6,8 +6,9 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from harvest import progress
 from harvest.errors import Finding
-from harvest.files import limits, progress
+from harvest.files import limits
 from harvest.files.cells.readings import Readings, Unreadable
 from harvest.files.cells.values import DASHES, as_text, is_placeholder, read_cell, within_range
 from harvest.files.choices import Choices

@@ -1,0 +1,41 @@
+"""The exact cost of a schedule: the fitness of the search, and the cost of every stored plan."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from harvest.evaluation.buyers import in_whole_units, make_buyers
+from harvest.evaluation.cutting import Cutting, play
+from harvest.evaluation.transport import TransportProblem, flows_of, piles_of, transport_costs, transport_problem
+from harvest.model.instance import Assignment, Instance
+from transport_solver import Basis
+
+
+class Score(NamedTuple):
+    cost: float
+    demand_met: float
+    bases: tuple[Basis, ...]  # one a product, for a similar schedule to start from
+
+
+class Evaluator:
+    """Builds a scenario's client side once, for every schedule that is priced."""
+
+    def __init__(self, instance: Instance) -> None:
+        self.instance = instance
+        self.buyers = make_buyers(instance)
+        self.whole_buyers = in_whole_units(self.buyers, instance)
+
+    def transport_problems(self, cutting: Cutting) -> Iterator[TransportProblem]:
+        """One for each product."""
+        for product in range(len(self.instance.markets)):
+            yield transport_problem(self.whole_buyers, product, piles_of(self.instance, cutting, product))
+
+    def score(self, assignment: Assignment, bases: tuple[Basis, ...] = ()) -> Score:
+        cutting = play(self.instance, assignment)
+        cost, short, demand, new_bases = sum(cutting.costs.values()), 0.0, 0.0, []
+        for problem, market in zip(self.transport_problems(cutting), self.instance.markets, strict=True):
+            solution = problem.solve(bases[problem.product] if bases else None)
+            flows = flows_of(solution)
+            cost += sum(transport_costs(market, problem, flows).values())
+            short, demand = short + flows.short.sum(), demand + market.demand.sum()
+            new_bases.append(solution.basis)
+        return Score(cost, float(1 - short / demand) if demand else 1.0, tuple(new_bases))

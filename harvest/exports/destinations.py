@@ -1,0 +1,33 @@
+"""A plan or a scenario to the place that the user named: a workbook if it ends in .xlsx, and else a folder."""
+
+from pathlib import Path
+
+from harvest.exports import safe_writing
+from harvest.exports.plan_folder import plan_file_names, plan_files
+from harvest.exports.plan_workbook import plan_workbook
+from harvest.exports.scenario_files import scenario_folder, scenario_workbook
+from harvest.model.run import Run
+from harvest.model.scenario import Scenario
+from harvest.reports.report import Report
+
+
+def check_for_plan(scenario: Scenario, path: Path) -> None:
+    """So that a bad place to export to is found before the search and not after it."""
+    if safe_writing.is_workbook(path):
+        safe_writing.check_workbook_path(path)
+    else:
+        safe_writing.check_folder(path, plan_file_names(scenario))
+
+
+def write_plan(run: Run, path: Path) -> None:
+    if safe_writing.is_workbook(path):
+        safe_writing.write_workbook(path, plan_workbook(Report(run)))
+    else:
+        safe_writing.write_folder(path, plan_files(Report(run)))
+
+
+def write_scenario(scenario: Scenario, path: Path) -> None:
+    if safe_writing.is_workbook(path):
+        safe_writing.write_workbook(path, scenario_workbook(scenario))
+    else:
+        safe_writing.write_folder(path, scenario_folder(scenario))

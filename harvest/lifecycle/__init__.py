@@ -1,0 +1,1 @@
+"""A run's life: it is queued, carried out on some executor, and opened again."""

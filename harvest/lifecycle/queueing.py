@@ -1,0 +1,107 @@
+"""Put runs in the store, ready to be carried out here or by a process of their own. Input is checked first."""
+
+import math
+import time
+from collections.abc import Mapping, Sequence
+from datetime import date
+
+from harvest.errors import Finding, HarvestError
+from harvest.files.schedules import File, read_beside
+from harvest.model.instance import Instance
+from harvest.model.locks import locked_jobs
+from harvest.model.options import Options
+from harvest.model.repair import repair
+from harvest.model.rules import as_given, to_jobs
+from harvest.model.run import ACTIVE, Run, noted
+from harvest.model.scenario import Job, Scenario
+from harvest.model.schema import ACTUAL_CUTTING, TABLES
+from harvest.store.store import Store
+
+SHORTEST_RESUME_SECONDS = 10.0
+SWEEP_WORKERS = 2  # for each variant, so that a sweep gives the same plans on any larger machine
+
+
+def fitted(scenario: Scenario, jobs: Sequence[Job]) -> tuple[Job, ...]:
+    """A schedule made for any scenario, repaired to be legal in this one."""
+    instance = Instance(scenario)
+    return to_jobs(instance, repair(instance, as_given(instance, jobs), locked_jobs(instance)))
+
+
+def queue_plan(
+    store: Store,
+    scenario: Scenario,
+    options: Options,
+    name: str | None = None,
+    start: Sequence[Job] | None = None,
+    parent: int | None = None,
+    warnings: Sequence[Finding] = (),
+) -> int:
+    settings = options.settings() | noted(warnings)
+    return store.create_run(
+        scenario, "plan", settings, name, parent, None if start is None else fitted(scenario, start)
+    )
+
+
+def queue_resume(store: Store, run: int, seconds: float | None, generations: int | None, workers: int | None) -> int:
+    """A run that never stored its plan carries on under its own number; any other gets a new run after it."""
+    info = store.info(run)
+    if info.status in ACTIVE:
+        raise HarvestError(f"Run {run} is still running.")
+    earlier, unfinished = info.settings, info.status in ("interrupted", "failed")
+    if seconds is None and generations is None:
+        generations = earlier.get("generations")
+        if earlier.get("seconds"):
+            left = math.ceil(earlier["seconds"] - info.seconds * (info.status != "finished"))
+            seconds = max(left, min(earlier["seconds"], SHORTEST_RESUME_SECONDS))
+    settings = {
+        **earlier,
+        **Options(seconds, generations, earlier.get("seed", 0) + 1, workers).settings(),
+        "queued": time.time(),
+    }
+    settings.pop("cooled", None)
+    if info.status != "finished" and earlier.get("seconds"):
+        settings["cooled"] = min(info.seconds / earlier["seconds"], 0.8)
+    if not unfinished:
+        settings.pop("sweep", None)
+        return store.create_run(store.scenario_of(run), "plan", settings, info.name, run, store.best_schedule(run))
+    store.change(run, status="queued", settings=settings, stop_requested=False, message="")
+    return run
+
+
+def queue_replan(
+    store: Store,
+    parent: Run,
+    first: date,
+    options: Options,
+    cutting: File | None,
+    stock: File | None,
+    keep_days: int,
+    name: str | None = None,
+) -> int:
+    from harvest.reports.report import Report
+    from harvest.whatif.replanning import remainder
+
+    if keep_days < 0:
+        raise HarvestError(f"The days to keep are {keep_days}; expected 0 or more.")
+    actual_cutting, on_cutting = read_beside(cutting, ACTUAL_CUTTING, parent.scenario) if cutting else (None, [])
+    actual_stock, on_stock = read_beside(stock, TABLES["stock"], parent.scenario) if stock else (None, [])
+    rest = remainder(Report(parent), first, actual_cutting, actual_stock, keep_days)
+    earlier = parent.settings.get("spent", {})
+    spent = {part: cost + earlier.get(part, 0.0) for part, cost in rest.spent.items()}
+    settings = {**options.settings(), "from": first.isoformat(), "keep_days": keep_days, "spent": spent}
+    settings |= noted([*on_cutting, *on_stock])
+    return store.create_run(rest.scenario, "replan", settings, name, parent.id, rest.schedule)
+
+
+def queue_sweep(store: Store, base: Run, variants: Mapping[str, Scenario], options: Options) -> list[int]:
+    """The base comes first. It gets the same further effort as each variant, and all start from its schedule."""
+    if not variants:
+        raise HarvestError("A sweep needs at least one variant.")
+    settings = {**options.settings(), "workers": min(options.workers or SWEEP_WORKERS, SWEEP_WORKERS)}
+    named = [("Base", base.scenario), *variants.items()]
+    starts = [fitted(scenario, base.plan.schedule) for _, scenario in named]
+    runs: list[int] = []
+    for (name, scenario), start in zip(named, starts, strict=True):
+        runs.append(store.create_run(scenario, "sweep", settings, name, base.id, start))
+        store.change(runs[-1], settings={**settings, "sweep": runs[0]})
+    return runs

@@ -1,0 +1,1 @@
+"""The lower bound by Lagrangian relaxation, whose prices also guide the local search."""

@@ -1,0 +1,1 @@
+"""The genetic algorithm. Its loop is in `evolution.py`."""

@@ -1,0 +1,91 @@
+"""Hand tasks to the workers, by time window where a schedule is large, and take their children back as individuals."""
+
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from harvest.evaluation.evaluator import Score
+from harvest.parallel import Executor
+from harvest.search.genetic.crossover import splice, split_horizon
+from harvest.search.genome import Genome, Individual, Window
+from harvest.search.incumbent import Incumbent
+from harvest.search.local.improve import Annealing
+from harvest.search.problem import SearchProblem
+from transport_solver import Basis
+
+Child = tuple[Genome, Score | None]
+
+
+@dataclass(frozen=True)
+class Task:
+    """Make one child."""
+
+    seed: int
+    parent: Genome
+    annealing: Annealing | None  # without one, the parent is only scored
+    timed: bool  # by the clock, or else by counted work
+    mate: Genome | None = None
+    window: Window | None = None
+    bases: tuple[Basis, ...] = ()  # the parent's, for the exact solve to start from
+    scored: bool = True  # a part that will only be spliced needs no cost
+
+
+class Breeder:
+    def __init__(
+        self,
+        breed: Callable[[SearchProblem, Task], Child],
+        problem: SearchProblem,
+        executor: Executor,
+        rng: np.random.Generator,
+        incumbent: Incumbent,
+    ) -> None:
+        self.breed, self.problem, self.executor, self.rng = breed, problem, executor, rng
+        self.incumbent, self.budget = incumbent, incumbent.budget
+
+    def task(self, parent: Genome, annealing: Annealing, scored: bool = True) -> Task:
+        return Task(int(self.rng.integers(2**63)), parent, annealing, self.budget.timed, scored=scored)
+
+    def children(self, tasks: Sequence[Task], windows: int = 1) -> list[list[Child]]:
+        """For each task. With several windows that is one for each window, and last their splice."""
+        if windows == 1:
+            return [[child] for child in self._map(tasks)]
+        cuts = [split_horizon(task.parent.schedule, self.problem.instance.days, windows, self.rng) for task in tasks]
+        pieces = self._map(
+            [
+                replace(task, seed=task.seed + k, window=window, mate=None)
+                for task, own in zip(tasks, cuts, strict=True)
+                for k, window in enumerate(own)
+            ]
+        )
+        families = [pieces[k * windows : (k + 1) * windows] for k in range(len(tasks))]
+        for family, own in zip(families, cuts, strict=True):
+            family.append((splice(self.problem, [genome for genome, _ in family], [w.stands for w in own]), None))
+        return families
+
+    def offspring(self, tasks: Sequence[Task], islands: int, windows: int) -> list[list[Individual]]:
+        """For each island, given the same number of tasks from each in turn."""
+        families = self.children(tasks, windows)
+        bases = [task.bases for task, family in zip(tasks, families, strict=True) for _ in family]
+        born = self.evaluate([child for family in families for child in family], bases)
+        share = len(born) // islands
+        return [born[k * share : (k + 1) * share] for k in range(islands)]
+
+    def evaluate(self, children: Sequence[Child], bases: Sequence[tuple[Basis, ...]] = ()) -> list[Individual]:
+        """Give each genome its exact cost, unless it has one. The workers do it, since each island has a splice."""
+        began = time.perf_counter()
+        unscored = [
+            Task(0, genome, None, self.budget.timed, bases=bases[k] if bases else ())
+            for k, (genome, known) in enumerate(children)
+            if not known
+        ]
+        scores = iter([found for _, found in self._map(unscored) if found])
+        individuals = [Individual(genome, known or next(scores)) for genome, known in children]
+        if any(not task.bases for task in unscored):
+            self.budget.scoring_seconds = time.perf_counter() - began
+        self.incumbent.update(individuals)
+        return individuals
+
+    def _map(self, tasks: Sequence[Task]) -> list[Child]:
+        return self.executor.map(self.breed, self.problem, tasks)

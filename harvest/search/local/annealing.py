@@ -1,0 +1,113 @@
+"""Simulated annealing, with moves priced on the estimate or on the stock network."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from harvest.evaluation.buyers import Buyers
+from harvest.model.instance import UNCUT
+from harvest.search.job_rules import JobRules
+from harvest.search.local.estimate import Estimate, book_drafts, settle_ledger, try_split
+from harvest.search.local.moves import INSERT, below, propose, uniform
+from harvest.search.local.network import LAST_SCAN, SCANS, Network
+from harvest.search.local.piles import JobPiles, try_drafts
+from harvest.search.local.routes import Routes, close_drafts, draft_edits, rough_cost
+from transport_solver.jit import Array, hot_kernel, step
+
+CURRENT, BEST = range(2)
+
+
+class SearchState(NamedTuple):
+    rng: Array
+    wheel: Array  # moves, each as often as it should be tried
+    stands: Array  # those that are not frozen
+    worth: Array  # [stand, day]: the guide's worth of a m³, summed over the days before
+    slack: float  # a move that looks this much worse than allowed at guide prices is not priced any further
+    keep_tight_share: float  # these three are SearchParams'
+    least_shift: float
+    most_passes: int
+    cost: Array  # CURRENT and BEST, from the start of the annealing
+    best_crew: Array
+    best_start: Array
+
+
+@hot_kernel
+def anneal_on_estimate(
+    rules: JobRules,
+    buyers: Buyers,
+    estimate: Estimate,
+    routes: Routes,
+    state: SearchState,
+    trials: int,
+    temperature: float,
+    resplit: float,
+) -> None:
+    """A share `resplit` of the trials change where a stand's wood goes; the others change the routes."""
+    for _ in range(trials):
+        allowed = -temperature * np.log(1 - uniform(state.rng))
+        if uniform(state.rng) < resplit:
+            try_split(
+                rules, buyers, estimate, routes, state.rng, state.stands[below(state.rng, len(state.stands))], allowed
+            )
+            continue
+        drafted, cost = _draft_move(rules, routes, state, allowed)
+        if drafted:
+            try_estimate(rules, buyers, estimate, routes, drafted, allowed - cost)
+
+
+@hot_kernel
+def try_estimate(
+    rules: JobRules, buyers: Buyers, estimate: Estimate, routes: Routes, drafted: int, allowed: float
+) -> None:
+    change = settle_ledger(estimate, book_drafts(rules, buyers, estimate, routes, drafted), allowed)
+    close_drafts(routes, drafted, change < np.inf)
+
+
+@hot_kernel
+def anneal_on_network(
+    rules: JobRules,
+    buyers: Buyers,
+    net: Network,
+    routes: Routes,
+    piles: JobPiles,
+    state: SearchState,
+    work: int,
+    temperature: float,
+) -> None:
+    """Try moves until about `work` nodes of the network have been scanned."""
+    stop = net.counts[SCANS] + work
+    while net.counts[SCANS] < stop:
+        allowed = -temperature * np.log(1 - uniform(state.rng))
+        drafted, cost = _draft_move(rules, routes, state, allowed)
+        stop -= 8
+        if drafted:
+            net.counts[LAST_SCAN] = net.counts[SCANS] + state.most_passes * max(net.chain_nodes, 1000)
+            seen, change = try_drafts(rules, buyers, net, routes, piles, drafted, allowed - cost)
+            stop -= 3 * seen
+            state.cost[CURRENT] += cost + change if change < np.inf else 0.0
+            if state.cost[CURRENT] < state.cost[BEST]:
+                state.cost[BEST] = state.cost[CURRENT]
+                for stand in state.stands:
+                    state.best_crew[stand], state.best_start[stand] = routes.crew_of[stand], routes.start_of[stand]
+
+
+@step
+def _draft_move(rules: JobRules, routes: Routes, state: SearchState, allowed: float) -> tuple[int, float]:
+    """The crews drafted and the change in their cost; none if the move is illegal or looks hopeless."""
+    rng = state.rng
+    move = state.wheel[below(rng, len(state.wheel))]
+    for _ in range(8):
+        stand = state.stands[below(rng, len(state.stands))]
+        if (routes.crew_of[stand] == UNCUT) == (move == INSERT):
+            break
+    else:
+        return 0, 0.0
+    edits = propose(rules, routes, rng, move, stand)
+    if edits == 0 or not rough_cost(rules, routes, state.worth, edits) < allowed + state.slack:
+        return 0, 0.0
+    keep_tight, most_shift = uniform(rng) < state.keep_tight_share, int(state.least_shift / (uniform(rng) + 0.02))
+    drafted, cost, gain = draft_edits(rules, routes, state.worth, edits, keep_tight, most_shift)
+    if cost - gain < allowed + state.slack:
+        return drafted, cost
+    close_drafts(routes, drafted, False)
+    return 0, 0.0

@@ -1,0 +1,272 @@
+"""The stock network: the local search's own fast picture of the deliveries.
+
+Each buyer has a chain of day nodes. A pile enters a chain on the first day it may be delivered, and stock moves along
+it to the day it is used. A chain arc holds no more than the buyer will take before that wood is too old. With steady
+rules and open roads this has the same optimum as the exact problem, but a change of schedule disturbs far fewer arcs.
+Where a road closure or opening stock shortens a pile's window, a cap on its arcs stands in for the window.
+
+Invariants, while `excess` is not yet zero everywhere too:
+1. Every arc with room has `cost + price[tail] - price[head] >= 0`, and every arc with flow has it `<= 0`.
+2. So `change[0]` is a lower bound on how much the cost has changed since the last commit, and exact at the end.
+3. Amounts and costs are whole multiples of a power of two, so all sums and comparisons are exact.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from harvest.evaluation.buyers import (
+    Buyers,
+    delivery_days,
+    first_open_day,
+    may_deliver,
+    road_closes,
+    stock_room,
+    usable_days,
+)
+from harvest.search.problem import SearchProblem
+from transport_solver.jit import Array, hot_kernel, i64, step, u64
+
+M3_GRID = 256.0
+CHAIN, SHORTAGE, PILE_ARCS = range(3)  # blocks of arcs, each as long as the chain nodes but the last
+FREE, ADDED, REMOVED, UNSETTLED, SEARCHES, SCANS, LAST_SCAN = range(7)  # counters
+NONE = -1
+
+
+class Journal(NamedTuple):
+    """The values that were overwritten since the last commit."""
+
+    noted: Array
+    places: Array
+    old: Array
+    size: Array
+
+
+class Network(NamedTuple):
+    period: int  # days in one node of a chain; more than one makes a coarser and faster picture
+    periods: int
+    chain_nodes: int  # piles follow them, and the root is last
+    width: int  # arcs of a pile: one for each buyer of its product, and the last to the root
+    money_grid: float
+    few_sources: int
+    cost: Array
+    cap: Array
+    flow: Array
+    price: Array
+    excess: Array
+    flows: Journal
+    prices: Journal
+    change: Array
+    counts: Array
+    first_buyer: Array  # by chain node, of its product
+    first_pile: Array  # by the chain node of a product's first buyer: the piles that arrive that day
+    next_pile: Array
+    arrival: Array  # by pile: that chain node
+    reach: Array  # by pile: buyers of its product; 0 once removed
+    free: Array
+    added: Array
+    removed: Array
+    touched: Array  # [buyer, 2]: the first and last node that may have excess
+    unsettled: Array
+    seen: Array
+    distance: Array
+    came_from: Array
+    came_by: Array
+    queue: Array
+    frontier: Array
+
+
+def make_network(problem: SearchProblem, period: int, prices: Array) -> Network:
+    """A network with no piles yet. `prices`, by buyer and day, are a guess: the better, the sooner it balances."""
+    buyers, crews = problem.buyers, len(problem.instance.crews)
+    count, days = buyers.demand.shape
+    firsts = np.arange(0, days, period)
+    lasts, periods = np.minimum(firsts + period, days) - 1, len(firsts)
+    chain, width = count * periods, int(np.diff(buyers.edges).max()) + 1
+    piles = 2 * len(buyers.min_age) * crews * days + len(buyers.stock)
+    nodes, arcs = chain + piles + 1, PILE_ARCS * chain + piles * width
+    grid = 2.0 ** np.ceil(np.log2(2**20 / problem.unit_cost))
+    life = usable_days(buyers)
+    demand = np.rint(buyers.demand * (life >= 0) * M3_GRID) / M3_GRID
+    room, penalty = stock_room(demand, life)[:, lasts], np.add.reduceat(demand * buyers.shortage, firsts, axis=1)
+    demand = np.add.reduceat(demand, firsts, axis=1)
+    penalty /= np.where(demand > 0, demand, 1)
+    cost, cap, flow = np.zeros(arcs), np.zeros(arcs), np.zeros(arcs)
+    cost[chain : 2 * chain] = np.rint(penalty.ravel() * grid) / grid
+    cap[: 2 * chain] = np.ravel([room, demand])
+    price, excess = np.zeros(nodes), np.zeros(nodes)
+    price[:chain] = np.rint(prices[:, firsts].ravel() * grid) / grid
+    stock = flow[:chain] = cap[:chain] * (np.roll(price[:chain], -1) > price[:chain])
+    short = flow[chain : 2 * chain] = demand.ravel() * (price[:chain] > cost[chain : 2 * chain])
+    excess[:chain] = np.roll(stock, 1) - stock + short - demand.ravel()
+    counts = np.zeros(7, np.int64)
+    counts[FREE], counts[LAST_SCAN] = piles, 2**62
+    return Network(
+        period,
+        periods,
+        chain,
+        width,
+        float(grid),
+        problem.params.few_sources,
+        cost,
+        cap,
+        flow,
+        price,
+        excess,
+        _journal(arcs),
+        _journal(nodes),
+        np.zeros(1),
+        counts,
+        first_buyer=np.repeat(np.repeat(buyers.edges[:-1], np.diff(buyers.edges)), periods).astype(np.int32),
+        first_pile=np.full(chain + 1, NONE, np.int32),
+        next_pile=np.zeros(piles, np.int32),
+        arrival=np.zeros(piles, np.int32),
+        reach=np.zeros(piles, np.int32),
+        free=np.arange(piles, dtype=np.int32)[::-1].copy(),
+        added=np.zeros(piles, np.int32),
+        removed=np.zeros(piles, np.int32),
+        touched=np.arange(count)[:, None] * periods + np.array([0, periods - 1]),
+        unsettled=np.zeros(nodes, np.int32),
+        seen=np.zeros(nodes, np.int64),
+        distance=np.zeros(nodes),
+        came_from=np.zeros(nodes, np.int32),
+        came_by=np.zeros(nodes, np.int32),
+        queue=np.zeros(nodes, np.uint32),
+        frontier=np.zeros(nodes, np.uint32),
+    )
+
+
+def _journal(size: int) -> Journal:
+    return Journal(np.zeros(size, np.bool_), np.zeros(size, np.uint32), np.zeros(size), np.zeros(1, np.int64))
+
+
+@step
+def add_to(journal: Journal, values: Array, index: int, amount: float) -> None:
+    at = u64(index)
+    if not journal.noted[at]:
+        journal.noted[at] = True
+        journal.places[u64(journal.size[0])], journal.old[u64(journal.size[0])] = at, values[at]
+        journal.size[0] += 1
+    values[at] += amount
+
+
+@step
+def _close(journal: Journal, values: Array, keep: bool) -> None:
+    for k in range(journal.size[0]):
+        journal.noted[journal.places[k]] = False
+        if not keep:
+            values[journal.places[k]] = journal.old[k]
+    journal.size[0] = 0
+
+
+@step
+def pile_arc(net: Network, pile: int, buyer: int) -> int:
+    return PILE_ARCS * net.chain_nodes + pile * net.width + buyer
+
+
+@step
+def _give(net: Network, buyer: int, node: int, m3: float) -> None:
+    net.excess[node] += m3
+    net.touched[buyer, 0], net.touched[buyer, 1] = min(net.touched[buyer, 0], node), max(net.touched[buyer, 1], node)
+
+
+@step
+def add_pile(
+    net: Network, buyers: Buyers, product: int, stand: int, cut: int, m3: float, leftover: float, run: int, merged: int
+) -> int:
+    """Send a new pile wherever it is worth most. It holds `merged` of the `run` days that its job cuts."""
+    net.counts[FREE] -= 1
+    pile = i64(net.free[net.counts[FREE]])
+    net.added[net.counts[ADDED]] = pile
+    net.counts[ADDED] += 1
+    (day, stop), first_buyer = delivery_days(buyers, product, cut), buyers.edges[product]
+    shortened = cut < 0 or road_closes(buyers, stand, day, stop)
+    if shortened:
+        day = first_open_day(buyers, stand, day, stop)
+    reach = buyers.edges[product + 1] - first_buyer if day < stop else 0
+    arrival = first_buyer * net.periods + day // net.period if reach else net.chain_nodes
+    net.reach[pile], net.arrival[pile] = reach, arrival
+    net.next_pile[pile], net.first_pile[arrival] = net.first_pile[arrival], pile
+
+    best_arc, best = pile_arc(net, pile, net.width - 1), NONE
+    net.cost[best_arc], net.cap[best_arc], net.flow[best_arc] = (
+        np.rint(leftover * net.money_grid) / net.money_grid,
+        np.inf,
+        0,
+    )
+    worth = -net.cost[best_arc]
+    for k in range(reach):
+        arc, node, haul = pile_arc(net, pile, k), arrival + k * net.periods, buyers.haul[stand, first_buyer + k]
+        cap = 0.0 if haul == np.inf else np.inf
+        if shortened and cap > 0:
+            cap = merged * _window_cap(buyers, first_buyer + k, stand, cut, day, stop, run)
+        net.cost[arc], net.cap[arc], net.flow[arc] = np.rint(haul * net.money_grid) / net.money_grid, cap, 0
+        gain = net.price[node] - net.cost[arc]
+        if cap > 0 and (gain > worth or (gain == worth and net.excess[node] < 0)):
+            worth, best, best_arc = gain, k, arc
+    m3 = np.rint(m3 * M3_GRID) / M3_GRID
+    sent = min(m3, net.cap[best_arc])
+    net.price[net.chain_nodes + pile], net.flow[best_arc] = worth, sent
+    net.change[0] -= worth * m3
+    if best != NONE:
+        _give(net, first_buyer + best, arrival + best * net.periods, sent)
+    if sent < m3:
+        net.excess[net.chain_nodes + pile] = m3 - sent
+        net.unsettled[net.counts[UNSETTLED]] = net.chain_nodes + pile
+        net.counts[UNSETTLED] += 1
+    return pile
+
+
+@step
+def _window_cap(buyers: Buyers, buyer: int, stand: int, cut: int, first: int, stop: int, run: int) -> float:
+    """One pile's part of what a buyer takes in a shortened window, which the job's other piles share."""
+    taken, open_days = 0.0, 0
+    for day in range(first, stop):
+        if may_deliver(buyers, stand, buyer, cut, day):
+            taken, open_days = taken + buyers.demand[buyer, day], open_days + 1
+    if taken == 0:
+        return 0.0
+    return np.rint(taken / open_days * max(1.0, (open_days + (run - 1) / 2) / run) * M3_GRID) / M3_GRID
+
+
+@step
+def remove_pile(net: Network, pile: int) -> None:
+    """The pile's arcs stay as they are until the commit, so that a rollback need not restore them."""
+    for k in range(net.reach[pile]):
+        arc = pile_arc(net, pile, k)
+        if net.flow[arc] > 0:
+            node = net.arrival[pile] + k * net.periods
+            net.change[0] += (net.price[node] - net.cost[arc]) * net.flow[arc]
+            _give(net, net.first_buyer[node] + k, node, -net.flow[arc])
+    left = pile_arc(net, pile, net.width - 1)
+    net.change[0] -= net.cost[left] * net.flow[left]
+    net.reach[pile] = -net.reach[pile]
+    net.removed[net.counts[REMOVED]] = pile
+    net.counts[REMOVED] += 1
+
+
+@hot_kernel
+def finish(net: Network, keep: bool) -> None:
+    """Commit every change since the last call, or roll them all back."""
+    _close(net.flows, net.flow, keep)
+    _close(net.prices, net.price, keep)
+    for pile in net.removed[: net.counts[REMOVED]]:
+        net.reach[pile] = -net.reach[pile]
+    for pile in net.removed[: net.counts[REMOVED]] if keep else net.added[: net.counts[ADDED]]:
+        before = net.first_pile[net.arrival[pile]]
+        if before == pile:
+            net.first_pile[net.arrival[pile]] = net.next_pile[pile]
+        else:
+            while net.next_pile[before] != pile:
+                before = net.next_pile[before]
+            net.next_pile[before] = net.next_pile[pile]
+        net.free[net.counts[FREE]] = pile
+        net.counts[FREE] += 1
+    for buyer in range(len(net.touched)):
+        for node in range(net.touched[buyer, 0], net.touched[buyer, 1] + 1):
+            net.excess[node] = 0
+        net.touched[buyer, 0], net.touched[buyer, 1] = net.chain_nodes, NONE
+    for node in net.unsettled[: net.counts[UNSETTLED]]:
+        net.excess[node] = 0
+    net.counts[ADDED] = net.counts[REMOVED] = net.counts[UNSETTLED] = 0
+    net.change[0] = 0

@@ -1,0 +1,112 @@
+"""What every task of one search shares. Only the scenario and the prices travel; each worker derives the rest once."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from harvest.evaluation.buyers import Buyers
+from harvest.evaluation.evaluator import Evaluator
+from harvest.model.instance import Assignment, Instance
+from harvest.model.locks import locked_jobs
+from harvest.model.scenario import Scenario
+from harvest.search.job_rules import JobRules, make_job_rules
+from harvest.search.params import SearchParams
+from harvest.search.valuation import arrival_prices, buyer_choices, stand_worth
+from transport_solver.jit import Array
+
+
+@dataclass(eq=False)
+class SearchProblem:
+    scenario: Scenario
+    params: SearchParams = field(default_factory=SearchParams)
+    wood_prices: Array | None = None  # the guide prices, by buyer and day
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return SearchProblem, (self.scenario, self.params, self.wood_prices)
+
+    def with_prices(self, wood_prices: Array) -> "SearchProblem":
+        weight = self.params.guide_weight
+        priced = SearchProblem(self.scenario, self.params, weight * wood_prices + (1 - weight) * self.unit_cost)
+        vars(priced).update({name: getattr(self, name) for name in ("instance", "rules", "evaluator", "locked")})
+        return priced
+
+    @cached_property
+    def instance(self) -> Instance:
+        return Instance(self.scenario)
+
+    @cached_property
+    def rules(self) -> JobRules:
+        return make_job_rules(self.instance, self.params.neighbours)
+
+    @cached_property
+    def evaluator(self) -> Evaluator:
+        return Evaluator(self.instance)
+
+    @property
+    def buyers(self) -> Buyers:
+        return self.evaluator.buyers
+
+    @cached_property
+    def locked(self) -> Assignment:
+        return locked_jobs(self.instance)
+
+    @cached_property
+    def unit_cost(self) -> float:
+        """About what a delivered m³ costs. Every sum of money in the search is a multiple of it."""
+        instance, buyers = self.instance, self.buyers
+        crew, stand = np.nonzero(instance.duration)
+        cutting = (
+            instance.day_cost[crew, stand] + instance.move_cost[crew] / instance.duration[crew, stand]
+        ) / instance.rate[crew, stand]
+        hauls = buyers.haul.min(axis=1, initial=np.inf)
+        penalties = np.concatenate([market.shortage_cost[market.demand > 0] for market in instance.markets])
+        cost = _median(cutting) + _median(hauls[np.isfinite(hauls)])
+        return max(cost, min(_median(penalties) / 10, 10 * cost or np.inf)) or 1.0
+
+    @cached_property
+    def day_cost(self) -> float:
+        """About what the wood of one crew-day costs: the unit of temperature."""
+        instance = self.instance
+        return self.unit_cost * (_median(np.minimum(instance.rate, instance.total)[instance.duration > 0]) or 1.0)
+
+    @cached_property
+    def guide(self) -> Array:
+        assert self.wood_prices is not None
+        return arrival_prices(self.buyers, self.wood_prices)
+
+    @cached_property
+    def worth(self) -> Array:
+        assert self.wood_prices is not None
+        return np.ascontiguousarray(
+            np.pad(np.cumsum(stand_worth(self.buyers, self.wood_prices), axis=1), ((0, 0), (1, 0)))
+        )
+
+    @cached_property
+    def choices(self) -> Array:
+        return buyer_choices(self.buyers, self.guide, self.params.choice_spread * self.unit_cost)
+
+    @cached_property
+    def shortest_life(self) -> int:
+        """The fewest days in which any buyer's wood must be used."""
+        lives = [np.median(m.max_age[m.demand > 0]) - m.min_age + 1 for m in self.instance.markets if m.demand.any()]
+        return int(max(min(lives, default=1), 1))
+
+    @cached_property
+    def expected_jobs(self) -> int:
+        instance = self.instance
+        able = instance.duration > 0
+        if not able.any():
+            return 1
+        room = instance.works.sum() / (np.median(instance.duration[able]) + instance.move_days.mean())
+        needed = 1.3 * self.buyers.demand.sum() / instance.total[able.any(axis=0)].mean() + np.count_nonzero(
+            instance.uncut_cost > 0
+        )
+        return int(
+            max(min(able.any(axis=0).sum(), room, needed), len(instance.crews), np.count_nonzero(self.rules.locked))
+        )
+
+
+def _median(values: Array) -> float:
+    return float(np.median(values)) if len(values) else 0.0

@@ -1,0 +1,69 @@
+"""The phases of a search, in order: the bound's prices, an initial population, and evolution."""
+
+import numpy as np
+
+from harvest.model.instance import UNCUT, Assignment
+from harvest.parallel import Executor
+from harvest.search.bound.subgradient import Prices, raise_bound
+from harvest.search.budget import Budget
+from harvest.search.genetic.breeder import Breeder
+from harvest.search.genetic.effort import generations, share_out
+from harvest.search.genetic.evolution import breed, evolve, island_toolbox
+from harvest.search.genetic.initial import anneal_population, construct
+from harvest.search.genetic.population import Island
+from harvest.search.genome import Genome, Individual
+from harvest.search.incumbent import Incumbent, OnProgress
+from harvest.search.problem import SearchProblem
+
+
+def search(
+    problem: SearchProblem,
+    budget: Budget,
+    seed: int,
+    executor: Executor,
+    start: Assignment | None = None,
+    cooled: float | None = None,
+    on_progress: OnProgress = lambda *_: None,
+) -> Incumbent:
+    """`cooled` says how far the anneal is taken to have got with a `start` that is better than a first guess."""
+    params, incumbent = problem.params, Incumbent(budget, on_progress)
+    budget.calibrate(params.generation_seconds, max(problem.expected_jobs / 200, 0.4))
+    breeder = Breeder(breed, problem, executor, np.random.default_rng(seed), incumbent)
+    (given,) = breeder.evaluate([(Genome(problem.locked if start is None else start), None)])
+    incumbent.report()
+
+    early = min(1.0, params.first_prices_seconds / max(params.bound_share * budget.seconds, 1e-9))
+    prices = _take_prices(breeder, early, None)
+    (first_guess,) = construct(breeder, 1)
+    incumbent.report()
+    if early < 1 and not incumbent.is_final():
+        _take_prices(breeder, 1 - early, prices)
+
+    if not incumbent.is_final():
+        is_good = start is not None and given.fitness >= first_guess.fitness
+        _improve(breeder, first_guess, given, (params.start_cooled if cooled is None else cooled) if is_good else None)
+    incumbent.report()
+    return incumbent
+
+
+def _take_prices(breeder: Breeder, share: float, start: Prices | None) -> Prices:
+    """Raise the lower bound for a share of its time, and take its prices as the guide."""
+    problem, budget, params = breeder.problem, breeder.budget, breeder.problem.params
+    steps = params.most_bound_steps if budget.timed else min(params.most_bound_steps, 100 + 10 * budget.generations)
+    seconds = max(share * params.bound_share * budget.seconds, 1e-3) if budget.timed else np.inf
+    prices = raise_bound(problem, max(int(share * steps), 20), seconds, start, budget.should_stop)
+    breeder.incumbent.bound, breeder.problem = prices.bound, problem.with_prices(prices.wood)
+    return prices
+
+
+def _improve(breeder: Breeder, first_guess: Individual, given: Individual, cooled: float | None) -> None:
+    """The population starts from the given schedule if it is `cooled`, and else from constructions."""
+    jobs = max(int(np.count_nonzero(first_guess.genome.schedule.crew != UNCUT)), 1)
+    effort = share_out(breeder.problem, jobs, breeder.executor.workers, breeder.budget.seconds)
+    size = effort.islands * effort.island_size
+    population = construct(breeder, size) if cooled is None else [given] * size
+    population = anneal_population(breeder, effort, population, cooled or 0.0)
+    if effort.initial_share < 1:
+        islands = [Island(population[k :: effort.islands]) for k in range(effort.islands)]
+        islands[0].members.append(given)
+        evolve(island_toolbox(breeder, effort), islands, generations(effort, breeder.incumbent))

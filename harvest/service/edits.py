@@ -1,0 +1,118 @@
+"""Changes typed or pasted into a scenario's tables. They stay text until the reader reads them, as a file's do."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+from harvest.files.cells.numbers import unambiguous
+from harvest.files.in_memory import columns_in, derived_from, from_rows
+from harvest.files.sheet import is_blank
+from harvest.model.account import ColumnRead, TableRead
+from harvest.model.scenario import Origin, Row, Scenario, row_number
+from harvest.model.schema import READING_SETTINGS, SETTINGS, TABLES
+from harvest.service.keeping import keep, recall
+from harvest.store.store import Store
+
+# By the row's index in the scenario, or past its end if added: the text of its changed cells, or None if deleted.
+Changes = dict[int, dict[str, str] | None]
+_WHERE = "under the grid"
+
+
+class Edits:
+    def __init__(self, store: Store, source: str, scenario: Scenario) -> None:
+        self.store, self.name, self.scenario = store, f"edits of {source}", scenario
+        kept = recall(store, self.name, {})
+        self.tables: dict[str, Changes] = {name: dict(rows) for name, rows in kept.get("tables", {}).items()}
+        self.conventions: dict[str, str | None] = kept.get("conventions", {})
+
+    def __bool__(self) -> bool:
+        return bool(self.tables)
+
+    def change(self, table: str, changes: Changes) -> None:
+        """Take the place of the table's earlier changes. What changes nothing is left out."""
+        rows, real = self._rows(table), Changes()
+        for index, cells in changes.items():
+            row = rows[index] if index < len(rows) else {}
+            other = {name: text for name, text in (cells or {}).items() if text != shown(row.get(name))}
+            if other or (cells is None and index < len(rows)):
+                real[index] = other or None
+        self.tables = {name: own for name, own in (self.tables | {table: real}).items() if own}
+        self._keep()
+
+    def state(self, setting: str, choice: str | None) -> None:
+        self.conventions[setting] = choice
+        self._keep()
+
+    def discard(self) -> None:
+        self.tables, self.conventions = {}, {}
+        keep(self.store, self.name, None)
+
+    def columns(self, table: str) -> list[str]:
+        if table == "scenario":
+            return [name for name in SETTINGS.names if name not in ("name", *READING_SETTINGS)]
+        return columns_in(table, self._rows(table))
+
+    def rows(self, table: str) -> dict[int, Row]:
+        """By index. A changed cell is text, and the others keep their values, so that they settle nothing."""
+        rows = dict(enumerate(self._rows(table)))
+        for index, cells in sorted(self.tables.get(table, {}).items()):
+            if cells is None:
+                rows.pop(index, None)
+            else:
+                rows[index] = rows.get(index, {}) | cells
+        return rows
+
+    def numbers(self, table: str, indices: Sequence[int]) -> list[int]:
+        """The row numbers that messages cite: those of the planner's file, going on from its last for added rows."""
+        count = len(self._rows(table))
+        own = [row_number(self.scenario, table, index) for index in range(count)]
+        after = max(own, default=1) + 1 - count
+        return [own[index] if index < count else after + index for index in indices]
+
+    def result(self, name: str | None = None) -> Scenario:
+        """The edited scenario, or an InputError."""
+        if not self:
+            return self.scenario
+        base, tables, origins = self.scenario, {}, {}
+        for table in TABLES:
+            rows, file = self.rows(table), base._origins[table].file if table in base._origins else table
+            tables[table] = list(rows.values())
+            origins[table] = Origin(table if table in self.tables else file, self.numbers(table, list(rows)))
+        named = {"name": name or edited_name(base)}
+        conventions = {"date_order": base._conventions.get("date_order")} | self.conventions
+        edited = derived_from(
+            base, from_rows(self.rows("scenario")[0] | named | conventions, tables, "", origins, _WHERE)
+        )
+        entries = (self._entry(table, edited) for table in self.tables)
+        return replace(edited, _account=replace(base._account, tables=(*base._account.tables, *entries)))
+
+    def as_read(self, edited: Scenario) -> list[tuple[str, int, str, str, str]]:
+        """For each changed cell: its table, row and column, what was typed, and what that was read as."""
+        cells = []
+        for table, changes in self.tables.items():
+            read: Sequence[Mapping[str, Any]] = edited.tables.get(table, [edited.settings])
+            kept = [k for k, row in self.rows(table).items() if not all(map(is_blank, row.values()))]
+            for index, number, row in zip(kept, self.numbers(table, kept), read, strict=True):
+                cells += [(table, number, c, text, shown(row.get(c))) for c, text in (changes.get(index) or {}).items()]
+        return cells
+
+    def _entry(self, table: str, edited: Scenario) -> TableRead:
+        typed = {name: text for cells in self.tables[table].values() for name, text in (cells or {}).items()}
+        columns = tuple(ColumnRead(name, name, "", "edited", text[:60]) for name, text in typed.items())
+        return TableRead(table, "edits in the dashboard", "", len(edited.tables.get(table, columns)), columns)
+
+    def _rows(self, table: str) -> Sequence[Row]:
+        return [dict(self.scenario.settings)] if table == "scenario" else self.scenario.tables[table]
+
+    def _keep(self) -> None:
+        tables = {name: list(changes.items()) for name, changes in self.tables.items()}
+        keep(self.store, self.name, {"tables": tables, "conventions": self.conventions})
+
+
+def edited_name(scenario: Scenario) -> str:
+    return f"{scenario.name.removesuffix(', edited')[:190]}, edited"
+
+
+def shown(value: Any) -> str:
+    """A cell as text that reads back the same."""
+    return "" if value is None else unambiguous(value) if isinstance(value, float) else str(value)

@@ -1,0 +1,68 @@
+"""The reader, as forms and options need it: typed values, uploaded schedules, and what a column can be said to be."""
+
+from datetime import date
+from typing import Any
+
+from harvest.errors import HarvestError
+from harvest.files.cells.readings import Unreadable
+from harvest.files.cells.values import read_alone, within_range
+from harvest.files.choices import EVERY_SPREAD_COLUMN, NOTE, UNUSED, as_setting
+from harvest.files.forest import LENT
+from harvest.files.formats.workbooks import WORKBOOK_SUFFIXES
+from harvest.files.schedules import read_schedule
+from harvest.files.sources import SUFFIXES, TEXT_SUFFIXES
+from harvest.files.words.headings import NUMBER_KINDS, with_unit
+from harvest.files.words.units import bracketed, own_unit
+from harvest.model.schema import SETTINGS, TABLES, Column
+
+__all__ = [
+    "EVERY_SPREAD_COLUMN", "NOTE", "SUFFIXES", "TABLE_SUFFIXES", "UNUSED", "as_setting", "columns_for", "read_day",
+    "read_number", "read_schedule", "units_for",
+]  # fmt: skip
+TABLE_SUFFIXES = (*WORKBOOK_SUFFIXES, *TEXT_SUFFIXES)
+_USUAL_UNITS = (
+    "1000 m³, m³/ha, t, t/ha, %, m³/hour, m³/week, m³/month, m³/period, t/day, t/week, t/month, m, miles, acres, m², "
+    "weeks, months, 1000 $, $/t, $/hour, $/month, $/mile, $/m³/week, $/m³/month, $/m³/year, $/t/km"
+)
+
+
+def read_number(label: str, text: str, least: float = -1e9, most: float = 1e9, whole: bool = False) -> float:
+    return _typed(label, text, Column(label, "whole" if whole else "number", label, "", least=least, most=most))
+
+
+def read_day(label: str, text: str) -> date:
+    return _typed(label, text, SETTINGS.column("start"))
+
+
+def _typed(label: str, text: str, column: Column) -> Any:
+    try:
+        return within_range(read_alone(text.rstrip("% "), column), column)
+    except Unreadable as fault:
+        raise HarvestError(f'{label} "{text}": {fault}') from None
+
+
+def columns_for(table: str) -> dict[str, str]:
+    """By name, with their labels."""
+    return {name: f"{column.label.partition(' (')[0]} ({name})" for name, column in _columns(table).items()}
+
+
+def units_for(table: str, name: str) -> list[str]:
+    column = _columns(table).get(name)
+    if column is None or column.kind not in NUMBER_KINDS or not (own := own_unit(column)):
+        return []
+    units = [str(own)]
+    for text in _USUAL_UNITS.split(", "):
+        unit = bracketed(f"({text})")[1]
+        meaning = with_unit(column, 0, unit)
+        is_alike = (unit.measures[0].kind == "money") == (own.measures[0].kind == "money") and unit.measures[
+            0
+        ].kind != "time"
+        fits = not meaning.misfit and not meaning.conversion.unstated and not meaning.conversion.is_none
+        if fits and (is_alike or own.measures[0].kind == "time") and (table == "demand" or "period" not in text):
+            units.append(text)
+    return units
+
+
+def _columns(table: str) -> dict[str, Column]:
+    lent = {name: column for name, (column, hosts) in LENT.items() if table in hosts}
+    return {column.name: column for column in TABLES.get(table, SETTINGS).columns} | lent

@@ -1,0 +1,133 @@
+"""The files that a planner has uploaded, and what they have said of them."""
+
+import re
+from collections.abc import Mapping
+from pathlib import PurePosixPath
+from typing import Any, NamedTuple
+from uuid import uuid4
+
+from harvest.errors import Finding, InputError
+from harvest.files.choices import Choices, sheet_family
+from harvest.files.identify import Identification
+from harvest.files.scenarios import Guidance, read_uploads
+from harvest.files.sources import source_of
+from harvest.model.account import Account, ReadingError
+from harvest.model.scenario import Scenario
+from harvest.service.keeping import keep, recall
+from harvest.store.store import Store
+
+TABLES_OF_A_WHOLE_SCENARIO = 4
+RECENT_SCENARIOS = 10
+
+
+class Outcome(NamedTuple):
+    scenario: Scenario | None
+    account: Account
+    errors: tuple[Finding, ...]
+
+
+class Upload:
+    """`version` changes with every change. The files stay once they are saved, so that one can still be mended."""
+
+    def __init__(self, store: Store) -> None:
+        self.store = store
+        kept = recall(store, "upload", {})
+        self.arrivals: dict[str, int] = kept.get("arrivals", {})
+        self.chosen: dict[str, str] = kept.get("chosen", {})
+        self.like: int | None = kept.get("like")  # the saved scenario whose choices hold here too
+        self.saved_as: int | None = kept.get("saved_as")
+        self.version: str = kept.get("version", "")
+
+    @property
+    def is_unsaved(self) -> bool:
+        return bool(self.arrivals) and self.saved_as is None
+
+    def add(self, new: Mapping[str, bytes]) -> list[str]:
+        """Gives the earlier files whose place the new ones take."""
+        gives = {name: self._tables_in(name, data) for name, data in new.items()}
+        tables = set().union(*gives.values())
+        is_whole = len(tables) >= TABLES_OF_A_WHOLE_SCENARIO
+        afresh = not self.arrivals or (self.saved_as is not None and is_whole)
+        replaced = []
+        for name, data in self._files().items():
+            own = self._tables_in(name, data)
+            overtaken = own & tables and (len(own) == 1 or is_whole or own <= tables)
+            unnamed = not own and PurePosixPath(name).suffix in {PurePosixPath(n).suffix for n in new if not gives[n]}
+            mended = _stem(name) in map(_stem, new) or (not own and (is_whole or unnamed) and len(self.arrivals) == 1)
+            if afresh or overtaken or mended:
+                replaced.append(name)
+        for name in replaced:
+            self._drop(name)
+        arrival = max(self.arrivals.values(), default=0) + 1
+        for name, data in new.items():
+            self.store.keep_draft(f"upload file {name}", data)
+            self.arrivals[name] = arrival
+        if afresh:
+            self.chosen, self.like = {}, None
+            self.like = self._likeliest()
+        self._changed()
+        return replaced
+
+    def remove(self, name: str) -> None:
+        self._drop(name)
+        self._changed()
+
+    def choose(self, setting: str, value: str | None) -> None:
+        """None takes the choice back."""
+        self.chosen = {name: said for name, said in (self.chosen | {setting: value}).items() if said}
+        self._changed()
+
+    def read_like(self, saved: int | None) -> None:
+        self.like = saved
+        self._changed()
+
+    def remembered(self) -> Mapping[str, str]:
+        return self.store.saved_scenario(self.like)._choices if self.like in self.store.scenario_names() else {}
+
+    def read(self) -> Outcome:
+        try:
+            scenario = read_uploads(self._files(), Guidance(self.chosen, self.remembered(), self.arrivals))
+        except InputError as error:
+            return Outcome(None, error.account if isinstance(error, ReadingError) else Account(), error.findings)
+        return Outcome(scenario, scenario._account, ())
+
+    def save(self, scenario: Scenario) -> int:
+        self.saved_as = self.store.save_scenario(scenario)
+        self._keep()
+        return self.saved_as
+
+    def _files(self) -> dict[str, bytes]:
+        return {name: self.store.draft(f"upload file {name}") or b"" for name in self.arrivals}
+
+    def _drop(self, name: str) -> None:
+        self.arrivals.pop(name, None)
+        self.store.keep_draft(f"upload file {name}", None)
+
+    def _tables_in(self, name: str, data: bytes) -> set[str]:
+        said = Choices({**self.remembered(), **self.chosen})
+        source = source_of({name: data, "beside.csv": b""})  # as one file among others
+        return {called.table for called in Identification(source, said, {}).called.values()} - {"schedule"}
+
+    def _likeliest(self) -> int | None:
+        """The last saved scenario that had choices, and came from sheets of mostly the same names."""
+        offers = source_of(self._files()).offers
+        names = {_stem(offer.name) for offer in offers} | {sheet_family(offer) for offer in offers}
+        for number in sorted(self.store.scenario_names(), reverse=True)[:RECENT_SCENARIOS]:
+            earlier = self.store.saved_scenario(number)
+            sheets = [_stem(table.sheet.rpartition("/")[2]) for table in earlier._account.tables if table.sheet]
+            if earlier._choices and 2 * sum(sheet in names for sheet in sheets) > len(sheets):
+                return number
+        return None
+
+    def _changed(self) -> None:
+        self.saved_as, self.version = None, uuid4().hex
+        self._keep()
+
+    def _keep(self) -> None:
+        state: dict[str, Any] = {name: value for name, value in vars(self).items() if name != "store"}
+        keep(self.store, "upload", state if self.arrivals else None)
+
+
+def _stem(name: str) -> str:
+    """Without the kind of file, a date, or the number of a second download."""
+    return re.sub(r"\.\w{3,7}$|\d[\d\-_.]{3,}\d|\(\d+\)|[\s_-]+", "", name).casefold()

@@ -1,0 +1,33 @@
+from functools import cache
+
+from harvest.model.rules import as_given
+from harvest.search.bound.subgradient import raise_bound
+from harvest.search.problem import SearchProblem
+from tests.forests import random_forest
+from tests.reference import Reference
+
+
+def priced(scenario):
+    problem = SearchProblem(scenario)
+    return problem.with_prices(raise_bound(problem, 30).wood)
+
+
+@cache
+def optimum_of(seed):
+    """Of that random forest, by trying every schedule."""
+    reference = Reference(random_forest(seed))
+    problem = SearchProblem(reference.scenario)
+    return reference.cost(
+        min(reference.all_schedules(), key=lambda jobs: problem.evaluator.score(as_given(problem.instance, jobs)).cost)
+    )
+
+
+class InProcess:
+    """Any number of workers, and a record of the tasks that they were given together."""
+
+    def __init__(self, workers):
+        self.workers, self.rounds = workers, []
+
+    def map(self, function, context, tasks):
+        self.rounds.append(tasks)
+        return [function(context, task) for task in tasks]

@@ -1,0 +1,1 @@
+"""Around the solver: random problems, experiments, problems as text, and the command."""

@@ -1,0 +1,153 @@
+"""`solve`: the steps of the method, in order."""
+
+from dataclasses import replace
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from transport_solver.problem import Problem, make_arcs, read_problem, single_arcs
+from transport_solver.simplex import readout
+from transport_solver.simplex.band_start import start_bands
+from transport_solver.simplex.bands import list_bands, optimise_bands
+from transport_solver.simplex.grid import Grid, link_costs, make_grid
+from transport_solver.simplex.pricing import list_arcs, optimise
+from transport_solver.simplex.refinement import refine
+from transport_solver.simplex.small import solve_small
+from transport_solver.simplex.starts import NAMED_STARTS, cheapest_first, from_basis
+from transport_solver.simplex.thinning import optimise_thinned, shortlist
+from transport_solver.simplex.tree import Tree, set_prices, star_tree, thread_tree
+from transport_solver.solution import Basis, Solution, big_m
+
+Start = Literal["least_cost", "northwest", "vogel", "russell"] | Basis | None
+Method = Literal["sparse", "traditional"]
+MOST_TABLEAU_CELLS = 30_000_000
+
+
+def solve(
+    supply: ArrayLike,
+    demand: ArrayLike,
+    cost: Any,
+    *,
+    surplus_cost: ArrayLike | None = None,
+    shortage_cost: ArrayLike | None = None,
+    start: Start = None,
+    method: Method = "sparse",
+    textbook: bool = False,
+) -> Solution:
+    """Move as much as the arcs allow, at least cost.
+
+    `cost` is a 2-D array (`inf` = no arc), a SciPy sparse matrix, a tuple `(rows, cols, costs)`, or `Bands`.
+    With `surplus_cost` or `shortage_cost`, leaving supply or demand over is a priced choice; the one not given is 0.
+    `start` names a starting rule or is the `basis` of an earlier solution of the same shape.
+    `method="traditional"` fills the tableau with missing arcs at cost M. `textbook=True` starts from the least-cost
+    rule and always enters the most negative reduced cost. Bad input raises `ValueError` naming the entry.
+    """
+    plain = surplus_cost is None and shortage_cost is None and start is None and method == "sparse" and not textbook
+    if plain and (solution := solve_small(supply, demand, cost)):
+        return solution
+    if method not in ("sparse", "traditional"):
+        raise ValueError(f"method is {method!r}; expected 'sparse' or 'traditional'")
+    if not (start is None or isinstance(start, Basis) or (isinstance(start, str) and start in NAMED_STARTS)):
+        raise ValueError(f"start is {start!r}; expected the basis of a solution or one of {', '.join(NAMED_STARTS)}")
+    problem = read_problem(supply, demand, cost, surplus_cost, shortage_cost)
+    if textbook and start is None:
+        start = "least_cost"
+    if problem.banded and (textbook or isinstance(start, str) or method == "traditional"):
+        problem = problem._replace(arcs=single_arcs(problem.arcs), banded=False)
+    return (_solve_sparse if method == "sparse" else _solve_tableau)(problem, start, textbook)
+
+
+def _solve_sparse(problem: Problem, start: Start, textbook: bool) -> Solution:
+    grid = make_grid(problem)
+    tree = star_tree(problem.origins, problem.amounts, grid.amount_scale)
+    if isinstance(start, Basis):
+        shape = (problem.origins, len(problem.amounts) - problem.origins)
+        if start.shape != shape:
+            raise ValueError(f"start is a basis of shape {start.shape}, but the problem has shape {shape}")
+        from_basis(tree, problem.arcs, start._parent, start._after)
+    elif start is not None:
+        NAMED_STARTS[start](problem, tree)
+
+    if problem.banded:
+        bands = list_bands(problem, grid)
+        if start is None:
+            start_bands(problem, grid, tree, bands, lambda coarse: _solve_sparse(coarse, None, False))
+        _complete_start(problem, grid, tree)
+        pivots = optimise_bands(tree, bands)
+    elif textbook:
+        _complete_start(problem, grid, tree)
+        listed = list_arcs(tree, problem.arcs, np.arange(len(problem.arcs.costs)), grid.cost_scale, grid.root_costs)
+        pivots = optimise(tree, listed, len(listed.costs))
+    else:
+        chosen = shortlist(problem, grid, tree)
+        if start is None:
+            cheapest_first(problem, tree, chosen)
+        _complete_start(problem, grid, tree)
+        pivots = optimise_thinned(problem, grid, tree, chosen)
+    if not grid.exact:
+        pivots += refine(problem, grid, tree)
+    return _solution(problem, grid, tree, pivots)
+
+
+def _complete_start(problem: Problem, grid: Grid, tree: Tree) -> None:
+    thread_tree(tree)
+    costs = grid.root_costs.copy()
+    link_costs(tree, problem.arcs, grid.cost_scale, costs)
+    set_prices(tree, costs)
+
+
+def _solution(problem: Problem, grid: Grid, tree: Tree, pivots: int) -> Solution:
+    m = problem.origins
+    nodes = len(problem.amounts)
+    cells, (link_flows, flows, leftover, duals) = np.empty((2, nodes), np.int64), np.zeros((4, nodes))
+    readout.link_flows(link_flows, tree, problem.amounts, grid.amount_scale, problem.precision)
+    used, cost, any_surplus, any_shortage = readout.plan(cells, flows, leftover, tree, problem.arcs, link_flows)
+    readout.duals(duals, tree, problem.arcs, problem.leftover_costs, problem.priced, any_shortage and not any_surplus)
+    return Solution(
+        status="infeasible" if any_surplus and any_shortage and not problem.priced else "optimal",
+        rows=cells[0, :used],
+        cols=cells[1, :used],
+        flows=flows[:used],
+        cost=cost,
+        objective=cost + float((leftover * problem.leftover_costs).sum()) if problem.priced else cost,
+        surplus=leftover[:m],
+        shortage=leftover[m:],
+        u=duals[:m],
+        v=duals[m:],
+        pivots=pivots,
+        basis=Basis((m, len(leftover) - m), tree.parent, tree.after, link_flows.copy()),
+        _problem=problem,
+    )
+
+
+def _solve_tableau(problem: Problem, start: Start, textbook: bool) -> Solution:
+    """Solve the full tableau with missing arcs at cost M, then count what those arcs carry as not moved."""
+    m, n = problem.origins, len(problem.amounts) - problem.origins
+    if m * n > MOST_TABLEAU_CELLS:
+        raise ValueError(
+            f"a tableau of {m} × {n} is past the traditional method's limit of {MOST_TABLEAU_CELLS:,} cells"
+        )
+    penalty = big_m(problem)
+    cells = np.full(m * n, penalty)
+    np.minimum.at(cells, problem.arcs.rows * n + problem.arcs.first, problem.arcs.costs)
+    rows, cols = np.repeat(np.arange(m), n), np.tile(np.arange(n), m)
+    filled = problem._replace(
+        arcs=make_arcs(rows, cols, cols, cells), largest_cost=penalty, whole_costs=problem.whole_costs and penalty >= 1
+    )
+    dense = _solve_sparse(filled, start, textbook)
+    costs = cells[dense.rows * n + dense.cols]
+    real = costs < penalty
+    cost = float(costs[real] @ dense.flows[real])
+    return replace(
+        dense,
+        status="optimal" if real.all() else "infeasible",
+        rows=dense.rows[real],
+        cols=dense.cols[real],
+        flows=dense.flows[real],
+        cost=cost,
+        objective=dense.objective if problem.priced else cost,
+        surplus=dense.surplus + np.bincount(dense.rows[~real], dense.flows[~real], m),
+        shortage=dense.shortage + np.bincount(dense.cols[~real], dense.flows[~real], n),
+        _problem=problem,
+    )
