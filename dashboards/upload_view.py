@@ -57,6 +57,9 @@ def _choose(upload: Upload, setting: str, key: str, written: Callable[[Any], str
 def _verdict(upload: Upload, outcome: Outcome, save: Callable[[], None]) -> None:
     if not (scenario := outcome.scenario):
         widgets.show_findings(outcome.errors, "error")
+        st.caption(
+            "Upload a mended file, or choose what a sheet, column or setting is under **Say what is what**, below."
+        )
         return
     state = "" if upload.is_unsaved else f" It is saved as scenario {upload.saved_as}."
     stands = len(scenario.tables["stands"])

@@ -28,18 +28,25 @@ def ask(scenario: Scenario) -> Axis:
         "Something is closed for a while": _closure,
         "Any other number changes": _any_number,
     }
-    return forms[st.columns(2)[0].selectbox("What changes", forms)](scenario)
+    return forms[st.columns(2)[0].selectbox("What changes", forms, key="what changes", persist_state="session")](
+        scenario
+    )
 
 
 def _numbers(label: str, example: str) -> list[float]:
-    text = st.text_input(f"{label}; put a space or a semicolon between several", example)
+    text = st.text_input(
+        f"{label}; put a space or a semicolon between several",
+        example,
+        key=f"{label} {example}",
+        persist_state="session",
+    )
     words = [word.rstrip(",%") for word in re.split(r"[\s;]+", text) if word.strip(",%")]
     try:
         numbers = [read_number(label, word) for word in words]
     except HarvestError as error:
         widgets.show_error(error)
         return []
-    widgets.notice(f"{len(numbers)} value(s) to try: {' and '.join(f'{number:.12g}' for number in numbers)}", "quiet")
+    widgets.notice(f"{len(numbers)} value(s) to try: {' and '.join(f'{number:.12g}' for number in numbers)}")
     return numbers
 
 
@@ -72,10 +79,10 @@ def _closure(scenario: Scenario) -> Axis:
     columns = st.columns(4)
     kind = columns[0].selectbox("What closes", CLOSED_TABLE, format_func=str.capitalize)
     name = columns[1].selectbox("Which", ids_of(scenario, CLOSED_TABLE[kind]))
-    first, last = (
-        column.date_input(label, scenario.start, format=widgets.DATE_FORMAT)
-        for column, label in zip(columns[2:], ("From", "To"), strict=True)
-    )
+    with columns[2]:
+        first = widgets.day_field("From", f"closed from {scenario.start}", scenario, scenario.start, inside=False)
+    with columns[3]:
+        last = widgets.day_field("To", f"closed to {scenario.start}", scenario, scenario.start, inside=False)
     return variants.closed(kind, name, first, last)
 
 

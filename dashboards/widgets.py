@@ -13,9 +13,10 @@ import streamlit as st
 from harvest.errors import Finding, HarvestError, InputError
 from harvest.exports.spreadsheets import table_workbook
 from harvest.model.options import Options
+from harvest.model.scenario import Scenario
 from harvest.reports.labels import decimals, labelled
 from harvest.reports.overview import Figure
-from harvest.service.reading import read_number
+from harvest.service.reading import read_day, read_number
 
 MOST_ROWS_SHOWN, MOST_NOTICES = 5_000, 6
 ROW_PIXELS = 33
@@ -144,6 +145,23 @@ def number(label: str, key: str, default: float, least: float, most: float, whol
     """Read as a cell is: the browser's own number field turns 7,5 into 75 and 1.000 into 1."""
     text = st.text_input(label, f"{default:g}", key=key, persist_state="session")
     return read_number(label, text, least, most, whole)
+
+
+def day_field(label: str, key: str, scenario: Scenario, default: date | None, inside: bool = True) -> Any:
+    """Read as a cell is: the browser's own date field turns 14/03/2027 into the year 1403, and keeps its old day."""
+
+    def take_from_calendar() -> None:
+        st.session_state[key] = str(st.session_state[f"{key} calendar"] or "")
+
+    st.session_state.setdefault(key, str(default or ""))
+    with st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall"):
+        text = st.text_input(label, key=key, placeholder="2027-03-25 or 25/03/2027", persist_state="session")
+        with st.popover(":material/calendar_month:", help="Choose from a calendar"):
+            days = scenario.start, scenario.end
+            st.date_input("Choose a day", None, *days, key=f"{key} calendar", on_change=take_from_calendar)
+    chosen = read_day(label, text, scenario, inside) if text.strip() or default else None
+    st.caption(f"{chosen:%A} {day(chosen)}" if chosen else "No day")
+    return chosen
 
 
 def time_limit(key: str, seconds: int = 60, label: str = "Time limit (seconds)") -> Options:

@@ -16,11 +16,10 @@ st.write(
     "planned afresh."
 )
 left, middle, right = st.columns(3)
-suggested = replanning.usual_first_day(scenario)
-first = (
-    left.date_input("First day of the new plan", suggested, scenario.start, scenario.end, format=widgets.DATE_FORMAT)
-    or suggested
-)
+with left:
+    first = widgets.day_field(
+        "First day of the new plan", f"replan of {run.id}", scenario, replanning.usual_first_day(scenario)
+    )
 with middle:
     keep_days = widgets.number("Days to keep as they were", "keep days", 0, 0, scenario.days)
 with right:

@@ -59,7 +59,7 @@ def chart_and_map(report: Report) -> None:
 def move_a_job(report: Report) -> None:
     run, instance, draft = report.run, report.instance, ScheduleDraft(session.workspace(), report)
     job_of = {job.stand: job for job in draft.jobs}
-    columns = st.columns([3, 2, 2, 2], vertical_alignment="bottom")
+    columns = st.columns([3, 2, 3, 2])
     names = {
         s: f"{s}: {job_of[s].crew} from {widgets.day(job_of[s].start)}" if s in job_of else f"{s}: not cut"
         for s in instance.stands
@@ -72,12 +72,12 @@ def move_a_job(report: Report) -> None:
     )
     now = job_of.get(stand) or Job(instance.crews[0], stand, run.scenario.start)
     crew = columns[1].selectbox("Crew", instance.crews, instance.crew_index[now.crew], key=f"crew for {now}")
-    start = columns[2].date_input(
-        "Start", now.start, run.scenario.start, run.scenario.end, format=widgets.DATE_FORMAT, key=f"start for {now}"
-    )
+    with columns[2]:
+        start = widgets.day_field("Start", f"start for {now}", run.scenario, now.start)
+    columns[3].space("small")
     uncut = columns[3].checkbox("Leave it uncut", stand not in job_of, key=f"uncut for {now}")
     job, delaying = (
-        None if uncut else Job(crew, stand, start or now.start),
+        None if uncut else Job(crew, stand, start),
         st.checkbox("Delay other jobs to make room"),
     )
     try:
@@ -136,9 +136,10 @@ def lock_and_search(report: Report) -> None:
     stands = set(st.multiselect("Jobs to lock", names, locked, format_func=names.__getitem__, key=f"locks of {run.id}"))
     left, middle, right = st.columns(3)
     crews = left.multiselect("And every job of these crews", report.instance.crews)
-    until = middle.date_input(
-        "And every job that starts before", None, run.scenario.start, run.scenario.end, format=widgets.DATE_FORMAT
-    )
+    with middle:
+        until = widgets.day_field(
+            "And every job that starts before", f"locked in {run.id}", run.scenario, None, inside=False
+        )
     stands |= draft.stands_of(crews, until)
     with right:
         options = widgets.time_limit("locks", 30)

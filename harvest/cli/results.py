@@ -2,6 +2,8 @@
 
 import json
 import os
+import shlex
+import subprocess
 from pathlib import Path
 from typing import Annotated
 
@@ -193,7 +195,4 @@ def db_flag(db: Path | None) -> str:
 
 
 def _quoted(path: Path) -> str:
-    import shlex
-    import subprocess
-
     return subprocess.list2cmdline([str(path)]) if os.name == "nt" else shlex.quote(str(path))

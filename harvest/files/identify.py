@@ -15,13 +15,14 @@ from harvest.files.tables.fields import PERHAPS_MISSPELT, SURELY_MISSPELT
 from harvest.files.tables.header import columns_named
 from harvest.files.words.names import FIRM, Called, table_called
 from harvest.files.words.phrases import tables_mentioned
-from harvest.files.words.vocabulary import column_named, nearest_table, plain, table_named
+from harvest.files.words.vocabulary import column_named, key, nearest_table, plain, table_named
 from harvest.model.account import Unused
 from harvest.model.schema import SETTINGS, TABLES, Table
 
 CHOSEN = -1  # firmer than any name
 MOST_SHEETS_QUESTIONED = 60
 PLAN_FILES = ("deliveries", "service", "shortages", "waste", "prices")
+_PHONE, _DATE = re.compile(r"\d{8,}|\d{2,5}[ -]\d{4,5}(-\d{4})?"), re.compile(r"\d+[-/.]\d\d?[-/.]\d")
 _SET_ASIDE = re.compile(
     r"\b(old|backup|bak|copy|copia|antig[oa]s?|antigu[oa]s?|anterior|viej[oa]s?|velh[oa]s?|archive)\b"
 )
@@ -132,7 +133,22 @@ class Identification:
     def _rank(self, offer: Offer) -> tuple[int, ...]:
         firmness, arrival = self.called[offer].firmness, self.arrivals.get(offer.file, 0)
         aside = self._is_aside(offer), _folder(offer) != self._home, offer.hidden
-        return -arrival, firmness != CHOSEN, *aside, firmness, suffix_of(offer.file) in (".xls", ".ods")
+        return (
+            -arrival,
+            firmness != CHOSEN,
+            *aside,
+            self._is_unlike(offer),
+            firmness,
+            suffix_of(offer.file) in (".xls", ".ods"),
+        )
+
+    def _is_unlike(self, offer: Offer) -> bool:
+        """Under a word that only may mean the table, as Estoque may mean spare parts, with few of its columns."""
+        name, firmness = self.called[offer]
+        table = TABLES.get(name, SETTINGS)
+        if firmness == CHOSEN or key(offer.name) == name or name == "schedule" or not offer.opening:
+            return False
+        return 3 * len(fit(offer, table)) < max(sum(column.required for column in table.columns), 1)
 
     def _candidates(self, name: str) -> list[Offer]:
         return sorted((offer for offer, called in self.called.items() if called.table == name), key=self._rank)
@@ -143,13 +159,13 @@ class Identification:
 
     def _take(self, name: str, needed: bool, ledger: Ledger) -> None:
         for offer in self._candidates(name):
-            firmness, table = self.called[offer].firmness, TABLES.get(name, SETTINGS)
+            firmness = self.called[offer].firmness
             if first := self.taken.get(name):
                 if self._rank(first) == self._rank(offer) and firmness <= FIRM:
                     ledger.error(f"{first.label} already gives the table {name}; keep one", offer.label)
                 self._reasons[offer] = f"it may be {name}, which was read from {first.label}"
-            elif firmness > FIRM and not fit(offer, table):
-                self._reasons[offer] = f"it is named like {name}, but has none of its columns"
+            elif self._is_unlike(offer) and (firmness > FIRM or not needed):
+                self._reasons[offer] = f"it is named like {name}, but lacks its columns"
             elif self._is_aside(offer) and not needed:
                 self._reasons[offer] = f"it may be {name}, but it lies apart from the scenario's other files"
             else:
@@ -208,8 +224,10 @@ def _looks(offer: Offer, ids: Collection[str]) -> str:
         return f"it has the columns of {name}"
     texts = {as_text(cell) for _, cells in offer.opening for cell in cells[:60] if cell is not None}
     held = sorted(text for text in texts if text in ids and not text.isdigit())
-    if held and any(re.match(r"-?\d", text) for text in texts):
+    if held and any(re.match(r"-?\d", text) and not _PHONE.fullmatch(text) for text in texts):
         return f"it has figures or dates for {', '.join(held[:3])}"
+    if "from" in fit(offer, TABLES["closures"]) and any(_DATE.match(text) for text in texts):
+        return "it lists dates, so it may be closures"
     mentioned = tables_mentioned(offer.name)
     return f"it may be {mentioned[0]}" if mentioned and len(offer.opening) > 1 else ""
 

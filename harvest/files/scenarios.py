@@ -19,8 +19,8 @@ from harvest.files.ledger import Ledger
 from harvest.files.settings import VARIANT_KEYS, Entry, SettingsReader, choices_in, entries_of
 from harvest.files.sheet import Sheet
 from harvest.files.sources import Source, source_at, source_of
+from harvest.files.tables.accounting import account_for
 from harvest.files.tables.reader import TableReader
-from harvest.files.tables.suspicions import account_for
 from harvest.files.variants import read_changes
 from harvest.model.account import Unused
 from harvest.model.scenario import Row, Scenario
@@ -93,7 +93,7 @@ class _Reading:
         forest.read_cells()
         reader.ambiguity.settle(settings)
         forest.finish(settings)
-        self._account(settings_reader, forest, settings.get("currency") or "")
+        self._account(settings_reader, forest)
         unread = {name for name, table in forest.read.items() if table is None} | self.sheets.excused
         for name in () if base else (name for name, table in TABLES.items() if table.required):
             if name not in forest.read and name not in unread:
@@ -131,7 +131,7 @@ class _Reading:
             )
             self.ledger.error(message, self.where)
         known, waiting = self.reader.known, self.reader.ambiguity.open
-        known.date_order = settings.get("date_order")
+        known.date_order, known.currency = settings.get("date_order"), settings.get("currency") or ""
         ways = next((cell.readings.values for cell in waiting if cell.spot.column.name == "start"), {})
         start: date | None = settings.get("start") or ways.get(known.date_order or "")
         known.start, known.about = start, start or next(iter(ways.values()), None)
@@ -152,11 +152,11 @@ class _Reading:
                 self.sheets.excused.add(name)
         return sheets
 
-    def _account(self, settings: SettingsReader, forest: Forest, currency: str) -> None:
+    def _account(self, settings: SettingsReader, forest: Forest) -> None:
         names = {table: self.sheets.sheet_name(offer) for table, offer in self.sheets.taken.items()}
-        settings.account_for(names.get("scenario", ""), currency)
+        settings.account_for(names.get("scenario", ""), self.reader.known.currency)
         for table, grid in forest.grids.items():
-            account_for(grid, TABLES[table], names[table], self.reader.known, currency, self.ledger)
+            account_for(grid, TABLES[table], names[table], self.reader.known, self.ledger)
         self.sheets.account_for_rest({name for t in ID_TABLES for name in self.reader.known.ids[t[:-1]]}, self.ledger)
         for name in choices_in(self.entries):
             if name not in self.choices.applied and not name.startswith("decimal_in"):

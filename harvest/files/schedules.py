@@ -12,10 +12,10 @@ from harvest.files.identify import MOST_SHEETS_QUESTIONED, fit
 from harvest.files.ledger import Ledger
 from harvest.files.sheet import Offer
 from harvest.files.sources import read_bytes, suffix_of
+from harvest.files.tables.accounting import account_for
 from harvest.files.tables.conversion import convert
 from harvest.files.tables.layout import named_grid, read_grid
 from harvest.files.tables.reader import ReadTable, TableReader, mended_reference
-from harvest.files.tables.suspicions import account_for
 from harvest.files.tables.wide import Known
 from harvest.files.words.vocabulary import table_named
 from harvest.model.scenario import Job, Origin, Row, Scenario, ids_of
@@ -45,7 +45,9 @@ def read_beside(file: File, table: Table, scenario: Scenario) -> tuple[ReadTable
     name, data = (file.name, read_bytes(file)) if isinstance(file, Path) else file
     ledger, said = Ledger(), scenario._choices
     ids = {kind[:-1]: set(ids_of(scenario, kind)) for kind in ID_TABLES}
-    reader = TableReader(ledger, Choices(said), Known(dict(ids), scenario.start, scenario.start))
+    reader = TableReader(
+        ledger, Choices(said), Known(dict(ids), scenario.start, scenario.start, currency=scenario.currency)
+    )
     sheet = _offer(name, data, table, ledger).load(said.get("encoding"))
     if not sheet.rows:
         needed = ", ".join(column.name for column in table.columns if column.required)
@@ -64,7 +66,7 @@ def read_beside(file: File, table: Table, scenario: Scenario) -> tuple[ReadTable
         return float(said[column]) if column in said else stands.get(row.get("stand"), {}).get(column)
 
     convert(reader.unconverted.values(), look_up, ledger)
-    account_for(grid, table, "", reader.known, scenario.currency, ledger)
+    account_for(grid, table, "", reader.known, ledger)
     if ledger.errors or read is None:
         raise ledger.failure()
     return read, ledger.warnings

@@ -9,10 +9,10 @@ from harvest.files.cells.values import as_text, is_placeholder
 from harvest.files.choices import NOTE, as_setting, is_choice
 from harvest.files.sheet import Sheet, column_letters, is_blank
 from harvest.files.tables.ambiguity import Spot
+from harvest.files.tables.doubts import other_currency
 from harvest.files.tables.fields import MOST_NAMES_COMPARED, misspelling, near_miss
 from harvest.files.tables.grid import Field, Grid, Heading, cell_at
 from harvest.files.tables.reader import TableReader
-from harvest.files.tables.suspicions import other_currency
 from harvest.files.words.headings import FIRM, LOOSE, NUMBER_KINDS, Meaning, meaning_of
 from harvest.files.words.units import own_unit
 from harvest.files.words.vocabulary import column_named, key, plain
@@ -165,7 +165,8 @@ class SettingsReader:
             absent.discard(meant)
         elif meant or self.sheet.style == "toml" or re.fullmatch(r"\D{0,4}[\d.,%]+", as_text(entry.value)[:40]):
             numeric = [name for name in SETTINGS.names if name in absent - set(READING_SETTINGS)]
-            numeric = [name for name in numeric if SETTINGS.column(name).kind in NUMBER_KINDS]
+            is_number = re.search(r"\d", as_text(entry.value))
+            numeric = [name for name in numeric if is_number and SETTINGS.column(name).kind in NUMBER_KINDS]
             hint = f'; did you mean "{meant}"?' if meant else f"; it may be {' or '.join(numeric)}." if numeric else "."
             advice = f"Say what it is, or set {as_setting(f'columns.scenario.{entry.name}', NOTE)}"
             self.ledger.warn(

@@ -1,8 +1,10 @@
 """A grid of cells from any kind of file, before anything is known about its meaning."""
 
+import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from datetime import date
+from functools import lru_cache
 from typing import Any
 
 from harvest.files import limits
@@ -41,6 +43,8 @@ class Sheet:
     hidden_rows: frozenset[int] = frozenset()
     epoch: date = EPOCH_1900  # day 0, for dates that are bare numbers
     doubts: tuple[str, ...] = ()  # warnings, should the sheet be used
+    struck_rows: frozenset[int] = frozenset()
+    shown_units: frozenset[tuple[int, str]] = frozenset()  # by place: what number formats write beside the figures
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,6 +93,13 @@ def formatted(number: float, number_format: str) -> Any:
     if "%" in number_format and '"%' not in number_format and "\\%" not in number_format:
         return Percent(number)
     return number
+
+
+@lru_cache(maxsize=1024)
+def unit_in_format(number_format: str) -> str:
+    """The t of `0 "t"`, or the US$ of `[$US$-409] 0`."""
+    parts = re.findall(r'"([^"]*)"|\[\$([^\]-]*)|\\(.)', number_format[:200].partition(";")[0])
+    return "".join(map("".join, parts)).strip()
 
 
 def is_blank(cell: Any) -> bool:

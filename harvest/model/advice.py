@@ -9,7 +9,7 @@ from harvest.model import plausibility
 from harvest.model.geography import Array
 from harvest.model.instance import NEVER, Instance, Market
 from harvest.model.locks import earliest_job
-from harvest.model.scenario import date_of, finding_at
+from harvest.model.scenario import Scenario, date_of, finding_at
 
 
 def warnings(instance: Instance) -> list[Finding]:
@@ -21,6 +21,7 @@ def warnings(instance: Instance) -> list[Finding]:
         *plausibility.losing_deliveries(instance),
         *_stands_no_crew_can_cut(instance, first_cut),
         *_idle_crews(instance),
+        *_free_cutting(instance.scenario),
         *_spoilt_stock(instance),
         *unmeetable_demand(instance, first_cut),
     ]
@@ -79,6 +80,14 @@ def _idle_crews(instance: Instance) -> Iterator[Finding]:
         if row["type"] not in types:
             hint = did_you_mean(row["type"], unrated) or did_you_mean(row["type"], types)
             yield finding_at(scenario, "rates", index, "type", f"no stand has this type{hint}")
+
+
+def _free_cutting(scenario: Scenario) -> Iterator[Finding]:
+    free = [index for index, row in enumerate(scenario.tables["rates"]) if not row["cost_per_day"]]
+    if 0 < len(free) < len(scenario.tables["rates"]):
+        yield finding_at(
+            scenario, "rates", free[0], "cost_per_day", f"cutting is free in {len(free):,} row(s), and in no other"
+        )
 
 
 def _spoilt_stock(instance: Instance) -> Iterator[Finding]:

@@ -1,11 +1,12 @@
 """The reader, as forms and options need it: typed values, uploaded schedules, and what a column can be said to be."""
 
+from contextlib import suppress
 from datetime import date
 from typing import Any
 
 from harvest.errors import HarvestError
-from harvest.files.cells.readings import Unreadable
-from harvest.files.cells.values import read_alone, within_range
+from harvest.files.cells.readings import Readings, Unreadable
+from harvest.files.cells.values import read_alone, read_cell, within_range
 from harvest.files.choices import EVERY_SPREAD_COLUMN, NOTE, UNUSED, as_setting
 from harvest.files.forest import LENT
 from harvest.files.formats.workbooks import WORKBOOK_SUFFIXES
@@ -13,6 +14,7 @@ from harvest.files.schedules import read_schedule
 from harvest.files.sources import SUFFIXES, TEXT_SUFFIXES
 from harvest.files.words.headings import NUMBER_KINDS, with_unit
 from harvest.files.words.units import bracketed, own_unit
+from harvest.model.scenario import Scenario
 from harvest.model.schema import SETTINGS, TABLES, Column
 
 __all__ = [
@@ -30,8 +32,21 @@ def read_number(label: str, text: str, least: float = -1e9, most: float = 1e9, w
     return _typed(label, text, Column(label, "whole" if whole else "number", label, "", least=least, most=most))
 
 
-def read_day(label: str, text: str) -> date:
-    return _typed(label, text, SETTINGS.column("start"))
+def read_day(label: str, text: str, scenario: Scenario | None = None, inside: bool = False) -> date:
+    """05/03/2027 is settled if only one reading falls in the scenario's days, or else as its files' dates were."""
+    column = SETTINGS.column("start")
+    with suppress(Unreadable):
+        if scenario and isinstance(ways := read_cell(text, column), Readings):
+            fitting = [day for day in ways.values.values() if scenario.start <= day <= scenario.end]
+            text = str(
+                fitting[0]
+                if len(fitting) == 1
+                else ways.values.get(scenario._conventions.get("date_order") or "", text)
+            )
+    day = _typed(label, text, column)
+    if scenario and inside and not scenario.start <= day <= scenario.end:
+        raise HarvestError(f"{label} is {day}; expected a day from {scenario.start} to {scenario.end}")
+    return day
 
 
 def _typed(label: str, text: str, column: Column) -> Any:

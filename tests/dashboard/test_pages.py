@@ -129,9 +129,9 @@ def test_schedule_lists_jobs_and_uncut_stands(one_run):
 
 
 def test_moving_a_job_prices_it_or_names_the_rule(one_run):
-    page = Page("schedule", "Move a job").set("date_input", "Start", day(5))
+    page = Page("schedule", "Move a job").set("text_input", "Start", "09/01/2027")
     assert "not one of the crew's working days" in page.notices and not page.metrics
-    page.set("date_input", "Start", day(9))  # one day's cutting, too late for any demand: 1,000 + 60 + 50 + 18,000
+    page.set("text_input", "Start", str(day(9)))  # one day's cutting, too late for any demand: 1,000 + 60 + 50 + 18,000
     assert (page.metrics["Total cost"], page.app.metric[0].delta) == ("19,110 BRL", "+7,275 BRL")
     page.click("Save as a new run")
     assert harvest.load_run(2).plan.schedule == (job("C", "A", 9),)
@@ -193,7 +193,9 @@ def test_what_if(one_run):
 
 
 def test_replan(one_run):
-    page = Page("replan").set("date_input", "First day", day(2))
+    page = Page("replan").set("text_input", "First day", "31/01/2027")
+    assert "expected a day from 2027-01-04 to 2027-01-13" in page.notices and not page.app.button
+    page.set("text_input", "First day", "06/01/2027")
     assert page.metrics == {"Stands finished": "0", "Jobs under way": "1", "Roadside stock": "150 m³"}
     page.click("Replan from this day")
     assert (harvest.load_run(2).scenario.start, harvest.runs()[1].parent) == (day(2), 1)

@@ -13,6 +13,7 @@ from tests.files.messy import CHOICES, meant, messy_workbook
 from tests.files.saving import DEMAND, column, doubts, errors, files_of, read, sheets_of, xlsx
 from tests.forests import day, job, random_forest, small
 
+STANDS = "stand,type,x_km,y_km,{}\nA,flat,3,4,{}\nB,flat,6,8,{}\n"
 STOCK = "stand,product,cut,m3\nA,pine,2027-01-03,5\n"
 
 
@@ -85,6 +86,20 @@ def test_a_clean_scenario_has_no_warning_and_nothing_unused(out):
         ({"stock": None, "export7": STOCK}, "export7.csv: is not used; it has the columns of stock"),
         ({"stock": None, "backup.xlsx": xlsx({"stock": [STOCK.split()[0].split(",")]})}, "lies apart"),
         ({"zq": "a,b\nA,2027-01-08\n"}, "it has figures or dates for A"),
+        ({"feriados": "Data;Descrição\n26/03/2027;Feriado\n"}, "it lists dates, so it may be closures"),
+        ({"stock": None, "Estoque": "Peça,Qtd\nsabre,2\n"}, "it is named like stock, but lacks its columns"),
+        ({"rates": "crew,type,m3_per_day,cost_per_day\nC,flat,100,US$ 900\n"}, "is in USD, and was read as BRL"),
+        ({"demand": DEMAND[:-1] + ",Moeda\nM,pine,2027-01-05,,50,40,USD\n"}, "some money is in USD"),
+        ({"volumes": "stand,product,Volumen\nA,pine,2\nNota: valores en miles de m3\n"}, "seems to state a unit"),
+        ({"stands": STANDS.format("Colhido", "Sim", "Não")}, "it says yes or no"),
+        ({"stands": STANDS.format("Equipe", "C", "")}, "may be meant as locks"),
+        ({"stands": STANDS.format("Mês de corte", "abril", "maio")}, "it holds periods"),
+        ({"stands": STANDS.format("Vencimento", "2027-02-01", "")}, "it holds dates, so it may be earliest or latest"),
+        ({"crews": "crew,Férias\nC,15/01 a 20/01\n"}, "it holds periods"),
+        ({"clients": "client,x_km,y_km,Recebe\nM,0,0,Seg-Sex\n"}, "count only as weekdays in demand"),
+        ({"volumes": "stand,product,m3,Perda (%)\nA,pine,250,10\n"}, "a percentage that was not applied"),
+        ({"hauls": "stand,M\nA,-\nB,3\n"}, "write none for no road"),
+        ({"hauls": None, "fretes": "stand,M\nA,45\n"}, "name no unit, and were read as km"),
         ({"broken.xlsx": b"PK"}, "broken.xlsx: is not used, since it is damaged"),
         ({"setting": '"Freight rate" = 3'}, '"Freight rate" is not a setting'),
     ],

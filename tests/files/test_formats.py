@@ -8,6 +8,8 @@ from pathlib import Path
 
 import pytest
 import xlsxwriter
+import xlwt
+from openpyxl.styles import Font
 from openpyxl.utils.datetime import CALENDAR_MAC_1904
 
 import harvest
@@ -102,6 +104,21 @@ def test_a_percentage_is_not_taken_for_a_factor():
 
     assert read_uploads({"s.xlsx": book(1.3)}).settings["road_factor"] == 1.3
     assert "write 1.3" in refusal("s.xlsx", book(0.3))
+
+
+def test_what_only_a_cells_look_says_is_a_warning():
+    def in_xlsx(book):
+        book["volumes"]["C2"].number_format, book["rates"]["D2"].number_format = '0 "t"', "[$US$-409] #,##0"
+        book["demand"]["A2"].font = Font(strike=True)
+
+    def in_xls(book):
+        book.get_sheet("volumes").write(1, 2, 250, xlwt.easyxf(num_format_str='0 "t"'))
+        book.get_sheet("rates").write(1, 3, 1000, xlwt.easyxf(num_format_str="[$US$-409] #,##0"))
+        book.get_sheet("demand").write(1, 0, "M", xlwt.easyxf("font: struck_out on"))
+
+    for name, book in (("s.xlsx", xlsx(sheets_of(small()), in_xlsx)), ("s.xls", xls(sheets_of(small()), in_xls))):
+        said = doubts(read_uploads({name: book}))
+        assert 'shows "t" beside its figures' in said and "is in USD" in said and "struck through" in said
 
 
 def test_day_numbers_count_from_1904_where_the_workbook_does():

@@ -18,11 +18,12 @@ def renamed(table, old, new, scenario=None, **options):
     ("table", "name", "headings"),
     [
         ("demand", "to", "End|End date|To date|Término|Fecha de término|Until|Período até"),
+        ("demand", "client", "Destino"),
         ("demand", "from", "Start date|From date|Início|Vigência inicial"),
         ("demand", "shortage_cost", "Penalty (R$/m³)|Multa por falta|Costo de déficit"),
         ("demand", "m3_per_day", "Daily demand|Consumo diário (m³)|Demand (m³/day)|m³/día"),
         ("rates", "cost_per_day", "Daily cost|Cost (BRL/day)|Custo (R$/dia)|Costo de cosecha por día|R$/dia"),
-        ("rates", "m3_per_day", "Productivity (m³/day)|Produção (m³/dia)|Output per day"),
+        ("rates", "m3_per_day", "Productivity (m³/day)|Produção (m³/dia)|Output per day|m³/dia útil|m3/jornada"),
         ("crews", "workdays", "Working days|Escala|Dias da semana"),
         ("crews", "move_cost", "Move cost (R$)|Custo de mobilização"),
         ("crews", "move_cost_per_km", "Move cost (R$/km)|Costo de traslado por km|MovingCostPerKm"),
@@ -123,6 +124,7 @@ def test_a_column_kept_in_another_table_is_used():
         ({"rates": "crew,type,Output (m³/h)\nC,flat,1\n"}, "set hours_per_day"),
         ({"rates": "crew,type,Output (ha/day)\nC,flat,1\n"}, "cannot be turned into m³/day"),
         ({"rates": "crew,type,Output (m³/shift)\nC,flat,1\n"}, "how many of those make a day"),
+        ({"hauls": "stand,client,Ida e volta\nA,M,9\n"}, 'has no column "km"'),
         ({"rates": "crew,type,Zq\nC,flat,1\n"}, 'as in columns.rates.Zq = "m3_per_day"'),
         ({"setting": 'columns.volumes.m3 = "m4"'}, 'is said to be "m4'),
     ],
@@ -182,7 +184,9 @@ def test_negative_numbers(cell):
     assert column(scenario, "products", "waste_cost") == [-12.5]
 
 
-@pytest.mark.parametrize("cell", ["2ª a sábado", "Monday through Saturday", "de lunes a sábado", "Lu-Ma-Mi-Ju-Vi-Sa"])
+@pytest.mark.parametrize(
+    "cell", ["2ª a sábado", "Monday through Saturday", "de lunes a sábado", "Lu-Ma-Mi-Ju-Vi-Sa", "L-S"]
+)
 def test_weekdays(cell):
     assert column(read(crews=f"crew,workdays\nC,{cell}\n"), "crews", "workdays") == ["Mon-Sat"]
 

@@ -110,3 +110,13 @@ def test_a_column_for_each_weekday():
     )
     assert column(scenario, "crews", "workdays") == ["Mon-Tue Thu-Fri"] and not doubts(scenario)
     assert rows(scenario, "demand", "weekdays m3_per_day") == [("Mon", 10), ("Tue", 20)]
+
+
+def test_a_matrix_may_be_said_to_hold_tariffs():
+    scenario = read('columns.hauls."*" = "R$/m³"', hauls="stand,M\nA,45\n")
+    assert rows(scenario, "hauls", "km cost_per_m3") == [(None, 45)]
+
+
+def test_a_range_of_months():
+    scenario = read(demand="client,from,to,m3_per_day,shortage_cost\nM,jan/27,fev/27,5,9\n")
+    assert rows(scenario, "demand", "from to m3_per_day") == [(JANUARY[0], FEBRUARY[1], 5)]

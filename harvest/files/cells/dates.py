@@ -20,6 +20,7 @@ _EVERY_DAY = (
     "diario",
     "diariamente",
 )
+_INITIALS = {"l-v": "mon-fri", "l-s": "mon-sat", "l-d": "mon-sun", "m-f": "mon-fri"}
 _MONDAY_TO_FRIDAY = ("weekdays", "business days", "dias uteis", "dias habiles", "dias laborables")
 
 
@@ -57,6 +58,7 @@ def read_weekdays(text: str) -> str:
     if text in _EVERY_DAY or text in _MONDAY_TO_FRIDAY:
         return "Mon-Sun" if text in _EVERY_DAY else "Mon-Fri"
     text = re.sub(r"\s*[-–—]\s*|\s+(?:a|to|through|thru|till|until|ate|al|hasta)\s+", "-", text)
+    text = _INITIALS.get(text, text)
     parts = [part.split("-") for part in re.split(r"[\s,;/+&|]+", text) if part not in ("", "e", "y", "and")]
     if not parts or any(not set(ends) <= WEEKDAYS.keys() for ends in parts):
         raise Unreadable("expected weekdays such as Mon-Fri, Mon Wed Sat, Seg-Sex or Lun-Vie")

@@ -4,6 +4,7 @@ It is streamed here, because a row or cell may say that it repeats a million tim
 """
 
 import io
+import re
 from dataclasses import dataclass, field
 from datetime import date, datetime
 from typing import Any
@@ -33,6 +34,7 @@ from harvest.files.sheet import (
 TABLE, OFFICE, TEXT, STYLE = (
     f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}" for name in ("table", "office", "text", "style")
 )
+_FIGURE = re.compile(r"[-(]?(?<![A-Za-z])\d[\d.,\s]*(E[+-]\d+)?\)?")
 CALC_TYPE = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}value-type"
 
 
@@ -41,6 +43,7 @@ class _Table:
     rows: list[Cells] = field(default_factory=list)
     spans: list[Span] = field(default_factory=list)
     hidden_rows: set[int] = field(default_factory=set)
+    units: set[tuple[int, str]] = field(default_factory=set)
     last_number: int = 0
 
 
@@ -69,7 +72,13 @@ def _offers(xml: bytes, file: str) -> list[Offer]:
         elif element.tag == f"{TABLE}table":
             name = element.get(f"{TABLE}name", "")
             sheet = Sheet(
-                f"{file}, sheet {name}", table.rows, "typed", frozenset(), frozenset(table.hidden_rows), epoch
+                f"{file}, sheet {name}",
+                table.rows,
+                "typed",
+                frozenset(),
+                frozenset(table.hidden_rows),
+                epoch,
+                shown_units=frozenset(table.units),
             )
             hidden = element.get(f"{TABLE}style-name") in hidden_styles
             offers.append(offer_of(with_merges(sheet, table.spans), name, file, True, hidden))
@@ -94,6 +103,8 @@ def _add_row(table: _Table, row: Element, file: str) -> int:
         if not is_blank(value) and cell.tag == f"{TABLE}table-cell":
             limits.require_within(place + width, limits.MOST_COLUMNS, "columns", file)
             cells += [None] * (place - len(cells)) + [value] * width
+            if isinstance(value, float) and (unit := _FIGURE.sub("", "".join(cell.itertext())[:40]).strip()):
+                table.units.add((place, unit))
             down, across = _count(cell, "number-rows-spanned"), _count(cell, "number-columns-spanned")
             if down * across > 1:
                 table.spans.append((first, first + down - 1, place, place + across - 1))

@@ -15,6 +15,7 @@ from harvest.files.sheet import (
     formatted,
     is_blank,
     offer_of,
+    unit_in_format,
     with_merges,
 )
 
@@ -50,14 +51,24 @@ def xls_offers(data: bytes, file: str) -> list[Offer]:
 
 def _sheet(book: Any, sheet: Any, label: str) -> Sheet:
     rows = [(row + 1, [_value(book, cell) for cell in sheet.row(row)]) for row in range(sheet.nrows)]
+    filled = [(r + 1, k, cell) for r in range(sheet.nrows) for k, cell in enumerate(sheet.row(r)) if cell.value != ""]
+    firsts = {number: book.xf_list[cell.xf_index] for number, _, cell in reversed(filled)}
+    units = ((k, unit_in_format(_format(book, cell))) for _, k, cell in filled if isinstance(cell.value, float))
     read = Sheet(
         label,
         [(number, cells) for number, cells in rows if not all(map(is_blank, cells))],
         "typed",
         hidden_rows=frozenset(row + 1 for row, info in sheet.rowinfo_map.items() if info.hidden),
         epoch=EPOCH_1904 if book.datemode else EPOCH_1900,
+        struck_rows=frozenset(n for n, style in firsts.items() if book.font_list[style.font_index].struck_out),
+        shown_units=frozenset((place, unit) for place, unit in units if unit),
     )
     return with_merges(read, ((top + 1, bottom, left, right - 1) for top, bottom, left, right in sheet.merged_cells))
+
+
+def _format(book: Any, cell: Any) -> str:
+    style = book.format_map.get(book.xf_list[cell.xf_index].format_key)
+    return style.format_str if style else ""
 
 
 def _value(book: Any, cell: Any) -> Any:
@@ -70,6 +81,5 @@ def _value(book: Any, cell: Any) -> Any:
     if cell.ctype == xlrd.XL_CELL_DATE and 0 <= cell.value < 2_958_000:
         return xlrd.xldate_as_datetime(cell.value, book.datemode)
     if cell.ctype == xlrd.XL_CELL_NUMBER:
-        style = book.format_map.get(book.xf_list[cell.xf_index].format_key)
-        return formatted(cell.value, style.format_str if style else "")
+        return formatted(cell.value, _format(book, cell))
     return None if cell.value == "" else cell.value

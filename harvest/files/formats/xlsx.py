@@ -5,6 +5,7 @@ import re
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field
 from functools import cached_property, partial
 from itertools import islice
 from typing import Any
@@ -26,6 +27,7 @@ from harvest.files.sheet import (
     Span,
     formatted,
     is_blank,
+    unit_in_format,
     with_merges,
 )
 
@@ -44,10 +46,28 @@ def xlsx_offers(data: bytes, file: str) -> list[Offer]:
         for sheet in book.values.worksheets:
             label, opening = f"{file}, sheet {sheet.title}", []
             with suppress(Exception):  # it is raised again if the sheet is used
-                opening = list(islice(book.rows(sheet, sheet, label, []), OPENING_ROWS))
+                opening = list(islice(book.rows(sheet, sheet, label, _Sidelights()), OPENING_ROWS))
             hidden = sheet.sheet_state != "visible"
             offers.append(Offer(sheet.title, label, file, opening, partial(book.sheet, sheet, label), True, hidden))
     return offers
+
+
+@dataclass
+class _Sidelights:
+    """What a sheet shows besides its values."""
+
+    formulas: list[tuple[list[Any], int, str]] = field(default_factory=list)  # the row, place and text of each
+    struck_rows: set[int] = field(default_factory=set)
+    units: set[tuple[int, str]] = field(default_factory=set)
+
+    def note_looks(self, number: int, row: Any) -> None:
+        filled = [(place, cell) for place, cell in enumerate(row) if cell.value is not None]
+        if filled and filled[0][1].font.strike:
+            self.struck_rows.add(number)
+        numbers = ((place, cell) for place, cell in filled if cell.data_type == "n")
+        self.units.update(
+            (place, unit) for place, cell in numbers if (unit := unit_in_format(cell.number_format or ""))
+        )
 
 
 class _Workbook:
@@ -84,15 +104,15 @@ class _Workbook:
             with values._get_source() as source:  # a read-only sheet tells nothing of merged cells or hidden rows
                 xml = source.read()
             written = self.formulas[values.title] if any(tag in xml for tag in _FORMULA_TAGS) else values
-            results: list[tuple[list[Any], int, str]] = []
-            rows = list(progress.counted(self.rows(values, written, label, results), f"Opening {label}"))
-            doubts = _distrust_zeros(results) if self.never_calculated else ()
+            seen = _Sidelights()
+            rows = list(progress.counted(self.rows(values, written, label, seen), f"Opening {label}"))
+            doubts = _distrust_zeros(seen.formulas) if self.never_calculated else ()
             hidden = frozenset(map(int, _HIDDEN_ROW.findall(xml)))
             epoch = EPOCH_1904 if self.values.epoch.year == 1904 else EPOCH_1900
-            return with_merges(Sheet(label, rows, "typed", frozenset(), hidden, epoch, doubts), _spans(xml))
+            looks = frozenset(seen.struck_rows), frozenset(seen.units)
+            return with_merges(Sheet(label, rows, "typed", frozenset(), hidden, epoch, doubts, *looks), _spans(xml))
 
-    def rows(self, values: Any, formulas: Any, label: str, results: list[Any]) -> Iterator[Cells]:
-        """`results` gets the row, place and text of each formula."""
+    def rows(self, values: Any, formulas: Any, label: str, seen: _Sidelights) -> Iterator[Cells]:
         values.reset_dimensions()  # the size that a sheet declares is often wrong
         formulas.reset_dimensions()
         same = formulas is values
@@ -105,8 +125,11 @@ class _Workbook:
                 limits.require_within(len(row), limits.MOST_COLUMNS, "columns", label)
             cells = [_value(cell, source) for cell, source in zip(row[: limits.MOST_COLUMNS], written, strict=False)]
             if not same:
-                results += ((cells, k, str(c.value)) for k, c in enumerate(written[: len(cells)]) if c.data_type == "f")
+                seen.formulas += (
+                    (cells, k, str(c.value)) for k, c in enumerate(written[: len(cells)]) if c.data_type == "f"
+                )
             if not all(map(is_blank, cells)):
+                seen.note_looks(number, row[: len(cells)])
                 yield number, cells
 
 

@@ -56,6 +56,7 @@ class Grid:
     fields: list[Field] = field(default_factory=list)
     guests: list[Field] = field(default_factory=list)  # columns of other tables that this sheet holds
     clashes: list[tuple[Heading, Heading, str]] = field(default_factory=list)  # two headings for one column
+    remarks: list[Cells] = field(default_factory=list)  # rows of the body that are only a remark
     span: str | None = None  # week or month, where a row of demand is named by its period
 
     @property

@@ -11,7 +11,7 @@ from harvest.files.tables.grid import Field, Grid, Heading, cell_at
 from harvest.files.tables.header import cut_up, name_of
 from harvest.files.tables.reader import ReadTable, TableReader
 from harvest.files.tables.rows import keep_data_rows
-from harvest.files.tables.wide import headed_by_ids, name_periods_down, spread_fields, ticked_weekdays
+from harvest.files.tables.wide import headed_by_ids, name_periods_down, question_matrix, spread_fields, ticked_weekdays
 from harvest.files.words.headings import OWN_NAME, Meaning
 from harvest.files.words.units import own_unit
 from harvest.model.schema import Table
@@ -40,10 +40,11 @@ def read_grid(
         grid.fields = [
             field for field in grid.fields if field.heading not in used and field.name not in values
         ] + spread
+        question_matrix(grid, table, spread, ledger)
     if ticks := ticked_weekdays(grid, table):
         grid.fields.append(ticks)
     if table.name == "demand":
-        name_periods_down(grid, known)
+        name_periods_down(grid)
     for field in grid.fields:
         take(field)
     filled = _only_product(reader, table, grid.has("product"))
@@ -117,11 +118,11 @@ def _is_usable(reader: TableReader, grid: Grid, table: Table, fields: list[Field
         )
         reader.ledger.error(f'"{heading.text}" {field.meaning.misfit}{advice}', grid.label, grid.number)
     missing = [column.name for column in table.columns if column.required and column.name in absent]
+    missing += ["km"] * (table.name == "hauls" and {"km", "cost_per_m3"} <= absent and bool(grid.body))
     free = [name_of(heading) for heading in grid.headings if heading.is_free and heading.text]
     for name in missing:
-        message = (
-            f'has no column "{name}"; expected a header with {", ".join(c.name for c in table.columns if c.required)}'
-        )
+        needed = ", ".join(column.name for column in table.columns if column.required or column.name == name)
+        message = f'has no column "{name}"; expected a header with {needed}'
         if free:
             listed = ", ".join(f'"{text}"' for text in free[:6])
             message += (

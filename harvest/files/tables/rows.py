@@ -46,6 +46,7 @@ def keep_data_rows(grid: Grid, is_id: Callable[[str], bool], ledger: Ledger) -> 
             skipped.append((row, "the header again"))
         elif isinstance(first, str) and _is_remark(first, cells, lacking, is_id):
             skipped.append((row, "a remark"))
+            grid.remarks.append(row)
         else:
             kept.append(row)
     if len(kept) > 2 and _is_bare_total(kept, ids, grid):

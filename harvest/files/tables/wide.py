@@ -30,6 +30,7 @@ SPREADS = {
     "moves": ("km", ("to",)),
 }
 MOST_WORDS_IN_AN_ID = 8
+_FULL_DATE = re.compile(r"\s*\d+[-/.]\d+[-/.]\d")
 _TICKS = {"x", "1", "s", "sim", "si", "y", "yes", "true", "verdadeiro", "verdadero", "ok", "✓", "✔"}
 _CROSSES = {"0", "n", "nao", "no", "false", "falso", "folga", "off", "libre"}
 
@@ -42,6 +43,7 @@ class Known:
     start: date | None = None
     about: date | None = None  # the start, or one reading of it while it is ambiguous
     date_order: str | None = None
+    currency: str = ""
 
     def ids_for(self, column: Column) -> Collection[str]:
         return self.ids.get(column.refers[:-1] if column.refers else column.name, ())
@@ -87,6 +89,24 @@ def spread_fields(
     return [own for own in fields if len(own.keys) == most]
 
 
+def question_matrix(grid: Grid, table: Table, spread: list[Field], ledger: Ledger) -> None:
+    """A matrix of hauls does not say whether it holds km or money, nor whether a dash is no road."""
+    if table.name != "hauls":
+        return
+    if not any(own.meaning.unit for own in spread) and re.search(
+        "frete|flete|freight|tarif|cost|custo", plain(grid.label)
+    ):
+        name = f"columns.{grid.table}.{EVERY_SPREAD_COLUMN}"
+        advice = f"set {as_setting(name, 'km')} to confirm, or {as_setting(name, '$/m³')}"
+        ledger.warn(f"its figures name no unit, and were read as km; {advice}", grid.label, grid.number)
+    for number, cells in grid.body:
+        if own := next((own for own in spread if is_placeholder(own.pick(cells))), None):
+            mark = as_text(own.pick(cells))
+            message = f'"{mark}" was read as not given, so the straight line counts; write none for no road'
+            ledger.warn(message, grid.label, number, own.heading.text)
+            return
+
+
 def headed_by_ids(grid: Grid, table: Table, known: Known) -> list[Heading]:
     """In a matrix of stands, A is a stand and not the Spanish for `to`."""
     for kind in SPREADS.get(table.name, ("", ()))[1]:
@@ -114,10 +134,13 @@ def ticked_weekdays(grid: Grid, table: Table) -> Field | None:
     return Field(next(iter(days)), Meaning(column, FIRM), partial(_ticked, days))
 
 
-def name_periods_down(grid: Grid, known: Known) -> None:
+def name_periods_down(grid: Grid) -> None:
     """Rows of demand that have a month or a week in place of their dates."""
     first = next((own for own in grid.fields if own.name == "from" and not own.keys), None)
-    if first is None or grid.has("to"):
+    if first is None:
+        return
+    if last := next((own for own in grid.fields if own.name == "to"), None):
+        first.pick, last.pick = partial(_end_of_period, first.pick, 0), partial(_end_of_period, last.pick, 1)
         return
     stated = {own.meaning.conversion.period for own in grid.fields if own.name == "m3_per_day"}
     sample = [period_in(plain(cell)) for cell in grid.sample(first.heading) if isinstance(cell, str)]
@@ -126,7 +149,7 @@ def name_periods_down(grid: Grid, known: Known) -> None:
         iter(kinds or ideas_in(first.heading.text) & {"week", "month"} or stated & {"week", "month"}), None
     )
     if grid.span:
-        first.pick = partial(_first_day, first.pick, known)
+        first.pick = partial(_end_of_period, first.pick, 0)
         first.heading.remarks.append(f"each row lasts a {grid.span}")
         for own in (own for own in grid.fields if own.name == "m3_per_day"):
             _as_totals(own)
@@ -175,7 +198,7 @@ def _value_meaning(
     text = re.sub(r"(?i)\b(to|até|hasta|para)\b", " ", text)
     outside, unit, unknown = bracketed(text)
     rest, loose_unit = split_unit(tokens(outside))
-    meaning = meaning_of(table, text.strip())
+    meaning = meaning_of(table, text.strip() or (f"({common})" if common else ""))
     if not meaning or meaning.column.kind not in NUMBER_KINDS:
         if ideas(rest) - {"week", "month", "date"} or (guest and value == "km"):
             return None
@@ -235,14 +258,15 @@ def _is_whole(found: tuple[Parts, str]) -> bool:
     return not found[1].strip() and not {"day", "first"} & found[0].keys()
 
 
-def _first_day(pick: Any, known: Known, cells: list[Any]) -> Any:
+def _end_of_period(pick: Any, end: int, cells: list[Any]) -> Any:
+    """The first or the last day of a month or a week; any other cell as it is."""
     cell = pick(cells)
-    found = period_in(plain(cell[:60])) if isinstance(cell, str) else None
+    found = period_in(plain(cell[:60])) if isinstance(cell, str) and not _FULL_DATE.match(cell) else None
     if not found or not _is_whole(found):
         return cell
     if "year" not in found[0]:
         return BadCell(cell, "names no year; expected a period such as Jan 2027 or 2027-W02")
     try:
-        return spans_of([found[0]], known.start, None).spans[0][0]
+        return spans_of([found[0]], None, None).spans[0][end]
     except Unclear:
         return cell

@@ -37,7 +37,7 @@ _IDEAS = {
     "to": "until till through thru ate hasta",
     "available": "availability release released disponivel disponibilidade disponible disponibilidad liberado "
     "liberacao habilitado ready",
-    "deadline": "due prazo plazo limite vencimento vencimiento",
+    "deadline": "due prazo plazo limite",
     "window": "janela ventana",
     "period": "periodo vigencia valid validity horizon horizonte duration duracao duracion length",
     "cut": "cutting harvest harvested harvesting felled felling corte corta colheita cosecha derrubada volteo",

@@ -47,6 +47,7 @@ _MEASURES = {
     Measure("percent", 1, "%"): "% pct",
     Measure("angle", 1, "°"): "° deg degree degrees grau graus grado grados dd dms gms",
     Measure("money", 1, "$"): "$ peso pesos",
+    Measure("money", 0, "M$"): "mpesos",
     Measure("money", 1, "BRL"): "r$ brl reais",
     Measure("money", 1, "USD"): "us$ u$ usd dolares dollars",
     Measure("money", 1, "EUR"): "€ eur euro euros",
@@ -70,6 +71,8 @@ _SPELLINGS = (
     (r"cubic f(ee|oo)t", "ft3"),
     (r"(?<![\d.,])['’]?000'?s?\b|\b1[.,]000\b", " 1000 "),
     (r"\bp/", "/"),
+    (r"(/ ?|\bp[eo]r )(dia (util|habil|trabalhado|trabajado|laborable)|work(ing)? ?day|jornada)\b", "/day"),
+    (r"\bm+\$", " mpesos "),  # thousands in Chile, and millions elsewhere
     (r"\bm3km\b", "m3 km"),
 )
 

@@ -108,8 +108,8 @@ def _best_start(
 ) -> tuple[float, int]:
     """The least cost of the job with its rent, less its wood's worth, and which cutting day it starts on.
 
-    With `quick`, which needs every working day to be a cutting day, jobs that end in time are tried in one vector loop that
-    does not note the start.
+    With `quick`, which needs every working day to be a cutting day, jobs that end in time are tried in one vector
+    loop that does not note the start.
     """
     needed, rate, moving = rules.duration[crew, stand], rules.rate[crew, stand], min(rules.move_days[crew], rules.days)
     low = i64(rules.worked[crew, max(rules.earliest[stand], rules.ready[crew])])

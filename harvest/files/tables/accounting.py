@@ -1,0 +1,50 @@
+"""Enter a sheet in the account."""
+
+from harvest.files.choices import NOTE, as_setting
+from harvest.files.ledger import Ledger
+from harvest.files.tables.doubts import doubt_about, question_rows
+from harvest.files.tables.grid import Grid
+from harvest.files.tables.header import name_of
+from harvest.files.tables.unused import lacks, what_it_may_be
+from harvest.files.tables.wide import Known
+from harvest.model.account import ColumnRead, TableRead, Unused
+from harvest.model.schema import Table
+
+MOST_COLUMNS_QUESTIONED = 30
+
+
+def account_for(grid: Grid, table: Table, sheet: str, known: Known, ledger: Ledger) -> None:
+    """With a warning for whatever is doubtful in it."""
+    currency = known.currency
+    examples = {heading: grid.example(heading) for heading in grid.headings}
+    shown = [heading for heading in grid.headings if heading.text or examples[heading] or heading.taken_as]
+    unused = [heading for heading in shown if not heading.taken_as]
+    lacking = [column for column in table.columns if lacks(grid, column, examples)]
+    questioned = [heading for heading in unused if examples[heading] and not heading.dismissed]
+    for heading in (heading for heading in unused if heading.chosen and not heading.dismissed):
+        message = (
+            f'"{name_of(heading)}" is said to be "{heading.names[0]}", which is no column of {table.name} that is free'
+        )
+        ledger.error(f"{message}; expected one of {', '.join(table.names)} or {NOTE}", grid.label, grid.number)
+    for heading in questioned[:MOST_COLUMNS_QUESTIONED]:
+        heading.doubt = heading.doubt or what_it_may_be(grid, heading, lacking, known)
+        if heading.doubt and not heading.chosen:
+            advice = as_setting(f"columns.{table.name}.{name_of(heading)}", NOTE)
+            message = f'column "{name_of(heading)}" is not used; {heading.doubt.rstrip("?")}'
+            end = "?" if heading.doubt.endswith("?") else "."
+            ledger.warn(f"{message}{end} Say what it is, or set {advice}", grid.label, grid.number)
+    if (more := len(questioned) - MOST_COLUMNS_QUESTIONED) > 0:
+        ledger.warn(f"{more:,} more columns are not used", grid.label, grid.number)
+    for heading in unused:
+        reason = (
+            "said to be a note" if heading.dismissed else heading.doubt or ("a note" if examples[heading] else "empty")
+        )
+        ledger.unused.append(Unused("column", grid.label, name_of(heading), reason))
+    for message in dict.fromkeys(filter(None, (doubt_about(grid, f, currency) for f in grid.fields + grid.guests))):
+        ledger.warn(message, grid.label, grid.number)
+    question_rows(grid, ledger)
+    columns = (
+        ColumnRead(name_of(h), h.taken_as, h.unit.replace("$", currency or "$"), "; ".join(h.remarks), examples[h])
+        for h in shown
+    )
+    ledger.tables.append(TableRead(table.name, grid.label, sheet, len(grid.body), tuple(columns)))

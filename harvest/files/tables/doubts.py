@@ -1,0 +1,104 @@
+"""Doubts about what was used: a unit or currency taken on trust, and rows that may not be meant to count."""
+
+import re
+from collections.abc import Iterable
+
+from harvest.files.cells.values import as_text
+from harvest.files.choices import as_setting
+from harvest.files.ledger import Ledger
+from harvest.files.tables.grid import Field, Grid
+from harvest.files.tables.rows import MOST_ROWS_LISTED, row_text
+from harvest.files.words.headings import LOOSE, with_unit
+from harvest.files.words.units import Unit, bracketed, own_unit, split_unit, tokens
+from harvest.model.account import Unused
+
+_SIGN = re.compile(r"R\$|US\$|U\$S?|[€£]|[A-Z]{3}")
+_CODES = {"R$": "BRL", "REAIS": "BRL", "US$": "USD", "€": "EUR", "£": "GBP"}
+
+
+def other_currency(unit: Unit, currency: str) -> str | None:
+    stated = next((m.name for m in unit.measures if m.kind == "money" and m.name != "$"), None)
+    own = _CODES.get(currency.upper(), currency.upper())
+    if stated and len(own) == 3 and own != stated:
+        return f"is in {stated}, and was read as {currency}, the scenario's currency, without converting it"
+    return None
+
+
+def foreign_currency(texts: Iterable[str], currency: str) -> str | None:
+    units = (bracketed(f"({text})")[1] for text in dict.fromkeys(texts))
+    return next(filter(None, (other_currency(unit, currency) for unit in units)), None)
+
+
+def doubt_about(grid: Grid, field: Field, currency: str) -> str | None:
+    meaning, heading = field.meaning, field.heading
+    name, own = f"columns.{grid.table}.{heading.text}", str(own_unit(meaning.column)).replace("$", currency or "$")
+    confirm = as_setting(name, f"{field.name} ({own})")
+    if mismatch := other_currency(meaning.unit, currency):
+        return f'"{heading.text}" {mismatch}'
+    if "{cur}" in meaning.column.label:
+        signs = (sign for cell in grid.filled(heading) if isinstance(cell, str) for sign in _SIGN.findall(cell[:40]))
+        shown = (text for place, text in grid.sheet.shown_units if place == heading.place)
+        if mismatch := foreign_currency((*signs, *sorted(shown)), currency):
+            return f'a cell under "{heading.text}" {mismatch}'
+    for text in sorted(text for place, text in grid.sheet.shown_units if place == heading.place):
+        if _is_other_unit(field, bracketed(f"({text})")[1]):
+            return f'"{heading.text}" shows "{text}" beside its figures, and was read in {own}; put it in the heading'
+    if heading.chosen and not meaning.unknown:
+        return None
+    if meaning.unknown and own:
+        words = " ".join(meaning.unknown)
+        return f'"{heading.text}" was read in {own}, as "{words}" is no unit that is known; set {confirm}'
+    if meaning.conversion.unstated and field.name == "m3_per_day" and grid.table == "demand" and not field.keys:
+        if (meaning.unit or meaning.vague) and grid.has("to"):
+            total = as_setting(name, "m3_per_day (m³/period)")
+            advice = f"set {confirm} to confirm, or {total} for each row's total"
+            return f'"{heading.text}" was read as m³ a day; {advice}'
+    elif meaning.vague and (meaning.conversion.unstated or not meaning.unit):
+        return f'"{heading.text}" was taken for {field.name}, in {own}; set {confirm} to confirm'
+    merged = any(place == heading.place and number > grid.number + 1 for number, place in grid.sheet.merged)
+    if merged and (field.name == "m3" or (field.name, grid.table) == ("m3_per_day", "demand")):
+        return f'"{heading.text}" has merged cells, and each of their rows was given the whole amount'
+    return None
+
+
+def question_rows(grid: Grid, ledger: Ledger) -> None:
+    for doubt in grid.sheet.doubts:
+        ledger.warn(doubt, grid.label)
+    if hidden := [number for number, _ in grid.body if number in grid.sheet.hidden_rows]:
+        ledger.warn(
+            f"{len(hidden):,} row(s) are hidden or filtered out, and were read all the same", grid.label, hidden[0]
+        )
+    if struck := [number for number, _ in grid.body if number in grid.sheet.struck_rows]:
+        ledger.warn(f"{len(struck):,} row(s) are struck through, and were read all the same", grid.label, struck[0])
+    for number, cells in grid.remarks[:MOST_ROWS_LISTED]:
+        if _states_other_unit(grid, text := row_text(cells)):
+            message = (
+                f'the remark "{text}" seems to state a unit, and is not used; put the unit in the column\'s heading'
+            )
+            ledger.warn(message, grid.label, number)
+    for number, cells in grid.titles[:MOST_ROWS_LISTED]:
+        text = row_text(cells)
+        ledger.unused.append(Unused("row", grid.label, f"row {number}", f"above the header: {text}"))
+        if _states_other_unit(grid, text):
+            message = (
+                f'the title "{text}" seems to state a unit, and is not used; put the unit in the column\'s heading'
+            )
+            ledger.warn(message, grid.label, number)
+        elif len(grid.fields) > 1 and len({as_text(cell) for cell in cells if cell} - {""}) >= max(len(grid.fields), 3):
+            ledger.warn("is above the header and is not used; if it is data, move it below", grid.label, number)
+
+
+def _states_other_unit(grid: Grid, title: str) -> bool:
+    outside, unit, _ = bracketed(title)
+    loose = split_unit([word for word in tokens(outside) if len(word) > 1 or not word.isalpha()])[1]
+    unit = unit or Unit(tuple(m for m in loose.measures if m.kind != "time" or m.under), loose.scale)
+    return any(
+        _is_other_unit(field, unit) and not bracketed(field.heading.text)[1] for field in grid.fields + grid.guests
+    )
+
+
+def _is_other_unit(field: Field, unit: Unit) -> bool:
+    """Whether a column that was read in its own unit would be converted from this one."""
+    meaning = with_unit(field.meaning.column, LOOSE, unit)
+    is_settled = field.heading.chosen or not field.meaning.conversion.is_none
+    return not is_settled and not meaning.misfit and not meaning.conversion.is_none

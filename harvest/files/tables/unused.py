@@ -1,0 +1,154 @@
+"""What a column that was not used may be, if it could change the plan."""
+
+import re
+from collections.abc import Callable
+from datetime import date
+from typing import Any
+
+from harvest.files.cells.readings import Readings
+from harvest.files.cells.values import as_text
+from harvest.files.tables.doubts import foreign_currency
+from harvest.files.tables.grid import Grid, Heading
+from harvest.files.tables.periods import period_in
+from harvest.files.tables.rows import TOTAL_WORD
+from harvest.files.tables.wide import Known, weekday_named
+from harvest.files.words.headings import LOOSE, NUMBER_KINDS, meaning_of, with_unit
+from harvest.files.words.phrases import ideas_in
+from harvest.files.words.units import bracketed, split_unit, tokens
+from harvest.files.words.vocabulary import key, plain
+from harvest.model.schema import SETTINGS, TABLES, Column
+
+NEAR_DAYS = 400
+DESCRIBED = ("stands", "clients", "stock", "schedule", "cutting")  # their other columns of numbers mostly just describe
+_NUMBER = Column("number", "number", "", "", least=-1e30, most=1e30)
+_STATUS = set(
+    "status situacao estado active ativo ativa activo activa include incluir enabled exclude excluir cancelled "
+    "cancelado available disponivel disponible liberado usar".split()
+)
+_UNIT_HEADINGS = set("unit units uom unidade unidad un um und unid unidademedida unidadmedida".split())
+_YES_OR_NO = set("yes no y n sim nao s si true false verdadeiro verdadero falso x".split())
+_DAYS_BETWEEN = re.compile(r"\d/\d\d?(/\d+)? ?(a|al|ate|to|-|–) ?\d\d?/\d")
+_PLACES = {"x_km", "y_km", "lat", "lon"}
+
+
+def lacks(grid: Grid, column: Column, examples: dict[Heading, str]) -> bool:
+    names = _PLACES if column.name in _PLACES else {column.name}
+    given = (field for field in grid.fields if field.name in names or names & dict(field.keys).keys())
+    return not any(examples[field.heading] for field in given) and not (column.name == "to" and grid.span)
+
+
+def what_it_may_be(grid: Grid, heading: Heading, lacking: list[Column], known: Known) -> str:
+    text, sample = heading.text, grid.sample(heading)
+    if TOTAL_WORD.search(plain(text)) and any(field.keys for field in grid.fields):
+        return ""
+    if key(text) in _STATUS and len(states := set(map(as_text, sample))) > 1:
+        return f"its rows all count alike, whether it says {' or '.join(sorted(states)[:3])}"
+    if key(text) in _UNIT_HEADINGS and (odd := _odd_unit(grid, sample)):
+        return f'it says "{odd}", and the figures were read in the unit of their own heading; state the unit there'
+    if key(text) in ("moeda", "moneda", "currency") and (
+        mismatch := foreign_currency(map(as_text, sample), known.currency)
+    ):
+        return f"it says that some money {mismatch}"
+    if restriction := _restriction(grid, heading, sample, known):
+        return restriction
+    for column in (column for column in lacking if column.kind in ("date", "weekdays")):
+        values = grid.values(heading, column)
+        if values and (column.kind == "weekdays" or _near(values, known.about)):
+            fitting = " or ".join(other.name for other in lacking if other.kind == column.kind)
+            return f"it holds {'dates' if column.kind == 'date' else 'weekdays'}, so it may be {fitting}"
+    if weekday_named(text) is not None and any(column.kind == "weekdays" for column in lacking):
+        return "it names a weekday, and the rows were read as being for every day"
+    numbers = grid.values(heading, _NUMBER) if grid.table in TABLES else None  # those of a schedule are results
+    return _what_numbers_may_be(grid, text, numbers, lacking, known) if numbers and any(numbers) else ""
+
+
+def _restriction(grid: Grid, heading: Heading, sample: list[Any], known: Known) -> str:
+    """Text that seems to say whether, when, by whom or how fully a row counts."""
+    if grid.table not in TABLES:
+        return ""
+    written = [as_text(cell)[:60] for cell in sample]
+    texts = [plain(text) for text in written]
+
+    def mostly(test: Callable[[str], object], cells: list[str] = texts) -> bool:
+        return 2 * sum(bool(test(text)) for text in cells) > len(cells)
+
+    if set(texts) <= _YES_OR_NO and (len(set(texts)) > 1 or len(sample) < len(grid.body)):
+        return "it says yes or no, and all rows count alike"
+    if grid.table == "stands" and mostly(
+        lambda text: text in known.ids.get("crew", ()) and not text.isdigit(), written
+    ):
+        return "it names crews, so it may be meant as locks"
+    if mostly(_DAYS_BETWEEN.search) or (ideas_in(heading.text) & {"month", "week"} and mostly(period_in)):
+        return "it holds periods, which count only as earliest and latest, or as closures"
+    if grid.table == "clients" and grid.values(heading, TABLES["demand"].column("weekdays")):
+        return "it holds weekdays, which count only as weekdays in demand"
+    if grid.table not in DESCRIBED and ("%" in heading.text or mostly(lambda text: text.endswith("%"))):
+        return "it is a percentage that was not applied to any figure"
+    if grid.table == "stands" and ideas_in(heading.text) == {"stock"} and grid.values(heading, _NUMBER):
+        return "it may be wood at the roadside, which goes in the table stock"
+    return ""
+
+
+def _what_numbers_may_be(grid: Grid, text: str, numbers: list[Any], lacking: list[Column], known: Known) -> str:
+    outside, unit, _ = bracketed(text)
+    unit = split_unit(tokens(outside))[1] + unit
+    ideas = ideas_in(text)
+    is_money = bool(ideas & {"cost", "penalty", "price", "preco", "precio"}) or any(
+        m.kind == "money" for m in unit.measures
+    )
+    if spread := [name for field in grid.fields for name, _ in field.keys if name != "to"]:
+        return (
+            f"it may be for a {'period' if spread[0] == 'from' else spread[0]} that is not listed or is spelt otherwise"
+        )
+    if ideas & {"id", "year", "ano", "density"} and not is_money:
+        return ""
+    fitting = [
+        column
+        for column in lacking
+        if column.kind in NUMBER_KINDS
+        and column.name not in {*_PLACES, "area_ha"}
+        and ("{cur}" in column.label if is_money else grid.table not in DESCRIBED)
+        and not with_unit(column, LOOSE, unit).misfit
+    ]
+    for other in (*TABLES.values(), SETTINGS):
+        meaning = meaning_of(other, text) if other.name != grid.table else None
+        if meaning and not meaning.misfit and meaning.column.kind in NUMBER_KINDS and meaning.column.name != "area_ha":
+            redundant = meaning.column.name in {"m3", *_PLACES} and grid.table in DESCRIBED
+            if not redundant and not meaning.vague and (meaning.firmness < LOOSE or not fitting):
+                return f"it may be {meaning.column.name}, which is read from {other.name}"
+    if fitting:
+        return f"it holds numbers, so it may be {' or '.join(column.name for column in fitting)}"
+    if is_money:
+        return "it is a sum of money that the plan does not count"
+    if period_in(plain(text)) and grid.table not in DESCRIBED:
+        return "it may be the figure for one period"
+    names = {plain(name) for kind in ("client", "product") for name in known.ids.get(kind, ())}
+    if names & {plain(text), *plain(text).split()} - {"m3"}:
+        return "it may be a figure for the client or product that it names"
+    if any(column.name in _PLACES for column in lacking) and _like_coordinates(numbers):
+        return "it may be half of a place; head the two x_km and y_km, x (m) and y (m), or lat and lon"
+    measured = any(measure.kind in ("volume", "mass", "time") for measure in unit.measures)
+    return "it is an amount that the plan does not count" if measured and grid.table not in DESCRIBED else ""
+
+
+def _plain_values(values: list[Any]) -> list[Any]:
+    return [way for value in values for way in (value.values.values() if isinstance(value, Readings) else [value])]
+
+
+def _near(values: list[Any], start: date | None) -> bool:
+    return start is None or any(abs((day - start).days) <= NEAR_DAYS for day in _plain_values(values))
+
+
+def _like_coordinates(numbers: list[Any]) -> bool:
+    values = _plain_values(numbers)
+    return all(1e5 <= value <= 1e7 for value in values) or all(abs(v) <= 180 and round(v, 3) != v for v in values)
+
+
+def _odd_unit(grid: Grid, sample: list[Any]) -> str | None:
+    amounts = [field.meaning for field in grid.fields if field.name in ("m3", "m3_per_day", "km")]
+    for text in dict.fromkeys(map(as_text, sample)):
+        if (unit := bracketed(f"({text})")[1]) and amounts:
+            meaning = with_unit(amounts[0].column, LOOSE, unit)
+            if meaning.misfit or not (meaning.conversion.is_none or meaning.conversion == amounts[0].conversion):
+                return text
+    return None
