@@ -26,6 +26,7 @@ _STATUS = set(
     "cancelado available disponivel disponible liberado usar".split()
 )
 _UNIT_HEADINGS = set("unit units uom unidade unidad un um und unid unidademedida unidadmedida".split())
+_CURRENCY_HEADINGS = {"currency", "moeda", "moneda"}
 _YES_OR_NO = set("yes no y n sim nao s si true false verdadeiro verdadero falso x".split())
 _DAYS_BETWEEN = re.compile(r"\d/\d\d?(/\d+)? ?(a|al|ate|to|-|–) ?\d\d?/\d")
 _PLACES = {"x_km", "y_km", "lat", "lon"}
@@ -45,9 +46,7 @@ def what_it_may_be(grid: Grid, heading: Heading, lacking: list[Column], known: K
         return f"its rows all count alike, whether it says {' or '.join(sorted(states)[:3])}"
     if key(text) in _UNIT_HEADINGS and (odd := _odd_unit(grid, sample)):
         return f'it says "{odd}", and the figures were read in the unit of their own heading; state the unit there'
-    if key(text) in ("moeda", "moneda", "currency") and (
-        mismatch := foreign_currency(map(as_text, sample), known.currency)
-    ):
+    if key(text) in _CURRENCY_HEADINGS and (mismatch := foreign_currency(map(as_text, sample), known.currency)):
         return f"it says that some money {mismatch}"
     if restriction := _restriction(grid, heading, sample, known):
         return restriction
