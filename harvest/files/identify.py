@@ -84,6 +84,8 @@ class Identification:
         plans = {offer.file for offer, called in self.called.items() if called.table == "schedule"}
         plans -= {offer.file for offer in self.taken.values()}
         rest = [offer for offer in self.source.offers if offer not in self.taken.values()]
+        if len(rest) > MOST_SHEETS_QUESTIONED:
+            ledger.warn(f"{len(rest):,} files or sheets are not used, too many to look into each; see the list", None)
         for count, offer in enumerate(rest):
             is_plan = offer.file in plans or (plans and offer.name in PLAN_FILES)
             doubt = ""

@@ -21,6 +21,7 @@ def warnings(instance: Instance) -> list[Finding]:
         *plausibility.losing_deliveries(instance),
         *_stands_no_crew_can_cut(instance, first_cut),
         *_idle_crews(instance),
+        *_stray_clients(instance),
         *_free_cutting(instance.scenario),
         *_spoilt_stock(instance),
         *unmeetable_demand(instance, first_cut),
@@ -80,6 +81,12 @@ def _idle_crews(instance: Instance) -> Iterator[Finding]:
         if row["type"] not in types:
             hint = did_you_mean(row["type"], unrated) or did_you_mean(row["type"], types)
             yield finding_at(scenario, "rates", index, "type", f"no stand has this type{hint}")
+
+
+def _stray_clients(instance: Instance) -> Iterator[Finding]:
+    buying = {int(client) for market in instance.markets for client in market.clients}
+    for client in set(np.flatnonzero(np.isnan(instance.haul_cost).all(axis=0)).tolist()) - buying:
+        yield finding_at(instance.scenario, "clients", client, "client", "has no demand and no place; is it a remark?")
 
 
 def _free_cutting(scenario: Scenario) -> Iterator[Finding]:

@@ -86,6 +86,7 @@ def test_a_clean_scenario_has_no_warning_and_nothing_unused(out):
         ({"stock": None, "export7": STOCK}, "export7.csv: is not used; it has the columns of stock"),
         ({"stock": None, "backup.xlsx": xlsx({"stock": [STOCK.split()[0].split(",")]})}, "lies apart"),
         ({"zq": "a,b\nA,2027-01-08\n"}, "it has figures or dates for A"),
+        ({"closures": "kind,id,from,Days\ncrew,C,2027-01-05,3\n"}, "it may say how long a row lasts"),
         ({"feriados": "Data;Descrição\n26/03/2027;Feriado\n"}, "it lists dates, so it may be closures"),
         ({"stock": None, "Estoque": "Peça,Qtd\nsabre,2\n"}, "it is named like stock, but lacks its columns"),
         ({"rates": "crew,type,m3_per_day,cost_per_day\nC,flat,100,US$ 900\n"}, "is in USD, and was read as BRL"),

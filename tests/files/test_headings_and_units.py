@@ -5,7 +5,7 @@ from datetime import date
 import pytest
 
 from tests.files.saving import DEMAND, column, doubts, errors, files_of, read
-from tests.forests import crew, day, small
+from tests.forests import closure, crew, day, small
 
 
 def renamed(table, old, new, scenario=None, **options):
@@ -45,6 +45,10 @@ def test_a_column_under_another_name_is_read_without_a_warning(table, name, head
         ("volumes", "m3", "Volume (mil m³)", "", 250_000),
         ("volumes", "m3", "Volumen (miles de m³)", "", 250_000),
         ("volumes", "m3", "Volume ('000 m3)", "", 250_000),
+        ("volumes", "m3", "Volume (10^3 m3)", "", 250_000),
+        ("volumes", "m3", "Volume (m³) x 1000", "", 250_000),
+        ("products", "waste_cost", "Waste cost (cents/m³)", "", 0.07),
+        ("demand", "m3_per_day", "Demand (m³ d⁻¹)", "", 50),
         ("volumes", "m3", "Volume (t)", "tonnes_per_m3 = 0.8", 312.5),
         ("volumes", "m3", "Toneladas", "tonnes_per_m3 = 0.8", 312.5),
         ("volumes", "m3", "Volume (st)", 'columns.volumes."Volume (st)" = "m3 (0.7 m³)"', 175),
@@ -102,6 +106,15 @@ def test_what_converts_a_unit_may_differ_by_crew_or_product():
     assert (column(scenario, "volumes", "m3"), column(scenario, "rates", "m3_per_day")) == ([200], [320])
 
 
+def test_a_crew_paid_by_the_m3():
+    scenario = read(rates="crew,type,Custo (R$/m³),Output (m³/week)\nC,flat,10,500\n")
+    assert scenario == small() and "last day is paid in full" in doubts(scenario)
+
+
+def test_closures_of_one_kind():
+    assert read(closures="Equipe,De,Até\nC,2027-01-05,2027-01-06\n") == small(closures=[closure("crew", "C", 1, 2)])
+
+
 def test_a_column_kept_in_another_table_is_used():
     scenario = read(
         crews="crew,x_km,y_km,workdays,move_days,move_cost,move_cost_per_km,Daily cost\nC,0,0,Mon-Fri,1,50,2,1000\n",
@@ -123,8 +136,9 @@ def test_a_column_kept_in_another_table_is_used():
         ({"volumes": "stand,product,m3\nA,pine,50%\n"}, "is a percentage"),
         ({"rates": "crew,type,Output (m³/h)\nC,flat,1\n"}, "set hours_per_day"),
         ({"rates": "crew,type,Output (ha/day)\nC,flat,1\n"}, "cannot be turned into m³/day"),
-        ({"rates": "crew,type,Output (m³/shift)\nC,flat,1\n"}, "how many of those make a day"),
+        ({"rates": "crew,type,Output (m³/shift)\nC,flat,1\n"}, "how many days that is"),
         ({"hauls": "stand,client,Ida e volta\nA,M,9\n"}, 'has no column "km"'),
+        ({"volumes": "stand,product,Volume (Mm3)\nA,pine,1\n"}, "is in Mm³, whose size only you know"),
         ({"rates": "crew,type,Zq\nC,flat,1\n"}, 'as in columns.rates.Zq = "m3_per_day"'),
         ({"setting": 'columns.volumes.m3 = "m4"'}, 'is said to be "m4'),
     ],

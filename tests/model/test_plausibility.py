@@ -31,6 +31,7 @@ BRAZIL, KM = [(-24.1, -50.6), (-24.2, -50.7)], ("x_km", "y_km")
         (placed([(701, 7450), (704, 7450)], (700_000, 7_450_000), KM), "it seems to be in metres"),
         (small(hauls=[{"stand": "A", "client": "M", "km": 34_300}]), "if they are in metres"),
         (small(rates=[*small().tables["rates"], {"crew": "C", "type": "steep", "m3_per_day": 5}]), "cutting is free"),
+        (small(clients=[*small().tables["clients"], {"client": "Prepared in March"}]), "is it a remark?"),
         (small({"road_factor": 0.3}), "30% longer is 1.3"),
         (small(demand=[need(shortage_cost=1.5)]), "pine to M costs at least 2.00 a m³ to haul, and its shortage 1.50"),
         (small(demand=[need(shortage_cost=12)]), "in B, a m³ costs 10.50 to cut and saves 9.00"),

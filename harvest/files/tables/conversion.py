@@ -30,9 +30,9 @@ class _Lacking(Exception):
 
 
 def convert(pending: Iterable[Unconverted], look_up: LookUp, ledger: Ledger) -> None:
-    """Areas come first, since volumes by the hectare need them."""
+    """Areas and outputs come first, since volumes by the hectare and costs by the m³ need them."""
     shares: dict[tuple[str, object], float] = defaultdict(float)
-    for item in sorted(pending, key=lambda item: item.field.meaning.conversion.per_area):
+    for item in sorted(pending, key=_needs_another):
         meaning, heading, label = item.field.meaning, item.field.heading, item.grid.label
         name, told = meaning.column.name, set()
         factors: set[float] = set()
@@ -63,6 +63,10 @@ def convert(pending: Iterable[Unconverted], look_up: LookUp, ledger: Ledger) -> 
         )
 
 
+def _needs_another(item: Unconverted) -> bool:
+    return item.field.meaning.conversion.per_area or item.field.meaning.conversion.by_output
+
+
 def _factor(item: Unconverted, row: Row, look_up: LookUp) -> float:
     conversion = item.field.meaning.conversion
 
@@ -79,6 +83,10 @@ def _factor(item: Unconverted, row: Row, look_up: LookUp) -> float:
         ("m3", int(conversion.share)),
     ):
         factor *= needed(name) ** power if power else 1
+    if conversion.by_output:
+        if item.grid.table != "rates":
+            raise _Lacking("it needs the crew's output; give the column in rates")
+        return factor * row.get("m3_per_day", 0)
     if conversion.period and item.grid.table == "demand":
         return factor * _share_of_a_day(row, conversion.period)
     if conversion.period:

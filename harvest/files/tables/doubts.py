@@ -17,7 +17,7 @@ _CODES = {"R$": "BRL", "REAIS": "BRL", "US$": "USD", "€": "EUR", "£": "GBP"}
 
 
 def other_currency(unit: Unit, currency: str) -> str | None:
-    stated = next((m.name for m in unit.measures if m.kind == "money" and m.name != "$"), None)
+    stated = next((m.name for m in unit.measures if m.kind == "money" and m.name not in ("$", "cents")), None)
     own = _CODES.get(currency.upper(), currency.upper())
     if stated and len(own) == 3 and own != stated:
         return f"is in {stated}, and was read as {currency}, the scenario's currency, without converting it"
@@ -43,6 +43,9 @@ def doubt_about(grid: Grid, field: Field, currency: str) -> str | None:
     for text in sorted(text for place, text in grid.sheet.shown_units if place == heading.place):
         if _is_other_unit(field, bracketed(f"({text})")[1]):
             return f'"{heading.text}" shows "{text}" beside its figures, and was read in {own}; put it in the heading'
+    if meaning.conversion.by_output and not heading.chosen:
+        advice = f"set {as_setting(name, f'{field.name} ({meaning.unit})')} to confirm"
+        return f'"{heading.text}" was multiplied by the output, so a job\'s last day is paid in full; {advice}'
     if heading.chosen and not meaning.unknown:
         return None
     if meaning.unknown and own:
@@ -55,8 +58,8 @@ def doubt_about(grid: Grid, field: Field, currency: str) -> str | None:
             return f'"{heading.text}" was read as m³ a day; {advice}'
     elif meaning.vague and (meaning.conversion.unstated or not meaning.unit):
         return f'"{heading.text}" was taken for {field.name}, in {own}; set {confirm} to confirm'
-    merged = any(place == heading.place and number > grid.number + 1 for number, place in grid.sheet.merged)
-    if merged and (field.name == "m3" or (field.name, grid.table) == ("m3_per_day", "demand")):
+    adds_up = field.name == "m3" or (field.name, grid.table) == ("m3_per_day", "demand")
+    if adds_up and any((number, heading.place) in grid.sheet.merged for number, _ in grid.body):
         return f'"{heading.text}" has merged cells, and each of their rows was given the whole amount'
     return None
 

@@ -29,7 +29,7 @@ def named_fields(grid: Grid, table: Table, among: Collection[str] | None = None)
         for other, its in others:
             if (other.chosen, its.rank) != (heading.chosen, meaning.rank):
                 redundant = meaning.column.kind == "id" or its.conversion != meaning.conversion or its.misfit
-                if not redundant or not grid.sample(heading):
+                if (not redundant or not grid.sample(heading)) and grid.values(other, its.column) is not None:
                     other.doubt = f'it may be {name}, which was read from "{heading.text}"'
             elif meaning.firmness < LOOSE or meaning.column.required:
                 grid.clashes.append((heading, other, name))

@@ -14,6 +14,7 @@ from harvest.files.tables.rows import keep_data_rows
 from harvest.files.tables.wide import headed_by_ids, name_periods_down, question_matrix, spread_fields, ticked_weekdays
 from harvest.files.words.headings import OWN_NAME, Meaning
 from harvest.files.words.units import own_unit
+from harvest.files.words.vocabulary import choice_named
 from harvest.model.schema import Table
 
 
@@ -47,7 +48,7 @@ def read_grid(
         name_periods_down(grid)
     for field in grid.fields:
         take(field)
-    filled = _only_product(reader, table, grid.has("product"))
+    filled = _only_product(reader, table, grid.has("product")) | _only_kind(grid, table)
     absent = {name for name in table.names if not grid.has(name)} - {*filled, *elsewhere}
     for field in misspelt_fields(grid, table, absent, ledger):
         grid.fields.append(field)
@@ -100,6 +101,18 @@ def _only_product(reader: TableReader, table: Table, given: bool) -> dict[str, A
     products = reader.known.ids.get("product", ())
     wanted = table.name != "products" and "product" in table.names and not given and len(products) == 1
     return {"product": next(iter(products))} if wanted else {}
+
+
+def _only_kind(grid: Grid, table: Table) -> dict[str, Any]:
+    """Closures of one kind, under a heading such as Crew."""
+    if table.name != "closures" or grid.has("kind") or grid.has("id"):
+        return {}
+    kinds = {h: choice_named(table.column("kind").choices, h.text) for h in grid.headings if h.is_free}
+    if len(named := [heading for heading, kind in kinds.items() if kind]) != 1:
+        return {}
+    grid.fields.append(Field(named[0], Meaning(table.column("id"), OWN_NAME), cell_at(named[0].place)))
+    take(grid.fields[-1])
+    return {"kind": kinds[named[0]]}
 
 
 def _is_usable(reader: TableReader, grid: Grid, table: Table, fields: list[Field], absent: set[str]) -> bool:

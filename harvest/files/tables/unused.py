@@ -48,13 +48,13 @@ def what_it_may_be(grid: Grid, heading: Heading, lacking: list[Column], known: K
         return f'it says "{odd}", and the figures were read in the unit of their own heading; state the unit there'
     if key(text) in _CURRENCY_HEADINGS and (mismatch := foreign_currency(map(as_text, sample), known.currency)):
         return f"it says that some money {mismatch}"
-    if restriction := _restriction(grid, heading, sample, known):
-        return restriction
     for column in (column for column in lacking if column.kind in ("date", "weekdays")):
         values = grid.values(heading, column)
         if values and (column.kind == "weekdays" or _near(values, known.about)):
             fitting = " or ".join(other.name for other in lacking if other.kind == column.kind)
             return f"it holds {'dates' if column.kind == 'date' else 'weekdays'}, so it may be {fitting}"
+    if restriction := _restriction(grid, heading, sample, known):
+        return restriction
     if weekday_named(text) is not None and any(column.kind == "weekdays" for column in lacking):
         return "it names a weekday, and the rows were read as being for every day"
     numbers = grid.values(heading, _NUMBER) if grid.table in TABLES else None  # those of a schedule are results
@@ -101,6 +101,8 @@ def _what_numbers_may_be(grid: Grid, text: str, numbers: list[Any], lacking: lis
         )
     if ideas & {"id", "year", "ano", "density"} and not is_money:
         return ""
+    if ideas & {"day", "period", "week"} and not is_money and "to" in (column.name for column in lacking):
+        return "it may say how long a row lasts, which takes the column to"
     fitting = [
         column
         for column in lacking

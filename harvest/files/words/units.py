@@ -23,6 +23,8 @@ _MEASURES = {
     Measure("volume", 2.8316846592, "cunits"): "cunit cunits ccf",
     Measure("volume", 0, "stacked m³"): "st mst stere steres estereo estereos estere esteres mr",
     Measure("volume", 0, "board feet"): "mbf bf fbm",
+    Measure("volume", 0, "Mm³"): "mcubic",  # thousands to some, and millions to others
+    Measure("volume", 0, "trees"): "tree trees arvore arvores arbol arboles",
     Measure("volume", 0, "cords"): "cord cords",
     Measure("volume", 0, "loads"): "loads truckloads cargas trip trips viagem viagens viaje viajes camionadas",
     Measure("mass", 1, "t"): "t tn ton tons tonne tonnes tonelada toneladas gmt",
@@ -40,6 +42,8 @@ _MEASURES = {
     Measure("time", 1, "day"): "d day days dia dias daily diario diaria diarios",
     Measure("time", 0, "hour"): "h hr hrs hour hours hora horas hourly horario horaria pmh he",
     Measure("time", 0, "shift"): "shift turno",
+    Measure("time", 0, "fortnight"): "fortnight fortnightly quinzena quinzenal quincena quincenal",
+    Measure("time", 0, "quarter"): "quarter quarterly trimestre trimestral",
     Measure("time", 7, "week"): "wk week weeks sem semana semanas weekly semanal",
     Measure("time", 30, "month"): "mo month months mes meses monthly mensal mensual",
     Measure("time", 365, "year"): "yr year years ano anos yearly annual anual",
@@ -47,6 +51,7 @@ _MEASURES = {
     Measure("percent", 1, "%"): "% pct",
     Measure("angle", 1, "°"): "° deg degree degrees grau graus grado grados dd dms gms",
     Measure("money", 1, "$"): "$ peso pesos",
+    Measure("money", 0.01, "cents"): "cent cents centavo centavos",
     Measure("money", 0, "M$"): "mpesos",
     Measure("money", 1, "BRL"): "r$ brl reais",
     Measure("money", 1, "USD"): "us$ u$ usd dolares dollars",
@@ -61,12 +66,16 @@ _SCALES |= dict.fromkeys(("million", "millions", "milhao", "milhoes", "millon", 
 _ONLY_AFTER_PER = {"shift", "turno", "period", "periodo", "sem", "he", "mo", "trip", "viagem", "viaje"}
 _PER = {"/", "per", "por", "each", "cada"}
 _HARMLESS = set(
-    "de of in em en a sc cc ssc scc sub sob ub ob solid solido solidos com sem con sin casca corteza total decimal "
-    "decimais decimales wgs84 wgs utm sirgas corridos calendar working uteis habiles move job".split()
+    "de of in em en a ao al sc cc ssc scc sub sob ub ob solid solido solidos com sem con sin casca corteza total "
+    "decimal decimais decimales wgs84 wgs utm sirgas corridos calendar working uteis habiles move job".split()
 )
 _TOKEN = re.compile(r"(?<![a-z])(?:r|us|u)\$|[$€£%/°]|\d+(?:[.,]\d+)*|m3[a-z]*|(?:k?m|ft|dam)[23](?!\d)|wgs84|[a-z]+")
 _SPELLINGS = (
+    (r"10\^3", " 1000 "),
     (r"\^(?=[23])", ""),
+    (r"[ .·](ha|d|h|dia|day|m3)\^?[-−]1\b", r"/\1"),  # as foresters write m³ ha⁻¹
+    (r"\bx ?(?=1[.,]?000\b)", " "),
+    (r"\bmm3\b", " mcubic "),
     (r"cubic met(re|er)s?|metros? cubicos?", "m3"),
     (r"cubic f(ee|oo)t", "ft3"),
     (r"(?<![\d.,])['’]?000'?s?\b|\b1[.,]000\b", " 1000 "),
@@ -86,7 +95,8 @@ class Unit:
         return bool(self.measures) or self.scale != 1
 
     def __str__(self) -> str:
-        names = "".join(f"/{m.name}" if m.under or k else m.name for k, m in enumerate(self.measures))
+        in_order = sorted(self.measures, key=lambda m: m.kind == "time" and not m.under)  # as in Monthly demand (t)
+        names = "".join(f"/{m.name}" if m.under or k else m.name for k, m in enumerate(in_order))
         return f"{self.scale:.12g} {names}".strip() if self.scale != 1 else names
 
     def __add__(self, other: "Unit") -> "Unit":
@@ -103,6 +113,7 @@ class Conversion:
     hours: int = 0  # the power of working hours a day
     per_area: bool = False
     share: bool = False  # of the stand's whole volume
+    by_output: bool = False  # a crew's cost for each m³
     period: str | None = None  # week, month, year or period: an amount to spread over its days
     unstated: int = 0  # how many of the column's "per"s the unit leaves out
 
@@ -154,7 +165,6 @@ def bracketed(heading: str) -> tuple[str, Unit, list[str]]:
     rest, unit = split_unit(tokens(inside))
     if re.match(r"[(\[]\s*[x×]?\s*\d[\d.,]*\s+[^\d\s]", inside) and unit.measures:  # as in (0.7 m³)
         rest, unit = split_unit(tokens(inside), numbers_scale=True)
-    rest = [word for word in rest if word != "x" or unit.scale == 1]  # as in x 1000
     unknown = [word for word in rest if word not in _HARMLESS and not re.fullmatch(r"(19|20)\d\d", word)]
     return re.sub(BRACKETS, " ", heading[:200]), unit, unknown
 
@@ -187,6 +197,8 @@ def conversion(unit: Unit, column: Column) -> Conversion:
             result = replace(result, factor=result.factor / given.size, per_area=True)
         elif column.name == "m3" and given.kind == "percent":
             result = replace(result, factor=result.factor / 100, share=True)
+        elif column.name == "cost_per_day" and given.kind in ("volume", "mass") and len(unit.measures) - has_top == 1:
+            result, wanted = replace(_per(result, given, column), by_output=True), []
         elif not (top.kind == "money" == given.kind):
             raise Misfit(f"is in {unit}, which cannot be turned into {own_unit(column)}")
     return replace(result, unstated=len(wanted))
@@ -212,8 +224,8 @@ def _per(result: Conversion, given: Measure, column: Column) -> Conversion:
         return replace(result, factor=result.factor / given.size)
     if given.name == "hour" and column.name != "holding_cost":
         return replace(result, hours=1)
-    if given.name in ("shift", "hour") or column.name in ("holding_cost", "hours_per_day"):
-        raise Misfit(f"is for each {given.name}, and only you know how many of those make a day")
+    if given.name in ("shift", "hour", "fortnight", "quarter") or column.name in ("holding_cost", "hours_per_day"):
+        raise Misfit(f"is for each {given.name}, and only you know how many days that is")
     return replace(result, period=given.name)
 
 

@@ -151,9 +151,13 @@ def column_named(table: Table, name: str) -> str | None:
     return _columns(table).get(key(name)) or _columns(table).get(key(re.sub(BRACKETS, "", name[:100])))
 
 
-@lru_cache(maxsize=4096)
+@cache
+def _all_columns() -> set[str]:
+    return {name for table in (*TABLES.values(), SETTINGS, SCHEDULE, ACTUAL_CUTTING) for name in _columns(table)}
+
+
 def is_column_name(name: str) -> bool:
-    return any(column_named(table, name) for table in (*TABLES.values(), SETTINGS, SCHEDULE, ACTUAL_CUTTING))
+    return key(name) in _all_columns() or key(re.sub(BRACKETS, "", name[:100])) in _all_columns()
 
 
 def choice_named(choices: Iterable[str], word: str) -> str | None:
