@@ -40,6 +40,19 @@ def test_init_check_plan_export_evaluate(run):
     assert f"{listed['total_cost']:,.0f} BRL" in run("evaluate again out/schedule.csv")
 
 
+def test_check_gives_its_account_and_reads_like_an_earlier_run(run):
+    Path("small/volumes.csv").write_text("stand,product,Q,Owner\nA,pine,0.25,us\nB,pine,0.1,us\n")
+    settings = Path("small/scenario.toml")
+    plain = settings.read_text("utf-8")
+    settings.write_text(plain + 'columns.volumes.Q = "m3 (1000 m³)"\n', "utf-8")
+    output = run("check small")
+    assert "× 1000" in output and "Owner" in output and "350" in output
+    run("evaluate small one.csv")
+    settings.write_text(plain, "utf-8")
+    assert "volumes.csv" in run("check small", code=2)
+    assert "Total cost 11,835 BRL" in run("evaluate small one.csv --read-like 1")
+
+
 def test_with_no_scenario_an_example_is_planned(run):
     assert 'synthetic example "quarter"' in run("plan --generations 1 --workers 1")
 

@@ -12,6 +12,8 @@ import harvest
 from harvest import HarvestError
 from harvest.lifecycle.loading import price
 from harvest.model.plan import PLAN_COLUMNS
+from harvest.service.edits import Edits
+from harvest.service.uploads import Upload
 from harvest.store import store, tables
 from harvest.store.database import MIGRATIONS, Database
 from harvest.store.store import Store
@@ -48,12 +50,14 @@ def test_the_migrations_build_the_tables_that_the_code_uses():
         assert compare_metadata(MigrationContext.configure(connection), tables.metadata) == []
 
 
+def restore_dump(version):
+    dump = Path(__file__).with_name(f"format_{version}.sql").read_text("utf-8")
+    sql("old.db", f"PRAGMA application_id = {tables.APPLICATION_ID};{dump}")
+    return Store("old.db")
+
+
 def test_a_database_of_the_first_format_opens_whole():
-    sql(
-        "old.db",
-        f"PRAGMA application_id = {tables.APPLICATION_ID};"
-        + Path(__file__).with_name("format_0001.sql").read_text("utf-8"),
-    )
+    restore_dump("0001")
     run = harvest.load_run(1, db="old.db")
     assert (run.scenario, run.total_cost, run.plan.schedule, len(run.plan.deliveries)) == (
         small(),
@@ -65,6 +69,17 @@ def test_a_database_of_the_first_format_opens_whole():
         harvest.runs(db="old.db")[1].total_cost
     )
     assert Store("old.db").saved_scenario(1) == small() and len(Store("old.db").last_stress_test(1)["trials"]) == 2
+
+
+def test_a_database_of_the_second_format_keeps_deleted_runs_choices_and_unsaved_work():
+    old = restore_dump("0002")
+    assert ([run.total_cost for run in old.runs()], old.deleted("run")) == ([11_835], {2: "nothing cut"})
+    old.restore("run", 2)
+    assert harvest.load_run(2, db="old.db").total_cost == 18_000
+    saved = old.saved_scenario(1)
+    assert [row["m3"] for row in saved.tables["volumes"]] == [250, 100] and Upload(old).read().scenario == saved
+    assert harvest.account(saved).tables and saved._choices == {"columns.volumes.Q": "m3 (1000 m³)"}
+    assert Edits(old, "run 1", small()).result().tables["volumes"][0]["m3"] == 111.5
 
 
 def test_a_plan_is_stored_wholly_or_not_at_all(monkeypatch):
