@@ -85,10 +85,11 @@ def add_jobs(model: Model, instance: Instance, pile_rows: Any) -> dict[int, tupl
     for crew in range(len(instance.crews)):
         busy, own = model.rows(np.zeros(instance.days), np.ones(instance.days)), defaultdict(list)
         for stand in np.flatnonzero(instance.duration[crew] * np.isin(instance.lock_crew, (UNCUT, crew))).tolist():
-            for start, ready in {
+            for start, last_day in {
                 job for day in range(instance.days) if (job := earliest_job(instance, crew, stand, day))
             }:
                 days, rate = instance.cutting_days(crew, stand, start), instance.rate[crew, stand]
+                ready = instance.moved_by(crew, last_day, instance.move_days[crew])
                 m3 = np.minimum(rate, instance.total[stand] - rate * np.arange(len(days)))
                 cost = instance.move_cost[crew] + len(days) * (
                     instance.day_cost[crew, stand] - instance.idle_cost[crew]

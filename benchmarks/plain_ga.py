@@ -31,7 +31,8 @@ def decode(problem: SearchProblem, order: list[int]) -> Assignment:
         if len(able) and (
             job := earliest_job(instance, crew := int(able[ready[able].argmin()]), stand, int(ready[crew]))
         ):
-            wanted.crew[stand], (wanted.start[stand], ready[crew]) = crew, job
+            wanted.crew[stand], wanted.start[stand] = crew, job[0]
+            ready[crew] = instance.moved_by(crew, job[1], instance.move_days[crew])
     return repair(instance, wanted, problem.locked)
 
 

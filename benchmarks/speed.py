@@ -45,9 +45,8 @@ def neighbours_swapped(instance: Instance, schedule: Assignment) -> Iterator[Ass
     for crew, first, second in np.random.default_rng(0).permutation(pairs):
         swapped = schedule.copy()
         swapped.start[second] = schedule.start[first]
-        swapped.start[first] = instance.ready_after(
-            crew, second, instance.cutting_days(crew, second, swapped.start[second])
-        )
+        last_day = instance.last_day(crew, second, instance.cutting_days(crew, second, swapped.start[second]))
+        swapped.start[first] = instance.ready_for(crew, second, last_day, first)
         if swapped.start[first] < instance.days and not list(broken_rules(instance, to_jobs(instance, swapped))):
             yield swapped
 

@@ -46,6 +46,12 @@ def small(settings=None, **tables):
     )
 
 
+def stock_alone():
+    stands = [{"stand": "A", "x_km": 3, "y_km": 4}, {"stand": "B", "x_km": 6, "y_km": 8}]
+    stock = [{"stand": s, "product": "pine", "cut": day(-1), "m3": m3} for s, m3 in (("A", 80), ("B", 40))]
+    return small(stands=stands, stock=stock, volumes=[], crews=[], rates=[])
+
+
 def crew(**changes):
     return {
         "crew": "C",
@@ -200,6 +206,10 @@ def _draw(rng, stand_count, crew_count, days, steady):
             if a != b and rng.random() < 0.25
         ],
     }
+    for row in tables["crews"]:
+        if rng.random() < 0.5:
+            row.update(walk_km=rng.choice([0, 15, 25]), move_days=rng.randint(1, 2))
+            row["last_stand"] = sometimes(0.4, rng.choice(stands))
     settings = {
         "name": "random",
         "start": MONDAY,

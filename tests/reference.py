@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 from datetime import timedelta
+from itertools import pairwise
 
 import numpy as np
 from scipy.optimize import linprog
@@ -80,7 +81,24 @@ class Reference:
             return True
         cut, left = self.cutting(first)
         between = [date for date in self.working(first.crew) if max(cut) < date < second.start]
-        return left <= 1e-6 and second.start > max(cut) and len(between) >= self.crews[first.crew]["move_days"]
+        crew = self.crews[first.crew]
+        move_days = 0 if self.move(crew, first.stand, second.stand)[1] else crew["move_days"]
+        return left <= 1e-6 and second.start > max(cut) and len(between) >= move_days
+
+    def move(self, crew, previous, stand):
+        """The km, and whether they are walked."""
+        last = previous or crew["last_stand"]
+        given = {(r["to"], r["from"]): r["km"] for r in self.tables["moves"]}
+        given |= {(r["from"], r["to"]): r["km"] for r in self.tables["moves"]}
+        km = given.get((last, stand), self.km(self.stands[previous] if previous else crew, self.stands[stand]))
+        return km, bool(last) and crew["walk_km"] is not None and km <= crew["walk_km"]
+
+    def in_turn(self, jobs):
+        ordered = sorted(jobs, key=lambda job: (job.crew, job.start))
+        return all(self.fit_together(a, b) for a, b in pairwise(ordered))
+
+    def apart(self, first, second):
+        return first.crew != second.crew or not self.cutting(first)[0].keys() & self.cutting(second)[0].keys()
 
     def holds_locks(self, jobs):
         return all(
@@ -92,7 +110,7 @@ class Reference:
         return (
             len({job.stand for job in jobs}) == len(jobs)
             and all(self.cutting(job) for job in jobs)
-            and all(self.fit_together(a, b) for k, a in enumerate(jobs) for b in jobs[:k])
+            and self.in_turn(jobs)
             and self.holds_locks(jobs)
         )
 
@@ -101,12 +119,9 @@ class Reference:
         for stand in self.stands:
             jobs = [job for crew in self.crews for date in self.dates if self.cutting(job := Job(crew, stand, date))]
             schedules += [
-                (*done, job)
-                for done in schedules
-                for job in jobs
-                if all(self.fit_together(job, other) for other in done)
+                (*done, job) for done in schedules for job in jobs if all(self.apart(job, other) for other in done)
             ]
-        return [schedule for schedule in schedules if self.holds_locks(schedule)]
+        return [schedule for schedule in schedules if self.holds_locks(schedule) and self.in_turn(schedule)]
 
     def km(self, a, b):
         factor = self.scenario.settings["road_factor"]
@@ -133,18 +148,14 @@ class Reference:
     def cost(self, jobs):
         total, piles = 0.0, Counter()
         standing = {stand: sum(self.volumes(stand).values()) for stand in self.stands}
-        moves = {(r["to"], r["from"]): r["km"] for r in self.tables["moves"]} | {
-            (r["from"], r["to"]): r["km"] for r in self.tables["moves"]
-        }
         for row in self.tables["stock"]:
             piles[row["stand"], row["product"], row["cut"]] += row["m3"]
         for name, crew in self.crews.items():
-            here, last, idle = crew, crew["last_stand"], len(self.working(name))
+            last, idle = None, len(self.working(name))
             for job in sorted((job for job in jobs if job.crew == name), key=lambda job: job.start):
                 (cut, left), volumes = self.cutting(job), self.volumes(job.stand)
-                total += crew["move_cost"] + crew["move_cost_per_km"] * moves.get(
-                    (last, job.stand), self.km(here, self.stands[job.stand])
-                )
+                km, walked = self.move(crew, last, job.stand)
+                total += (0 if walked else crew["move_cost"]) + crew["move_cost_per_km"] * km
                 total += len(cut) * self.rate(name, job.stand)["cost_per_day"]
                 piles.update(
                     {
@@ -153,7 +164,7 @@ class Reference:
                         for p, v in volumes.items()
                     }
                 )
-                here, last, idle, standing[job.stand] = self.stands[job.stand], job.stand, idle - len(cut), left
+                last, idle, standing[job.stand] = job.stand, idle - len(cut), left
             total += idle * crew["idle_cost_per_day"]
         return (
             total

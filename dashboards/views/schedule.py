@@ -58,6 +58,9 @@ def chart_and_map(report: Report) -> None:
 
 def move_a_job(report: Report) -> None:
     run, instance, draft = report.run, report.instance, ScheduleDraft(session.workspace(), report)
+    if not instance.crews:
+        widgets.notice("This scenario has no crews, so there are no jobs to move.")
+        return
     job_of = {job.stand: job for job in draft.jobs}
     columns = st.columns([3, 2, 3, 2])
     names = {

@@ -13,6 +13,7 @@ class Cutting(NamedTuple):
     m3: Array  # by day and crew
     jobs: Array  # the stands that are cut, by crew and then by start
     move_km: Array  # by job
+    move_cost: Array  # by job
     cut_m3: Array  # by stand
     costs: dict[str, float]
 
@@ -31,19 +32,20 @@ def play(instance: Instance, assignment: Assignment) -> Cutting:
         crew,
         start,
     )
-    jobs = np.lexsort((start, crew))[np.count_nonzero(crew == UNCUT) :]
+    jobs, previous = assignment.in_order()
     crews = crew[jobs]
-    km = instance.move_km(crews, np.where(np.diff(crews, prepend=UNCUT) == 0, np.roll(jobs, 1), UNCUT), jobs)
+    km = instance.move_km(crews, previous, jobs)
+    move_cost = instance.move_fee(crews, previous, jobs) + instance.km_cost[crews] * km
     busy = stand_at != UNCUT
     cut_m3 = np.bincount(stand_at[busy], m3_at[busy], len(crew))
     days_spent = np.bincount(stand_at[busy], minlength=len(crew))
     costs = {
         "harvest": (instance.day_cost[crews, jobs] * days_spent[jobs]).sum(),
-        "move": (instance.move_cost[crews] + instance.km_cost[crews] * km).sum(),
+        "move": move_cost.sum(),
         "idle": (instance.idle_cost * (instance.works.sum(axis=1) - busy.sum(axis=0))).sum(),
         "uncut": (instance.uncut_cost * np.round(instance.total - cut_m3, 7)).sum(),
     }
-    return Cutting(stand_at, m3_at, jobs, km, cut_m3, {part: float(cost) for part, cost in costs.items()})
+    return Cutting(stand_at, m3_at, jobs, km, move_cost, cut_m3, {part: float(cost) for part, cost in costs.items()})
 
 
 @hot_kernel

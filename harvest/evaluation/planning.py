@@ -68,7 +68,7 @@ def _jobs(instance: Instance, assignment: Assignment, cutting: Cutting) -> pd.Da
             "m3": cutting.cut_m3[stands],
             "move_km": cutting.move_km,
             "harvest_cost": counts * instance.day_cost[crews, stands],
-            "move_cost": instance.move_cost[crews] + instance.km_cost[crews] * cutting.move_km,
+            "move_cost": cutting.move_cost,
         }
     )
 
@@ -84,7 +84,7 @@ def _piles(
             "stand": _names(instance.stands, problem.piles.stand[real]),
             "product": instance.products[product],
             "cut": _dates(instance, cut),
-            "crew": _names([*instance.crews, ""], np.where(slot < 0, -1, slot % len(instance.crews))),
+            "crew": _names([*instance.crews, ""], np.where(slot < 0, -1, slot % max(len(instance.crews), 1))),
             "m3": problem.supply[real] / UNIT,
             "waste_m3": left * market.spoils(cut),
             "closing_m3": left * ~market.spoils(cut),

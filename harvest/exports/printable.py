@@ -46,6 +46,8 @@ def _jobs_to_print(report: Report) -> pd.DataFrame:
     stands = [instance.stand_index[stand] for stand in jobs["stand"]]
     rows = [report.run.scenario.tables["stands"][stand] for stand in stands]
     table = jobs[["crew", "stand", "start", "end", "days", "move_km", "m3"]]
+    if "walked" in jobs:
+        table.insert(6, "move_by", jobs["walked"].map({True: "walking", False: "truck"}))
     table.insert(2, "type", [row["type"] for row in rows])
     table.insert(
         3,

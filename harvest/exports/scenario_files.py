@@ -39,7 +39,8 @@ def scenario_workbook(scenario: Scenario) -> bytes:
         )
         for place, column in ((header.index(c.name), c) for c in table.columns if c.name in header):
             about = f"{table.note}{'' if table.required else ' This sheet may stay empty.'}\n\n" if place == 0 else ""
-            note = f"{about}{'Required' if column.required else 'Optional'}. {column.note}"
+            need = "Required for cutting" if column.only_to_cut else "Required" if column.required else "Optional"
+            note = f"{about}{need}. {column.note}"
             sheet.write_comment(0, place, note, {"x_scale": 2.2, "y_scale": 1.6})
             if column.choices:
                 sheet.data_validation(1, place, 5000, place, {"validate": "list", "source": list(column.choices)})

@@ -46,7 +46,7 @@ class Forest:
             self._read(name)
             mend_own_ids(self.rows(name), name[:-1])
             self.reader.known.ids[name[:-1]] = {row[name[:-1]] for row in self.rows(name) if name[:-1] in row}
-        self.reader.known.ids["type"] = {row["type"] for row in self.rows("stands") if "type" in row}
+        self.reader.known.ids["type"] = {row["type"] for row in self.rows("stands") if row.get("type")}
         for name in (name for name in TABLES if name not in ID_TABLES):
             self._read(name)
         for name in ("volumes", "hauls"):
@@ -96,6 +96,8 @@ class Forest:
             return
         grid, column = self.grids[name], BORROWED.get(name, "")
         elsewhere = [column] if column and not self._gives(grid, column) and self._borrow(column) else []
+        if not (self.grids["crews"].body if "crews" in self.grids else self.inherited.get("crews")):
+            elsewhere += [c.name for c in TABLES[name].columns if c.only_to_cut and not grid.has(c.name)]
         try:
             self.read[name] = read_grid(
                 self.reader, grid, TABLES[name], lambda text: self._is_id(name, text), elsewhere

@@ -24,7 +24,7 @@ from harvest.files.tables.reader import TableReader
 from harvest.files.variants import read_changes
 from harvest.model.account import Unused
 from harvest.model.scenario import Row, Scenario
-from harvest.model.schema import ID_TABLES, READING_SETTINGS, TABLES
+from harvest.model.schema import CUTTING_TABLES, ID_TABLES, READING_SETTINGS, TABLES
 
 MOST_EXTENSIONS = 20
 
@@ -95,8 +95,9 @@ class _Reading:
         forest.finish(settings)
         self._account(settings_reader, forest)
         unread = {name for name, table in forest.read.items() if table is None} | self.sheets.excused
+        only_hauls = (forest.rows("stock") or "stock" in unread) and not (forest.rows("crews") or forest.rows("rates"))
         for name in () if base else (name for name, table in TABLES.items() if table.required):
-            if name not in forest.read and name not in unread:
+            if name not in forest.read and name not in unread and not (only_hauls and name in CUTTING_TABLES):
                 ledger.error(f"the table {name} is missing; expected {name}.csv or a {name} sheet", self.where)
                 unread.add(name)
         progress.report("Checking the tables against each other")

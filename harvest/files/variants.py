@@ -68,7 +68,8 @@ def drop_dependants(tables: dict[str, list[Row]], table: str, gone: set[str]) ->
             for row in tables[name]:
                 if referred_table(column, row) == table and row[column.name] in gone:
                     row[column.name] = None
-            tables[name] = [row for row in tables[name] if row[column.name] is not None or not column.required]
+            if column.required and not column.only_to_cut:
+                tables[name] = [row for row in tables[name] if row[column.name] is not None]
 
 
 def _apply(tables: dict[str, list[Row]], change: Change) -> None:

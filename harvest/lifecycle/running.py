@@ -91,10 +91,11 @@ def _lane(store: Store, runs: Sequence[int], watcher: Watcher, workers: int | No
 
         store.change(runs[0], status="running")
         with announcing_compilation(announce):
-            if scheduler is None:
-                executor.prepare(warm_up_solver)  # with an empty cache, a second core compiles this meanwhile
-            warm_up_search()
-            executor.prepare(warm_up)
+            if any(store.scenario_of(run).tables["crews"] for run in runs):
+                if scheduler is None:
+                    executor.prepare(warm_up_solver)  # with an empty cache, a second core compiles this meanwhile
+                warm_up_search()
+                executor.prepare(warm_up)
             warm_up_solver()
         for run in runs:
             _Runner(store, run, watcher).run(executor)

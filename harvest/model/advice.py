@@ -7,7 +7,7 @@ import numpy as np
 from harvest.errors import Finding, did_you_mean
 from harvest.model import plausibility
 from harvest.model.geography import Array
-from harvest.model.instance import NEVER, Instance, Market
+from harvest.model.instance import NEVER, NO_WALK, Instance, Market
 from harvest.model.locks import earliest_job
 from harvest.model.scenario import Scenario, date_of, finding_at
 
@@ -21,6 +21,7 @@ def warnings(instance: Instance) -> list[Finding]:
         *plausibility.losing_deliveries(instance),
         *_stands_no_crew_can_cut(instance, first_cut),
         *_idle_crews(instance),
+        *_walks_of_unknown_length(instance),
         *_stray_clients(instance),
         *_free_cutting(instance.scenario),
         *_spoilt_stock(instance),
@@ -56,6 +57,13 @@ def _stands_no_crew_can_cut(instance: Instance, first_cut: Array) -> Iterator[Fi
         row["last_stand"] for row in scenario.tables["crews"]
     }
     rated = {row["type"] for row in scenario.tables["rates"]}
+    if not instance.crews:
+        if standing := instance.total.sum():
+            message = (
+                f"there are no crews, so none of the {standing:,.0f} m³ standing will be cut; only stock is hauled"
+            )
+            yield finding_at(scenario, "volumes", None, None, message)
+        return
     for stand in np.flatnonzero(first_cut == NEVER).tolist():
         row = scenario.tables["stands"][stand]
         if instance.total[stand] == 0:
@@ -75,12 +83,27 @@ def _idle_crews(instance: Instance) -> Iterator[Finding]:
     scenario = instance.scenario
     for crew in np.flatnonzero(~instance.duration.any(axis=1)).tolist():
         yield finding_at(scenario, "crews", crew, "crew", "has no rate for any stand's type, so it will stay idle")
-    types = {row["type"] for row in scenario.tables["stands"]}
+    types = {row["type"] for row in scenario.tables["stands"] if row["type"]}
     unrated = types - {row["type"] for row in scenario.tables["rates"]}
     for index, row in enumerate(scenario.tables["rates"]):
         if row["type"] not in types:
             hint = did_you_mean(row["type"], unrated) or did_you_mean(row["type"], types)
             yield finding_at(scenario, "rates", index, "type", f"no stand has this type{hint}")
+
+
+def _walks_of_unknown_length(instance: Instance) -> Iterator[Finding]:
+    """A move with no known distance counts as 0 km, which would make it a free walk."""
+    count, walkers = len(instance.stands), np.flatnonzero(instance.walk_km != NO_WALK)
+    cuttable = instance.duration[walkers].any(axis=0)
+    sources, targets = np.divmod(instance.move_keys, count)
+    listed = np.bincount(sources[cuttable[targets] & (sources != targets)], minlength=count)
+    unknown = np.flatnonzero(cuttable & np.isnan(instance.stand_points[:, 0]) & (listed < cuttable.sum() - 1))
+    if len(unknown):
+        message = (
+            f"{len(unknown):,} stand(s), such as {instance.stands[unknown[0]]}, have no place and lack rows in moves, "
+            "so moves to and from them count as 0 km and are all walked; give their places or distances"
+        )
+        yield finding_at(instance.scenario, "crews", int(walkers[0]), "walk_km", message)
 
 
 def _stray_clients(instance: Instance) -> Iterator[Finding]:
@@ -157,6 +180,9 @@ def _demand_past_capacity(instance: Instance, first_cut: Array) -> Iterator[Find
             checks.append((f"for {instance.products[product]}", [market], min(standing, output), limit))
     for what, markets, supply, limit in checks:
         demand, stock = sum(m.demand.sum() for m in markets), sum(m.stock.m3.sum() for m in markets)
-        if demand > supply + stock:
+        if demand > stock and not instance.crews:
+            message = f"demand {what} is {demand:,.0f} m³, more than the {stock:,.0f} m³ of stock"
+            yield finding_at(instance.scenario, "demand", None, None, message)
+        elif demand > supply + stock:
             message = f"demand {what} is {demand:,.0f} m³, more than the {supply:,.0f} m³ that {limit}"
             yield finding_at(instance.scenario, "demand", None, None, f"{message} plus {stock:,.0f} m³ of stock")

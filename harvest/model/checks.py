@@ -32,7 +32,8 @@ def size_errors(scenario: Scenario) -> Iterator[Finding]:
 
 def row_errors(scenario: Scenario, unread: Collection[str]) -> Iterator[tuple[str, int, Finding]]:
     """Each error with its table and row index. Cells that could not be read are absent from their rows."""
-    for check in (_unknown_ids(scenario, unread), _duplicates(scenario), _bad_ranges(scenario), _bad_places(scenario)):
+    others = (check(scenario) for check in (_duplicates, _bad_ranges, _bad_places, _missing_types))
+    for check in (_unknown_ids(scenario, unread), *others):
         for table, index, column, message in check:
             yield table, index, finding_at(scenario, table, index, column, message)
 
@@ -90,6 +91,13 @@ def _bad_ranges(scenario: Scenario) -> Iterator[Fault]:
     for index, row in enumerate(scenario.tables["hauls"]):
         if row.get("km", 0) is None and row.get("cost_per_m3", 0) is None:
             yield "hauls", index, "km", "is blank; expected a distance, or none for no road"
+
+
+def _missing_types(scenario: Scenario) -> Iterator[Fault]:
+    standing = {row.get("stand") for row in scenario.tables["volumes"] if row.get("m3")}
+    for index, row in enumerate(scenario.tables["stands"] if scenario.tables["crews"] else ()):
+        if row.get("type", "") is None and row.get("stand") in standing:
+            yield "stands", index, "type", "is blank; expected a type, since the stand has wood to cut"
 
 
 def _bad_places(scenario: Scenario) -> Iterator[Fault]:

@@ -11,12 +11,14 @@ def cross_check(scenario: Scenario, unread: set[str], sound_so_far: bool) -> lis
     settings_sound = all(name in scenario.settings for name in SETTINGS.names if name not in READING_SETTINGS)
     if settings_sound and (too_large := list(checks.size_errors(scenario))):
         return too_large
+    only_hauls = not scenario.tables["rates"]
+    empty = [name for name in ID_TABLES if not scenario.tables[name] and not (name == "crews" and only_hauls)]
     errors = [
         Finding(f"has no rows; expected at least one {name[:-1]}", scenario._origins[name].file)
-        for name in ID_TABLES
-        if name in scenario._origins and not scenario.tables[name]
+        for name in empty
+        if name in scenario._origins
     ]
-    faults = list(checks.row_errors(scenario, unread | {name for name in ID_TABLES if not scenario.tables[name]}))
+    faults = list(checks.row_errors(scenario, unread | set(empty)))
     if settings_sound and not unread and not errors:
         rest = _sound_rows(scenario, {(table, index) for table, index, _ in faults})
         errors.extend(checks.plan_errors(Instance(rest), sound_so_far and not faults))

@@ -27,5 +27,7 @@ def points(rows: Sequence[Row]) -> Array:
 
 def straight_km(first: Array, second: Array, on_globe: bool) -> Array:
     """The straight line or great circle between points; the arrays broadcast."""
+    if not on_globe:  # hypot, as in the kernels: the last digit decides whether a move of just walk_km is a walk
+        return np.hypot(first[..., 0] - second[..., 0], first[..., 1] - second[..., 1])
     chord = np.sqrt(sum((first[..., axis] - second[..., axis]) ** 2 for axis in range(3)))
-    return 2 * EARTH_RADIUS_KM * np.arcsin(np.minimum(chord / (2 * EARTH_RADIUS_KM), 1)) if on_globe else chord
+    return 2 * EARTH_RADIUS_KM * np.arcsin(np.minimum(chord / (2 * EARTH_RADIUS_KM), 1))

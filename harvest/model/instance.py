@@ -13,6 +13,7 @@ from harvest.model.schema import NO_ROAD, weekday_numbers
 
 NEVER = 10**6  # a day past every horizon
 UNCUT = -1
+NO_WALK = -1.0  # as walk_km: no move is that short
 REMAINDER_M3 = 1e-6  # so little left that it needs no further day
 
 
@@ -26,6 +27,11 @@ class Assignment(NamedTuple):
         """Each crew's stands in order of time."""
         order = np.lexsort((self.start, self.crew))
         return np.split(order, np.searchsorted(self.crew[order], np.arange(crews)))[1:]
+
+    def in_order(self) -> tuple[Array, Array]:
+        """The stands that are cut, by crew and then by start, and the stand before each in its route, or UNCUT."""
+        jobs = np.lexsort((self.start, self.crew))[np.count_nonzero(self.crew == UNCUT) :]
+        return jobs, np.where(np.diff(self.crew[jobs], prepend=UNCUT) == 0, np.roll(jobs, 1), UNCUT)
 
     def copy(self) -> "Assignment":
         return Assignment(self.crew.copy(), self.start.copy())
@@ -94,17 +100,36 @@ class Instance:
         days = np.flatnonzero(self.works[crew, start:] & self.stand_open[stand, start:])
         return start + days[: self.duration[crew, stand]]
 
-    def ready_after(self, crew: int, stand: int, days: Array) -> int:
-        """The first day on which the crew may start again after a job that cuts on `days`."""
-        if len(days) < self.duration[crew, stand]:
-            return NEVER
-        return self.moved_by(crew, int(days[-1]))
+    def last_day(self, crew: int, stand: int, days: Array) -> int:
+        """Of a job that cuts on `days`; NEVER if it runs past the horizon."""
+        return int(days[-1]) if len(days) == self.duration[crew, stand] else NEVER
 
-    def moved_by(self, crew: int, last_day: int) -> int:
-        """The day after the crew's move days that follow `last_day`."""
+    def ready_for(self, crew: int, previous: int, last_day: int, stand: int) -> int:
+        """The first day on which a crew may start `stand`, after its job on `previous`, if any, ends on `last_day`."""
+        if previous == UNCUT:
+            return 0
+        return self.moved_by(crew, last_day, self.days_to_move(crew, previous, stand))
+
+    def moved_by(self, crew: int, last_day: int, move_days: int) -> int:
+        """The crew's working day after so many move days that follow `last_day`."""
         later = np.flatnonzero(self.works[crew, last_day + 1 :])
-        needed = int(self.move_days[crew])
-        return last_day + 1 + int(later[needed]) if needed < len(later) else NEVER
+        return last_day + 1 + int(later[move_days]) if move_days < len(later) else NEVER
+
+    def days_to_move(self, crew: int, previous: int, stand: int) -> int:
+        if self.walk_km[crew] != NO_WALK and self.walks(*np.array([[crew], [previous], [stand]]))[0]:
+            return 0
+        return int(self.move_days[crew])
+
+    def walks(self, crew: Array, previous: Array, stand: Array) -> Array:
+        """Rule 15, for each move."""
+        from_a_stand = (previous != UNCUT) | (self.last_stand[crew] != UNCUT)
+        return from_a_stand & (self.move_km(crew, previous, stand) <= self.walk_km[crew])
+
+    def move_fee(self, crew: Array, previous: Array, stand: Array) -> Array:
+        """What each move costs besides its km."""
+        if (self.walk_km == NO_WALK).all():
+            return self.move_cost[crew]
+        return self.move_cost[crew] * ~self.walks(crew, previous, stand)
 
     def ends_in_time(self, crew: int, stand: int, days: Array) -> bool:
         latest = self.latest[stand]
@@ -176,6 +201,8 @@ class Instance:
             self.works[crew] &= self._on_weekdays(row["workdays"])
         self.move_days = self._column("crews", "move_days").astype(np.int64)
         self.move_cost, self.km_cost = self._column("crews", "move_cost"), self._column("crews", "move_cost_per_km")
+        walk_km = np.array([row.get("walk_km") for row in tables["crews"]], float)
+        self.walk_km = np.nan_to_num(walk_km, nan=NO_WALK)
         self.idle_cost = self._column("crews", "idle_cost_per_day")
         self.ready = np.clip(self._day_column("crews", "ready", 0), 0, self.days)
         self.last_stand = np.array(

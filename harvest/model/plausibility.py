@@ -6,7 +6,7 @@ import numpy as np
 
 from harvest.errors import Finding
 from harvest.model.geography import PLACED_TABLES, Array, points, straight_km
-from harvest.model.instance import Instance
+from harvest.model.instance import NO_WALK, Instance
 from harvest.model.scenario import Row, Scenario, finding_at
 
 FAR_KM = 1_500  # no log goes further by road
@@ -80,7 +80,8 @@ def losing_deliveries(instance: Instance) -> Iterator[Finding]:
     for text in losing[:5]:
         yield finding_at(scenario, "demand", None, None, f"{text}, so it will get little or nothing")
     able = instance.duration > 0
-    jobs = instance.duration * (instance.day_cost - instance.idle_cost[:, None]) + instance.move_cost[:, None]
+    least_fee = instance.move_cost * (instance.walk_km == NO_WALK)
+    jobs = instance.duration * (instance.day_cost - instance.idle_cost[:, None]) + least_fee[:, None]
     cutting = np.where(able, jobs, np.inf).min(axis=0, initial=np.inf) / np.maximum(instance.total, 1e-9)
     saved = (worth * instance.share).sum(axis=1) + instance.uncut_cost
     if pairs and able.any() and (saved < cutting).all():

@@ -31,11 +31,12 @@ def repair(instance: Instance, wanted: Assignment, locked: Assignment) -> Assign
 def _time_route(
     instance: Instance, crew: int, route: list[int], wanted: Assignment
 ) -> list[tuple[int, int, int]] | None:
-    """Each job's stand, start and the day the crew is ready again; None if the locks do not hold in this order."""
+    """Each job's stand, start and last day; None if the locks do not hold in this order."""
     timed: list[tuple[int, int, int]] = []
     place = 0
     while place < len(route):
-        stand, ready = route[place], timed[-1][2] if timed else 0
+        stand = route[place]
+        ready = instance.ready_for(crew, timed[-1][0], timed[-1][2], stand) if timed else 0
         job = earliest_job(instance, crew, stand, max(ready, int(wanted.start[stand])))
         if job:
             timed.append((stand, *job))

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from harvest.errors import Finding, InputError, did_you_mean
-from harvest.model.instance import NEVER, UNCUT, Assignment, Instance
+from harvest.model.instance import NEVER, NO_WALK, UNCUT, Assignment, Instance
 from harvest.model.scenario import Job, Origin, date_of, day_of
 
 
@@ -113,17 +113,22 @@ def _why_not_that_day(instance: Instance, crew: int, stand: int, day: int) -> st
 def _too_soon(instance: Instance, earlier: Job, later: Job) -> str | None:
     crew, stand = instance.crew_index[earlier.crew], instance.stand_index[earlier.stand]
     days = instance.cutting_days(crew, stand, day_of(instance.scenario, earlier.start))
-    ready, start = instance.ready_after(crew, stand, days), day_of(instance.scenario, later.start)
+    following, start = instance.stand_index[later.stand], day_of(instance.scenario, later.start)
+    ready = instance.ready_for(crew, stand, instance.last_day(crew, stand, days), following)
     if start >= ready:
         return None
     opening = f"{later.crew} cannot start {later.stand} on {later.start}: "
     if len(days) < instance.duration[crew, stand]:
         return opening + f"it cuts {earlier.stand} until the horizon ends (rule 3: a job is never abandoned)"
     next_start = "no day is left" if ready == NEVER else f"its next start can be {date_of(instance.scenario, ready)}"
-    return opening + (
-        f"it cuts {earlier.stand} until {date_of(instance.scenario, days[-1])} and needs "
-        f"{instance.move_days[crew]} working day(s) to move, so {next_start} (rule 5)"
-    )
+    opening += f"it cuts {earlier.stand} until {date_of(instance.scenario, days[-1])}"
+    if not (move_days := instance.days_to_move(crew, stand, following)):
+        return f"{opening}, so {next_start} (rule 5)"
+    too_far = ""
+    if instance.walk_km[crew] != NO_WALK:
+        (km,) = instance.move_km(*np.array([[crew], [stand], [following]]))
+        too_far = f" ({km:.2f} km is past the {instance.walk_km[crew]:g} km that it walks)"
+    return f"{opening} and needs {move_days} working day(s) to move{too_far}, so {next_start} (rule 5)"
 
 
 def _lock_broken(instance: Instance, stand: int, job: Job | None) -> str | None:

@@ -21,6 +21,7 @@ class Column:
     least: float = 0
     most: float = LARGEST_VALUE
     choices: tuple[str, ...] = ()
+    only_to_cut: bool = False  # required, but only where there is something to cut
 
 
 @dataclass(frozen=True)
@@ -97,7 +98,8 @@ TABLES = {table.name: table for table in (
     ), key=("product",)),
     Table("stands", "The stands that may be cut.", (
         _id("stand"),
-        Column("type", "id", "Type", "Terrain or species; it picks the crew's row in rates.", required=True),
+        Column("type", "id", "Type", "Terrain or species; it picks the crew's row in rates.", required=True,
+               only_to_cut=True),
         *_PLACE,
         Column("area_ha", "number", "Area (ha)", "For reports only."),
         Column("earliest", "date", "Earliest start", "Cutting may not start before this day."),
@@ -114,6 +116,8 @@ TABLES = {table.name: table for table in (
         Column("move_days", "whole", "Move (days)", "Working days without cutting between jobs. Blank: 0.", default=0),
         _cost("move_cost", "Move cost ({cur})", "For each job, the first too."),
         _cost("move_cost_per_km", "Move cost ({cur}/km)", "For each km to the next stand."),
+        Column("walk_km", "number", "Walks up to (km)",
+               "A move this short takes no move days and no move_cost. Blank: the crew never walks."),
         _cost("idle_cost_per_day", "Idle cost ({cur}/day)", "For each working day with no cutting."),
         Column("ready", "date", "Ready on", "The crew starts no job before this day."),
         Column("last_stand", "id", "Last stand", "Where it stands now, for distances given in moves.", refers="stands"),
@@ -158,6 +162,7 @@ TABLES = {table.name: table for table in (
 )}  # fmt: skip
 
 ID_TABLES = ("products", "stands", "crews", "clients")
+CUTTING_TABLES = ("volumes", "crews", "rates")  # a scenario that only hauls its stock needs none of them
 CLOSED_TABLE = {"crew": "crews", "stand": "stands", "road": "stands", "client": "clients"}
 SCHEDULE = Table("schedule", "Which crew starts which stand on which day.", (
     _ref("crew"), _ref("stand"), Column("start", "date", "Start", "The first cutting day.", required=True),

@@ -17,7 +17,8 @@ MOST_CAUSES = 3
 def causes(report: Report) -> list[str]:
     """Nothing for a plan that cuts and meets most of the demand."""
     run, instance = report.run, report.instance
-    if run.demand_met >= LITTLE_MET and len(run.plan.jobs):
+    cuts_nothing = bool(instance.crews) and not len(run.plan.jobs)
+    if run.demand_met >= LITTLE_MET and not cuts_nothing:
         return []
     findings = [
         *plausibility.odd_places(instance),
@@ -35,7 +36,7 @@ def causes(report: Report) -> list[str]:
         found += [f'the largest cause of shortage is "{short.idxmax()}", with {number(short.max())} m³'][: len(short)]
     elif not found:
         found.append("the opening stock meets all of the demand")
-    opening = f"Why only {percent_met(run.demand_met)} of demand is met" if len(run.plan.jobs) else "Why nothing is cut"
+    opening = "Why nothing is cut" if cuts_nothing else f"Why only {percent_met(run.demand_met)} of demand is met"
     return [f"{'Also' if k else opening}: {cause}." for k, cause in enumerate(found)]
 
 

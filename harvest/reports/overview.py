@@ -80,7 +80,7 @@ def remarks(report: Report) -> list[str]:
     """What a planner should know before anything else."""
     plan, notes = report.run.plan, []
     if not len(plan.jobs):
-        notes.append("This schedule cuts nothing.")
+        notes.append("This schedule cuts nothing." if report.instance.crews else "With no crews, only stock is hauled.")
     short = plan.needs[plan.needs["short_m3"] > 0]
     if len(short):
         worst = short.groupby("client")["short_m3"].sum().idxmax()

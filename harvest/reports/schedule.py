@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 
 from harvest.model.geography import Array, uses_degrees
-from harvest.model.instance import UNCUT, Instance
+from harvest.model.instance import NO_WALK, UNCUT, Instance
+from harvest.model.rules import as_given
 from harvest.model.scenario import Job, Scenario, day_of
 from harvest.reports.report import Report
 
@@ -16,12 +17,16 @@ CUTTING, MOVING, WAITING, CLOSED, DAY_OFF = range(5)
 
 def jobs(report: Report) -> pd.DataFrame:
     table = report.run.plan.jobs
+    if (report.instance.walk_km != NO_WALK).any():
+        schedule = as_given(report.instance, report.run.plan.schedule)
+        stands, previous = schedule.in_order()
+        table = table.assign(walked=report.instance.walks(schedule.crew[stands], previous, stands))
     return table.assign(locked=table["stand"].isin({row["stand"] for row in report.run.scenario.tables["locks"]}))
 
 
-def move_days_before(instance: Instance, crew: int, start: int) -> Array:
+def move_days_before(instance: Instance, crew: int, previous: int, stand: int, start: int) -> Array:
     """A crew is taken to wait where it is, and to move on the last working days before its next job."""
-    return np.flatnonzero(instance.works[crew, :start])[::-1][: instance.move_days[crew]]
+    return np.flatnonzero(instance.works[crew, :start])[::-1][: instance.days_to_move(crew, previous, stand)]
 
 
 def day_by_day(report: Report, schedule: Sequence[Job] | None = None) -> tuple[Array, Array]:
@@ -32,11 +37,11 @@ def day_by_day(report: Report, schedule: Sequence[Job] | None = None) -> tuple[A
         if row["kind"] == "crew":
             first, last = day_of(scenario, row["from"]), day_of(scenario, row["to"] or row["from"])
             activity[instance.crew_index[row["id"]], max(first, 0) : max(last + 1, 0)] = CLOSED
-    previous_crew = None
+    previous_crew, previous = None, UNCUT
     for job in report.run.plan.schedule if schedule is None else sorted(schedule, key=lambda j: (j.crew, j.start)):
         crew, stand, start = instance.crew_index[job.crew], instance.stand_index[job.stand], day_of(scenario, job.start)
         if crew == previous_crew:
-            moving = move_days_before(instance, crew, start)
+            moving = move_days_before(instance, crew, previous, stand, start)
             activity[crew, moving], stand_at[crew, moving] = MOVING, stand
         days = instance.cutting_days(crew, stand, start)
         held_up = start + np.flatnonzero(
@@ -44,7 +49,7 @@ def day_by_day(report: Report, schedule: Sequence[Job] | None = None) -> tuple[A
         )
         activity[crew, held_up], stand_at[crew, held_up] = CLOSED, stand
         activity[crew, days], stand_at[crew, days] = CUTTING, stand
-        previous_crew = crew
+        previous_crew, previous = crew, stand
     return activity, stand_at
 
 

@@ -1,4 +1,4 @@
-"""The crews' side of a scenario in the form that kernels read, and rules 1 to 5 as arithmetic on working days.
+"""The crews' side of a scenario in the form that kernels read, and rules 1 to 5 and 15 as arithmetic on working days.
 
 Day `days`, one past the horizon, stands for "never" throughout.
 """
@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from harvest.model.geography import EARTH_RADIUS_KM, straight_km
-from harvest.model.instance import UNCUT, Instance
+from harvest.model.geography import EARTH_RADIUS_KM
+from harvest.model.instance import NO_WALK, UNCUT, Instance
 from transport_solver.jit import Array, i64, step
 
 
@@ -19,6 +19,7 @@ class JobRules(NamedTuple):
     move_days: Array
     move_cost: Array
     km_cost: Array
+    walk_km: Array
     idle_cost: Array
     ready: Array
     last_stand: Array
@@ -57,6 +58,7 @@ def make_job_rules(instance: Instance, neighbours: int) -> JobRules:
         move_days=instance.move_days,
         move_cost=instance.move_cost,
         km_cost=instance.km_cost,
+        walk_km=instance.walk_km,
         idle_cost=instance.idle_cost,
         ready=instance.ready,
         last_stand=instance.last_stand,
@@ -97,20 +99,6 @@ def _nearest_stands(instance: Instance, neighbours: int) -> Array:
     return near
 
 
-def shortest_approach(instance: Instance, rules: JobRules) -> Array:
-    """For each crew and stand, km that no move to that stand can be under."""
-    stands = np.arange(len(instance.stands))
-    between = np.zeros(len(stands))
-    if not np.isnan(instance.stand_points).any():
-        nearest = instance.stand_points[rules.near[:, 0]]
-        between = instance.road_factor * straight_km(instance.stand_points, nearest, instance.on_globe)
-    np.minimum.at(between, instance.move_keys % len(stands), instance.move_values)
-    first = np.full(len(stands), UNCUT)
-    return np.array(
-        [np.minimum(between, instance.move_km(first * 0 + c, first, stands)) for c in range(len(instance.crews))]
-    )
-
-
 @step
 def first_cutting_day(rules: JobRules, crew: int, stand: int, day: int) -> int:
     k = rules.worked[crew, min(day, rules.days)]
@@ -138,8 +126,9 @@ def last_cutting_day(rules: JobRules, crew: int, stand: int, start: int) -> tupl
 
 
 @step
-def ready_day(rules: JobRules, crew: int, end: int) -> int:
-    return rules.nth_day[crew, min(rules.worked[crew, end] + 1 + rules.move_days[crew], rules.days)]
+def ready_day(rules: JobRules, crew: int, end: int, walked: bool) -> int:
+    """When the next job may start, after one that ends on `end`."""
+    return rules.nth_day[crew, min(rules.worked[crew, end] + 1 + (0 if walked else rules.move_days[crew]), rules.days)]
 
 
 @step
@@ -156,7 +145,7 @@ def start_to_end_before(rules: JobRules, crew: int, stand: int, k: int) -> int:
 
 @step
 def job_cost(rules: JobRules, crew: int, stand: int, cutting_days: int) -> float:
-    """What a job adds to the harvest, move, idle and uncut costs, leaving out the km."""
+    """What a job adds to the harvest, move, idle and uncut costs, leaving out the km and what a walk saves."""
     cut = min(cutting_days * rules.rate[crew, stand], rules.total[stand])
     daily = rules.day_cost[crew, stand] - rules.idle_cost[crew]
     return rules.move_cost[crew] + cutting_days * daily - rules.uncut_cost[stand] * cut
@@ -174,9 +163,20 @@ def move_km(rules: JobRules, crew: int, previous: int, stand: int) -> float:
             return rules.move_values[middle]
         low, high = (middle + 1, high) if rules.move_keys[middle] < key else (low, middle)
     source, square = stands + crew if previous == UNCUT else previous, 0.0
+    if not rules.on_globe:
+        km = np.hypot(
+            rules.points[source, 0] - rules.points[stand, 0], rules.points[source, 1] - rules.points[stand, 1]
+        )
+        return km * rules.road_factor if km > 0 else 0.0  # an unknown place is NaN, and gives 0
     for axis in range(3):
         square += (rules.points[source, axis] - rules.points[stand, axis]) ** 2
-    km = np.sqrt(square) if square > 0 else 0.0  # an unknown place is NaN, and gives 0
-    if rules.on_globe:
-        km = 2 * EARTH_RADIUS_KM * np.arcsin(min(km / (2 * EARTH_RADIUS_KM), 1.0))
-    return km * rules.road_factor
+    chord = np.sqrt(square) if square > 0 else 0.0
+    return 2 * EARTH_RADIUS_KM * np.arcsin(min(chord / (2 * EARTH_RADIUS_KM), 1.0)) * rules.road_factor
+
+
+@step
+def walks(rules: JobRules, crew: int, previous: int, stand: int) -> bool:
+    """As `Instance.walks`, for one move."""
+    if rules.walk_km[crew] == NO_WALK or (previous == UNCUT and rules.last_stand[crew] == UNCUT):
+        return False
+    return move_km(rules, crew, previous, stand) <= rules.walk_km[crew]

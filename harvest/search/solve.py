@@ -30,7 +30,11 @@ def search(
     budget.calibrate(params.generation_seconds, max(problem.expected_jobs / 200, 0.4))
     breeder = Breeder(breed, problem, executor, np.random.default_rng(seed), incumbent)
     (given,) = breeder.evaluate([(Genome(problem.locked if start is None else start), None)])
+    if not problem.instance.duration.any():  # with nothing to cut there is one schedule, so it is the best
+        incumbent.bound = given.score.cost
     incumbent.report()
+    if incumbent.bound is not None:
+        return incumbent
 
     early = min(1.0, params.first_prices_seconds / max(params.bound_share * budget.seconds, 1e-9))
     prices = _take_prices(breeder, early, None)

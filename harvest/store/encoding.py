@@ -5,11 +5,14 @@ import zlib
 from collections.abc import Sequence
 from dataclasses import astuple
 from datetime import date
+from typing import Any
 
 from harvest.errors import Finding
 from harvest.model.account import Account, ColumnRead, TableRead, Unused
 from harvest.model.scenario import Job, Origin, Row, Scenario
 from harvest.model.schema import READING_SETTINGS, SETTINGS, TABLES, Table
+
+LATER_COLUMNS = {"crews": {"walk_km"}}  # unknown to the first release, which did not store the names that it knew
 
 
 def pack_scenario(scenario: Scenario) -> bytes:
@@ -21,6 +24,7 @@ def pack_scenario(scenario: Scenario) -> bytes:
         "remarks": [astuple(finding) for finding in scenario._remarks],
         "account": astuple(scenario._account)[:2],
         "choices": dict(scenario._choices),
+        "columns": {name: table.names for name, table in TABLES.items()},
     }
     return zlib.compress(json.dumps(content, default=date.isoformat).encode())
 
@@ -28,6 +32,7 @@ def pack_scenario(scenario: Scenario) -> bytes:
 def unpack_scenario(packed: bytes) -> Scenario:
     """A column or table that did not exist when the scenario was stored takes its default."""
     content = json.loads(zlib.decompress(packed))
+    _keep_notes_as_notes(content)
     (settings,) = _rows(SETTINGS, [content["settings"]])
     read, unused = content.get("account", ((), ()))
     tables = (TableRead(*table[:4], tuple(ColumnRead(*column) for column in table[4])) for table in read)  # type: ignore[call-arg]
@@ -40,6 +45,20 @@ def unpack_scenario(packed: bytes) -> Scenario:
         Account(tuple(tables), tuple(Unused(*item) for item in unused)),
         content.get("choices", {}),
     )
+
+
+def _keep_notes_as_notes(content: dict[str, Any]) -> None:
+    """A note whose heading has since become a column's name gets another, and an export says that it is a note."""
+    for name, rows in content["tables"].items():
+        known = content.get("columns", {}).get(name) or set(TABLES[name].names) - LATER_COLUMNS.get(name, set())
+        headings = {heading for row in rows for heading in row}
+        for heading in headings & set(TABLES[name].names) - set(known):
+            renamed = f"{heading} (note)"
+            while renamed in headings:
+                renamed += "*"
+            for row in (row for row in rows if heading in row):
+                row[renamed] = row.pop(heading)
+            content.setdefault("choices", {})[f"columns.{name}.{renamed}"] = "note"
 
 
 def _rows(table: Table, stored: Sequence[Row]) -> tuple[Row, ...]:

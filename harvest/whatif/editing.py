@@ -4,7 +4,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 from harvest.errors import refuse
-from harvest.model.instance import Instance
+from harvest.model.instance import Assignment, Instance
 from harvest.model.locks import locked_jobs
 from harvest.model.repair import repair
 from harvest.model.rules import as_given, job_fault, to_jobs
@@ -23,13 +23,22 @@ def with_room_for(instance: Instance, schedule: Sequence[Job], job: Job) -> tupl
     wanted = as_given(instance, with_job(schedule, job.stand, job))
     crew, stand = instance.crew_index[job.crew], instance.stand_index[job.stand]
     day = latest = int(wanted.start[stand])
-    for other in (other for other in wanted.routes(len(instance.crews))[crew] if other != stand):
-        if instance.ready_after(crew, other, instance.cutting_days(crew, other, wanted.start[other])) > day:
-            wanted.start[other] = latest = max(int(wanted.start[other]), latest + 1)
+    others = [other for other in wanted.routes(len(instance.crews))[crew] if other != stand]
+    staying = len(others)
+    while staying and _ready_after(instance, wanted, others[staying - 1], stand) > day:
+        staying -= 1
+    for other in others[staying:]:
+        wanted.start[other] = latest = max(int(wanted.start[other]), latest + 1)
     fitted = to_jobs(instance, repair(instance, wanted, locked_jobs(instance)))
     if job not in fitted:
         raise refuse(f"{job.crew} cannot start {job.stand} on {job.start}: a locked job is in the way (rule 8)")
     return fitted
+
+
+def _ready_after(instance: Instance, schedule: Assignment, previous: int, stand: int) -> int:
+    crew = schedule.crew[previous]
+    days = instance.cutting_days(crew, previous, schedule.start[previous])
+    return instance.ready_for(crew, previous, instance.last_day(crew, previous, days), stand)
 
 
 def changes_between(before: Sequence[Job], after: Sequence[Job]) -> list[str]:

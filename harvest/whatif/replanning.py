@@ -130,9 +130,12 @@ def _place_crew(instance: Instance, tables: Tables, day: int, last: Begun, follo
     crew_row.update({name: stand_row[name] for name in PLACE}, last_stand=stand_row["stand"])
     held = []
     if last.finished:
-        ready = instance.moved_by(last.crew, max(last.last_day, -1))
-        if following and (move_days_before(instance, last.crew, day_of(scenario, following.start)) < day).any():
-            ready, held = day_of(scenario, following.start), [following]
+        ready = instance.moved_by(last.crew, max(last.last_day, -1), int(instance.move_days[last.crew]))
+        if following:
+            stand, start = instance.stand_index[following.stand], day_of(scenario, following.start)
+            # A first job takes no move days, so only a lock can let a crew start early by a walk and by nothing else.
+            if start < ready or (move_days_before(instance, last.crew, last.stand, stand, start) < day).any():
+                ready, held = start, [following]
     else:
         days = instance.cutting_days(last.crew, last.stand, day)
         ready = int(days[0]) if len(days) else NEVER
@@ -198,8 +201,8 @@ def _with_days_kept(scenario: Scenario, schedule: tuple[Job, ...], days: int) ->
 
 
 def _spent(report: Report, day: int, planned: list[Begun]) -> dict[str, float]:
-    """The old plan's costs before that day. Every first job pays a crew's `move_cost`, a job that goes on too, so that
-    fee is booked in the new plan and not here."""
+    """The old plan's costs before that day. Every first job pays a crew's `move_cost`, a job that goes on too unless
+    the crew walks, so that fee is booked in the new plan and not here."""
     instance, plan = report.instance, report.run.plan
     spent = dict.fromkeys(plan.costs, 0.0)
     idle_days = instance.works[:, :day].sum(axis=1)
@@ -212,7 +215,8 @@ def _spent(report: Report, day: int, planned: list[Begun]) -> dict[str, float]:
         )
         goes_on = not job.finished and len(instance.cutting_days(job.crew, job.stand, day)) > 0
         spent["harvest"] += days * instance.day_cost[job.crew, job.stand]
-        spent["move"] += move_cost[instance.stands[job.stand]] - goes_on * instance.move_cost[job.crew]
+        (fee_again,) = instance.move_fee(*np.array([[job.crew], [job.stand], [job.stand]]))
+        spent["move"] += move_cost[instance.stands[job.stand]] - goes_on * fee_again
         idle_days[job.crew] -= days
     spent["idle"] = idle_days @ instance.idle_cost
     loads, needs = report.deliveries, plan.needs[report.day(plan.needs["date"]) < day]

@@ -11,7 +11,7 @@ import numpy as np
 from harvest.evaluation.cutting import play
 from harvest.evaluation.evaluator import Evaluator
 from harvest.evaluation.transport import flows_of, transport_costs
-from harvest.model.instance import Assignment, Instance
+from harvest.model.instance import UNCUT, Assignment, Instance
 from harvest.model.scenario import Scenario
 from harvest.parallel import Executor
 from transport_solver.jit import Array
@@ -85,12 +85,13 @@ def replay(instance: Instance, planned: Assignment) -> Assignment:
     """Each job starts on its planned day or as soon after as its crew can. Late jobs go on, past `latest` too."""
     actual = instance.no_jobs()
     for crew, route in enumerate(planned.routes(len(instance.crews))):
-        ready = 0
+        previous, last_day = UNCUT, -1
         for stand in route:
+            ready = instance.ready_for(crew, previous, last_day, stand)
             days = instance.cutting_days(crew, stand, max(ready, planned.start[stand]))
             if len(days):
                 actual.crew[stand], actual.start[stand] = crew, days[0]
-                ready = instance.ready_after(crew, stand, days)
+                previous, last_day = stand, instance.last_day(crew, stand, days)
     return actual
 
 

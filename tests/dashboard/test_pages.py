@@ -11,7 +11,7 @@ from harvest.lifecycle import background
 from harvest.lifecycle.running import carry_out
 from harvest.service.edits import Edits
 from harvest.store.store import Store
-from tests.forests import day, job, need, small
+from tests.forests import day, job, need, small, stock_alone
 
 APP = str(Path(dashboards.__file__).with_name("app.py"))
 PAGES = sorted(path.stem for path in Path(APP).with_name("views").glob("[a-z]*.py"))
@@ -77,6 +77,13 @@ def test_every_page_opens_with_no_runs_and_with_an_empty_plan(name):
     assert Page(name).app.title
     harvest.evaluate(small(demand=[]), [])
     assert Page(name).app.title
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_every_tab_opens_on_a_plan_with_no_crews(name):
+    harvest.plan(stock_alone(), workers=1)
+    page = Page(name)
+    assert page.app.title and all(Page(name, tab.label).app.title for tab in page.app.tabs)
 
 
 def test_an_empty_database_offers_an_example():

@@ -1,5 +1,7 @@
+import json
 import shutil
 import sqlite3
+import zlib
 from contextlib import closing
 from pathlib import Path
 
@@ -16,8 +18,9 @@ from harvest.service.edits import Edits
 from harvest.service.uploads import Upload
 from harvest.store import store, tables
 from harvest.store.database import MIGRATIONS, Database
+from harvest.store.encoding import pack_scenario, unpack_scenario
 from harvest.store.store import Store
-from tests.forests import job, small
+from tests.forests import crew, job, small
 
 
 def sql(path, script):
@@ -69,6 +72,18 @@ def test_a_database_of_the_first_format_opens_whole():
         harvest.runs(db="old.db")[1].total_cost
     )
     assert Store("old.db").saved_scenario(1) == small() and len(Store("old.db").last_stress_test(1)["trials"]) == 2
+
+
+def test_a_note_of_the_first_release_stays_a_note_when_its_heading_gets_a_meaning():
+    content = json.loads(zlib.decompress(pack_scenario(small())))
+    del content["columns"]
+    content["tables"]["crews"][0]["walk_km"] = "9"
+    old = unpack_scenario(zlib.compress(json.dumps(content).encode()))
+    assert old == small(crews=[crew() | {"walk_km (note)": "9"}]) == unpack_scenario(pack_scenario(old))
+    assert price(old, [job("C", "A", 0), job("C", "B", 4)]).costs["move"] == 120
+    harvest.export_scenario(old, "again.xlsx")
+    assert harvest.load_scenario("again.xlsx") == old
+    assert unpack_scenario(pack_scenario(small(crews=[crew(walk_km=9)]))).tables["crews"][0]["walk_km"] == 9
 
 
 def test_a_database_of_the_second_format_keeps_deleted_runs_choices_and_unsaved_work():

@@ -71,7 +71,8 @@ class TableReader:
         notes = [h for h in grid.headings if not h.taken_as and h.text and h.text not in table.names]
         notes = [heading for heading in notes if not (groups and TOTAL_WORD.search(plain(heading.text)))]
         given = {own.name for own in common} | {name for keys in groups for name, _ in keys} | set(filled)
-        defaults = {c.name: filled.get(c.name, c.default) for c in table.columns if not c.required or c.name in given}
+        defaulted = (c for c in table.columns if not c.required or c.only_to_cut or c.name in given)
+        defaults = {c.name: filled.get(c.name, c.default) for c in defaulted}
         result, errors, width = ReadTable(label=grid.label), len(self.ledger.errors), len(grid.headings)
         for number, cells in progress.counted(grid.body, f"Reading {grid.label}"):
             if len(self.ledger.errors) - errors > MOST_ERRORS_IN_A_TABLE:
@@ -98,7 +99,7 @@ class TableReader:
     def read_into(self, row: Row, spot: Spot, cell: Any, number: int) -> None:
         column = spot.column
         if is_blank(cell):
-            if column.required:
+            if column.required and not column.only_to_cut:
                 row.pop(column.name, None)
                 self.ledger.error(f"is blank; expected {_wanted(column)}", spot.sheet.label, number, column.name)
             else:

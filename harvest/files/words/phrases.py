@@ -15,6 +15,7 @@ _IDEAS = {
     "rate": "rates taxa tasa",
     "move": "moves moving mudanca mudancas deslocamento deslocamentos traslado traslados relocation mobilizacao "
     "mobilisation mobilization movilizacion translado",
+    "walk": "walks walking rodando caminhamento caminhada caminando caminata rodado",
     "haul": "hauls haulage hauling freight frete fretes flete fletes transport transporte transportation trucking",
     "hold": "holding storage carrying estocagem armazenagem armazenamento almacenamiento almacenaje acopio",
     "stock": "stocks estoque estoques existencias inventory inventario piles pilhas pilas",
@@ -146,6 +147,7 @@ _COLUMNS = {
     "move_days": "move day, move time, move period, ~move",
     "move_cost": "move cost, move fixed cost, ~move",
     "move_cost_per_km": "move cost, move rate, ~move",
+    "walk_km": "walk, walk distance, walk max, walk distance max, walk move, walk move max, walk limit",
     "idle_cost_per_day": "idle cost, idle rate, idle",
     "ready": "available, available from",
     "last_stand": "current stand, end stand",

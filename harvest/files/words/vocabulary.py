@@ -58,6 +58,7 @@ _COLUMN_WORDS = {
     "move_days": "dias mudanca, dias deslocamento, dias traslado",
     "move_cost": "custo mudanca, custo deslocamento, costo traslado",
     "move_cost_per_km": "custo mudanca km, custo deslocamento km, costo traslado km",
+    "walk_km": "distancia rodando, deslocamento rodando, km rodando, distancia caminando, traslado caminando",
     "idle_cost_per_day": "custo ocioso dia, custo ociosidade dia, costo ocioso dia, costo inactivo dia",
     "m3_per_day": "m3 dia, volume dia, volumen dia, produtividade, productividad, rendimento, rendimiento, demanda",
     "cost_per_day": "custo dia, custo diario, costo dia, costo diario",

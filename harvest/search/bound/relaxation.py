@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from harvest.evaluation.buyers import Buyers
+from harvest.search.bound.least_moves import LeastMoves
 from harvest.search.job_rules import JobRules, job_cost
 from harvest.search.valuation import best_use, deliver, window_tops, worth_by_day
 from transport_solver.jit import Array, i64, kernel, smooth_step, step, u64
@@ -21,14 +22,14 @@ class CuttingDays(NamedTuple):
 
 
 def relax(
-    rules: JobRules, buyers: Buyers, approach: Array, crews: Array, calendars: Array, wood: Array, rent: Array
+    rules: JobRules, buyers: Buyers, moves: LeastMoves, crews: Array, calendars: Array, wood: Array, rent: Array
 ) -> tuple[float, Array, Array]:
     """The relaxed cost, what is delivered on each client-day, and how many jobs want each crew-day.
 
     `crews` lists those with the same working days, which is to say the same entry in `calendars`, together.
     """
     delivered, busy = np.zeros(wood.shape), np.zeros(rent.shape)
-    return _relax(delivered, busy, rules, buyers, approach, crews, calendars, wood, rent), delivered, busy
+    return _relax(delivered, busy, rules, buyers, moves, crews, calendars, wood, rent), delivered, busy
 
 
 @kernel
@@ -37,7 +38,7 @@ def _relax(
     busy: Array,
     rules: JobRules,
     buyers: Buyers,
-    approach: Array,
+    moves: LeastMoves,
     crews: Array,
     calendars: Array,
     wood: Array,
@@ -66,16 +67,14 @@ def _relax(
             if rules.duration[crew, stand] > 0:
                 if calendars[crew] != calendar:
                     calendar, count = calendars[crew], _list_cutting_days(rules, worth, cutting, crew, stand)
-                cost = (
-                    approach[crew, stand]
-                    + _best_start(rules, cutting, count, paid, crew, stand, not rules.closes[stand])[0]
-                )
+                quick = not rules.closes[stand]
+                cost = moves.cost[crew, stand] + _best_start(rules, moves, cutting, count, paid, crew, stand, quick)[0]
                 if cost < best:
                     best, best_crew = cost, crew
         value += best
         if best_crew >= 0:
             count = _list_cutting_days(rules, worth, cutting, best_crew, stand)
-            first = _best_start(rules, cutting, count, paid, best_crew, stand, False)[1]
+            first = _best_start(rules, moves, cutting, count, paid, best_crew, stand, False)[1]
             stop, rate = min(first + rules.duration[best_crew, stand], count), rules.rate[best_crew, stand]
             for i in range(first, stop):
                 day, m3 = (
@@ -83,7 +82,7 @@ def _relax(
                     min(rate, rules.total[stand] - (i - first) * rate),
                 )
                 deliver(buyers, wood, top, top_day, stand, day, m3, delivered)
-            held = cutting.working[stop - 1] + 1 + rules.move_days[best_crew]
+            held = cutting.working[stop - 1] + 1 + moves.days[best_crew, stand]
             for k in range(cutting.working[first], min(held, rules.worked[best_crew, days])):
                 busy[best_crew, rules.nth_day[best_crew, k]] += 1
     return value
@@ -104,14 +103,21 @@ def _list_cutting_days(rules: JobRules, worth: Array, cutting: CuttingDays, crew
 
 @smooth_step
 def _best_start(
-    rules: JobRules, cutting: CuttingDays, count: int, paid: Array, crew: int, stand: int, quick: bool
+    rules: JobRules,
+    moves: LeastMoves,
+    cutting: CuttingDays,
+    count: int,
+    paid: Array,
+    crew: int,
+    stand: int,
+    quick: bool,
 ) -> tuple[float, int]:
     """The least cost of the job with its rent, less its wood's worth, and which cutting day it starts on.
 
     With `quick`, which needs every working day to be a cutting day, jobs that end in time are tried in one vector
     loop that does not note the start.
     """
-    needed, rate, moving = rules.duration[crew, stand], rules.rate[crew, stand], min(rules.move_days[crew], rules.days)
+    needed, rate, moving = rules.duration[crew, stand], rules.rate[crew, stand], moves.days[crew, stand]
     low = i64(rules.worked[crew, max(rules.earliest[stand], rules.ready[crew])])
     high = i64(rules.worked[crew, rules.last_start[stand] + 1])
     ends_before = i64(rules.worked[crew, min(max(rules.latest[stand] + 1, 0), rules.days)])

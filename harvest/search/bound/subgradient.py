@@ -3,7 +3,7 @@
 Put a price on each client-day's demand and a rent on each crew's working day, and drop the rules "no more than the
 demand" and "one job at a time". Each pile is then worth its best price within its window, and each stand picks its best
 crew and start alone. Whatever the prices, the sum is no more than the cost of any legal plan (Lagrangian relaxation),
-provided that no price is above its shortage cost and no rent is negative. A move is charged its shortest possible km.
+provided that no price is above its shortage cost and no rent is negative. A move is charged its least cost and time.
 """
 
 import time
@@ -14,8 +14,8 @@ import numpy as np
 
 from harvest.evaluation.buyers import Buyers, for_each_buyer
 from harvest.model.instance import Instance
+from harvest.search.bound.least_moves import least_moves
 from harvest.search.bound.relaxation import relax
-from harvest.search.job_rules import shortest_approach
 from harvest.search.params import SearchParams
 from harvest.search.problem import SearchProblem
 from transport_solver.jit import Array
@@ -63,14 +63,14 @@ def raise_bound(
     """Take `steps` steps on the prices, or fewer and longer ones to end in about `seconds`."""
     instance, rules, buyers = problem.instance, problem.rules, problem.buyers
     params, unit_cost = problem.params, problem.unit_cost
-    approach = shortest_approach(instance, rules) * instance.km_cost[:, None]
+    moves = least_moves(instance, rules.near[:, 0])
     calendars = np.unique(instance.works, axis=0, return_inverse=True)[1].ravel()
     crews = np.argsort(calendars, kind="stable")
     fold = for_each_buyer(buyers, buyers.holding)[:, None] * np.arange(instance.days)
     constant = _cost_of_no_jobs(instance) + (fold * buyers.demand).sum()
 
     def relaxed(wood: Array, rent: Array) -> tuple[Prices, Array, Array]:
-        value, delivered, busy = relax(rules, buyers, approach, crews, calendars, wood, rent)
+        value, delivered, busy = relax(rules, buyers, moves, crews, calendars, wood, rent)
         return Prices(float(value + constant + (wood * buyers.demand).sum() - rent.sum()), wood, rent), delivered, busy
 
     first = (

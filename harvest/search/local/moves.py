@@ -1,7 +1,7 @@
 """The moves of the local search. Each only writes a list of edits; none takes a locked stand out for good."""
 
 from harvest.model.instance import UNCUT
-from harvest.search.job_rules import JobRules
+from harvest.search.job_rules import JobRules, ready_day, walks
 from harvest.search.local.routes import END_ON_PULLING, MOST_EDITS, START_ON, START_ON_PULLING, TAKE_OUT, Routes
 from transport_solver.jit import Array, hot_kernel, i64, step, u64
 
@@ -62,7 +62,9 @@ def propose(rules: JobRules, routes: Routes, rng: Array, move: int, a: int) -> i
         last = min(place + below(rng, 3), routes.length[crew] - 1)
         if move == FOLLOW:
             if uniform(rng) < 0.5:
-                day = routes.jobs[other_crew, other_place].ready
+                day = ready_day(
+                    rules, other_crew, routes.jobs[other_crew, other_place].end, walks(rules, other_crew, b, a)
+                )
                 return _edit(
                     routes, edits, other_crew, a, other_start, day, START_ON if uniform(rng) < 0.7 else START_ON_PULLING
                 )

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from harvest.model.instance import UNCUT
+from harvest.model.instance import NO_WALK, UNCUT
 from harvest.search.job_rules import (
     JobRules,
     first_cutting_day,
@@ -17,13 +17,15 @@ from harvest.search.job_rules import (
     move_km,
     ready_day,
     start_to_end_before,
+    walks,
 )
 from transport_solver.jit import Array, hot_kernel, i64, step, u64
 
 UNSET = -2
 JOB = np.dtype(
-    [(name, np.int32) for name in ("stand", "start", "end", "ready", "free_from", "previous", "wanted", "order")]
-    + [("tight", np.bool_), ("pulls", np.bool_), ("cost", np.float64), ("travel", np.float64), ("worth", np.float64)],
+    [(name, np.int32) for name in ("stand", "start", "end", "previous_end", "previous", "wanted", "order")]
+    + [(name, np.bool_) for name in ("tight", "pulls", "walked")]
+    + [(name, np.float64) for name in ("cost", "travel", "worth")],
     align=True,
 )
 # An edit puts a stand in a crew's route after the jobs that start up to day `order`, or takes it out.
@@ -94,6 +96,8 @@ def rough_cost(rules: JobRules, routes: Routes, worth: Array, edits: int) -> flo
             change += job_cost(rules, edit.crew, edit.stand, days) - cut * (
                 worth[stand, stop] - worth[stand, first]
             ) / (stop - first)
+            if edits == 1 and rules.walk_km[crew] != NO_WALK:
+                change -= rules.move_cost[crew]
     return change
 
 
@@ -195,7 +199,8 @@ def _pull_earlier(rules: JobRules, routes: Routes, crew: int) -> None:
     for place in range(routes.draft_length[crew] - 1, 0, -1):
         job, before = routes.drafts[crew, place], routes.drafts[crew, place - 1]
         if job.pulls:
-            k = rules.worked[crew, job.wanted] - rules.move_days[crew]
+            walked = walks(rules, crew, before.stand, job.stand)
+            k = rules.worked[crew, job.wanted] - (0 if walked else rules.move_days[crew])
             start = start_to_end_before(rules, crew, before.stand, k)
             if start < before.wanted:
                 before.wanted, before.pulls = start, True
@@ -206,14 +211,17 @@ def _time_route(
     rules: JobRules, routes: Routes, worth: Array, crew: int, keep_tight: bool, most_shift: int
 ) -> tuple[float, float]:
     """Start each job on the first legal day from the one it wants. An unlocked job that no longer fits is dropped."""
-    cost, gain, ready, previous, kept = 0.0, 0.0, rules.ready[crew], UNCUT, 0
+    cost, gain, previous, previous_end, kept = 0.0, 0.0, UNCUT, 0, 0
     for place in range(routes.draft_length[crew]):
         job = routes.drafts[crew, place]
         stand, wanted = i64(job.stand), i64(job.wanted)
-        if job.previous == previous and job.free_from == ready and wanted == job.start and kept == place:
-            ready, previous, kept = job.ready, stand, kept + 1
+        if job.previous == previous and job.previous_end == previous_end and wanted == job.start and kept == place:
+            previous, previous_end, kept = stand, i64(job.end), kept + 1
             continue
-        job.pulls, job.free_from = False, ready
+        job.pulls, job.previous_end = False, previous_end
+        if job.previous != previous:
+            job.walked = walks(rules, crew, previous, stand)
+        ready = rules.ready[crew] if previous == UNCUT else ready_day(rules, crew, previous_end, job.walked)
         if keep_tight and job.tight:
             wanted = min(wanted, routes.first_change[crew])
         soonest = first_cutting_day(rules, crew, stand, max(ready, rules.earliest[stand]))
@@ -234,7 +242,7 @@ def _time_route(
                     return np.inf, 0.0
                 cost -= job.travel
                 continue
-            job.start, job.end, job.ready = start, end, ready_day(rules, crew, end)
+            job.start, job.end = start, end
             job.cost = job_cost(rules, crew, stand, cutting_days)
             stop = min(end + 1, rules.days)
             cut = min(cutting_days * rules.rate[crew, stand], rules.total[stand])
@@ -244,8 +252,10 @@ def _time_route(
         if job.previous != previous:
             cost -= job.travel
             job.previous, job.travel = previous, rules.km_cost[crew] * move_km(rules, crew, previous, stand)
+            if job.walked:
+                job.travel -= rules.move_cost[crew]
             cost += job.travel
-        ready, previous = job.ready, stand
+        previous, previous_end = stand, i64(job.end)
         if kept != place:
             routes.drafts[crew, kept] = job
         kept += 1
