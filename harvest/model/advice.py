@@ -94,7 +94,7 @@ def _idle_crews(instance: Instance) -> Iterator[Finding]:
 def _walks_of_unknown_length(instance: Instance) -> Iterator[Finding]:
     """A move with no known distance counts as 0 km, which would make it a free walk."""
     count, walkers = len(instance.stands), np.flatnonzero(instance.walk_km != NO_WALK)
-    cuttable = instance.duration[walkers].any(axis=0)
+    cuttable = np.count_nonzero(instance.duration[walkers], axis=0) > 0
     sources, targets = np.divmod(instance.move_keys, count)
     listed = np.bincount(sources[cuttable[targets] & (sources != targets)], minlength=count)
     unknown = np.flatnonzero(cuttable & np.isnan(instance.stand_points[:, 0]) & (listed < cuttable.sum() - 1))

@@ -12,7 +12,8 @@ def repair(instance: Instance, wanted: Assignment, locked: Assignment) -> Assign
     A job that cannot be fitted, or that stands in the way of a lock, is left out. A legal schedule stays as it is.
     """
     is_locked, stands = locked.crew != UNCUT, np.arange(len(locked.crew))
-    able = (wanted.crew != UNCUT) & (instance.duration[wanted.crew, stands] > 0)
+    able = wanted.crew != UNCUT
+    able[able] = instance.duration[wanted.crew[able], stands[able]] > 0
     crew = np.where(is_locked, locked.crew, np.where(able, wanted.crew, UNCUT))
     movable = ~is_locked | ((wanted.crew == locked.crew) & (instance.lock_start > instance.days))
     own_days = Assignment(crew, np.where(movable, wanted.start, locked.start))
