@@ -14,6 +14,7 @@ SECTIONS = {
         ("overview", "Overview", "dashboard"),
         ("schedule", "Schedule", "calendar_month"),
         ("flows", "Daily flows", "local_shipping"),
+        ("mills", "Mills", "factory"),
         ("why", "Why", "help"),
         ("compare", "Compare", "compare_arrows"),
     ),

@@ -18,7 +18,7 @@ from harvest.service.variants import Axis
 
 def ask(scenario: Scenario) -> Axis:
     forms: dict[str, Callable[[Scenario], Axis]] = {
-        "Demand goes up or down": lambda s: _scaled(s, "Demand", "demand", ["m3_per_day"], "client"),
+        "Demand goes up or down": lambda s: _scaled(s, "Demand", "demand", _demand_columns(s), "client"),
         "Haul tariff goes up or down": lambda s: _scaled(
             s, "Haul tariff", "scenario", ["haul_cost_per_m3", "haul_cost_per_m3_km"], None
         ),
@@ -54,6 +54,11 @@ def _rows(scenario: Scenario, key: str | None) -> tuple[dict[str, Any], str]:
     """Which rows a change is for, and words for them."""
     names = st.multiselect(f"For which {key}s", ids_of(scenario, f"{key}s"), placeholder="All") if key else []
     return ({key: names}, f" of {', '.join(names)}") if key and names else ({}, "")
+
+
+def _demand_columns(scenario: Scenario) -> list[str]:
+    has_bands = any(row["max_m3_per_day"] is not None for row in scenario.tables["demand"])
+    return ["m3_per_day"] + ["max_m3_per_day"] * has_bands
 
 
 def _scaled(scenario: Scenario, subject: str, table: str, columns: list[str], key: str | None) -> Axis:

@@ -12,6 +12,8 @@ run, currency = report.run, report.currency
 figures = report.derived(overview.figures)
 widgets.metrics(figures[key] for key in ("total_cost", "cost_per_m3", "met", "waste_m3"))
 widgets.metrics(figures[key] for key in ("mean_age", "mean_km", "use", "jobs"))
+if with_mills := [figures[k] for k in ("revenue", "margin", "bought_m3", "transferred_m3") if k in figures]:
+    widgets.metrics(with_mills)
 for sentence in filter(None, (overview.bound_sentence(run), overview.spent_sentence(run))):
     widgets.notice(sentence, "good")
 if remarks := overview.remarks(report):

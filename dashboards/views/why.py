@@ -5,7 +5,7 @@ import pandas as pd
 import streamlit as st
 
 from dashboards import charts, session, widgets
-from harvest.reports import why
+from harvest.reports import mill_causes, why
 from harvest.reports.labels import money, number
 from harvest.reports.report import Report
 
@@ -32,6 +32,18 @@ def causes(report: Report, table: pd.DataFrame, amount: str, name: str) -> None:
         widgets.notice(f"{subject}, {number(row[amount], 1)} m³ of {row['product']}. {row['explanation']}", "warning")
     st.subheader("All of them")
     widgets.table(table, name, report.currency)
+
+
+def low_yards(report: Report) -> None:
+    table = report.derived(mill_causes.low_yards)
+    if not len(table):
+        widgets.notice("Every yard holds its cover on every night.", "good")
+        return
+    for row in table.nlargest(SENTENCES_SHOWN, "cost").to_dict("records"):
+        nights = f"{widgets.day(row['from'])} to {widgets.day(row['to'])}"
+        lack = f"up to {number(row['low_m3'])} m³ under its cover, which costs {money(row['cost'], report.currency)}"
+        widgets.notice(f"{row['client']}, {row['product']}, {nights}: {lack}. {row['explanation']}", "warning")
+    widgets.table(table, "low yards", report.currency)
 
 
 def marginal_costs(report: Report) -> None:
@@ -73,6 +85,7 @@ def stand_worth(report: Report) -> None:
 shown = session.open_page("Why")
 views = {
     "Shortages": lambda: causes(shown, shown.derived(why.shortages), "short_m3", "shortages"),
+    **({"Low yards": lambda: low_yards(shown)} if shown.run.scenario.tables["yards"] else {}),
     "Waste": lambda: causes(shown, shown.derived(why.waste), "waste_m3", "waste"),
     "Marginal cost of wood": lambda: marginal_costs(shown),
     "What each stand's wood is worth": lambda: stand_worth(shown),

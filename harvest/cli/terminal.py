@@ -91,8 +91,9 @@ def show_summary(run: Run, db_flag: str) -> None:
     state = "" if run.status == "finished" else f" ({run.status}; this is the best plan so far)"
     say(f"\n{report.title}, {run.scenario.start} to {run.scenario.end}{state}", "bold")
     figures = overview.figures(report)
-    for key in ("total_cost", "cost_per_m3", "met", "waste_m3", "jobs", "use"):
-        say(f"  {figures[key].label:<24}{figures[key].text}")
+    for key in ("total_cost", "revenue", "cost_per_m3", "met", "waste_m3", "bought_m3", "jobs", "use"):
+        if key in figures and (key not in ("jobs", "use") or report.instance.crews):
+            say(f"  {figures[key].label:<24}{figures[key].text}")
     for sentence in filter(None, (overview.bound_sentence(run), overview.spent_sentence(run))):
         say(sentence)
     for remark in (*overview.remarks(report), *overview.cautions(report)):

@@ -1,4 +1,5 @@
-"""The client side of a scenario: what a delivery may do, and what it costs. A buyer is one client for one product.
+"""The client side of a scenario: what a delivery may do, and what it costs. A buyer is one client for one product,
+or an order. What becomes of wood behind a mill's gate is in `model/mills.py`.
 
 The exact solve, the local search and the bound all read these arrays through these steps, so a new rule for deliveries
 goes here. Holding cost is `h * (delivery day - cut day)`, and each half is folded into a node: a folded price or
@@ -19,7 +20,7 @@ UNIT = 1e6  # the exact solve takes m³ and money in whole millionths, so that e
 
 class Buyers(NamedTuple):
     edges: Array  # product p has the buyers from edges[p] up to edges[p + 1]
-    demand: Array  # [buyer, day]
+    demand: Array  # [buyer, day]; for a gate of `model/mills.py`, the most that it takes in
     max_age: Array  # [buyer, day]
     share: Array  # [stand, product]
     min_age: Array
@@ -42,7 +43,7 @@ def make_buyers(instance: Instance) -> Buyers:
     stock = [np.column_stack((m.stock.day * 0 + p, m.stock.stand, m.stock.day)) for p, m in enumerate(markets)]
     return Buyers(
         edges=np.cumsum([0, *(len(market.clients) for market in markets)]),
-        demand=np.vstack([market.demand for market in markets]),
+        demand=np.vstack([market.takes for market in markets]),
         max_age=np.vstack([market.max_age for market in markets]),
         share=instance.share,
         min_age=np.array([market.min_age for market in markets]),
@@ -71,7 +72,7 @@ def _costs(instance: Instance, counted: Callable[[Any], Any]) -> dict[str, Array
     return {
         "haul": np.ascontiguousarray(np.hstack([counted(market.haul_cost) for market in markets])),
         "holding": np.array([counted(market.holding_cost) for market in markets], float),
-        "shortage": np.vstack([counted(m.shortage_cost) - counted(m.holding_cost) * days for m in markets]),
+        "shortage": np.vstack([counted(m.top_price) - counted(m.holding_cost) * days for m in markets]),
         "leftover": np.array([leftover(market, days) for market in markets], float),
         "stock_leftover": np.concatenate([leftover(market, market.stock.day) for market in markets]).astype(float),
     }

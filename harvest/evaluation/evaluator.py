@@ -5,7 +5,15 @@ from typing import NamedTuple
 
 from harvest.evaluation.buyers import in_whole_units, make_buyers
 from harvest.evaluation.cutting import Cutting, play
-from harvest.evaluation.transport import TransportProblem, flows_of, piles_of, transport_costs, transport_problem
+from harvest.evaluation.links import linked_side
+from harvest.evaluation.transport import (
+    TransportProblem,
+    flows_of,
+    piles_of,
+    shortages,
+    transport_costs,
+    transport_problem,
+)
 from harvest.model.instance import Assignment, Instance
 from transport_solver import Basis
 
@@ -23,19 +31,20 @@ class Evaluator:
         self.instance = instance
         self.buyers = make_buyers(instance)
         self.whole_buyers = in_whole_units(self.buyers, instance)
+        self.sides = [m.mills and linked_side(m.mills, m.holding_cost) for m in instance.markets]
 
     def transport_problems(self, cutting: Cutting) -> Iterator[TransportProblem]:
         """One for each product."""
-        for product in range(len(self.instance.markets)):
-            yield transport_problem(self.whole_buyers, product, piles_of(self.instance, cutting, product))
+        for product, side in enumerate(self.sides):
+            yield transport_problem(self.whole_buyers, product, piles_of(self.instance, cutting, product), side)
 
     def score(self, assignment: Assignment, bases: tuple[Basis, ...] = ()) -> Score:
         cutting = play(self.instance, assignment)
         cost, short, demand, new_bases = sum(cutting.costs.values()), 0.0, 0.0, []
         for problem, market in zip(self.transport_problems(cutting), self.instance.markets, strict=True):
             solution = problem.solve(bases[problem.product] if bases else None)
-            flows = flows_of(solution)
+            flows = flows_of(problem, solution)
             cost += sum(transport_costs(market, problem, flows).values())
-            short, demand = short + flows.short.sum(), demand + market.demand.sum()
+            short, demand = short + shortages(market, problem, flows)[2].sum(), demand + market.demand.sum()
             new_bases.append(solution.basis)
         return Score(cost, float(1 - short / demand) if demand else 1.0, tuple(new_bases))

@@ -17,9 +17,10 @@ def oldest_first(problem: TransportProblem, cheapest: Solution, days: int) -> Fl
         _list_tight, 2, len(bands.rows), bands.rows, bands.first, bands.last, bands.costs, cheapest.u, cheapest.v
     )
     if not len(rows):
-        return flows_of(cheapest)
-    order = -(days - problem.piles.day[rows]) * (days - problem.day[cols])
-    forbidden = 2.0 * np.abs(order).max() * (len(problem.demand) + 1)
+        return flows_of(problem, cheapest)
+    ages = np.pad(days - problem.piles.day, (0, len(problem.supply) - len(problem.piles.day)))  # links have none
+    order = -ages[rows] * np.pad(days - problem.day, (0, len(problem.demand) - len(problem.day)))[cols]
+    forbidden = 2.0 * max(np.abs(order).max(), 1) * (len(problem.demand) + 1)
     second = solve(
         problem.supply,
         problem.demand,
@@ -28,7 +29,7 @@ def oldest_first(problem: TransportProblem, cheapest: Solution, days: int) -> Fl
         shortage_cost=forbidden * (problem.shortage_cost - cheapest.v > 0.5),
         start=cheapest.basis,
     )
-    return flows_of(second)
+    return flows_of(problem, second)
 
 
 @hot_kernel

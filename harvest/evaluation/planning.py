@@ -1,43 +1,54 @@
 """The full plan of a schedule: its deliveries, costs and prices, as tables."""
 
+from collections import defaultdict
+
 import numpy as np
 import pandas as pd
 
 from harvest.evaluation.buyers import UNIT
 from harvest.evaluation.cutting import Cutting, play
 from harvest.evaluation.evaluator import Evaluator
+from harvest.evaluation.mill_tables import ROUNDING_M3, mill_tables
 from harvest.evaluation.oldest_first import oldest_first
-from harvest.evaluation.transport import Flows, TransportProblem, transport_costs
+from harvest.evaluation.transport import Flows, TransportProblem, shortages, transport_costs
 from harvest.model.instance import Assignment, Instance
-from harvest.model.plan import COST_PARTS, Plan, plan_table
+from harvest.model.plan import COST_PARTS, MILL_COST_PARTS, Plan, plan_table
 from transport_solver import Solution
 from transport_solver.jit import Array
 
 TRIFLE_M3 = 5e-4  # less than this is rounding, and gets no row
+_ORDER = {"piles": ["cut"], "deliveries": ["date", "client", "product", "cut"]}
 
 
 def make_plan(evaluator: Evaluator, assignment: Assignment) -> Plan:
     instance = evaluator.instance
     cutting = play(instance, assignment)
-    costs = dict.fromkeys(COST_PARTS, 0.0) | cutting.costs
-    piles, deliveries, needs = [], [], []
+    has_mills = any(market.mills for market in instance.markets)
+    costs = dict.fromkeys(COST_PARTS + MILL_COST_PARTS * has_mills, 0.0) | cutting.costs
+    parts: dict[str, list[pd.DataFrame]] = defaultdict(list)
     for product, problem in enumerate(evaluator.transport_problems(cutting)):
         market, solution = instance.markets[product], problem.solve()
         flows = oldest_first(problem, solution, instance.days)
         for part, cost in transport_costs(market, problem, flows).items():
             costs[part] += cost
-        piles.append(_piles(instance, product, problem, solution, flows))
-        deliveries.append(_deliveries(instance, product, problem, flows))
-        needs.append(_needs(instance, product, problem, solution, flows))
-    return Plan(
-        costs,
-        plan_table("jobs", _jobs(instance, assignment, cutting)),
-        plan_table("piles", pd.concat(piles).sort_values("cut", kind="stable")),
-        plan_table(
-            "deliveries", pd.concat(deliveries).sort_values(["date", "client", "product", "cut"], kind="stable")
-        ),
-        plan_table("needs", pd.concat(needs).sort_values("date", kind="stable")),
-    )
+        parts["piles"].append(_piles(instance, product, problem, solution, flows))
+        parts["deliveries"].append(_deliveries(instance, product, problem, flows))
+        parts["needs"].append(_needs(instance, product, problem, solution, flows))
+        for name, table in mill_tables(instance, market.mills, flows.carried).items() if market.mills else ():
+            dates = _dates(instance, table["date"].to_numpy())
+            parts[name].append(table.assign(date=dates, product=instance.products[product]))
+    tables = {
+        name: pd.concat([plan_table(name, table) for table in own]).sort_values(_ORDER.get(name, "date"), kind="stable")
+        for name, own in parts.items()
+    }
+    tables["jobs"] = _jobs(instance, assignment, cutting)
+    return Plan(costs, **{name: plan_table(name, table) for name, table in tables.items()})
+
+
+def _orders(instance: Instance, product: int, buyers: Array) -> Array | str:
+    if not (mills := instance.markets[product].mills):
+        return ""
+    return _names([*(row["order"] for row in instance.scenario.tables["orders"]), ""], mills.orders[buyers])
 
 
 def _dates(instance: Instance, days: Array) -> Array:
@@ -76,7 +87,7 @@ def _jobs(instance: Instance, assignment: Assignment, cutting: Cutting) -> pd.Da
 def _piles(
     instance: Instance, product: int, problem: TransportProblem, solution: Solution, flows: Flows
 ) -> pd.DataFrame:
-    market, real = instance.markets[product], np.flatnonzero(problem.supply)
+    market, real = instance.markets[product], np.flatnonzero(problem.supply[: len(problem.piles.m3)])
     cut, slot = problem.piles.day[real], real - len(market.stock.day)
     left = _without_trifles(flows.left[real])
     return pd.DataFrame(
@@ -96,7 +107,7 @@ def _piles(
 def _deliveries(instance: Instance, product: int, problem: TransportProblem, flows: Flows) -> pd.DataFrame:
     # A trifle is kept where it is all that a pile or a need has.
     whole = np.minimum(problem.supply[flows.pile], problem.demand[flows.need]) / UNIT
-    real = flows.m3 >= np.minimum(TRIFLE_M3, whole / 2)
+    real = flows.m3 >= (ROUNDING_M3 if problem.side else np.minimum(TRIFLE_M3, whole / 2))  # a yard adds them up
     pile, need, m3 = flows.pile[real], flows.need[real], flows.m3[real]
     stand, client = problem.piles.stand[pile], instance.markets[product].clients[problem.buyer[need]]
     return pd.DataFrame(
@@ -109,6 +120,7 @@ def _deliveries(instance: Instance, product: int, problem: TransportProblem, flo
             "m3": m3,
             "km": instance.haul_km[stand, client],
             "haul_cost": m3 * instance.haul_cost[stand, client],
+            "order": _orders(instance, product, problem.buyer[need]),
         }
     )
 
@@ -117,14 +129,23 @@ def _needs(
     instance: Instance, product: int, problem: TransportProblem, solution: Solution, flows: Flows
 ) -> pd.DataFrame:
     market = instance.markets[product]
+    buyer, day, short = shortages(market, problem, flows)
+    if market.mills and problem.side:
+        links, own = market.mills.links, market.mills.required()
+        at_gate = links.tail[own] < market.mills.limit.size
+        price = (solution.v[problem.side.tail[own]] + problem.holding * day * at_gate) / UNIT
+        price = np.minimum(price, links.penalty[own] + links.price[own])  # a node that no wood reaches has no dual
+    else:
+        price = (solution.v + problem.holding * day) / UNIT
     return pd.DataFrame(
         {
-            "date": _dates(instance, problem.day),
-            "client": _names(instance.clients, market.clients[problem.buyer]),
+            "date": _dates(instance, day),
+            "client": _names(instance.clients, market.clients[buyer]),
             "product": instance.products[product],
-            "m3": problem.demand / UNIT,
-            "short_m3": _without_trifles(flows.short),
-            "penalty": market.shortage_cost[problem.buyer, problem.day],
-            "price": (solution.v + problem.holding * problem.day) / UNIT,
+            "m3": np.rint(market.demand[buyer, day] * UNIT) / UNIT,
+            "short_m3": _without_trifles(short),
+            "penalty": market.shortage_cost[buyer, day],
+            "price": price,
+            "order": _orders(instance, product, buyer),
         }
     )

@@ -11,6 +11,7 @@ import numpy as np
 
 from harvest.evaluation.buyers import UNIT, Buyers, delivery_days, may_deliver
 from harvest.evaluation.cutting import Cutting
+from harvest.evaluation.links import LinkedSide, Part, carried, joined, solve_balanced
 from harvest.model.instance import Instance, Market, Piles
 from transport_solver import Bands, Basis, Solution, solve
 from transport_solver.jit import Array, columns_from, hot_kernel
@@ -22,6 +23,7 @@ class Flows(NamedTuple):
     m3: Array
     left: Array  # by pile
     short: Array  # by need
+    carried: Array  # by link of the mills
 
 
 @dataclass(frozen=True)
@@ -36,8 +38,12 @@ class TransportProblem:
     surplus_cost: Array
     shortage_cost: Array
     holding: float  # a day's, to unfold the duals with
+    side: LinkedSide | None = None  # its origins follow the piles, and its inner nodes the needs
 
     def solve(self, start: Basis | None = None) -> Solution:
+        if self.side:
+            origins = Part(self.supply, self.bands, self.surplus_cost)
+            return solve_balanced(origins, self.demand, self.shortage_cost, start)
         prices = {"surplus_cost": self.surplus_cost, "shortage_cost": self.shortage_cost}
         return solve(self.supply, self.demand, self.bands, start=start, **prices)  # type: ignore[arg-type]
 
@@ -49,7 +55,7 @@ def piles_of(instance: Instance, cutting: Cutting, product: int) -> Piles:
     return Piles(*(np.concatenate(pair) for pair in zip(stock, (stand, day, m3), strict=True)))
 
 
-def transport_problem(buyers: Buyers, product: int, piles: Piles) -> TransportProblem:
+def transport_problem(buyers: Buyers, product: int, piles: Piles, side: LinkedSide | None = None) -> TransportProblem:
     """`buyers` is in whole units, and `piles` begins with the product's opening stock."""
     own = slice(*buyers.edges[product : product + 2])
     demand, supply = buyers.demand[own], np.rint(piles.m3 * UNIT)
@@ -57,22 +63,44 @@ def transport_problem(buyers: Buyers, product: int, piles: Piles) -> TransportPr
     needs_before, room = np.concatenate(([0], np.cumsum(demand > 0))), int(np.count_nonzero(supply)) * len(demand)
     rows, first, last = columns_from(_list_bands, 3, room, buyers, product, piles, supply, needs_before, day)
     stock = buyers.stock_leftover[buyers.stock[:, 0] == product]
+    bands = Bands(rows, first, last, buyers.haul[:, own][piles.stand[rows], buyer[first]])
+    origins = Part(supply, bands, np.concatenate((stock, buyers.leftover[product, piles.day[len(stock) :]])))
+    if side:
+        origins = joined(origins, side.origins)
     return TransportProblem(
         product=product,
         piles=piles,
         buyer=buyer,
         day=day,
-        supply=supply,
-        demand=np.rint(demand[buyer, day] * UNIT),
-        bands=Bands(rows, first, last, buyers.haul[:, own][piles.stand[rows], buyer[first]]),
-        surplus_cost=np.concatenate((stock, buyers.leftover[product, piles.day[len(stock) :]])),
-        shortage_cost=buyers.shortage[own][buyer, day],
+        supply=origins.supply,
+        demand=side.demand if side else np.rint(demand[buyer, day] * UNIT),
+        bands=origins.bands,
+        surplus_cost=origins.surplus_cost,
+        shortage_cost=side.shortage_cost if side else buyers.shortage[own][buyer, day],
         holding=float(buyers.holding[product]),
+        side=side,
     )
 
 
-def flows_of(solution: Solution) -> Flows:
-    return Flows(solution.rows, solution.cols, solution.flows / UNIT, solution.surplus / UNIT, solution.shortage / UNIT)
+def flows_of(problem: TransportProblem, solution: Solution) -> Flows:
+    piles = len(problem.piles.m3)
+    own = solution.rows < piles if problem.side else slice(None)
+    return Flows(
+        solution.rows[own],
+        solution.cols[own],
+        solution.flows[own] / UNIT,
+        solution.surplus[:piles] / UNIT,
+        solution.shortage / UNIT,
+        carried(problem.side, solution) if problem.side else np.zeros(0),
+    )
+
+
+def shortages(market: Market, problem: TransportProblem, flows: Flows) -> tuple[Array, Array, Array]:
+    """The buyer, day and m³ short of all that must be met, in the order of `np.nonzero(market.demand)`."""
+    if not market.mills:
+        return problem.buyer, problem.day, flows.short
+    links, own = market.mills.links, market.mills.required()
+    return links.gate[own], links.day[own], market.mills.short(flows.carried)
 
 
 def transport_costs(market: Market, problem: TransportProblem, flows: Flows) -> dict[str, float]:
@@ -83,8 +111,11 @@ def transport_costs(market: Market, problem: TransportProblem, flows: Flows) -> 
         "haul": (flows.m3 * market.haul_cost[piles.stand[flows.pile], problem.buyer[flows.need]]).sum(),
         "holding": market.holding_cost * ((flows.m3 * waited).sum() + (flows.left * market.held_days(piles.day)).sum()),
         "waste": market.waste_cost * flows.left[market.spoils(piles.day)].sum(),
-        "shortage": (flows.short * market.shortage_cost[problem.buyer, problem.day]).sum(),
     }
+    if market.mills:
+        costs |= {part: cost + costs.get(part, 0) for part, cost in market.mills.costs(flows.carried).items()}
+    else:
+        costs["shortage"] = (flows.short * market.shortage_cost[problem.buyer, problem.day]).sum()
     return {part: float(cost) for part, cost in costs.items()}
 
 

@@ -11,7 +11,7 @@ from harvest.exports.printable import dispatch_names, printable_pages, work_orde
 from harvest.exports.spreadsheets import FORMULA_LIKE, table_csv
 from harvest.model.geography import uses_degrees
 from harvest.model.scenario import Scenario, ids_of
-from harvest.reports import flows, why
+from harvest.reports import flows, mills, why
 from harvest.reports.report import Report
 
 _TABLES = {
@@ -20,11 +20,13 @@ _TABLES = {
     "waste.csv": why.waste,
     "prices.csv": why.marginal_costs,
 }
+_MILL_TABLES = ("yards", "purchases", "transfers")
 
 
 def formula_like_names(scenario: Scenario) -> list[str]:
     """schedule.csv and deliveries.csv must hold names exactly, so a spreadsheet would run these."""
-    names = (name for table in ("stands", "crews", "clients", "products") for name in ids_of(scenario, table))
+    names = [name for table in ("stands", "crews", "clients", "products", "orders") for name in ids_of(scenario, table)]
+    names += dict.fromkeys(row["supplier"] for row in scenario.tables["purchases"])
     return [name for name in names if FORMULA_LIKE.match(name)]
 
 
@@ -34,6 +36,7 @@ def plan_file_names(scenario: Scenario) -> list[str]:
         "deliveries.csv",
         "summary.json",
         *_TABLES,
+        *(f"{name}.csv" for name in (*_MILL_TABLES, "orders")),
         *work_order_names(scenario).values(),
         *dispatch_names(scenario),
     ]
@@ -63,6 +66,9 @@ def plan_files(report: Report) -> dict[str, bytes]:
         "summary.json": json.dumps(summary, indent=2, ensure_ascii=False).encode(),
     }
     files |= {name: table_csv(table(report)) for name, table in _TABLES.items()} | printable_pages(report)
+    # Written even when they are empty, so that none is left from an earlier plan.
+    files |= {f"{name}.csv": table_csv(getattr(run.plan, name), guarded=False) for name in _MILL_TABLES}
+    files["orders.csv"] = table_csv(mills.orders(report))
     if uses_degrees(run.scenario):
         files["plan.geojson"] = plan_geojson(report)
     if formula_like_names(run.scenario):

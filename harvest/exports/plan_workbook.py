@@ -1,7 +1,7 @@
 """A plan as one formatted workbook."""
 
 from harvest.exports.spreadsheets import GREEN, Workbook
-from harvest.reports import flows, overview, schedule, why
+from harvest.reports import flows, mill_causes, mills, overview, schedule, why
 from harvest.reports.labels import label, labelled
 from harvest.reports.report import Report
 
@@ -22,6 +22,15 @@ def plan_workbook(report: Report) -> bytes:
         ("Uncut stands", schedule.uncut_stands(report)),
     ):
         book.add_table(name, labelled(table, report.currency))
+    for name, table in (
+        ("Mills", mills.daily(report)),
+        ("Low yards", mill_causes.low_yards(report)),
+        ("Orders", mills.orders(report)),
+        ("Purchases", report.run.plan.purchases),
+        ("Transfers", report.run.plan.transfers),
+    ):
+        if len(table):
+            book.add_table(name, labelled(table, report.currency))
     return book.close()
 
 

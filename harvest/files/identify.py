@@ -17,9 +17,16 @@ from harvest.files.words.names import FIRM, Called, table_called
 from harvest.files.words.phrases import tables_mentioned
 from harvest.files.words.vocabulary import column_named, key, nearest_table, plain, table_named
 from harvest.model.account import Unused
-from harvest.model.schema import SETTINGS, TABLES, Table
+from harvest.model.schema import MILL_TABLES, SETTINGS, TABLES, Table
 
 CHOSEN = -1  # firmer than any name
+# Many workbooks have a sheet of orders or purchases that is no part of the scenario. Ours has at least these columns.
+TELLTALES = {
+    "yards": {"client"},
+    "orders": {"order", "client"},
+    "purchases": {"supplier", "cost_per_m3"},
+    "transfers": {"from", "to"},
+}
 MOST_SHEETS_QUESTIONED = 60
 PLAN_FILES = ("deliveries", "service", "shortages", "waste", "prices")
 _PHONE, _DATE = re.compile(r"\d{8,}|\d{2,5}[ -]\d{4,5}(-\d{4})?"), re.compile(r"\d+[-/.]\d\d?[-/.]\d")
@@ -148,6 +155,8 @@ class Identification:
         """Under a word that only may mean the table, as Estoque may mean spare parts, with few of its columns."""
         name, firmness = self.called[offer]
         table = TABLES.get(name, SETTINGS)
+        if name in MILL_TABLES and firmness != CHOSEN and offer.opening:
+            return not TELLTALES[name] <= fit(offer, table)
         if firmness == CHOSEN or key(offer.name) == name or name == "schedule" or not offer.opening:
             return False
         return 3 * len(fit(offer, table)) < max(sum(column.required for column in table.columns), 1)
@@ -177,11 +186,14 @@ class Identification:
                     self._warn_of_taking(offer, name, f"{where}, and was read as {name} all the same", ledger)
 
     def _take_by_header(self, name: str, ledger: Ledger) -> None:
-        free = [offer for offer in self.source.offers if offer not in self.called and offer not in self.said]
+        free = [offer for offer in self.source.offers if offer not in self.said and not self._is_claimed(offer)]
         fitting = [offer for offer in free[:MOST_SHEETS_QUESTIONED] if _table_by_header(offer) == name]
         if len(fitting) == 1 and nearest_table(fitting[0].name, [name])[1] < SURELY_MISSPELT:
             self.taken[name] = fitting[0]
             self._warn_of_taking(fitting[0], name, f"was read as {name}, whose columns it has", ledger)
+
+    def _is_claimed(self, offer: Offer) -> bool:
+        return offer in self.called and not (self.called[offer].table in MILL_TABLES and self._is_unlike(offer))
 
     def _warn_of_taking(self, offer: Offer, name: str, message: str, ledger: Ledger) -> None:
         setting = f"sheets.{self.sheet_name(offer)}"
@@ -194,7 +206,9 @@ class Identification:
         for offer in [offer for offer in self.source.offers if offer not in named][:MOST_SHEETS_QUESTIONED]:
             meant, likeness = nearest_table(offer.name, {"scenario", *TABLES} - set(self.taken) - self.excused)
             beside = offer.in_workbook and self._has_loose_tables
-            if not beside and (likeness >= SURELY_MISSPELT or (likeness >= 0.6 and meant in needed - {"volumes"})):
+            if not (beside or meant in MILL_TABLES) and (
+                likeness >= SURELY_MISSPELT or (likeness >= 0.6 and meant in needed - {"volumes"})
+            ):
                 message = f'is not the name of a table; did you mean "{meant}"? If it is something else, rename it'
                 ledger.error(message, offer.label)
                 self.excused.add(meant)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from harvest.errors import Finding, did_you_mean
-from harvest.model import plausibility
+from harvest.model import mill_checks, plausibility
 from harvest.model.geography import Array
 from harvest.model.instance import NEVER, NO_WALK, Instance, Market
 from harvest.model.locks import earliest_job
@@ -25,6 +25,7 @@ def warnings(instance: Instance) -> list[Finding]:
         *_stray_clients(instance),
         *_free_cutting(instance.scenario),
         *_spoilt_stock(instance),
+        *mill_checks.warnings(instance),
         *unmeetable_demand(instance, first_cut),
     ]
 
@@ -151,10 +152,12 @@ def _reachable_days(instance: Instance, product: int, buyer: int, first_cut: Arr
 
 def _demand_out_of_reach(instance: Instance, first_cut: Array) -> Iterator[Finding]:
     scenario = instance.scenario
-    if not any(market.demand.any() for market in instance.markets):
+    if not any(market.takes.any() for market in instance.markets):
         yield finding_at(scenario, "demand", None, None, f"no demand falls between {scenario.start} and {scenario.end}")
     for product, market in enumerate(instance.markets):
         for buyer, client in enumerate(market.clients):
+            if market.mills and not market.mills.lives_on_deliveries(buyer):
+                continue
             days = np.flatnonzero((market.demand[buyer] > 0) & ~_reachable_days(instance, product, buyer, first_cut))
             if len(days):
                 message = (
@@ -180,9 +183,11 @@ def _demand_past_capacity(instance: Instance, first_cut: Array) -> Iterator[Find
             checks.append((f"for {instance.products[product]}", [market], min(standing, output), limit))
     for what, markets, supply, limit in checks:
         demand, stock = sum(m.demand.sum() for m in markets), sum(m.stock.m3.sum() for m in markets)
+        stock += sum(m.mills.other_wood_m3 for m in markets if m.mills)
+        of = "of stock and offers" if any(m.mills for m in markets) else "of stock"
         if demand > stock and not instance.crews:
-            message = f"demand {what} is {demand:,.0f} m³, more than the {stock:,.0f} m³ of stock"
+            message = f"demand {what} is {demand:,.0f} m³, more than the {stock:,.0f} m³ {of}"
             yield finding_at(instance.scenario, "demand", None, None, message)
         elif demand > supply + stock:
             message = f"demand {what} is {demand:,.0f} m³, more than the {supply:,.0f} m³ that {limit}"
-            yield finding_at(instance.scenario, "demand", None, None, f"{message} plus {stock:,.0f} m³ of stock")
+            yield finding_at(instance.scenario, "demand", None, None, f"{message} plus {stock:,.0f} m³ {of}")

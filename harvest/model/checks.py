@@ -1,10 +1,12 @@
 """Errors that show only when rows and tables are read together."""
 
 from collections.abc import Collection, Iterator
+from datetime import date
 
 import numpy as np
 
 from harvest.errors import MOST_FINDINGS_SHOWN, Finding, InputError, did_you_mean
+from harvest.model import mill_checks
 from harvest.model.geography import PLACED_TABLES
 from harvest.model.instance import Instance, oldest_taken
 from harvest.model.locks import locked_jobs
@@ -14,17 +16,23 @@ from harvest.model.schema import TABLES, referred_table
 MOST_ROWS = {"stands": 20_000, "crews": 500, "clients": 500, "products": 50}
 MOST_ROUTES = 20_000_000  # crews × days × client-product pairs: the bands of the transport problem
 MOST_STAND_DAYS = 40_000_000  # stands × days × products
+MOST_LINK_DAYS = 500_000
 
 
 def size_errors(scenario: Scenario) -> Iterator[Finding]:
-    count = {name: len(rows) for name, rows in scenario.tables.items()}
+    tables = scenario.tables
+    count = {name: len(rows) for name, rows in tables.items()}
     for name, most in MOST_ROWS.items():
         if count[name] > most:
             yield finding_at(scenario, name, None, None, f"{count[name]:,} {name} is past the limit of {most:,}")
-    pairs = len({(row.get("client"), row.get("product")) for row in scenario.tables["demand"]}) + count["products"]
+    pairs = len({(row.get("client"), row.get("product")) for row in (*tables["demand"], *tables["yards"])})
+    pairs += count["products"] + count["orders"]
+    offers = {(row.get("supplier"), row.get("client"), row.get("product")) for row in tables["purchases"]}
+    linked = count["yards"] + count["orders"] + len(offers) + count["transfers"]
     for what, size, most in (
         ("crews × days × client-product pairs", (count["crews"] * scenario.days + count["stock"]) * pairs, MOST_ROUTES),
         ("stands × days × products", count["stands"] * scenario.days * count["products"], MOST_STAND_DAYS),
+        ("days × yards, orders, suppliers' offers and transfers", linked * scenario.days, MOST_LINK_DAYS),
     ):
         if size > most:
             yield Finding(f"the problem is too large: {what} is {size:,}, past the limit of {most:,}; plan fewer days")
@@ -40,6 +48,7 @@ def row_errors(scenario: Scenario, unread: Collection[str]) -> Iterator[tuple[st
 
 def plan_errors(instance: Instance, all_rows_sound: bool) -> Iterator[Finding]:
     yield from _demand_conflicts(instance)
+    yield from mill_checks.errors(instance)
     if all_rows_sound:
         yield from _missing_hauls(instance)
     try:
@@ -78,12 +87,18 @@ def _bad_ranges(scenario: Scenario) -> Iterator[Fault]:
     for name, low, high in (
         ("demand", "from", "to"),
         ("closures", "from", "to"),
+        ("orders", "from", "to"),
+        ("purchases", "from", "to"),
+        ("demand", "m3_per_day", "max_m3_per_day"),
+        ("yards", "opening_m3", "max_m3"),
         ("stands", "earliest", "latest"),
         ("products", "min_age_days", "shelf_life_days"),
     ):
         for index, row in enumerate(scenario.tables[name]):
             if row.get(low) is not None and row.get(high) is not None and row[high] < row[low]:
-                yield name, index, high, f"expected {row[low]} (its {low}) or {'more' if 'days' in low else 'later'}"
+                least = f"{row[low]:.12g}" if isinstance(row[low], float) else row[low]
+                beyond = "later" if isinstance(row[low], date) else "more"
+                yield name, index, high, f"expected {least} (its {low}) or {beyond}"
     start = scenario.settings.get("start")
     for index, row in enumerate(scenario.tables["stock"]):
         if start and row.get("cut") and row["cut"] >= start:
@@ -128,14 +143,15 @@ def _demand_conflicts(instance: Instance) -> Iterator[Finding]:
             instance.demand_days(row),
         )
         for other in sorted(set(owners[days].tolist()) - {-1}):
-            same_cost = rows[other]["shortage_cost"] == row["shortage_cost"]
-            if not same_cost or oldest_taken(rows[other], shelf_life) != oldest_taken(row, shelf_life):
+            differing = [name for name in ("shortage_cost", "price_per_m3") if rows[other][name] != row[name]]
+            differing += ["max_age_days"] * (oldest_taken(rows[other], shelf_life) != oldest_taken(row, shelf_life))
+            if differing:
                 when = date_of(scenario, days[owners[days] == other][0])
                 message = (
                     f"row {row_number(scenario, 'demand', other)} also covers {row['client']} and {row['product']} on "
-                    f"{when}; rows that overlap must agree on shortage_cost and max_age_days"
+                    f"{when}; rows that overlap must agree on shortage_cost and max_age_days, and on any price"
                 )
-                yield finding_at(scenario, "demand", index, "max_age_days" if same_cost else "shortage_cost", message)
+                yield finding_at(scenario, "demand", index, differing[0], message)
                 break
         owners[days] = index
 

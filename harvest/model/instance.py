@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from harvest.model.geography import Array, points, straight_km, uses_degrees
+from harvest.model.mills import NEED, ORDER, Calendar, Mills, read_mills
 from harvest.model.scenario import Row, Scenario, day_of, ids_of
 from harvest.model.schema import NO_ROAD, weekday_numbers
 
@@ -57,6 +58,17 @@ class Market:
     shortage_cost: Array
     max_age: Array
     haul_cost: Array  # by stand and buyer; inf where there is no road
+    mills: Mills | None  # if set, its gates are the buyers, and `demand` is what they must have
+
+    @property
+    def takes(self) -> Array:
+        """By buyer and day: the most that piles may bring."""
+        return self.mills.limit if self.mills else self.demand
+
+    @property
+    def top_price(self) -> Array:
+        """By buyer and day: what a delivered m³ saves or earns at best."""
+        return self.mills.top_price if self.mills else self.shortage_cost
 
     def held_days(self, cut: Array) -> Array:
         """How long wood that no client takes is held."""
@@ -232,9 +244,18 @@ class Instance:
         no_road = np.isinf(self.haul_km)
         tariff = settings["haul_cost_per_m3"] + settings["haul_cost_per_m3_km"] * np.where(no_road, 0, self.haul_km)
         self.haul_cost = np.where(no_road, np.inf, np.where(np.isnan(given), tariff, given))
+        self.transfer_cost = [self._transfer_cost(row) for row in tables.get("transfers", ())]
         moves = dict(self._moves("to", "from")) | dict(self._moves("from", "to"))
         self.move_keys = np.array(sorted(moves), np.int64)
         self.move_values = np.array([moves[key] for key in sorted(moves)], float)
+
+    def _transfer_cost(self, row: Row) -> float:
+        """NaN where nothing gives its distance."""
+        settings, clients = self.scenario.settings, self.scenario.tables["clients"]
+        ends = points([clients[self.client_index[row[end]]] for end in ("from", "to")])
+        km = self.road_factor * straight_km(ends[0], ends[1], self.on_globe) if row["km"] is None else row["km"]
+        tariff = settings["haul_cost_per_m3"] + settings["haul_cost_per_m3_km"] * km
+        return float(tariff if row["cost_per_m3"] is None else row["cost_per_m3"])
 
     def _moves(self, source: str, target: str) -> Iterator[tuple[int, float]]:
         for row in self.scenario.tables["moves"]:
@@ -249,6 +270,11 @@ class Instance:
             cells = clients.index(self.client_index[row["client"]]), self.demand_days(row)
             demand[cells] += row["m3_per_day"]
             shortage_cost[cells], max_age[cells] = row["shortage_cost"], oldest_taken(row, shelf_life)
+        calendar = Calendar(self._span, self.demand_days, self._on_weekdays, self.client_open)
+        if mills := read_mills(self.scenario, terms, self.client_index, calendar, self.transfer_cost):
+            links, required = mills.links, np.isin(np.arange(len(mills.links.m3)), mills.required())
+            clients, max_age = mills.clients.tolist(), mills.max_age
+            demand, shortage_cost = (mills.by_gate(rate * required, NEED, ORDER) for rate in (links.m3, links.penalty))
         stock: dict[tuple[int, int], float] = {}
         for row in self.scenario.tables["stock"]:
             if row["product"] == terms["product"] and row["m3"] > 0:
@@ -266,6 +292,7 @@ class Instance:
             shortage_cost=shortage_cost,
             max_age=max_age,
             haul_cost=np.ascontiguousarray(np.nan_to_num(self.haul_cost[:, clients], nan=np.inf, posinf=np.inf)),
+            mills=mills,
         )
 
 

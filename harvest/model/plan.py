@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 COST_PARTS = ("harvest", "move", "idle", "uncut", "haul", "holding", "waste", "shortage")
+MILL_COST_PARTS = ("yard", "low_stock", "purchase", "revenue")  # only in plans with mills' rules
 
 _TEXT, _DATE = "object", "datetime64[s]"
 PLAN_COLUMNS = {
@@ -18,15 +19,28 @@ PLAN_COLUMNS = {
     "piles": {"stand": _TEXT, "product": _TEXT, "cut": _DATE, "crew": _TEXT}
     | dict.fromkeys(("m3", "waste_m3", "closing_m3", "worth"), "float64"),
     "deliveries": {"date": _DATE, "stand": _TEXT, "product": _TEXT, "cut": _DATE, "client": _TEXT}
-    | dict.fromkeys(("m3", "km", "haul_cost"), "float64"),
+    | dict.fromkeys(("m3", "km", "haul_cost"), "float64")
+    | {"order": _TEXT},
     "needs": {"date": _DATE, "client": _TEXT, "product": _TEXT}
-    | dict.fromkeys(("m3", "short_m3", "penalty", "price"), "float64"),
+    | dict.fromkeys(("m3", "short_m3", "penalty", "price"), "float64")
+    | {"order": _TEXT},
+    "yards": {"date": _DATE, "client": _TEXT, "product": _TEXT} | dict.fromkeys(("used_m3", "stock_m3"), "float64"),
+    "purchases": {"date": _DATE, "supplier": _TEXT, "client": _TEXT, "product": _TEXT}
+    | dict.fromkeys(("m3", "cost"), "float64"),
+    "transfers": {"date": _DATE, "from": _TEXT, "to": _TEXT, "product": _TEXT}
+    | dict.fromkeys(("m3", "cost"), "float64"),
 }
 
 
 def plan_table(name: str, table: "pd.DataFrame") -> "pd.DataFrame":
     """The same columns and types whether a table was just computed or read from the store, and even if it is empty."""
     return table[list(PLAN_COLUMNS[name])].astype(PLAN_COLUMNS[name]).reset_index(drop=True)
+
+
+def no_rows(name: str) -> "pd.DataFrame":
+    import pandas as pd
+
+    return plan_table(name, pd.DataFrame(columns=list(PLAN_COLUMNS[name])))
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +52,9 @@ class Plan:
     piles: "pd.DataFrame" = field(repr=False)
     deliveries: "pd.DataFrame" = field(repr=False)
     needs: "pd.DataFrame" = field(repr=False)
+    yards: "pd.DataFrame" = field(default_factory=lambda: no_rows("yards"), repr=False)
+    purchases: "pd.DataFrame" = field(default_factory=lambda: no_rows("purchases"), repr=False)
+    transfers: "pd.DataFrame" = field(default_factory=lambda: no_rows("transfers"), repr=False)
 
     @property
     def total_cost(self) -> float:

@@ -61,7 +61,7 @@ def losing_deliveries(instance: Instance) -> Iterator[Finding]:
     worth = np.zeros(instance.volume.shape)  # of a m³ at the roadside, at its best
     losing, pairs = [], 0
     for product, market in enumerate(instance.markets):
-        penalty = np.where(market.demand > 0, market.shortage_cost, -np.inf).max(axis=1, initial=-np.inf)
+        penalty = np.where(market.takes > 0, market.top_price, -np.inf).max(axis=1, initial=-np.inf)
         worth[:, product] = (penalty - market.haul_cost).max(axis=1, initial=max(-market.waste_cost, 0))
         holds = instance.volume[:, product] > 0
         holds[market.stock.stand] = True

@@ -50,15 +50,17 @@ class RunInfo:
     evaluations: int
     seconds: float
     message: str
+    revenue: float = field(default=0.0, kw_only=True)  # already taken off the total cost; 0 until the search ends
 
     @property
     def gap(self) -> float | None:
-        """The cost is at most this share above the best possible."""
+        """The cost is at most this share above the best possible, before revenue is taken off either."""
         if self.total_cost is None or self.lower_bound is None:
             return None
         if self.total_cost - self.lower_bound < 0.005:
             return 0.0
-        return self.total_cost / self.lower_bound - 1 if self.lower_bound > 0 else None
+        gross = self.lower_bound + self.revenue
+        return (self.total_cost + self.revenue) / gross - 1 if gross > 0 else None
 
 
 @dataclass(frozen=True, eq=False)

@@ -65,6 +65,14 @@ _PLACE = (
 _FROM = Column("from", "date", "From", "The first day.", required=True)
 _TO = Column("to", "date", "To", "The last day, included. Blank: one day only.")
 _DAYS_NOTE = "Such as Mon-Fri or Mon Wed Sat. Blank: every day."
+_WEEKDAYS = Column("weekdays", "weekdays", "Weekdays", _DAYS_NOTE, default="Mon-Sun")
+_MAX_AGE = Column("max_age_days", "whole", "Greatest age (days)", "The oldest wood taken. Blank: the shelf life.")
+_PRICE = _cost("price_per_m3", "Price ({cur}/m³)", "Earned on each m³ that the client uses or is sold.")
+
+
+def _most_a_day(note: str) -> Column:
+    return Column("max_m3_per_day", "number", "At most (m³/day)", note)
+
 
 SETTINGS = Table("scenario", "The settings: one a row, with the name on the left and the value on the right.", (
     Column("name", "text", "Name", "What to call this scenario.", required=True),
@@ -130,11 +138,14 @@ TABLES = {table.name: table for table in (
     ), key=("crew", "type")),
     Table("clients", "The mills and other buyers.", (_id("client"), *_PLACE), key=("client",)),
     Table("demand", "What each client needs each day. Rows that overlap add up.", (
-        _ref("client"), _ref("product"), _FROM, _TO,
-        Column("weekdays", "weekdays", "Weekdays", _DAYS_NOTE, default="Mon-Sun"),
+        _ref("client"), _ref("product"), _FROM, _TO, _WEEKDAYS,
         Column("m3_per_day", "number", "Demand (m³/day)", "Needed on each of those days.", required=True),
         Column("shortage_cost", "number", "Shortage cost ({cur}/m³)", "For each m³ not delivered.", required=True),
-        Column("max_age_days", "whole", "Greatest age (days)", "The oldest wood taken. Blank: the shelf life."),
+        _MAX_AGE,
+        _most_a_day("The client would use up to this much. Blank: no more than its demand."),
+        _PRICE,
+        Column("cover_days", "number", "Cover (days)", "Days of this demand that its yard should hold. Blank: 0.",
+               default=0.0),
     )),
     Table("stock", "Piles at the roadside on the first day.", (
         _ref("stand"), _ref("product"),
@@ -159,10 +170,40 @@ TABLES = {table.name: table for table in (
         _ref("from", "stands", "From stand"), _ref("to", "stands", "To stand"),
         Column("km", "number", "Distance (km)", "By road.", required=True),
     ), key=("from", "to"), required=False),
+    Table("yards", "Stock at a client. A terminal is a client with a yard and no demand.", (
+        _ref("client"), _ref("product"),
+        Column("max_m3", "number", "Capacity (m³)", "The most that it holds overnight.", required=True),
+        Column("opening_m3", "number", "Opening stock (m³)", "On the first morning. Blank: 0.", default=0.0),
+        _cost("holding_cost", "Holding cost ({cur}/m³/day)", "For each m³ and night in the yard."),
+        _cost("low_cost", "Low stock cost ({cur}/m³/day)", "For each m³ and night under the cover."),
+        Column("closing_cost", "number", "Closing cost ({cur}/m³)",
+               "For each m³ under the cover on the last night. Blank: half the lowest shortage cost."),
+        Column("receive_days", "weekdays", "Receives on", _DAYS_NOTE, default="Mon-Sun"),
+        _most_a_day("What the gate can take in, from all sources. Blank: no limit."),
+    ), key=("client", "product"), required=False),
+    Table("orders", "Volumes to deliver on any days of a period, apart from demand and yards.", (
+        _id("order"), _ref("client"), _ref("product"), _FROM, _TO, _WEEKDAYS,
+        Column("m3", "number", "Volume (m³)", "Wanted in all.", required=True),
+        _most_a_day("Blank: no limit."),
+        _cost("shortage_cost", "Shortage cost ({cur}/m³)", "For each m³ not delivered; none for a spot sale."),
+        _PRICE, _MAX_AGE,
+    ), key=("order",), required=False),
+    Table("purchases", "Wood on offer from others, delivered to a client's gate.", (
+        Column("supplier", "id", "Supplier", "Any name.", required=True),
+        _ref("client"), _ref("product"), _FROM, _TO, _WEEKDAYS,
+        Column("m3_per_day", "number", "On offer (m³/day)", "The most on each of those days.", required=True),
+        Column("cost_per_m3", "number", "Cost ({cur}/m³)", "Delivered.", required=True),
+    ), required=False),
+    Table("transfers", "Ways by which wood in one client's yard may go to another client.", (
+        _ref("from", "clients", "From client"), _ref("to", "clients", "To client"),
+        Column("km", "number", "Distance (km)", "By road. Blank: from their places."),
+        Column("cost_per_m3", "number", "Haul cost ({cur}/m³)", "Replaces the tariff for this transfer."),
+    ), key=("from", "to"), required=False),
 )}  # fmt: skip
 
 ID_TABLES = ("products", "stands", "crews", "clients")
 CUTTING_TABLES = ("volumes", "crews", "rates")  # a scenario that only hauls its stock needs none of them
+MILL_TABLES = ("yards", "orders", "purchases", "transfers")
 CLOSED_TABLE = {"crew": "crews", "stand": "stands", "road": "stands", "client": "clients"}
 SCHEDULE = Table("schedule", "Which crew starts which stand on which day.", (
     _ref("crew"), _ref("stand"), Column("start", "date", "Start", "The first cutting day.", required=True),

@@ -4,6 +4,7 @@ import numpy as np
 
 from harvest.model.advice import daily_capacity
 from harvest.model.instance import Instance
+from harvest.model.mills import ordered_m3
 
 
 def control_totals(instance: Instance) -> dict[str, str]:
@@ -22,6 +23,14 @@ def control_totals(instance: Instance) -> dict[str, str]:
     if tables["demand"]:
         first, last = min(row["from"] for row in tables["demand"]), max(r["to"] or r["from"] for r in tables["demand"])
         totals["Dates in demand"] = f"{first} to {last}"
+    if yards := tables.get("yards"):
+        opening, room = (sum(row[name] for row in yards) for name in ("opening_m3", "max_m3"))
+        totals["In yards"] = f"{opening:,.0f} m³, with room for {room:,.0f} m³ in all"
+    if orders := tables.get("orders"):
+        inside, whole = sum(ordered_m3(scenario, row) for row in orders), sum(row["m3"] for row in orders)
+        totals["Ordered"] = f"{whole:,.0f} m³, of which {inside:,.0f} m³ falls in the days planned"
+    if offers := tables.get("purchases"):
+        totals["On offer"] = f"{sum(row['m3_per_day'] * len(instance.demand_days(row)) for row in offers):,.0f} m³"
     km = np.where(np.isfinite(instance.haul_km), instance.haul_km, -1)
     if km.size and km.max() >= 0:
         stand, client = np.unravel_index(km.argmax(), km.shape)

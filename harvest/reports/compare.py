@@ -9,11 +9,12 @@ from harvest.model.run import RunInfo
 from harvest.model.scenario import Row, Scenario
 from harvest.model.schema import SETTINGS, TABLES, Table
 from harvest.reports import flows, overview
-from harvest.reports.labels import COST_LABELS, decimals, number, shown_met, with_currency
+from harvest.reports.labels import decimals, number, shown_met, with_currency
 from harvest.reports.report import Report
 
 _ROW_NAMES = {
     "demand": ("client", "product", "from", "to", "weekdays"),
+    "purchases": ("supplier", "client", "product", "from"),
     "stock": ("stand", "product", "cut"),
     "closures": ("kind", "id", "from"),
 }
@@ -23,13 +24,19 @@ def figures(reports: Sequence[Report]) -> pd.DataFrame:
     """A row for each figure and cost part; a column for each run, and its difference from the first."""
     columns: dict[str, Any] = {}
     mixed = len({report.currency for report in reports}) > 1
-    for report in reports:
-        named = overview.figures(report)
+    figures_of = [overview.figures(report) for report in reports]
+    kinds = {key: figure for named in reversed(figures_of) for key, figure in named.items()}
+    if "revenue" in kinds:
+        kinds["total_cost"] = kinds["total_cost"]._replace(label="Total cost less revenue")
+    others = [key for key in kinds if key not in ("total_cost", "revenue", "margin")]
+    for report, named in zip(reports, figures_of, strict=True):
+        costs = report.run.plan.costs
         parts = [
-            overview.Figure(f"{name} cost", report.currency, report.run.plan.costs[part], 0)
-            for part, name in COST_LABELS.items()
+            overview.Figure(name if part == "revenue" else f"{name} cost", report.currency, costs.get(part, 0.0), 0)
+            for part, name in overview.cost_labels(reports).items()
         ]
-        listed = [named.pop("total_cost"), *parts, *named.values()]
+        total = named["total_cost"]._replace(label=kinds["total_cost"].label)
+        listed = [total, *parts, *(named.get(key, kinds[key]._replace(value=0.0)) for key in others)]
         values = pd.Series([figure.value for figure in listed], dtype=float)
         is_money = pd.Series(range(len(listed))) <= len(parts) + 1
         if not columns:
@@ -107,8 +114,8 @@ def waterfall(base: Report, other: Report) -> pd.DataFrame:
     """From one total to the other, a cost part at a time."""
     level = base.run.plan.total_cost
     rows = [(f"Run {base.run.id}", level, level, level)]
-    for part, name in COST_LABELS.items():
-        change = other.run.plan.costs[part] - base.run.plan.costs[part]
+    for part, name in overview.cost_labels([base, other]).items():
+        change = other.run.plan.costs.get(part, 0.0) - base.run.plan.costs.get(part, 0.0)
         rows.append((name, change, level, level + change))
         level += change
     return pd.DataFrame(

@@ -47,6 +47,8 @@ def dispatch(report: Report, selection: Selection = EVERYTHING) -> pd.DataFrame:
     table = selection.of(report.deliveries)[
         ["date", "stand", "product", "cut", "age", "client", "m3", "km", "haul_cost"]
     ]
+    if report.run.scenario.tables["orders"]:
+        table = table.assign(order=report.deliveries["order"])
     if truck := report.run.scenario.settings["truck_m3"]:
         table.insert(7, "truckloads", table["m3"] / truck)
     return table.reset_index(drop=True)
@@ -57,10 +59,11 @@ def hauls(report: Report, selection: Selection) -> pd.DataFrame:
 
 
 def service(report: Report, selection: Selection = EVERYTHING) -> pd.DataFrame:
-    """Delivered against demanded for each client, product and day, from every stand."""
+    """Met against demanded for each client, product and day, from every source. An order counts on its last day."""
     needs = selection.of(report.run.plan.needs).rename(columns={"m3": "demand_m3"})
     needs = needs.assign(delivered_m3=needs["demand_m3"] - needs["short_m3"])
-    return needs[["date", "client", "product", "demand_m3", "delivered_m3", "short_m3"]].reset_index(drop=True)
+    keys, amounts = ["date", "client", "product"], ["demand_m3", "delivered_m3", "short_m3"]
+    return needs.groupby(keys, as_index=False, sort=False)[amounts].sum()
 
 
 def service_by_client(report: Report) -> pd.DataFrame:

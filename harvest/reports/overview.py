@@ -33,10 +33,25 @@ class Figure(NamedTuple):
 def figures(report: Report) -> dict[str, Figure]:
     plan, deliveries, currency = report.run.plan, report.deliveries, report.currency
     delivered, measured = deliveries["m3"].sum(), deliveries[deliveries["km"].notna()]
+    revenue, bought = 0.0 - plan.costs.get("revenue", 0.0), float(plan.purchases["m3"].sum())
+    with_mills = (
+        {
+            "revenue": Figure("Revenue", currency, revenue, 0),
+            "margin": Figure("Margin", currency, -plan.total_cost, 0),
+        }
+        if revenue
+        else {}
+    )
+    if "purchase" in plan.costs:
+        with_mills["bought_m3"] = Figure("Bought", "m³", bought, 0)
+        with_mills["transferred_m3"] = Figure("Transferred", "m³", float(plan.transfers["m3"].sum()), 0)
     return {
-        "total_cost": Figure("Total cost", currency, plan.total_cost, 0),
+        "total_cost": Figure("Total cost less revenue" if revenue else "Total cost", currency, plan.total_cost, 0),
         "cost_per_m3": Figure(
-            "Cost per m³ delivered", with_currency("{cur}/m³", currency), ratio(plan.total_cost, delivered), 2
+            "Cost per m³ delivered",
+            with_currency("{cur}/m³", currency),
+            ratio(plan.total_cost + revenue, delivered + bought),
+            2,
         ),
         "met": Figure("Demand met", "%", 100 * plan.demand_met, 1),
         "waste_m3": Figure("Wood wasted", "m³", float(plan.piles["waste_m3"].sum()), 0),
@@ -49,7 +64,7 @@ def figures(report: Report) -> dict[str, Figure]:
         "mean_km": Figure("Mean haul", "km", ratio((measured["km"] * measured["m3"]).sum(), measured["m3"].sum()), 1),
         "use": Figure("Crew use", "%", 100 * ratio(plan.jobs["days"].sum(), report.instance.works.sum()), 1),
         "jobs": Figure("Stands cut", "", len(plan.jobs), 0),
-    }
+    } | with_mills
 
 
 def flow_figures(loads: pd.DataFrame, service: pd.DataFrame) -> list[Figure]:
@@ -63,9 +78,16 @@ def flow_figures(loads: pd.DataFrame, service: pd.DataFrame) -> list[Figure]:
     ]
 
 
+def cost_labels(reports: Sequence[Report]) -> dict[str, str]:
+    """The parts that any of the plans has."""
+    return {part: name for part, name in COST_LABELS.items() if any(part in r.run.plan.costs for r in reports)}
+
+
 def cost_parts(report: Report) -> pd.DataFrame:
-    costs, total = report.run.plan.costs, report.run.plan.total_cost
-    rows = [(name, costs[part], 100 * ratio(costs[part], total)) for part, name in COST_LABELS.items()]
+    """Shares are of the cost before revenue."""
+    costs = report.run.plan.costs
+    total = report.run.plan.total_cost - costs.get("revenue", 0.0)
+    rows = [(name, costs[part], 100 * ratio(costs[part], total)) for part, name in cost_labels([report]).items()]
     return pd.DataFrame(rows, columns=["part", "cost", "share"])
 
 
@@ -90,6 +112,8 @@ def remarks(report: Report) -> list[str]:
         )
     if (waste := plan.piles["waste_m3"].sum()) > 0:
         notes.append(f"{number(waste)} m³ of wood spoils at the roadside.")
+    if plan.costs.get("low_stock", 0) >= 0.5:
+        notes.append(f"Yards under their cover cost {money(plan.costs['low_stock'], report.currency)}.")
     return notes
 
 
@@ -103,7 +127,7 @@ def cautions(report: Report) -> list[str]:
 def bound_sentence(run: RunInfo) -> str | None:
     if run.lower_bound is None:
         return None
-    floor = f"no plan can cost less than {money(run.lower_bound, run.currency)}"
+    floor = f"no plan can cost less than {money(run.lower_bound, run.currency)}" + " net of revenue" * bool(run.revenue)
     if run.gap is None:
         return f"Lower bound: {floor}."
     return f"This plan is at most {shown_gap(run.gap):.1f}% above the best possible: {floor}."

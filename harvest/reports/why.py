@@ -4,28 +4,38 @@ import numpy as np
 import pandas as pd
 
 from harvest.model.geography import Array
+from harvest.reports.causes import (
+    ALREADY_SPOILT,
+    CHEAPER_ELSEWHERE,
+    DEMAND_MET,
+    HAUL_TOO_DEAR,
+    HIGHER_PENALTY,
+    NO_DEMAND,
+    NO_ROAD,
+    NOTHING_FRESH,
+    ROAD_CLOSED,
+    USED_UP,
+    listed,
+)
 from harvest.reports.labels import money, number
+from harvest.reports.mill_causes import MillSupply
 from harvest.reports.report import PILE, Report
-
-NOTHING_FRESH, NO_ROAD, ROAD_CLOSED = "Nothing fresh in reach", "No road", "Road closed"
-HAUL_TOO_DEAR, HIGHER_PENALTY = "Haul dearer than the penalty", "Went to a higher penalty"
-CHEAPER_ELSEWHERE, USED_UP = "Went where it saved more", "Used on other days"
-NO_DEMAND, DEMAND_MET, ALREADY_SPOILT = "No demand in time", "Demand already met", "Spoilt before the start"
 
 
 def shortages(report: Report) -> pd.DataFrame:
     needs = report.run.plan.needs
     short = needs[needs["short_m3"] > 0]
-    supplies = {product: _Supply(report, product) for product in set(short["product"])}
-    rows = zip(short["product"], short["client"], report.day(short["date"]), short["penalty"], strict=True)
-    causes = [supplies[product].why_short(*rest) for product, *rest in rows]
+    supplies = {product: _supply(report, product) for product in set(short["product"])}
+    buyers = zip(short["client"], short["order"], strict=True)
+    rows = zip(short["product"], buyers, report.day(short["date"]), short["penalty"], strict=True)
+    causes = [supplies[product].why_short(*buyer, day, penalty) for product, buyer, day, penalty in rows]
     table = short[["date", "client", "product", "short_m3"]].assign(cost=short["short_m3"] * short["penalty"])
     return table.reset_index(drop=True).join(pd.DataFrame(causes, columns=["cause", "explanation"]))
 
 
 def waste(report: Report) -> pd.DataFrame:
     piles = report.piles[report.piles["waste_m3"] > 0]
-    supplies = {product: _Supply(report, product) for product in set(piles["product"])}
+    supplies = {product: _supply(report, product) for product in set(piles["product"])}
     rows = zip(piles["product"], piles["stand"], report.day(piles["cut"]), strict=True)
     causes = [supplies[product].why_wasted(stand, cut) for product, stand, cut in rows]
     unit_cost = np.array([supplies[product].market.waste_cost for product in piles["product"]], float)
@@ -35,7 +45,8 @@ def waste(report: Report) -> pd.DataFrame:
 
 def marginal_costs(report: Report) -> pd.DataFrame:
     """What the last m³ of each demand costs, with the schedule as it is."""
-    return report.run.plan.needs[["date", "client", "product", "price"]]
+    needs = report.run.plan.needs
+    return needs.loc[needs["order"] == "", ["date", "client", "product", "price"]]
 
 
 def stand_worth(report: Report) -> pd.DataFrame:
@@ -47,6 +58,11 @@ def stand_worth(report: Report) -> pd.DataFrame:
         .sum()
     )
     return table.assign(worth=table["worth"] / table["m3"]).sort_values("worth", ascending=False, ignore_index=True)
+
+
+def _supply(report: Report, product: str) -> "_Supply | MillSupply":
+    has_mills = report.instance.markets[report.instance.product_index[product]].mills
+    return MillSupply(report, product) if has_mills else _Supply(report, product)
 
 
 class _Supply:
@@ -70,7 +86,7 @@ class _Supply:
         self.short = np.zeros(market.demand.shape)
         self.short[pd.Index(self.names).get_indexer(needs["client"]), report.day(needs["date"])] = needs["short_m3"]
 
-    def why_short(self, client: str, day: int, penalty: float) -> tuple[str, str]:
+    def why_short(self, client: str, _order: str, day: int, penalty: float) -> tuple[str, str]:
         market, buyer = self.market, self.buyer[client]
         oldest = market.max_age[buyer, day]
         piles = np.arange(*np.searchsorted(self.cut, (day - oldest, day - market.min_age + 1)))
@@ -132,7 +148,7 @@ class _Supply:
             return HAUL_TOO_DEAR, self._dear_haul(stand, int(buyer), int(days[day]), cut)
         if not reachable.any() or (linked & lacking).any():
             return ROAD_CLOSED, f"The road from {name} was closed on the days when a client could have used it."
-        clients = _listed([self.names[buyer] for buyer in np.flatnonzero(reachable.any(axis=1))])
+        clients = listed([self.names[buyer] for buyer in np.flatnonzero(reachable.any(axis=1))])
         return DEMAND_MET, f"{clients} had all the {self.product} wanted on every day that this pile could have gone."
 
     def _dear_haul(self, stand: int, buyer: int, day: int, cut: int) -> str:
@@ -150,8 +166,4 @@ class _Supply:
         return f"{money(value, self.currency, 2)} per m³"
 
     def _stands(self, piles: Array) -> str:
-        return _listed([self.instance.stands[stand] for stand in np.unique(self.stand[piles])])
-
-
-def _listed(names: list[str]) -> str:
-    return ", ".join(names[:3]) + (f" and {len(names) - 3} more" if len(names) > 3 else "")
+        return listed([self.instance.stands[stand] for stand in np.unique(self.stand[piles])])

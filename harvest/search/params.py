@@ -76,11 +76,14 @@ class SearchParams:
     soft: Stiffness = Stiffness(0.17, 0.0025, 0.09)  # when hot
     hard: Stiffness = Stiffness(0.28, 0.018, 0.7)  # when cold
     choice_spread: float = 0.11  # a buyer who pays this much less is tried e times less often: reach against hit rate
+    storage_share: float = 0.5  # of a yard or order, that the estimate may fill early for nothing; likewise
     borrowed_days: float = 14  # of a buyer's demand that its stock may dip by: freer moves against a truer estimate
     doubling_days: float = 3  # borrowing this many days of demand costs twice as much a m³; likewise
 
     # The bound
     bound_share: float = 0.04  # of the budget: a tighter bound and better guide, against search
+    mills_bound_share: float = 0.12  # the same where each step solves the mills' own transport problem
+    intake_memory: float = 4  # what mills take is averaged over about the last 1 / this of the steps: smooth or late
     first_prices_seconds: float = 6.0  # at most, before a first plan: a better one against a sooner one
     most_bound_steps: int = 3000  # past this it hardly rises
     fewest_bound_steps: int = 80  # prices from fewer steps mislead the search, so these may take up to

@@ -1,7 +1,8 @@
 """What every task of one search shares. Only the scenario and the prices travel; each worker derives the rest once."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cache, cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from harvest.model.instance import Assignment, Instance
 from harvest.model.locks import locked_jobs
 from harvest.model.scenario import Scenario
 from harvest.search.job_rules import JobRules, make_job_rules
+from harvest.search.linked import Linked, linked_arcs
 from harvest.search.params import SearchParams
 from harvest.search.valuation import arrival_prices, buyer_choices, stand_worth
 from transport_solver.jit import Array
@@ -22,13 +24,14 @@ class SearchProblem:
     scenario: Scenario
     params: SearchParams = field(default_factory=SearchParams)
     wood_prices: Array | None = None  # the guide prices, by buyer and day
+    taken: Array | None = None  # what the buyers take at those prices
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return SearchProblem, (self.scenario, self.params, self.wood_prices)
+        return SearchProblem, (self.scenario, self.params, self.wood_prices, self.taken)
 
-    def with_prices(self, wood_prices: Array) -> "SearchProblem":
+    def with_prices(self, wood_prices: Array, taken: Array | None = None) -> "SearchProblem":
         weight = self.params.guide_weight
-        priced = SearchProblem(self.scenario, self.params, weight * wood_prices + (1 - weight) * self.unit_cost)
+        priced = SearchProblem(self.scenario, self.params, weight * wood_prices + (1 - weight) * self.unit_cost, taken)
         vars(priced).update({name: getattr(self, name) for name in ("instance", "rules", "evaluator", "locked")})
         return priced
 
@@ -48,6 +51,26 @@ class SearchProblem:
     def buyers(self) -> Buyers:
         return self.evaluator.buyers
 
+    @property
+    def bound_share(self) -> float:
+        has_mills = any(market.mills for market in self.instance.markets)
+        return self.params.mills_bound_share if has_mills else self.params.bound_share
+
+    @cached_property
+    def usual_demand(self) -> Array:
+        """By buyer and day. What a mill takes is its own choice, so this is what it chose at the guide prices."""
+        return np.vstack([m.demand for m in self.instance.markets]) if self.taken is None else self.taken
+
+    @cached_property
+    def storage(self) -> Array:
+        """By buyer: what it can take ahead of use."""
+        return np.concatenate([m.mills.storage if m.mills else np.zeros(len(m.clients)) for m in self.instance.markets])
+
+    @cached_property
+    def linked(self) -> Callable[[int], Linked]:
+        """The mills' arcs for a stock network of some period."""
+        return cache(partial(linked_arcs, self.evaluator))
+
     @cached_property
     def locked(self) -> Assignment:
         return locked_jobs(self.instance)
@@ -61,7 +84,7 @@ class SearchProblem:
             instance.day_cost[crew, stand] + instance.move_cost[crew] / instance.duration[crew, stand]
         ) / instance.rate[crew, stand]
         hauls = buyers.haul.min(axis=1, initial=np.inf)
-        penalties = np.concatenate([market.shortage_cost[market.demand > 0] for market in instance.markets])
+        penalties = np.concatenate([market.top_price[market.takes > 0] for market in instance.markets])
         cost = _median(cutting) + _median(hauls[np.isfinite(hauls)])
         return max(cost, min(_median(penalties) / 10, 10 * cost or np.inf)) or 1.0
 
@@ -90,7 +113,7 @@ class SearchProblem:
     @cached_property
     def shortest_life(self) -> int:
         """The fewest days in which any buyer's wood must be used."""
-        lives = [np.median(m.max_age[m.demand > 0]) - m.min_age + 1 for m in self.instance.markets if m.demand.any()]
+        lives = [np.median(m.max_age[m.takes > 0]) - m.min_age + 1 for m in self.instance.markets if m.takes.any()]
         return int(max(min(lives, default=1), 1))
 
     @cached_property
@@ -100,7 +123,7 @@ class SearchProblem:
         if not able.any():
             return 1
         room = instance.works.sum() / (np.median(instance.duration[able]) + instance.move_days.mean())
-        needed = 1.3 * self.buyers.demand.sum() / instance.total[able.any(axis=0)].mean() + np.count_nonzero(
+        needed = 1.3 * self.usual_demand.sum() / instance.total[able.any(axis=0)].mean() + np.count_nonzero(
             instance.uncut_cost > 0
         )
         return int(

@@ -12,7 +12,8 @@ from harvest.model.account import Account, ColumnRead, TableRead, Unused
 from harvest.model.scenario import Job, Origin, Row, Scenario
 from harvest.model.schema import READING_SETTINGS, SETTINGS, TABLES, Table
 
-LATER_COLUMNS = {"crews": {"walk_km"}}  # unknown to the first release, which did not store the names that it knew
+# These were unknown to the first release, which did not store the names that it knew.
+LATER_COLUMNS = {"crews": {"walk_km"}, "demand": {"max_m3_per_day", "price_per_m3", "cover_days"}}
 
 
 def pack_scenario(scenario: Scenario) -> bytes:

@@ -216,7 +216,7 @@ class Store:
     def _infos(self, *conditions: Any) -> list[RunInfo]:
         with self._database.reading() as connection:
             rows = connection.execute(select(*_INFO).where(runs.c.deleted.is_(None), *conditions).order_by(runs.c.id))
-            return [replace(RunInfo(*row), created=row.created.replace(tzinfo=UTC)) for row in rows]
+            return [replace(RunInfo(**row._mapping), created=row.created.replace(tzinfo=UTC)) for row in rows]
 
     def _as_it_stands(self, info: RunInfo) -> RunInfo:
         """A run whose process has died shows as interrupted."""
@@ -257,12 +257,13 @@ def _write_plan(connection: Connection, run: int, plan: Plan, status: Status) ->
         dates = {c: frame[c].to_numpy().astype("datetime64[D]").astype(str) for c in frame.select_dtypes("datetime")}
         _append(connection, table, run, frame.assign(**dates).to_dict("records"))
     figures = {"total_cost": plan.total_cost, "demand_met": plan.demand_met, "costs": dict(plan.costs)}
+    figures["revenue"] = 0.0 - plan.costs.get("revenue", 0.0)
     _set_figures(connection, run, status=status, best_schedule=pack_schedule(plan.schedule), **figures)
 
 
 def _set_figures(connection: Connection, run: int, **values: Any) -> None:
-    info = RunInfo(*connection.execute(select(*_INFO).where(runs.c.id == run)).one())
+    info = RunInfo(**connection.execute(select(*_INFO).where(runs.c.id == run)).one()._mapping)
     bound = values.get("lower_bound", info.lower_bound)
     values["lower_bound"] = bound and min(bound, values["total_cost"])  # they can differ by rounding at the optimum
-    gap = replace(info, total_cost=values["total_cost"], lower_bound=values["lower_bound"]).gap
+    gap = replace(info, **{name: values[name] for name in values.keys() & {"total_cost", "lower_bound", "revenue"}}).gap
     connection.execute(update(runs).where(runs.c.id == run).values(gap=gap, **values))

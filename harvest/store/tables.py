@@ -6,7 +6,7 @@ from sqlalchemy import JSON, Boolean, Column, DateTime, Float, ForeignKey, Integ
 
 from harvest.model.plan import PLAN_COLUMNS
 
-HEAD = "0002"
+HEAD = "0003"
 APPLICATION_ID = 0x48525653  # "HRVS" in the file's header marks it as ours
 
 metadata = MetaData(naming_convention={"pk": "pk_%(table_name)s", "fk": "fk_%(table_name)s_%(column_0_name)s"})
@@ -38,6 +38,7 @@ runs = Table(
     Column("costs", JSON(none_as_null=True)),  # set together with the plan's tables
     Column("best_schedule", JSON(none_as_null=True)),  # saved every few seconds
     Column("deleted", DateTime),  # it can be brought back for a while
+    Column("revenue", Float, nullable=False, server_default="0"),
     sqlite_autoincrement=True,  # the number of a deleted run is never given out again
 )
 

@@ -17,6 +17,7 @@ from harvest.model.scenario import Job, Row, Scenario, date_of, day_of
 from harvest.model.schema import ACTUAL_CUTTING, TABLES
 from harvest.reports.report import PILE, Report
 from harvest.reports.schedule import move_days_before
+from harvest.whatif.mill_state import carry_over, spent_at_mills
 
 PLACE = ("x_km", "y_km", "lat", "lon")
 Tables = dict[str, list[Row]]
@@ -53,6 +54,7 @@ def remainder(
     begun = _begun_in_fact(report, day, cutting) if cutting else planned
     tables = {name: [dict(row) for row in rows] for name, rows in old.tables.items()}
     tables["stock"] = _actual_stock(stock, first) if stock else _planned_stock(report, first, planned, begun)
+    carry_over(report, first, tables)
     started = {instance.stands[job.stand] for job in begun}
     tables["locks"] = [
         row | {"start": row["start"] if row["start"] and row["start"] >= first else None}
@@ -228,4 +230,6 @@ def _spent(report: Report, day: int, planned: list[Begun]) -> dict[str, float]:
             held = np.minimum(report.day(lots[until]), day) - np.maximum(report.day(lots["cut"]), 0)
             spent["holding"] += market.holding_cost * (m3 * np.maximum(held, 0)).sum()
         spent["waste"] += market.waste_cost * piles["waste_m3"][report.day(piles["expiry"]) < day].sum()
+    for part, cost in spent_at_mills(report, day).items() if "revenue" in spent else ():
+        spent[part] += cost
     return {part: float(cost) for part, cost in spent.items()}

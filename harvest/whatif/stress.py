@@ -10,7 +10,7 @@ import numpy as np
 
 from harvest.evaluation.cutting import play
 from harvest.evaluation.evaluator import Evaluator
-from harvest.evaluation.transport import flows_of, transport_costs
+from harvest.evaluation.transport import flows_of, shortages, transport_costs
 from harvest.model.instance import UNCUT, Assignment, Instance
 from harvest.model.scenario import Scenario
 from harvest.parallel import Executor
@@ -100,9 +100,10 @@ def outcome(evaluator: Evaluator, instance: Instance, schedule: Assignment) -> O
     cutting = play(instance, schedule)
     cost, waste, short = sum(cutting.costs.values()), 0.0, np.zeros((len(instance.clients), (instance.days + 6) // 7))
     for market, problem in zip(instance.markets, evaluator.transport_problems(cutting), strict=True):
-        flows = flows_of(problem.solve())
+        flows = flows_of(problem, problem.solve())
         cost += sum(transport_costs(market, problem, flows).values())
         waste += float(flows.left[market.spoils(problem.piles.day)].sum())
-        np.add.at(short, (market.clients[problem.buyer], problem.day // 7), flows.short)
+        buyer, day, lacking = shortages(market, problem, flows)
+        np.add.at(short, (market.clients[buyer], day // 7), lacking)
     demand = sum(market.demand.sum() for market in instance.markets)
     return Outcome(cost, float(1 - short.sum() / demand) if demand else 1.0, waste, short)

@@ -16,6 +16,7 @@ from harvest.model.schema import weekday_numbers
 
 LookUp = Callable[[str, Row], object]  # a column's value for the row's stand, crew or product, or from the settings
 WEEKS_IN = {"week": 1.0, "month": 365.25 / 12 / 7, "year": 365.25 / 7}
+DATED = ("demand", "orders", "purchases")  # their rows have from, to and weekdays
 _MISSING = {
     "tonnes_per_m3": "the weight of a m³ is not known; set tonnes_per_m3, such as 0.85, in the settings or in products",
     "hours_per_day": "the hours in a working day are not known; set hours_per_day in the settings, crews or rates",
@@ -87,8 +88,10 @@ def _factor(item: Unconverted, row: Row, look_up: LookUp) -> float:
         if item.grid.table != "rates":
             raise _Lacking("it needs the crew's output; give the column in rates")
         return factor * row.get("m3_per_day", 0)
-    if conversion.period and item.grid.table == "demand":
+    if conversion.period and item.grid.table in DATED:
         return factor * _share_of_a_day(row, conversion.period)
+    if conversion.period and item.grid.table == "yards":
+        raise _Lacking("a gate's limit holds for each day; give it by the day")
     if conversion.period:
         if conversion.period not in WEEKS_IN or not isinstance(workdays := look_up("workdays", row), str):
             raise _Lacking(_MISSING["workdays"] if conversion.period in WEEKS_IN else "the row names no period")
@@ -126,7 +129,7 @@ def _whole_months(row: Mapping[str, object]) -> bool:
 
 def _warn_of_part_periods(item: Unconverted, ledger: Ledger) -> None:
     period, name = item.field.meaning.conversion.period, item.field.name
-    if period in ("month", "year") and item.grid.table == "demand":
+    if period in ("month", "year") and item.grid.table in DATED:
         for number, row in [(n, row) for n, row in item.rows if name in row and not _whole_months(row)][:1]:
             message = (
                 f'"{item.field.heading.text}" is for a whole {period}, and this row does not cover whole months, so it '

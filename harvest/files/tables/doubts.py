@@ -51,7 +51,7 @@ def doubt_about(grid: Grid, field: Field, currency: str) -> str | None:
     if meaning.unknown and own:
         words = " ".join(meaning.unknown)
         return f'"{heading.text}" was read in {own}, as "{words}" is no unit that is known; set {confirm}'
-    if meaning.conversion.unstated and field.name == "m3_per_day" and grid.table == "demand" and not field.keys:
+    if meaning.conversion.unstated and field.name == "m3_per_day" and grid.table != "rates" and not field.keys:
         if (meaning.unit or meaning.vague) and grid.has("to"):
             total = as_setting(name, "m3_per_day (m³/period)")
             advice = f"set {confirm} to confirm, or {total} for each row's total"

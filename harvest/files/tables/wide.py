@@ -26,6 +26,8 @@ SPREADS = {
     "stock": ("m3", ("product",)),
     "rates": ("m3_per_day", ("type", "crew")),
     "demand": ("m3_per_day", ("client", "product")),
+    "purchases": ("m3_per_day", ("client", "product")),
+    "yards": ("max_m3", ("product",)),
     "hauls": ("km", ("client", "stand")),
     "moves": ("km", ("to",)),
 }
@@ -57,7 +59,7 @@ def spread_fields(
     if value not in table.names:
         return []
     indexes = {kind: _index(known.ids_for(table.column(kind))) for kind in kinds if kind not in given}
-    by_period = table.name == "demand" and "from" not in given
+    by_period = table.name in ("demand", "purchases") and "from" not in given
     by_weekday = table.name == "demand" and not {"weekdays", value} & set(given)
     taken = [own.heading for own in grid.fields if own.meaning.column.kind not in NUMBER_KINDS]
     stated = choices.column(grid.table, EVERY_SPREAD_COLUMN)

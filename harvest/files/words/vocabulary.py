@@ -22,6 +22,10 @@ _TABLE_WORDS = {
     "locks": "travas, fixos, fixacoes, fijos, fijaciones",
     "hauls": "transportes, fretes, fletes, distancias",
     "moves": "deslocamentos, mudancas, traslados, movimientos",
+    "yards": "patios, canchas",
+    "orders": "pedidos, encomendas, ordenes, contratos",
+    "purchases": "compras",
+    "transfers": "transferencias",
     "schedule": "programacao, programacion, cronograma, agenda",
 }
 _COLUMN_WORDS = {
@@ -73,6 +77,16 @@ _COLUMN_WORDS = {
     "id": "codigo, nome, nombre",
     "km": "distancia, distancia km, distance",
     "cost_per_m3": "custo m3, costo m3",
+    "max_m3_per_day": "maximo m3 dia, max m3 dia, m3 dia maximo",
+    "price_per_m3": "preco m3, precio m3, price m3",
+    "cover_days": "cobertura, cobertura dias, dias cobertura",
+    "max_m3": "capacidade, capacidad, capacity, estoque maximo, stock maximo",
+    "opening_m3": "estoque inicial, stock inicial, inventario inicial, existencia inicial, opening stock",
+    "low_cost": "custo estoque baixo, costo stock bajo",
+    "closing_cost": "custo estoque final, costo stock final",
+    "receive_days": "dias recebimento, dias recepcao, dias recepcion",
+    "order": "pedido, encomenda, orden, contrato, contract",
+    "supplier": "fornecedor, proveedor, vendor",
 }
 _CHOICE_WORDS = {
     "crew": _COLUMN_WORDS["crew"],

@@ -4,6 +4,7 @@ Put a price on each client-day's demand and a rent on each crew's working day, a
 demand" and "one job at a time". Each pile is then worth its best price within its window, and each stand picks its best
 crew and start alone. Whatever the prices, the sum is no more than the cost of any legal plan (Lagrangian relaxation),
 provided that no price is above its shortage cost and no rent is negative. A move is charged its least cost and time.
+Behind the gates of mills, the rules stay whole: see `clients.py`.
 """
 
 import time
@@ -12,8 +13,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from harvest.evaluation.buyers import Buyers, for_each_buyer
+from harvest.evaluation.buyers import Buyers
 from harvest.model.instance import Instance
+from harvest.search.bound.clients import Clients
 from harvest.search.bound.least_moves import least_moves
 from harvest.search.bound.relaxation import relax
 from harvest.search.params import SearchParams
@@ -25,6 +27,7 @@ class Prices(NamedTuple):
     bound: float
     wood: Array  # [buyer, day], folded
     rent: Array  # [crew, day]
+    taken: Array  # [buyer, day]: what the clients take at such prices, smoothed over the last steps
 
 
 class _Adam:
@@ -66,37 +69,39 @@ def raise_bound(
     moves = least_moves(instance, rules.near[:, 0])
     calendars = np.unique(instance.works, axis=0, return_inverse=True)[1].ravel()
     crews = np.argsort(calendars, kind="stable")
-    fold = for_each_buyer(buyers, buyers.holding)[:, None] * np.arange(instance.days)
-    constant = _cost_of_no_jobs(instance) + (fold * buyers.demand).sum()
+    clients, constant = Clients(problem.evaluator), _cost_of_no_jobs(instance)
+    fold = clients.fold
 
     def relaxed(wood: Array, rent: Array) -> tuple[Prices, Array, Array]:
         value, delivered, busy = relax(rules, buyers, moves, crews, calendars, wood, rent)
-        return Prices(float(value + constant + (wood * buyers.demand).sum() - rent.sum()), wood, rent), delivered, busy
+        spent, taken = clients.respond(wood)
+        return Prices(float(value + constant + spent - rent.sum()), wood, rent, taken), delivered, busy
 
     first = (
         np.minimum(prices - fold, buyers.shortage)
         for prices in _first_prices(instance, buyers, params.first_price * unit_cost)
     )
     best = start or max((relaxed(wood, 0.0 * instance.works)[0] for wood in first), key=lambda prices: prices.bound)
-    _, wood, rent = best
+    _, wood, rent, usual = best
     first_step, output = params.step_sizes[0] / (6 if start else 1), instance.rate.max(axis=1)[:, None] * instance.works
     prices, rents, began = _Adam(instance.days, params), _Adam(instance.days, params), time.perf_counter()
     growth, rent_scale = params.step_growth, params.rent_weight * unit_cost * output
     for count in range(steps):
         current, delivered, busy = relaxed(wood, rent)
         best = current if current.bound > best.bound else best
+        usual = usual + (current.taken - usual) * (params.intake_memory / (count + params.intake_memory))
         spent = (time.perf_counter() - began) / seconds
         progress = max(count / steps, min(spent, count / params.fewest_bound_steps), spent / params.most_overtime)
         if progress >= 1 or should_stop():
             break
         size = first_step * (params.step_sizes[1] / first_step) ** progress
         fine = 1.0 if start else min(progress / params.fine_from, 1.0) ** 2
-        unmet, overbooked = buyers.demand - delivered, busy - instance.works
+        unmet, overbooked = current.taken - delivered, busy - instance.works
         rise = prices.direction(np.where(wood < buyers.shortage, unmet, np.minimum(unmet, 0)), fine)
         wood = np.minimum(wood + size * rise * np.maximum(unit_cost, growth * np.abs(wood + fold)), buyers.shortage)
         rise = rents.direction(np.where(rent > 0, overbooked, np.maximum(overbooked, 0)), fine) * instance.works
         rent = np.maximum(rent + size * rise * np.maximum(rent_scale, growth * rent), 0)
-    return best
+    return best._replace(taken=usual)
 
 
 def _first_prices(instance: Instance, buyers: Buyers, usual: float) -> Iterator[Array]:
@@ -109,7 +114,7 @@ def _first_prices(instance: Instance, buyers: Buyers, usual: float) -> Iterator[
         cut = np.minimum(np.cumsum(fastest @ instance.works), instance.volume[:, product].sum())
         arrived = np.pad(cut, (min(market.min_age, instance.days), 0))[: instance.days]
         lack = np.cumsum(market.demand.sum(axis=0)) - arrived - market.stock.m3.sum()
-        if lack.max() > 0:
+        if lack.max() > 0 and not market.mills:
             own = slice(*buyers.edges[product : product + 2])
             scarce[own, : lack.argmax() + 1] = market.shortage_cost[market.demand > 0].min()
     if (scarce != prices).any():

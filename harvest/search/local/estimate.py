@@ -48,15 +48,16 @@ def make_estimate(problem: SearchProblem, splits: Array, period: int, stiffness:
     band, charge = band * problem.unit_cost, charge * problem.unit_cost
     count, days = buyers.demand.shape
     firsts, life = np.arange(0, days, period), usable_days(buyers)
-    demand = buyers.demand * (life >= 0)
+    demand = problem.usual_demand * (life >= 0)
     products = len(buyers.min_age)
     ledger = np.zeros((count + products + 1, len(firsts) + 1), LEDGER)
     real = ledger[:count, :-1]
     real["inflow"] = -np.add.reduceat(demand, firsts, axis=1)
     real["room"] = stock_room(demand, life)[:, np.minimum(firsts + period, days) - 1]
+    real["room"][:, :-1] += params.storage_share * problem.storage[:, None]
     real["floor"][:, :-1] = -params.borrowed_days * demand.mean(axis=1, keepdims=True)
     price = np.maximum.reduceat(guide, firsts, axis=1)
-    penalty = np.maximum.reduceat(np.where(demand > 0, buyers.shortage, -np.inf), firsts, axis=1)
+    penalty = np.maximum.reduceat(np.where((buyers.demand > 0) & (life >= 0), buyers.shortage, -np.inf), firsts, axis=1)
     lowest = -for_each_buyer(buyers, buyers.leftover)[:, firsts]
     real["sell"] = np.maximum(price - band, lowest)
     buy = np.where(np.isfinite(penalty), np.minimum(price + band, penalty), np.nan)

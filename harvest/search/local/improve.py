@@ -12,7 +12,7 @@ from harvest.search.genome import Genome, Window
 from harvest.search.local.annealing import BEST, SearchState, anneal_on_estimate, anneal_on_network, try_estimate
 from harvest.search.local.estimate import book_stock, first_splits, make_estimate
 from harvest.search.local.moves import MOVES
-from harvest.search.local.network import make_network
+from harvest.search.local.network import make_network, prices_by_day
 from harvest.search.local.piles import add_stock, make_job_piles, try_drafts
 from harvest.search.local.routes import START_ON, Routes, draft_edits, make_routes
 from harvest.search.problem import SearchProblem
@@ -93,10 +93,9 @@ def _on_network(
     state = _state(problem, routes, annealing, slack, window, rng)
     for temperature, seconds in cooling:
         anneal_on_network(*model, state, int(seconds * SCANS_A_SECOND) + 1, temperature)
-    prices = np.repeat(net.price[: net.chain_nodes].reshape(-1, net.periods), annealing.period, axis=1)
     # The best state is often the one it started from, which would only give a clone.
     found = (state.best_crew, state.best_start) if state.cost[BEST] < 0 else (routes.crew_of, routes.start_of)
-    return replace(genome, schedule=Assignment(*found), prices=prices[:, : problem.instance.days])
+    return replace(genome, schedule=Assignment(*found), prices=prices_by_day(net, problem.instance.days))
 
 
 def _draft_all(problem: SearchProblem, schedule: Assignment) -> tuple[Routes, int]:

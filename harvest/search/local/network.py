@@ -5,6 +5,9 @@ it to the day it is used. A chain arc holds no more than the buyer will take bef
 rules and open roads this has the same optimum as the exact problem, but a change of schedule disturbs far fewer arcs.
 Where a road closure or opening stock shortens a pile's window, a cap on its arcs stands in for the window.
 
+A mill's chain ends at its gates, behind which its links are ordinary arcs. A chain node there wants all that the gate
+could take, and gets back from the gate, by its shortage arc, what the gate does not take.
+
 Invariants, while `excess` is not yet zero everywhere too:
 1. Every arc with room has `cost + price[tail] - price[head] >= 0`, and every arc with flow has it `<= 0`.
 2. So `change[0]` is a lower bound on how much the cost has changed since the last commit, and exact at the end.
@@ -24,6 +27,7 @@ from harvest.evaluation.buyers import (
     stock_room,
     usable_days,
 )
+from harvest.model.mills import OUTSIDE
 from harvest.search.problem import SearchProblem
 from transport_solver.jit import Array, hot_kernel, i64, step, u64
 
@@ -45,7 +49,8 @@ class Journal(NamedTuple):
 class Network(NamedTuple):
     period: int  # days in one node of a chain; more than one makes a coarser and faster picture
     periods: int
-    chain_nodes: int  # piles follow them, and the root is last
+    chain_nodes: int  # piles follow them, then the nodes of links, and the root is last
+    first_linked: int
     width: int  # arcs of a pile: one for each buyer of its product, and the last to the root
     money_grid: float
     few_sources: int
@@ -59,6 +64,9 @@ class Network(NamedTuple):
     change: Array
     counts: Array
     first_buyer: Array  # by chain node, of its product
+    short_from: Array  # by chain node: the tail of its shortage arc
+    first_link: Array  # by node of links: where its entries in `links` begin
+    links: Array  # rows of arc, other end, and whether the arc leaves the node
     first_pile: Array  # by the chain node of a product's first buyer: the piles that arrive that day
     next_pile: Array
     arrival: Array  # by pile: that chain node
@@ -77,34 +85,60 @@ class Network(NamedTuple):
 
 
 def make_network(problem: SearchProblem, period: int, prices: Array) -> Network:
-    """A network with no piles yet. `prices`, by buyer and day, are a guess: the better, the sooner it balances."""
+    """A network with no piles yet. `prices`, as from `prices_by_day` or only for the buyers, are a guess: the better,
+    the sooner it balances."""
     buyers, crews = problem.buyers, len(problem.instance.crews)
     count, days = buyers.demand.shape
     firsts = np.arange(0, days, period)
     lasts, periods = np.minimum(firsts + period, days) - 1, len(firsts)
     chain, width = count * periods, int(np.diff(buyers.edges).max()) + 1
     piles = 2 * len(buyers.min_age) * crews * days + len(buyers.stock)
-    nodes, arcs = chain + piles + 1, PILE_ARCS * chain + piles * width
+    linked, first_linked, first_link_arc = problem.linked(period), chain + piles, PILE_ARCS * chain + piles * width
+    nodes, arcs = first_linked + len(linked.opening) + 1, first_link_arc + len(linked.arcs.m3)
+    if len(prices) == count:
+        prices = np.vstack((prices, prices[linked.buyer_of_row] + linked.unfold[:, None] * np.arange(days)))
     grid = 2.0 ** np.ceil(np.log2(2**20 / problem.unit_cost))
     life = usable_days(buyers)
     demand = np.rint(buyers.demand * (life >= 0) * M3_GRID) / M3_GRID
-    room, penalty = stock_room(demand, life)[:, lasts], np.add.reduceat(demand * buyers.shortage, firsts, axis=1)
+    is_gate = (linked.gate_row != OUTSIDE)[:, None]
+    room = np.minimum(stock_room(demand, life), _room_by_use(problem, life))[:, lasts]
+    penalty = np.add.reduceat(demand * buyers.shortage * ~is_gate, firsts, axis=1)
     demand = np.add.reduceat(demand, firsts, axis=1)
     penalty /= np.where(demand > 0, demand, 1)
     cost, cap, flow = np.zeros(arcs), np.zeros(arcs), np.zeros(arcs)
     cost[chain : 2 * chain] = np.rint(penalty.ravel() * grid) / grid
     cap[: 2 * chain] = np.ravel([room, demand])
     price, excess = np.zeros(nodes), np.zeros(nodes)
-    price[:chain] = np.rint(prices[:, firsts].ravel() * grid) / grid
+    price[:chain], price[first_linked:-1] = np.split(np.rint(prices[:, firsts].ravel() * grid) / grid, [chain])
+    gates = first_linked + linked.gate_row[:, None] * periods + np.arange(periods)
+    short_from = np.where(is_gate, gates, nodes - 1).ravel()
     stock = flow[:chain] = cap[:chain] * (np.roll(price[:chain], -1) > price[:chain])
-    short = flow[chain : 2 * chain] = demand.ravel() * (price[:chain] > cost[chain : 2 * chain])
+    short = flow[chain : 2 * chain] = demand.ravel() * (price[:chain] - price[short_from] > cost[chain : 2 * chain])
     excess[:chain] = np.roll(stock, 1) - stock + short - demand.ravel()
+    own = np.arange(first_link_arc, arcs)
+    tail, head = (np.where(end == OUTSIDE, nodes - 1, first_linked + end) for end in linked.arcs[:2])
+    cost[own], cap[own] = np.rint(linked.arcs.cost * grid) / grid, np.ceil(linked.arcs.m3 * M3_GRID) / M3_GRID
+    flow[own] = cap[own] * (price[head] - price[tail] > cost[own])
+    excess[first_linked:-1] = np.floor(linked.opening * M3_GRID) / M3_GRID
+    for ends, m3 in ((short_from, demand.ravel() - short), (head, flow[own]), (tail, -flow[own])):
+        excess += np.bincount(ends, m3, nodes)
+    excess[-1] = 0
+    unsettled, unbalanced = np.zeros(nodes, np.int32), first_linked + np.flatnonzero(excess[first_linked:])
+    unsettled[: len(unbalanced)] = unbalanced
+    first_link, links = _links_by_node(
+        np.append(own, SHORTAGE * chain + np.arange(chain)),
+        np.append(tail, short_from),
+        np.append(head, np.arange(chain)),
+        np.arange(first_linked, nodes),
+    )
     counts = np.zeros(7, np.int64)
+    counts[UNSETTLED] = len(unbalanced)
     counts[FREE], counts[LAST_SCAN] = piles, 2**62
     return Network(
         period,
         periods,
         chain,
+        first_linked,
         width,
         float(grid),
         problem.params.few_sources,
@@ -118,6 +152,9 @@ def make_network(problem: SearchProblem, period: int, prices: Array) -> Network:
         np.zeros(1),
         counts,
         first_buyer=np.repeat(np.repeat(buyers.edges[:-1], np.diff(buyers.edges)), periods).astype(np.int32),
+        short_from=short_from.astype(np.int32),
+        first_link=first_link,
+        links=links,
         first_pile=np.full(chain + 1, NONE, np.int32),
         next_pile=np.zeros(piles, np.int32),
         arrival=np.zeros(piles, np.int32),
@@ -126,7 +163,7 @@ def make_network(problem: SearchProblem, period: int, prices: Array) -> Network:
         added=np.zeros(piles, np.int32),
         removed=np.zeros(piles, np.int32),
         touched=np.arange(count)[:, None] * periods + np.array([0, periods - 1]),
-        unsettled=np.zeros(nodes, np.int32),
+        unsettled=unsettled,
         seen=np.zeros(nodes, np.int64),
         distance=np.zeros(nodes),
         came_from=np.zeros(nodes, np.int32),
@@ -134,6 +171,29 @@ def make_network(problem: SearchProblem, period: int, prices: Array) -> Network:
         queue=np.zeros(nodes, np.uint32),
         frontier=np.zeros(nodes, np.uint32),
     )
+
+
+def prices_by_day(net: Network, days: int) -> Array:
+    """For the buyers, and then for the rows of links."""
+    prices = np.append(net.price[: net.chain_nodes], net.price[net.first_linked : -1])
+    return np.repeat(prices.reshape(-1, net.periods), net.period, axis=1)[:, :days]
+
+
+def _room_by_use(problem: SearchProblem, life: Array) -> Array:
+    """A gate can take in far more than its mill uses, so wood that waits for it is limited by the use and the yard."""
+    markets = problem.instance.markets
+    used = np.vstack([m.mills.most_used if m.mills else m.demand for m in markets]) * (life >= 0)
+    room = stock_room(np.rint(used * M3_GRID) / M3_GRID, life)
+    return room + np.ceil(problem.storage)[:, None]
+
+
+def _links_by_node(arcs: Array, tail: Array, head: Array, nodes: Array) -> tuple[Array, Array]:
+    """The last of `nodes` is the root, from which no search goes on."""
+    at = np.append(tail, head)
+    links = np.column_stack((np.tile(arcs, 2), np.append(head, tail), np.arange(len(at)) < len(arcs)))
+    order = np.flatnonzero((at >= nodes[0]) & (at < nodes[-1]))
+    order = order[np.argsort(at[order], kind="stable")]
+    return np.searchsorted(at[order], nodes).astype(np.int32), np.ascontiguousarray(links[order], np.int32)
 
 
 def _journal(size: int) -> Journal:

@@ -103,13 +103,17 @@ def _search(net: Network, source: int, sign: int, allowed: float) -> int:
             queued, far = _reach(net, state, at, at + 1, sign > 0, queued, far)
             if at > 0:
                 queued, far = _reach(net, state, at - 1, at - 1, sign < 0, queued, far)
-            queued, far = _reach(net, state, SHORTAGE * chain + at, root, sign < 0, queued, far)
+            queued, far = _reach(net, state, SHORTAGE * chain + at, i64(net.short_from[u64(at)]), sign < 0, queued, far)
             k = i64(u32(at) // u32(net.periods)) - net.first_buyer[u64(at)]
             pile = i64(net.first_pile[u64(at - k * net.periods)])
             while pile != NONE:
                 if net.reach[u64(pile)] > 0:
                     queued, far = _reach(net, state, pile_arc(net, pile, k), chain + pile, sign < 0, queued, far)
                 pile = i64(net.next_pile[u64(pile)])
+        elif at >= net.first_linked:
+            for k in range(u64(net.first_link[at - net.first_linked]), u64(net.first_link[at - net.first_linked + 1])):
+                arc, other, leaves = i64(net.links[k, 0]), i64(net.links[k, 1]), net.links[k, 2] > 0
+                queued, far = _reach(net, state, arc, other, leaves == (sign > 0), queued, far)
         else:
             pile = at - chain
             arrival = i64(net.arrival[u64(pile)])

@@ -1,0 +1,100 @@
+"""Each mill's yard, arrivals and use; orders; and what was bought and transferred."""
+
+import altair as alt
+import pandas as pd
+import streamlit as st
+
+from dashboards import charts, session, widgets
+from harvest.reports import mills
+from harvest.reports.labels import label
+from harvest.reports.overview import Figure
+from harvest.reports.report import Report
+
+
+def lines(table: pd.DataFrame, colours: dict[str, str], height: int) -> None:
+    """The first column is drawn solid, and the others dashed as the marks that it is held against."""
+    long = table.melt("date", list(colours), "series", "m3").assign(series=lambda frame: frame["series"].map(label))
+    names = [label(column) for column in colours]
+    chart = (
+        alt.Chart(long)
+        .mark_line(interpolate="step")
+        .encode(
+            x=charts.date_axis("date", len(table)),
+            y=alt.Y("m3:Q", title="m³"),
+            color=charts.colour_by("series", names, list(colours.values())),
+            strokeDash=alt.condition(alt.datum.series == names[0], alt.value([1, 0]), alt.value([4, 3])),
+            tooltip=charts.tooltips(long, ["date", "series", "m3"]),
+        )
+    )
+    charts.draw(chart, height)
+
+
+def arrivals(table: pd.DataFrame) -> None:
+    long = table.melt("date", list(mills.SOURCES), "source", "m3")
+    long = long.assign(source=long["source"].map(label), top=long.groupby("date")["m3"].cumsum()).query("m3 > 0")
+    chart = (
+        alt.Chart(charts.day_spans(long.assign(bottom=long["top"] - long["m3"])))
+        .mark_rect()
+        .encode(
+            x=charts.date_axis("since", len(table)),
+            x2="until:T",
+            y=alt.Y("top:Q", title="m³"),
+            y2="bottom:Q",
+            color=charts.colour_by("source", [label(name) for name in mills.SOURCES], charts.PRODUCT_PALETTE),
+            tooltip=charts.tooltips(long, ["date", "source", "m3"]),
+        )
+    )
+    charts.draw(chart, 280)
+
+
+def by_mill(report: Report) -> None:
+    daily = mills.daily(report)
+    if not len(daily):
+        widgets.notice("No client in this plan has a yard, a band, a price or purchases.")
+        return
+    yards_first = daily.sort_values("max_m3", key=pd.isna, kind="stable")
+    pairs = list(dict.fromkeys(zip(yards_first["client"], yards_first["product"], strict=True)))
+    client, product = st.columns(3)[0].selectbox("Client and product", pairs, format_func=", ".join)
+    own = daily[(daily["client"] == client) & (daily["product"] == product)]
+    widgets.metrics(Figure(label(c).removesuffix(" (m³)"), "m³", own[c].sum(), 0) for c in (*mills.SOURCES, "used_m3"))
+    if own["max_m3"].notna().any():
+        st.subheader("The yard each night")
+        lines(own, {"stock_m3": charts.GREEN, "cover_m3": charts.AMBER, "max_m3": charts.RED}, 280)
+    left, right = st.columns(2, gap="large")
+    with left:
+        st.subheader("Arrivals by source")
+        arrivals(own)
+    with right:
+        st.subheader("Use against the band")
+        lines(own, {"used_m3": charts.GREEN, "demand_m3": charts.AMBER, "most_m3": charts.GREY}, 280)
+    widgets.table(own.dropna(axis=1, how="all"), "mills by day", report.currency, download=daily)
+
+
+def orders(report: Report) -> None:
+    table = report.derived(mills.orders)
+    if not len(table):
+        widgets.notice("No order falls in this plan's days.")
+        return
+    st.caption("An order that lies partly outside the plan counts by its share of days inside.")
+    widgets.table(table, "orders", report.currency)
+    progress = mills.order_progress(report, st.columns(3)[0].selectbox("Progress of", table["order"]))
+    lines(progress, {"delivered_m3": charts.GREEN, "ordered_m3": charts.AMBER}, 280)
+
+
+def moved(report: Report, name: str, keys: list[str]) -> None:
+    table = getattr(report.run.plan, name)
+    if not len(table):
+        widgets.notice(f"This plan has no {name}.")
+        return
+    widgets.table(table.groupby(keys, as_index=False)[["m3", "cost"]].sum(), f"{name} in all", report.currency)
+    widgets.table(table, f"{name} by day", report.currency)
+
+
+shown = session.open_page("Mills")
+views = {
+    "Yards and use": lambda: by_mill(shown),
+    "Orders": lambda: orders(shown),
+    "Purchases": lambda: moved(shown, "purchases", ["supplier", "client", "product"]),
+    "Transfers": lambda: moved(shown, "transfers", ["from", "to", "product"]),
+}
+widgets.tabs("mills", views)

@@ -1,0 +1,11 @@
+"""The causes that a shortage, a low yard or wasted wood is put down to."""
+
+NOTHING_FRESH, NO_ROAD, ROAD_CLOSED = "Nothing fresh in reach", "No road", "Road closed"
+HAUL_TOO_DEAR, HIGHER_PENALTY = "Haul dearer than the penalty", "Went to a higher penalty"
+CHEAPER_ELSEWHERE, USED_UP = "Went where it saved more", "Used on other days"
+NO_DEMAND, DEMAND_MET, ALREADY_SPOILT = "No demand in time", "Demand already met", "Spoilt before the start"
+GATE_LIMIT, KEPT_FOR_LATER = "Gate or yard at its limit", "Kept in the yard"
+
+
+def listed(names: list[str]) -> str:
+    return ", ".join(names[:3]) + (f" and {len(names) - 3} more" if len(names) > 3 else "")

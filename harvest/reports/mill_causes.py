@@ -1,0 +1,135 @@
+"""Why a mill went short, a yard ran low or a pile spoilt, where a product has mills' rules."""
+
+import numpy as np
+import pandas as pd
+
+from harvest.model.geography import Array
+from harvest.model.mills import NO_ORDER, ORDER
+from harvest.reports import causes, mills
+from harvest.reports.labels import money, number
+from harvest.reports.report import Report
+
+NOTICEABLE_M3 = 0.01
+Cause = tuple[str, str]
+
+
+def low_yards(report: Report) -> pd.DataFrame:
+    """A row for each run of nights on which a yard is under its cover."""
+    daily, rows = mills.accounts(report), []
+    low = daily.assign(low_m3=daily["cover_m3"] - daily["stock_m3"]).query("low_m3 > @NOTICEABLE_M3")
+    supplies = {product: MillSupply(report, product) for product in set(low["product"])}
+    for (client, product, _), nights in low.groupby(["client", "product", low.index - np.arange(len(low))]):
+        days, cost = report.day(nights["date"]), nights["low_stock_cost"].sum()
+        cause = supplies[product].why_low(client, days, cost / nights["low_m3"].sum())
+        rows.append((client, product, *report.dates[days[[0, -1]]], nights["low_m3"].max(), cost, *cause))
+    return pd.DataFrame(rows, columns=["client", "product", "from", "to", "low_m3", "cost", "cause", "explanation"])
+
+
+class MillSupply:
+    """One product's piles in order of cut, and what each gate took in."""
+
+    def __init__(self, report: Report, product: str) -> None:
+        instance = self.instance = report.instance
+        market = self.market = instance.markets[instance.product_index[product]]
+        assert market.mills
+        self.mills, self.product, self.currency = market.mills, product, report.currency
+        orders = report.run.scenario.tables["orders"]
+        self.gate = {
+            (instance.clients[client], "" if order == NO_ORDER else orders[order]["order"]): gate
+            for gate, (client, order) in enumerate(zip(self.mills.clients, self.mills.orders, strict=True))
+        }
+        self.names = [f"order {order} of {client}" if order else client for client, order in self.gate]
+        piles = report.piles[report.piles["product"] == product]
+        self.cut, self.stand = report.day(piles["cut"]), pd.Index(instance.stands).get_indexer(piles["stand"])
+        self.left = (piles["waste_m3"] + piles["closing_m3"]).to_numpy()
+        loads = report.deliveries[report.deliveries["product"] == product]
+        gates = np.array([self.gate[pair] for pair in zip(loads["client"], loads["order"], strict=True)], np.int64)
+        self.sent, (self.taken, self.stock) = (
+            np.zeros((len(piles), len(self.gate))),
+            np.zeros((2, *self.mills.limit.shape)),
+        )
+        np.add.at(self.sent, (piles.index.get_indexer(loads["pile"]), gates), loads["m3"].to_numpy())
+        np.add.at(self.taken, (gates, report.day(loads["date"])), loads["m3"].to_numpy())
+        daily = mills.accounts(report).query("product == @product")
+        own = slice(len(daily) // instance.days)
+        self.taken[own] = daily[list(mills.SOURCES)].sum(axis=1).to_numpy().reshape(-1, instance.days)
+        self.stock[own] = daily["stock_m3"].fillna(0).to_numpy().reshape(-1, instance.days)
+
+    def why_short(self, client: str, order: str, day: int, penalty: float) -> Cause:
+        gate = self.gate[client, order]
+        if self.stock[gate, day] > NOTICEABLE_M3:
+            held = f"The yard held {number(self.stock[gate, day])} m³ that night"
+            return causes.KEPT_FOR_LATER, f"{held}: it saves at least as much as cover or on a later day."
+        days = np.arange(day + 1) if order else self._back_to_an_open_day(gate, np.array([day]))
+        cause, text = self._why_no_more(gate, days, f"the penalty of {money(penalty, self.currency, 2)} per m³")
+        opening = f"Order {order} ended short. " if order else "The yard was empty. " * bool(self.mills.has_yard[gate])
+        return cause, opening + text
+
+    def why_low(self, client: str, days: Array, low_cost: float) -> Cause:
+        gate = self.gate[client, ""]
+        saved = f"the {money(low_cost, self.currency, 2)} per m³ and night that low stock costs"
+        return self._why_no_more(gate, self._back_to_an_open_day(gate, days), saved)
+
+    def _back_to_an_open_day(self, gate: int, days: Array) -> Array:
+        earlier = np.flatnonzero(self.mills.limit[gate, : days[0] + 1])
+        return np.arange(earlier[-1] if len(earlier) else days[0], days[-1] + 1)
+
+    def _why_no_more(self, gate: int, days: Array, saved: str) -> Cause:
+        """Why no more wood came from the piles on any of those days."""
+        limit, name = self.mills.limit[gate, days], self.names[gate]
+        days = days[self.taken[gate, days] < limit - NOTICEABLE_M3]
+        if not len(days):
+            return causes.GATE_LIMIT, "The gate took in all that it could." if limit.any() else "The gate was shut."
+        ages = days - self.cut[:, None]
+        fresh = (ages >= self.market.min_age) & (ages <= self.mills.max_age[gate, days])
+        if not fresh.any():
+            return causes.NOTHING_FRESH, f"No {self.product} of the right age lay at the roadside when it had room."
+        haul = self.market.haul_cost[self.stand, gate]
+        linked = fresh.any(axis=1) & np.isfinite(haul)
+        if not linked.any():
+            return causes.NO_ROAD, f"No road leads to it from {self._stands(fresh.any(axis=1))}, where the wood was."
+        reachable = linked & (fresh & self.instance.road_open[self.stand][:, days]).any(axis=1)
+        if not reachable.any():
+            return causes.ROAD_CLOSED, f"There was {self.product} at {self._stands(linked)}, but the road was closed."
+        if (spare := reachable & (self.left > 0)).any():
+            nearest = int(np.where(spare, haul, np.inf).argmin())
+            return causes.HAUL_TOO_DEAR, (
+                f"Wood was left at {self.instance.stands[self.stand[nearest]]}, but at a haul of "
+                f"{money(haul[nearest], self.currency, 2)} per m³ it does not pay to avoid {saved}."
+            )
+        sent = self.sent[reachable].sum(axis=0) * (np.arange(len(self.names)) != gate)
+        opening = f"All the {self.product} in reach ({self._stands(reachable)}) was used"
+        if not sent.any():
+            return causes.USED_UP, f"{opening}, all of it by {name} itself; too little was cut for these days."
+        went = f"{number(sent.max())} m³ went to {self.names[sent.argmax()]}"
+        return causes.CHEAPER_ELSEWHERE, f"{opening}: {went}, where it saved at least as much."
+
+    def why_wasted(self, name: str, cut: int) -> Cause:
+        market, stand, links = self.market, self.instance.stand_index[name], self.mills.links
+        days = np.arange(max(cut + market.min_age, 0), max(cut + market.shelf_life + 1, 0))
+        if not len(days):
+            return causes.ALREADY_SPOILT, "Its shelf life had ended before the first day of the plan."
+        wanted = (self.mills.limit[:, days] > 0) & (days - cut <= self.mills.max_age[:, days])
+        if not wanted.any():
+            return causes.NO_DEMAND, f"No client took {self.product} of its age on any day before it spoilt."
+        linked = wanted & np.isfinite(market.haul_cost[stand])[:, None]
+        if not linked.any():
+            return causes.NO_ROAD, f"No road leads from {name} to a client who wanted {self.product} then."
+        reachable = linked & self.instance.road_open[stand, days]
+        if not reachable.any():
+            return causes.ROAD_CLOSED, f"The road from {name} was closed on the days when a client could have used it."
+        ordered = self.mills.by_gate(links.m3, ORDER).sum(axis=1)
+        filled = (self.mills.orders != NO_ORDER) & (self.taken.sum(axis=1) > ordered - NOTICEABLE_M3)
+        room = reachable & (self.taken[:, days] < self.mills.limit[:, days] - NOTICEABLE_M3) & ~filled[:, None]
+        takers = causes.listed(
+            [self.names[gate] for gate in np.flatnonzero((room if room.any() else reachable).any(axis=1))]
+        )
+        if not room.any():
+            return causes.DEMAND_MET, f"All that could be taken in while it was good was taken, at {takers}."
+        return (
+            causes.DEMAND_MET,
+            f"More wood at {takers} would have overfilled a yard, or saved less than its haul and holding.",
+        )
+
+    def _stands(self, piles: Array) -> str:
+        return causes.listed([self.instance.stands[stand] for stand in np.unique(self.stand[piles])])
