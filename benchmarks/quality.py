@@ -24,6 +24,9 @@ TARGETS = (
     ("chile", 60, 2_589_591),
     ("year", 60, 27_332_578),
     ("year", 10, 27_900_000),
+    ("month-mills", 10, 335_200),
+    ("quarter-mills", 60, 3_370_973),
+    ("year-mills", 60, 25_163_074),
 )
 SEEDS = (1, 2, 3)
 MILP_GRACE_SECONDS = 60  # to build its model; HiGHS does not always heed its own limit
@@ -66,7 +69,8 @@ def rows(names: list[str], ours_only: bool) -> Iterator[list[object]]:
                 f"{median(gaps):.1%}",
                 f"{max(megabytes):.0f}",
             ]
-            yield [name, seconds, f"{target:,}", *own, *(["", ""] if ours_only else baselines(path, seconds))]
+            alone = ours_only or name.endswith("-mills")  # the MILP has only the plain rules
+            yield [name, seconds, f"{target:,}", *own, *(["", ""] if alone else baselines(path, seconds))]
 
 
 def main() -> None:

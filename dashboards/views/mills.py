@@ -66,7 +66,8 @@ def by_mill(report: Report) -> None:
         arrivals(own)
     with right:
         st.subheader("Use against the band")
-        lines(own, {"used_m3": charts.GREEN, "demand_m3": charts.AMBER, "most_m3": charts.GREY}, 280)
+        band = {"most_m3": charts.RED} if (own["most_m3"] > own["demand_m3"]).any() else {}
+        lines(own, {"used_m3": charts.GREEN, "demand_m3": charts.AMBER} | band, 280)
     widgets.table(own.dropna(axis=1, how="all"), "mills by day", report.currency, download=daily)
 
 

@@ -40,7 +40,7 @@ def low_yards(report: Report) -> None:
         widgets.notice("Every yard holds its cover on every night.", "good")
         return
     for row in table.nlargest(SENTENCES_SHOWN, "cost").to_dict("records"):
-        nights = f"{widgets.day(row['from'])} to {widgets.day(row['to'])}"
+        nights = " to ".join(map(widgets.day, sorted({row["from"], row["to"]})))
         lack = f"up to {number(row['low_m3'])} m³ under its cover, which costs {money(row['cost'], report.currency)}"
         widgets.notice(f"{row['client']}, {row['product']}, {nights}: {lack}. {row['explanation']}", "warning")
     widgets.table(table, "low yards", report.currency)

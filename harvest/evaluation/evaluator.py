@@ -31,7 +31,7 @@ class Evaluator:
         self.instance = instance
         self.buyers = make_buyers(instance)
         self.whole_buyers = in_whole_units(self.buyers, instance)
-        self.sides = [m.mills and linked_side(m.mills, m.holding_cost) for m in instance.markets]
+        self.sides = [linked_side(m.mills, m.holding_cost) if m.mills else None for m in instance.markets]
 
     def transport_problems(self, cutting: Cutting) -> Iterator[TransportProblem]:
         """One for each product."""

@@ -229,7 +229,7 @@ def _table_by_header(offer: Offer) -> str | None:
     scores = []
     for table in (SETTINGS, *TABLES.values()):
         named, required = fit(offer, table), {column.name for column in table.columns if column.required}
-        hinted = table.name in tables_mentioned(offer.name)
+        hinted = table.name in tables_mentioned(offer.name) and TELLTALES.get(table.name, set()) <= named
         if (required - {"product"} or required) <= named and len(named) > 1 or (hinted and named & required):
             scores.append((hinted, len(named), table.name))
     return max(scores)[2] if scores else None

@@ -118,7 +118,7 @@ class _Runner:
         given = self.store.best_schedule(run)
         budget, problem = (
             Budget(settings["seconds"], settings["generations"], self._should_stop),
-            SearchProblem(self.scenario),
+            SearchProblem.tuned(self.scenario),
         )
         self.instance: Instance = problem.instance
         start = None if given is None else as_given(self.instance, given)

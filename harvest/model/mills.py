@@ -77,6 +77,14 @@ class Mills:
         supplied = np.isin(self.links.kind[self.links.gate == gate], (PURCHASE, TRANSFER)).any()
         return not (supplied or self.has_yard[gate] or self.orders[gate] != NO_ORDER)
 
+    def feeds(self) -> Array:
+        """[gate, gate]: wood taken in at the first can end up behind the second."""
+        reached, sent = np.eye(len(self.limit), dtype=np.bool_), self.links.kind == TRANSFER
+        reached[self.links.source[sent], self.links.gate[sent]] = True
+        for middle in range(len(reached)):
+            reached |= reached[:, middle, None] & reached[middle]
+        return reached
+
     def required(self) -> Array:
         """The links whose lack is a shortage: daily demand, and orders other than spot sales."""
         links = self.links

@@ -76,13 +76,12 @@ class SearchParams:
     soft: Stiffness = Stiffness(0.17, 0.0025, 0.09)  # when hot
     hard: Stiffness = Stiffness(0.28, 0.018, 0.7)  # when cold
     choice_spread: float = 0.11  # a buyer who pays this much less is tried e times less often: reach against hit rate
-    storage_share: float = 0.5  # of a yard or order, that the estimate may fill early for nothing; likewise
+    storage_share: float = 0.25  # of a yard or order, that the estimate may fill early for nothing; likewise
     borrowed_days: float = 14  # of a buyer's demand that its stock may dip by: freer moves against a truer estimate
     doubling_days: float = 3  # borrowing this many days of demand costs twice as much a m³; likewise
 
     # The bound
     bound_share: float = 0.04  # of the budget: a tighter bound and better guide, against search
-    mills_bound_share: float = 0.12  # the same where each step solves the mills' own transport problem
     intake_memory: float = 4  # what mills take is averaged over about the last 1 / this of the steps: smooth or late
     first_prices_seconds: float = 6.0  # at most, before a first plan: a better one against a sooner one
     most_bound_steps: int = 3000  # past this it hardly rises
@@ -96,3 +95,17 @@ class SearchParams:
     step_growth: float = 0.6  # steps grow with a high price, as where wood is scarce: speed against noise
     momentum: float = 0.82  # Adam's two rates: smoothness against quick turns
     memory: float = 0.97
+
+
+# Mills answer a change in price sharply, and each step of their bound is a transport problem. So their prices are
+# rougher, and the estimate must lean on them less.
+WITH_MILLS = SearchParams(
+    bound_share=0.12,
+    time_scales={1: 0.17, 4: 0.25, 16: 0.2, 64: 0.17, 4096: 0.4},
+    fine_from=1e-9,
+    guide_weight=0.7,
+    soft=Stiffness(0.5, 0.005, 0.6),
+    hard=Stiffness(0.5, 0.018, 1.0),
+    initial_shares=(0.1, 0.35),
+    finest_network=3_500,
+)

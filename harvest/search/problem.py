@@ -11,10 +11,11 @@ from harvest.evaluation.buyers import Buyers
 from harvest.evaluation.evaluator import Evaluator
 from harvest.model.instance import Assignment, Instance
 from harvest.model.locks import locked_jobs
+from harvest.model.mills import NO_ORDER
 from harvest.model.scenario import Scenario
 from harvest.search.job_rules import JobRules, make_job_rules
 from harvest.search.linked import Linked, linked_arcs
-from harvest.search.params import SearchParams
+from harvest.search.params import WITH_MILLS, SearchParams
 from harvest.search.valuation import arrival_prices, buyer_choices, stand_worth
 from transport_solver.jit import Array
 
@@ -25,6 +26,14 @@ class SearchProblem:
     params: SearchParams = field(default_factory=SearchParams)
     wood_prices: Array | None = None  # the guide prices, by buyer and day
     taken: Array | None = None  # what the buyers take at those prices
+
+    @classmethod
+    def tuned(cls, scenario: Scenario) -> "SearchProblem":
+        """With the parameters that suit its rules."""
+        problem = cls(scenario)
+        if any(market.mills for market in problem.instance.markets):
+            problem.params = WITH_MILLS
+        return problem
 
     def __reduce__(self) -> tuple[Any, ...]:
         return SearchProblem, (self.scenario, self.params, self.wood_prices, self.taken)
@@ -51,11 +60,6 @@ class SearchProblem:
     def buyers(self) -> Buyers:
         return self.evaluator.buyers
 
-    @property
-    def bound_share(self) -> float:
-        has_mills = any(market.mills for market in self.instance.markets)
-        return self.params.mills_bound_share if has_mills else self.params.bound_share
-
     @cached_property
     def usual_demand(self) -> Array:
         """By buyer and day. What a mill takes is its own choice, so this is what it chose at the guide prices."""
@@ -65,6 +69,16 @@ class SearchProblem:
     def storage(self) -> Array:
         """By buyer: what it can take ahead of use."""
         return np.concatenate([m.mills.storage if m.mills else np.zeros(len(m.clients)) for m in self.instance.markets])
+
+    def pooled(self, by_buyer: Array, combine: np.ufunc, none: float) -> Array:
+        """With each client's orders for a product in the row of the first, so that a stand can serve them in turn."""
+        pooled, first = np.full(by_buyer.shape, none), np.arange(len(by_buyer))
+        for market, edge in zip(self.instance.markets, self.buyers.edges, strict=False):
+            seen: dict[int, int] = {}
+            for gate in np.flatnonzero(market.mills.orders != NO_ORDER) if market.mills else ():
+                first[edge + gate] = seen.setdefault(market.clients[gate], edge + gate)
+        combine.at(pooled, first, by_buyer)
+        return pooled
 
     @cached_property
     def linked(self) -> Callable[[int], Linked]:
@@ -100,6 +114,10 @@ class SearchProblem:
         return arrival_prices(self.buyers, self.wood_prices)
 
     @cached_property
+    def pooled_guide(self) -> Array:
+        return self.pooled(self.guide, np.maximum, -np.inf)
+
+    @cached_property
     def worth(self) -> Array:
         assert self.wood_prices is not None
         return np.ascontiguousarray(
@@ -108,7 +126,7 @@ class SearchProblem:
 
     @cached_property
     def choices(self) -> Array:
-        return buyer_choices(self.buyers, self.guide, self.params.choice_spread * self.unit_cost)
+        return buyer_choices(self.buyers, self.pooled_guide, self.params.choice_spread * self.unit_cost)
 
     @cached_property
     def shortest_life(self) -> int:

@@ -36,7 +36,7 @@ def search(
     if incumbent.bound is not None:
         return incumbent
 
-    early = min(1.0, params.first_prices_seconds / max(problem.bound_share * budget.seconds, 1e-9))
+    early = min(1.0, params.first_prices_seconds / max(params.bound_share * budget.seconds, 1e-9))
     prices = _take_prices(breeder, early, None)
     (first_guess,) = construct(breeder, 1)
     incumbent.report()
@@ -54,7 +54,7 @@ def _take_prices(breeder: Breeder, share: float, start: Prices | None) -> Prices
     """Raise the lower bound for a share of its time, and take its prices as the guide."""
     problem, budget, params = breeder.problem, breeder.budget, breeder.problem.params
     steps = params.most_bound_steps if budget.timed else min(params.most_bound_steps, 100 + 10 * budget.generations)
-    seconds = max(share * problem.bound_share * budget.seconds, 1e-3) if budget.timed else np.inf
+    seconds = max(share * params.bound_share * budget.seconds, 1e-3) if budget.timed else np.inf
     prices = raise_bound(problem, max(int(share * steps), 20), seconds, start, budget.should_stop)
     breeder.incumbent.bound, breeder.problem = prices.bound, problem.with_prices(prices.wood, prices.taken)
     return prices

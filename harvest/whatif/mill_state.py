@@ -19,7 +19,8 @@ def carry_over(report: Report, first: date, tables: dict[str, list[Row]]) -> Non
         zip(zip(last_night["client"], last_night["product"], strict=True), last_night["stock_m3"], strict=True)
     )
     for row in tables["yards"]:
-        row["opening_m3"] = min(round(stock.get((row["client"], row["product"]), row["opening_m3"]), 6), row["max_m3"])
+        if (pair := (row["client"], row["product"])) in stock:
+            row["opening_m3"] = min(round(stock[pair], 6), row["max_m3"])
     delivered = plan.deliveries[plan.deliveries["date"] < pd.Timestamp(first)].groupby("order")["m3"].sum()
     tables["orders"] = [row for row in tables["orders"] if (row["to"] or row["from"]) >= first]
     for row in (row for row in tables["orders"] if row["from"] < first):

@@ -12,6 +12,7 @@ from harvest.lifecycle.running import carry_out
 from harvest.service.edits import Edits
 from harvest.store.store import Store
 from tests.forests import day, job, need, small, stock_alone
+from tests.mills import with_everything
 
 APP = str(Path(dashboards.__file__).with_name("app.py"))
 PAGES = sorted(path.stem for path in Path(APP).with_name("views").glob("[a-z]*.py"))
@@ -80,8 +81,10 @@ def test_every_page_opens_with_no_runs_and_with_an_empty_plan(name):
 
 
 @pytest.mark.parametrize("name", PAGES)
-def test_every_tab_opens_on_a_plan_with_no_crews(name):
-    harvest.plan(stock_alone(), workers=1)
+@pytest.mark.parametrize("scenario", [stock_alone, with_everything])
+def test_every_tab_opens_with_no_crews_and_with_mills(name, scenario):
+    harvest.evaluate(small(), [])
+    harvest.plan(scenario(), generations=1, workers=1)
     page = Page(name)
     assert page.app.title and all(Page(name, tab.label).app.title for tab in page.app.tabs)
 

@@ -101,4 +101,4 @@ def test_warnings(tables, message):
 
 
 def test_the_examples_have_no_warnings():
-    assert [harvest.check(name) for name in ("month", "quarter", "year")] == [[], [], []]
+    assert [harvest.check(name) for name in ("month", "quarter", "quarter-mills", "year")] == [[]] * 4

@@ -23,7 +23,7 @@ def test_it_is_planned_at_once_with_no_gap():
     )
 
 
-def test_it_is_exported_replanned_swept_and_stressed():
+def test_it_is_exported_replanned_and_stressed():
     run = harvest.plan(stock_alone(), workers=1)
     for name in ("folder", "book.xlsx"):
         harvest.export_scenario(run.scenario, name)
@@ -33,7 +33,7 @@ def test_it_is_exported_replanned_swept_and_stressed():
         assert Path(name).exists()
     assert harvest.replan(run, day(2), workers=1).plan.deliveries["m3"].sum() == 50
     assert harvest.replan(run, day(8), workers=1).total_cost == 100 * 40
-    assert set(harvest.stress(run, trials=2, workers=1).trials["total_cost"]) == {run.total_cost}
+    assert set(harvest.stress(run.id, trials=2, workers=1).trials["total_cost"]) == {run.total_cost}
 
 
 def test_tables_for_cutting_are_still_missed_where_they_matter():

@@ -20,7 +20,8 @@ from harvest.store import store, tables
 from harvest.store.database import MIGRATIONS, Database
 from harvest.store.encoding import pack_scenario, unpack_scenario
 from harvest.store.store import Store
-from tests.forests import crew, job, small
+from tests.forests import crew, job, need, small
+from tests.mills import with_everything
 
 
 def sql(path, script):
@@ -78,8 +79,12 @@ def test_a_note_of_the_first_release_stays_a_note_when_its_heading_gets_a_meanin
     content = json.loads(zlib.decompress(pack_scenario(small())))
     del content["columns"]
     content["tables"]["crews"][0]["walk_km"] = "9"
+    demand = content["tables"]["demand"][0]
+    demand["price_per_m3"] = "70"
+    del demand["max_m3_per_day"], demand["cover_days"]
     old = unpack_scenario(zlib.compress(json.dumps(content).encode()))
-    assert old == small(crews=[crew() | {"walk_km (note)": "9"}]) == unpack_scenario(pack_scenario(old))
+    noted = small(crews=[crew() | {"walk_km (note)": "9"}], demand=[need() | {"price_per_m3 (note)": "70"}])
+    assert old == noted == unpack_scenario(pack_scenario(old))
     assert price(old, [job("C", "A", 0), job("C", "B", 4)]).costs["move"] == 120
     harvest.export_scenario(old, "again.xlsx")
     assert harvest.load_scenario("again.xlsx") == old
@@ -95,6 +100,15 @@ def test_a_database_of_the_second_format_keeps_deleted_runs_choices_and_unsaved_
     assert [row["m3"] for row in saved.tables["volumes"]] == [250, 100] and Upload(old).read().scenario == saved
     assert harvest.account(saved).tables and saved._choices == {"columns.volumes.Q": "m3 (1000 m³)"}
     assert Edits(old, "run 1", small()).result().tables["volumes"][0]["m3"] == 111.5
+
+
+def test_a_database_of_the_third_format_keeps_yards_orders_and_revenue():
+    restore_dump("0003")
+    run, priced = harvest.load_run(1, db="old.db"), price(with_everything(), [job("C", "A", 0)])
+    assert run.scenario == with_everything() and run.plan.costs == pytest.approx(priced.costs)
+    assert run.revenue == pytest.approx(-priced.costs["revenue"]) and set(run.plan.deliveries["order"]) == {"", "O1"}
+    assert len(run.plan.yards) == 20 and run.plan.transfers["m3"].sum() == 30
+    assert run.plan.purchases["cost"].sum() == pytest.approx(priced.costs["purchase"])
 
 
 def test_a_plan_is_stored_wholly_or_not_at_all(monkeypatch):

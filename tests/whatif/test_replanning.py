@@ -8,6 +8,7 @@ from harvest.lifecycle.loading import price
 from harvest.reports.report import Report
 from harvest.whatif.replanning import remainder
 from tests.forests import crew, day, job, random_forest, small
+from tests.mills import random_mills
 from tests.reference import Reference
 
 
@@ -24,6 +25,13 @@ def assert_it_adds_up(run, first):
 def test_with_nothing_changed_the_rest_is_legal_and_the_costs_add_up(seed):
     run = harvest.plan(random_forest(seed, stands=8, days=14), generations=1, workers=1)
     for number in range(14):
+        assert_it_adds_up(run, day(number))
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_yards_and_orders_are_carried_over_and_the_costs_add_up(seed):
+    run = harvest.plan(random_mills(seed, stands=6, days=10), generations=1, workers=1)
+    for number in range(10):
         assert_it_adds_up(run, day(number))
 
 

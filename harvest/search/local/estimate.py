@@ -41,23 +41,24 @@ def first_splits(choices: Array) -> Array:
 
 def make_estimate(problem: SearchProblem, splits: Array, period: int, stiffness: float) -> Estimate:
     """`stiffness` runs from 0, the soft end, to 1."""
-    buyers, guide, choices, params = problem.buyers, problem.guide, problem.choices, problem.params
+    buyers, guide, choices, params = problem.buyers, problem.pooled_guide, problem.choices, problem.params
     band, charge, firmness = (
         soft * (hard / soft) ** stiffness for soft, hard in zip(params.soft, params.hard, strict=True)
     )
     band, charge = band * problem.unit_cost, charge * problem.unit_cost
     count, days = buyers.demand.shape
     firsts, life = np.arange(0, days, period), usable_days(buyers)
-    demand = problem.usual_demand * (life >= 0)
+    demand = problem.pooled(problem.usual_demand * (life >= 0), np.add, 0.0)
     products = len(buyers.min_age)
     ledger = np.zeros((count + products + 1, len(firsts) + 1), LEDGER)
     real = ledger[:count, :-1]
     real["inflow"] = -np.add.reduceat(demand, firsts, axis=1)
     real["room"] = stock_room(demand, life)[:, np.minimum(firsts + period, days) - 1]
-    real["room"][:, :-1] += params.storage_share * problem.storage[:, None]
+    real["room"][:, :-1] += params.storage_share * problem.pooled(problem.storage, np.maximum, 0.0)[:, None]
     real["floor"][:, :-1] = -params.borrowed_days * demand.mean(axis=1, keepdims=True)
     price = np.maximum.reduceat(guide, firsts, axis=1)
     penalty = np.maximum.reduceat(np.where((buyers.demand > 0) & (life >= 0), buyers.shortage, -np.inf), firsts, axis=1)
+    penalty = problem.pooled(penalty, np.maximum, -np.inf)
     lowest = -for_each_buyer(buyers, buyers.leftover)[:, firsts]
     real["sell"] = np.maximum(price - band, lowest)
     buy = np.where(np.isfinite(penalty), np.minimum(price + band, penalty), np.nan)

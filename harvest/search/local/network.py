@@ -180,11 +180,13 @@ def prices_by_day(net: Network, days: int) -> Array:
 
 
 def _room_by_use(problem: SearchProblem, life: Array) -> Array:
-    """A gate can take in far more than its mill uses, so wood that waits for it is limited by the use and the yard."""
-    markets = problem.instance.markets
-    used = np.vstack([m.mills.most_used if m.mills else m.demand for m in markets]) * (life >= 0)
-    room = stock_room(np.rint(used * M3_GRID) / M3_GRID, life)
-    return room + np.ceil(problem.storage)[:, None]
+    """A gate can take in far more than its mill uses, so wood that waits for it is limited by use and by yards."""
+    rooms = []
+    for market, first in zip(problem.instance.markets, problem.buyers.edges, strict=False):
+        mills, own = market.mills, life[first : first + len(market.clients)]
+        room = stock_room(np.rint((mills.most_used if mills else market.demand) * (own >= 0) * M3_GRID) / M3_GRID, own)
+        rooms.append(mills.feeds() @ (room + np.ceil(mills.storage)[:, None]) if mills else room)
+    return np.vstack(rooms)
 
 
 def _links_by_node(arcs: Array, tail: Array, head: Array, nodes: Array) -> tuple[Array, Array]:
