@@ -17,6 +17,7 @@ from harvest.files.words.names import FIRM, Called, table_called
 from harvest.files.words.phrases import tables_mentioned
 from harvest.files.words.vocabulary import column_named, key, nearest_table, plain, table_named
 from harvest.model.account import Unused
+from harvest.model.plan import PLAN_COLUMNS
 from harvest.model.schema import MILL_TABLES, SETTINGS, TABLES, Table
 
 CHOSEN = -1  # firmer than any name
@@ -94,7 +95,7 @@ class Identification:
         if len(rest) > MOST_SHEETS_QUESTIONED:
             ledger.warn(f"{len(rest):,} files or sheets are not used, too many to look into each; see the list", None)
         for count, offer in enumerate(rest):
-            is_plan = offer.file in plans or (plans and offer.name in PLAN_FILES)
+            is_plan = offer.file in plans or _is_a_result(offer) or (plans and offer.name in PLAN_FILES)
             doubt = ""
             if offer in self.said and offer not in self.called:
                 reason = "said to be unused"
@@ -115,6 +116,10 @@ class Identification:
     def _by_name(self) -> dict[Offer, Called]:
         """A workbook named after a table gives it from the sheet of that name, or else from the one that fits best."""
         called = {offer: found for offer in self.source.offers if (found := table_called(offer.name))}
+        plans = {offer.file for offer in self.source.offers if offer.name == "Service by client"}
+        for offer in [offer for offer, found in called.items() if found.table in MILL_TABLES]:
+            if offer.file in plans or _is_a_result(offer):
+                del called[offer]
         books: dict[str, list[Offer]] = defaultdict(list)
         for offer in (offer for offer in self.source.offers if offer.in_workbook):
             books[offer.file].append(offer)
@@ -214,6 +219,12 @@ class Identification:
                 self.excused.add(meant)
             elif likeness >= PERHAPS_MISSPELT:
                 self._reasons[offer] = f'did you mean "{meant}"?'
+
+
+def _is_a_result(offer: Offer) -> bool:
+    """A plan folder has files with the names of the mills' tables."""
+    header = [as_text(cell) for _, cells in offer.opening[:1] for cell in cells[:20]]
+    return offer.name in MILL_TABLES and (header == list(PLAN_COLUMNS.get(offer.name, "-")) or "ordered_m3" in header)
 
 
 def fit(offer: Offer, table: Table) -> set[str]:

@@ -1,3 +1,6 @@
+import shutil
+from pathlib import Path
+
 import pytest
 
 import harvest
@@ -13,6 +16,18 @@ def test_an_export_reads_back_equal_and_without_doubts(name):
     again = harvest.load_scenario(name)
     assert again == with_everything() and not doubts(again)
     assert harvest.account(again).totals["In yards"] == "50 m³, with room for 400 m³ in all"
+
+
+@pytest.mark.parametrize("out", ["mine", "mine/plan.xlsx"])
+def test_a_plan_that_lies_in_a_scenarios_folder_is_not_read_as_its_tables(out):
+    harvest.export_scenario(small(), "mine")
+    for name in ("yards", "orders", "purchases", "transfers"):
+        Path(f"mine/{name}.csv").unlink()
+    harvest.export(harvest.evaluate(with_everything(), []), "plan" if out == "mine" else out)
+    for file in Path("plan").glob("*.csv"):
+        shutil.copy(file, "mine")
+    again = harvest.load_scenario("mine")
+    assert again == small() and not doubts(again)
 
 
 def test_portuguese_and_spanish_names():
