@@ -2,6 +2,8 @@
 
 import sys
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -17,21 +19,22 @@ from harvest.search.warmup import warm_up
 WHOLE = SearchParams()
 
 
-def without_moves(*names: str) -> SearchParams:
-    moves, construction = (
-        {m: w for m, w in weights.items() if m not in names} for weights in (WHOLE.moves, WHOLE.construction_moves)
-    )
-    return SearchParams(moves=moves, construction_moves=construction)
+def without_moves(*names: str) -> dict[str, Any]:
+    return {
+        kind: {move: weight for move, weight in getattr(WHOLE, kind).items() if move not in names}
+        for kind in ("moves", "construction_moves")
+    }
 
 
-PARTS = {
-    "prices": SearchParams(guide_weight=0, estimate_slack=np.inf, network_slack=np.inf),
-    "estimate": SearchParams(initial_shares=(0, 0)),
-    "network": SearchParams(initial_shares=(1, 1)),
-    "windows": SearchParams(jobs_in_a_window=10**9),
-    "crossover": SearchParams(crossover_rate=0),
-    "diversity": SearchParams(min_distance=0),
-    "migration": SearchParams(migrants=0),
+PARTS: dict[str, dict[str, Any]] = {
+    "prices": {"guide_weight": 0, "estimate_slack": np.inf, "network_slack": np.inf},
+    "estimate": {"initial_shares": (0, 0)},
+    "network": {"initial_shares": (1, 1)},
+    "windows": {"jobs_in_a_window": 10**9},
+    "crossover": {"crossover_rate": 0},
+    "diversity": {"min_distance": 0},
+    "migration": {"migrants": 0},
+    "mills' tuning": vars(WHOLE),
     "swaps": without_moves("swap near", "swap at once", "swap in route", "swap beside"),
     "relocations": without_moves("relocate", "follow"),
     "exchanges with uncut": without_moves("replace", "hand over", "chain", "split", "merge"),
@@ -45,7 +48,7 @@ def rows(scenario: harvest.Scenario, seconds: float, seeds: int, parts: Sequence
         executor.prepare(warm_up)
         for seed in range(1, seeds + 1):  # the parts take turns, so a slow spell of the machine falls on all alike
             for part, found in costs.items():
-                problem = SearchProblem(scenario, PARTS.get(part, WHOLE))
+                problem = SearchProblem(scenario, replace(SearchProblem.tuned(scenario).params, **PARTS.get(part, {})))
                 found.append(search(problem, Budget(seconds), seed, executor).best.score.cost)
     whole = np.mean(costs["nothing"])
     for part, found in costs.items():

@@ -53,7 +53,7 @@ def _echo(_: object, task: object) -> object:
 def parts(run: harvest.Run) -> dict[str, str]:
     from distributed import LocalCluster
 
-    problem, rng = SearchProblem(run.scenario), np.random.default_rng(0)
+    problem, rng = SearchProblem.tuned(run.scenario), np.random.default_rng(0)
     bound = partial(raise_bound, problem, 10)
     problem, schedule = problem.with_prices(bound().wood), as_given(problem.instance, run.plan.schedule)
     task = Task(1, Genome(schedule), Annealing("estimate", 1e-3, (0.04, 0.04), period=3), timed=False, scored=False)

@@ -1,6 +1,8 @@
 """The frame around every page: navigation, the choice of run, and errors as messages."""
 
+from collections.abc import Collection
 from pathlib import Path
+from typing import Any
 
 import streamlit as st
 
@@ -29,16 +31,33 @@ SECTIONS = {
 st.set_page_config(page_title="Harvest planner", page_icon=str(HERE / "icon.svg"), layout="wide")
 st.logo(str(HERE / "logo.svg"), size="large", icon_image=str(HERE / "icon.svg"))
 st.html(HERE / "style.css")
-pages = {
-    section: [
-        st.Page(f"views/{name}.py", title=title, icon=f":material/{icon}:", default=name == "overview")
-        for name, title, icon in own
-    ]
-    for section, own in SECTIONS.items()
-}
-page = st.navigation(pages, expanded=True)
+
+
+def navigation(hidden: Collection[str]) -> Any:
+    """A hidden page still opens by its address."""
+    pages = {
+        section: [
+            st.Page(
+                f"views/{name}.py",
+                title=title,
+                icon=f":material/{icon}:",
+                default=name == "overview",
+                visibility="hidden" if name in hidden else "visible",
+            )
+            for name, title, icon in own
+        ]
+        for section, own in SECTIONS.items()
+    }
+    return st.navigation(pages, expanded=True)
+
+
 try:
-    session.choose_run()
-    page.run()
+    try:
+        session.choose_run()
+        hidden = {"mills"} - session.topics_of_run()
+    except HarvestError:
+        navigation({"mills"})
+        raise
+    navigation(hidden).run()
 except HarvestError as error:
     widgets.show_error(error)

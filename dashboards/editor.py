@@ -7,10 +7,12 @@ import streamlit as st
 
 from dashboards import widgets
 from harvest.model.schema import SETTINGS, TABLES
+from harvest.model.topics import TOPICS, columns_left_out, tables_for
 from harvest.reports.labels import with_currency
 from harvest.service.edits import Changes, Edits, shown
 
 ROW = "row number"
+ALL_TABLES = "Show every table and column: yards, orders, prices, walking and trucks"
 CONVENTIONS = {
     "decimal": ("Numbers that I type or paste", {"comma": "1.234,5", "point": "1,234.5"}),
     "date_order": ("Dates that I type or paste", {"day-first": "25/03/2027", "month-first": "03/25/2027"}),
@@ -32,8 +34,12 @@ def renew_grids() -> None:
 
 
 def show_grid(edits: Edits) -> None:
-    name = st.columns(3)[0].selectbox(
-        "Table", ["scenario", *TABLES], 1, widgets.table_title, key="table", bind="query-params"
+    left, right = st.columns([1, 2], vertical_alignment="bottom")
+    topics = edits.topics()
+    if topics != TOPICS and right.toggle(ALL_TABLES, key=ALL_TABLES, persist_state="session"):
+        topics = set(TOPICS)
+    name = left.selectbox(
+        "Table", ["scenario", *tables_for(topics)], 1, widgets.table_title, key="table", bind="query-params"
     )
     table, key = TABLES.get(name, SETTINGS), f"grid {st.session_state.get('grid count', 0)} of {edits.name} {name}"
     if key not in st.session_state:
@@ -42,7 +48,7 @@ def show_grid(edits: Edits) -> None:
     config: dict[str, Any] = {
         ROW: st.column_config.NumberColumn("Row", disabled=True, pinned=True, format="%d", width=55)
     }
-    config |= dict.fromkeys([ROW] if table is SETTINGS else _unused_places(edits))
+    config |= dict.fromkeys([ROW] if table is SETTINGS else [*_unused_places(edits), *columns_left_out(name, topics)])
     for column in (column for column in table.columns if column.name not in config):
         side: Any = "right" if column.kind in ("number", "whole", "degrees", "km") else "left"
         label = with_currency(column.label, edits.scenario.currency)
@@ -62,7 +68,7 @@ def show_grid(edits: Edits) -> None:
         placeholder="",
         on_change=lambda: edits.change(name, _changes(start, st.session_state[key])),
     )
-    widgets.download_table(frame.drop(columns=ROW), name)
+    widgets.download_table(frame.drop(columns=[ROW, *columns_left_out(name, topics)]), name)
     for place, (setting, (label, examples)) in zip(st.columns(3), CONVENTIONS.items(), strict=False):
         said = edits.conventions.get(
             setting, edits.scenario._conventions.get(setting) if setting != "decimal" else None

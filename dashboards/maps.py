@@ -53,7 +53,7 @@ class Map:
         self._draw(layers, stops, with_clients, alt.value(charts.INK))
         st.caption("● a stand cut, in its crew's colour; ○ another stand; ▲ where a crew starts; ■ a client")
 
-    def hauls(self, hauls: pd.DataFrame) -> None:
+    def hauls(self, hauls: pd.DataFrame, transfers: pd.DataFrame) -> None:
         lines = hauls.nlargest(MOST_HAULS, "m3").join(self.stands, on="stand", how="inner")
         lines = lines.join(self.clients.rename(columns={"x": "x2", "y": "y2"}), on="client", how="inner")
         client, tips = (
@@ -71,9 +71,17 @@ class Map:
             .encode(**_AT, **_TO, color=client, strokeWidth=width, tooltip=tips)
         )
         ends = alt.Chart(lines).mark_circle(size=35, color=charts.INK).encode(**_AT, tooltip=tips[:1])
-        self._draw([rules, ends], lines, True, client)
+        sent = transfers.join(self.clients, on="from", how="inner")
+        sent = sent.join(self.clients.rename(columns={"x": "x2", "y": "y2"}), on="to", how="inner")
+        dashed = (
+            alt.Chart(sent)
+            .mark_rule(color=charts.INK, strokeDash=[7, 5])
+            .encode(**_AT, **_TO, strokeWidth=width, tooltip=charts.tooltips(sent, ["from", "to", "m3"]))
+        )
+        self._draw([rules, ends, *([dashed] if len(sent) else [])], lines, True, client)
         st.caption(
             "● a stand that sends wood; ○ another stand; ■ a client"
+            + "; a dashed line is a transfer" * bool(len(sent))
             + (f". The {MOST_HAULS} largest hauls are drawn." if len(hauls) > MOST_HAULS else "")
         )
 

@@ -10,6 +10,7 @@ from harvest import api
 from harvest.examples import DEFAULT_EXAMPLE, EXAMPLE_SECONDS, EXAMPLES, example_path
 from harvest.model.options import Options
 from harvest.model.run import ACTIVE, RunInfo
+from harvest.model.topics import topics_in
 from harvest.reports.report import Report
 from harvest.service import keeping
 from harvest.service.reading import TABLE_SUFFIXES
@@ -65,6 +66,16 @@ def choose_run() -> None:
     else:
         st.session_state.pop("run in address", None)
         st.query_params.pop("run", None)
+
+
+@st.cache_resource(max_entries=200, show_spinner=False)
+def _topics(path: str, run: int, created: Hashable) -> set[str]:
+    return topics_in(_workspace_at(path).scenario_of(run))
+
+
+def topics_of_run() -> set[str]:
+    run = st.session_state.get("run")
+    return _topics(str(workspace().path), run, workspace().info(run).created) if run else set()
 
 
 def restore(kind: Kind, number: int) -> None:

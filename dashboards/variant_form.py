@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import streamlit as st
@@ -10,6 +11,7 @@ from dashboards import widgets
 from harvest.errors import HarvestError
 from harvest.model.scenario import Scenario, ids_of
 from harvest.model.schema import CLOSED_TABLE, READING_SETTINGS, SETTINGS, TABLES
+from harvest.model.topics import topics_in
 from harvest.reports.labels import with_currency
 from harvest.service import variants
 from harvest.service.reading import read_number
@@ -23,6 +25,7 @@ def ask(scenario: Scenario) -> Axis:
             s, "Haul tariff", "scenario", ["haul_cost_per_m3", "haul_cost_per_m3_km"], None
         ),
         "Crew output goes up or down": lambda s: _scaled(s, "Output", "rates", ["m3_per_day"], "crew"),
+        **_mill_forms(scenario),
         "Shelf life changes": _shelf_life,
         "A crew is removed": _without_crew,
         "Something is closed for a while": _closure,
@@ -31,6 +34,22 @@ def ask(scenario: Scenario) -> Axis:
     return forms[st.columns(2)[0].selectbox("What changes", forms, key="what changes", persist_state="session")](
         scenario
     )
+
+
+def _mill_forms(scenario: Scenario) -> dict[str, Callable[[Scenario], Axis]]:
+    """For those of these numbers that the scenario gives."""
+    numbers = (
+        ("Mill price", "demand", "price_per_m3"),
+        ("Cover", "demand", "cover_days"),
+        ("Yard capacity", "yards", "max_m3"),
+        ("Ordered volume", "orders", "m3"),
+        ("Purchase cost", "purchases", "cost_per_m3"),
+    )
+    return {
+        f"{subject} goes up or down": partial(_scaled, subject=subject, table=table, columns=[column], key="client")
+        for subject, table, column in numbers
+        if any(row[column] for row in scenario.tables[table])
+    }
 
 
 def _numbers(label: str, example: str) -> list[float]:
@@ -92,11 +111,13 @@ def _closure(scenario: Scenario) -> Axis:
 
 
 def _any_number(scenario: Scenario) -> Axis:
+    shown = {"", *topics_in(scenario)}
     choices = {
         f"{table.name.capitalize()}: {with_currency(column.label, scenario.currency)}": (table, column)
         for table in (SETTINGS, *TABLES.values())
         for column in table.columns
         if column.kind in ("number", "whole") and column.name not in (*READING_SETTINGS, "x_km", "y_km")
+        if {table.topic, column.topic} <= shown
     }
     left, right = st.columns(2)
     subject = left.selectbox("Which number", choices)

@@ -109,11 +109,14 @@ def export(run: int | Run, out: Place, *, db: Place | None = None) -> None:
     write_plan(load_run(run, db=db), Path(out))
 
 
-def export_scenario(scenario: Place | Scenario, out: Place) -> None:
-    """Write a scenario as a CSV folder, or as a workbook with a note on each column. It reads back equal."""
+def export_scenario(scenario: Place | Scenario, out: Place, *, all_tables: bool = False) -> None:
+    """Write a scenario as a CSV folder, or as a workbook with a note on each column. It reads back equal.
+
+    The tables and columns for mills and trucks are left out where it uses none, unless `all_tables` is set.
+    """
     from harvest.exports.destinations import write_scenario
 
-    write_scenario(load_scenario(scenario), Path(out))
+    write_scenario(load_scenario(scenario), Path(out), all_tables)
 
 
 def compare(*runs: int | Run, db: Place | None = None) -> "pd.DataFrame":

@@ -45,7 +45,7 @@ def dispatch(report: Report, selection: Selection, loads: pd.DataFrame) -> None:
     if not len(loads):
         widgets.notice("Nothing is delivered in this selection.")
         return
-    Map(report).hauls(flows.hauls(report, selection))
+    Map(report).hauls(flows.hauls(report, selection), flows.transfers(report, selection))
     st.subheader("Dispatch list")
     widgets.table(loads, "dispatch list", report.currency)
 

@@ -8,14 +8,18 @@ from harvest.exports.plan_workbook import plan_workbook
 from harvest.reports import flows, overview
 
 report = session.open_page("Overview")
-run, currency = report.run, report.currency
+run, currency, has_crews = report.run, report.currency, bool(report.instance.crews)
 figures = report.derived(overview.figures)
 widgets.metrics(figures[key] for key in ("total_cost", "cost_per_m3", "met", "waste_m3"))
-widgets.metrics(figures[key] for key in ("mean_age", "mean_km", "use", "jobs"))
+widgets.metrics(
+    figures[key] for key in ("mean_age", "mean_km", *(("use", "jobs") if has_crews else ("delivered_m3", "closing_m3")))
+)
 if with_mills := [figures[k] for k in ("revenue", "margin", "bought_m3", "transferred_m3") if k in figures]:
     widgets.metrics(with_mills)
 for sentence in filter(None, (overview.bound_sentence(run), overview.spent_sentence(run))):
     widgets.notice(sentence, "good")
+if unpriced := overview.margin_sentence(report):
+    widgets.notice(unpriced, "quiet")
 if remarks := overview.remarks(report):
     widgets.notice(" ".join(remarks) + " The Why page gives the causes.", "warning")
 for caution in report.derived(overview.cautions):
@@ -34,12 +38,13 @@ with left:
     parts = overview.cost_parts(report)
     charts.bars(parts, "part", "cost", currency)
     widgets.download_table(parts, "cost parts", currency)
-with right:
-    st.subheader("Share of working days spent cutting")
-    use = report.derived(overview.crew_use)
-    with st.container(height=320 if len(use) > 10 else "content", border=False):
-        charts.bars(use, "crew", "use", fill=charts.colour(run.scenario, "crew", legend=False))
-    widgets.download_table(use, "crew use")
+if has_crews:
+    with right:
+        st.subheader("Share of working days spent cutting")
+        use = report.derived(overview.crew_use)
+        with st.container(height=320 if len(use) > 10 else "content", border=False):
+            charts.bars(use, "crew", "use", fill=charts.colour(run.scenario, "crew", legend=False))
+        widgets.download_table(use, "crew use")
 
 st.subheader("Service by client")
 widgets.table(report.derived(flows.service_by_client), "service by client", height=460)

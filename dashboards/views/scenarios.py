@@ -127,7 +127,8 @@ def actions(chosen: Chosen) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         planning = st.button("Plan this scenario", type="primary", on_click=editor.renew_grids)
         if scenario:
-            widgets.download("Scenario as a workbook", lambda: scenario_workbook(scenario), "scenario.xlsx")
+            whole = st.session_state.get(editor.ALL_TABLES, False)
+            widgets.download("Scenario as a workbook", lambda: scenario_workbook(scenario, whole), "scenario.xlsx")
         if chosen.saved and st.button("Delete"):
             title = f"Scenario {chosen.saved}: {chosen.base().name}. Runs keep their own copy of it."
             deleting.confirm("scenario", chosen.saved, title, "Your unsaved edits go with it." * chosen.has_edits())

@@ -24,3 +24,6 @@ Generations = Annotated[
 Seed = Annotated[int, Option(help="The seed of the random choices.")]
 Workers = Annotated[int | None, Option(help="How many processes to use. Default: one for each core.")]
 Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Use the workers of this Dask scheduler.")]
+AllTables = Annotated[
+    bool, Option("--all-tables", help="With the tables and columns for mills and trucks, even if they are empty.")
+]

@@ -11,7 +11,7 @@ from typer import Argument, Option
 
 from harvest import api
 from harvest.cli import terminal
-from harvest.cli.options import Db, Like, RunNumber, ScenarioPath, Scheduler, Seed, Workers
+from harvest.cli.options import AllTables, Db, Like, RunNumber, ScenarioPath, Scheduler, Seed, Workers
 from harvest.errors import HarvestError, did_you_mean
 from harvest.examples import DEFAULT_EXAMPLE, EXAMPLES, example_path
 from harvest.model.account import ReadingError
@@ -24,15 +24,18 @@ ROWS_SHOWN = 15
 def init(
     place: Annotated[Path, Argument(metavar="FOLDER|FILE.xlsx", help="Where to write it.")],
     example: Annotated[str, Option(help=f"Which example: {', '.join(EXAMPLES)}.")] = DEFAULT_EXAMPLE,
+    all_tables: AllTables = False,
 ) -> None:
     """Write a synthetic example scenario to edit: CSV files, or a workbook with a note on each column."""
     if example not in EXAMPLES:
         raise HarvestError(
             f'There is no example "{example}"; there are {", ".join(EXAMPLES)}{did_you_mean(example, EXAMPLES)}'
         )
-    api.export_scenario(example_path(example), place)
+    api.export_scenario(example_path(example), place, all_tables=all_tables)
     terminal.say(f"Wrote a synthetic example to {place}. Put your own data in it, then:")
     terminal.say("\n".join(f"  {terminal.COMMAND} {step} {_quoted(place)}" for step in ("check", "plan")))
+    if not all_tables:
+        terminal.say("If your mills have yards, orders or prices, or you plan trucks, add --all-tables.")
 
 
 def check(scenario: ScenarioPath, like: Like = None, db: Db = None) -> None:
@@ -83,12 +86,13 @@ def export(
     run: RunNumber,
     out: Annotated[Path, Option(metavar="FOLDER|FILE.xlsx", help="Where to write it.")],
     scenario: Annotated[bool, Option("--scenario", help="Export the run's scenario instead of its plan.")] = False,
+    all_tables: AllTables = False,
     db: Db = None,
 ) -> None:
     """Write a run's plan as a workbook, or as a folder with CSV files, work orders and dispatch sheets."""
     loaded = api.load_run(run, db=db)
     if scenario:
-        api.export_scenario(loaded.scenario, out)
+        api.export_scenario(loaded.scenario, out, all_tables=all_tables)
         terminal.say(f"Wrote the scenario of run {run} to {out}")
     else:
         api.export(loaded, out)

@@ -22,6 +22,7 @@ class Score(NamedTuple):
     cost: float
     demand_met: float
     bases: tuple[Basis, ...]  # one a product, for a similar schedule to start from
+    revenue: float = 0.0  # already taken off the cost
 
 
 class Evaluator:
@@ -40,11 +41,12 @@ class Evaluator:
 
     def score(self, assignment: Assignment, bases: tuple[Basis, ...] = ()) -> Score:
         cutting = play(self.instance, assignment)
-        cost, short, demand, new_bases = sum(cutting.costs.values()), 0.0, 0.0, []
+        cost, short, demand, revenue, new_bases = sum(cutting.costs.values()), 0.0, 0.0, 0.0, []
         for problem, market in zip(self.transport_problems(cutting), self.instance.markets, strict=True):
             solution = problem.solve(bases[problem.product] if bases else None)
             flows = flows_of(problem, solution)
-            cost += sum(transport_costs(market, problem, flows).values())
+            costs = transport_costs(market, problem, flows)
+            cost, revenue = cost + sum(costs.values()), revenue - costs.get("revenue", 0.0)
             short, demand = short + shortages(market, problem, flows)[2].sum(), demand + market.demand.sum()
             new_bases.append(solution.basis)
-        return Score(cost, float(1 - short / demand) if demand else 1.0, tuple(new_bases))
+        return Score(cost, float(1 - short / demand) if demand else 1.0, tuple(new_bases), revenue)

@@ -8,6 +8,7 @@ from harvest.exports.plan_workbook import plan_workbook
 from harvest.exports.scenario_files import scenario_folder, scenario_workbook
 from harvest.model.run import Run
 from harvest.model.scenario import Scenario
+from harvest.model.schema import TABLES
 from harvest.reports.report import Report
 
 
@@ -26,8 +27,9 @@ def write_plan(run: Run, path: Path) -> None:
         safe_writing.write_folder(path, plan_files(Report(run)))
 
 
-def write_scenario(scenario: Scenario, path: Path) -> None:
+def write_scenario(scenario: Scenario, path: Path, all_tables: bool = False) -> None:
     if safe_writing.is_workbook(path):
-        safe_writing.write_workbook(path, scenario_workbook(scenario))
+        safe_writing.write_workbook(path, scenario_workbook(scenario, all_tables))
     else:
-        safe_writing.write_folder(path, scenario_folder(scenario))
+        safe_writing.check_folder(path, [f"{name}.csv" for name in TABLES])  # another's file would be read with ours
+        safe_writing.write_folder(path, scenario_folder(scenario, all_tables))

@@ -1,4 +1,4 @@
-"""A plan as one GeoJSON layer: stands, clients, crew routes and hauls, told apart by `kind`."""
+"""A plan as one GeoJSON layer: stands, clients, crew routes, hauls and transfers, told apart by `kind`."""
 
 import json
 from typing import Any
@@ -22,7 +22,12 @@ def plan_geojson(report: Report) -> bytes:
         for job in report.run.plan.jobs.itertuples()
     }
     features = [_feature("Point", at, kind="stand", stand=name, **jobs.get(name, {})) for name, at in stands.items()]
-    features += [_feature("Point", at, kind="client", client=name) for name, at in clients.items()]
+    bought = {
+        name: {"bought_m3": round(own["m3"].sum(), 3)} for name, own in report.run.plan.purchases.groupby("client")
+    }
+    features += [
+        _feature("Point", at, kind="client", client=name, **bought.get(name, {})) for name, at in clients.items()
+    ]
     for crew, stops in schedule.routes(report).groupby("crew"):
         if len(stops) > 1:
             features.append(_feature("LineString", stops[["x", "y"]].to_numpy().tolist(), kind="route", crew=crew))
@@ -30,6 +35,10 @@ def plan_geojson(report: Report) -> bytes:
         if stand in stands and client in clients:
             line = [stands[stand], clients[client]]
             features.append(_feature("LineString", line, kind="haul", stand=stand, client=client, m3=round(m3, 3)))
+    for source, client, m3 in flows.transfers(report, flows.EVERYTHING).itertuples(index=False):
+        if source in clients and client in clients:
+            line, ends = [clients[source], clients[client]], {"from": source, "to": client}
+            features.append(_feature("LineString", line, kind="transfer", **ends, m3=round(m3, 3)))
     return json.dumps({"type": "FeatureCollection", "features": features}, ensure_ascii=False).encode()
 
 

@@ -11,6 +11,7 @@ from harvest.exports.printable import dispatch_names, printable_pages, work_orde
 from harvest.exports.spreadsheets import FORMULA_LIKE, table_csv
 from harvest.model.geography import uses_degrees
 from harvest.model.scenario import Scenario, ids_of
+from harvest.model.topics import topics_in
 from harvest.reports import flows, mills, why
 from harvest.reports.report import Report
 
@@ -36,7 +37,7 @@ def plan_file_names(scenario: Scenario) -> list[str]:
         "deliveries.csv",
         "summary.json",
         *_TABLES,
-        *(f"{name}.csv" for name in (*_MILL_TABLES, "orders")),
+        *(f"{name}.csv" for name in (*_MILL_TABLES, "orders") if "mills" in topics_in(scenario)),
         *work_order_names(scenario).values(),
         *dispatch_names(scenario),
     ]
@@ -66,9 +67,9 @@ def plan_files(report: Report) -> dict[str, bytes]:
         "summary.json": json.dumps(summary, indent=2, ensure_ascii=False).encode(),
     }
     files |= {name: table_csv(table(report)) for name, table in _TABLES.items()} | printable_pages(report)
-    # Written even when they are empty, so that none is left from an earlier plan.
-    files |= {f"{name}.csv": table_csv(getattr(run.plan, name), guarded=False) for name in _MILL_TABLES}
-    files["orders.csv"] = table_csv(mills.orders(report))
+    if "mills" in topics_in(run.scenario):
+        files |= {f"{name}.csv": table_csv(getattr(run.plan, name), guarded=False) for name in _MILL_TABLES}
+        files["orders.csv"] = table_csv(mills.orders(report))
     if uses_degrees(run.scenario):
         files["plan.geojson"] = plan_geojson(report)
     if formula_like_names(run.scenario):

@@ -44,6 +44,7 @@ def _summary(book: Workbook, report: Report) -> None:
     sentences += [
         overview.bound_sentence(report.run) or "",
         overview.spent_sentence(report.run) or "",
+        overview.margin_sentence(report) or "",
         *overview.remarks(report),
     ]
     row = 1

@@ -1,5 +1,6 @@
 """A scenario as a CSV folder or a workbook that reads back equal."""
 
+from collections.abc import Collection
 from typing import Any
 
 import tomli_w
@@ -10,28 +11,31 @@ from harvest.files.choices import Choices, as_setting
 from harvest.files.in_memory import columns_in
 from harvest.model.scenario import Scenario
 from harvest.model.schema import SETTINGS, TABLES, Column
+from harvest.model.topics import TOPICS, columns_left_out, tables_for, topics_in
 
 
-def scenario_folder(scenario: Scenario) -> dict[str, bytes]:
+def scenario_folder(scenario: Scenario, all_tables: bool = False) -> dict[str, bytes]:
     """No decimal mark is stated, since that would settle numbers pasted in later; ours are written to need none."""
     settings = {name: value for name, value in scenario.settings.items() if value is not None}
     choices = "".join(f"{as_setting(name, value)}\n" for name, value in _choices(scenario).items())
     files = {"scenario.toml": (tomli_w.dumps(settings) + choices).encode()}
-    for name, rows in scenario.tables.items():
-        header = _columns(scenario, name)
+    topics = TOPICS if all_tables else topics_in(scenario)
+    for name in tables_for(topics):
+        header, rows = _columns(scenario, name, topics), scenario.tables[name]
         files[f"{name}.csv"] = csv_bytes(header, ([_plain(row.get(column)) for column in header] for row in rows))
     return files
 
 
-def scenario_workbook(scenario: Scenario) -> bytes:
+def scenario_workbook(scenario: Scenario, all_tables: bool = False) -> bytes:
     """Each heading has a note on what the column means."""
     book = Workbook()
     rows = [(column.name, _whole(scenario.settings.get(column.name)), column.note) for column in SETTINGS.columns]
     rows += [(name, value, "How to read a sheet or column of that name.") for name, value in _choices(scenario).items()]
     sheet = book.add_rows("scenario", ["setting", "value", "note"], rows, [None, None, None])
     sheet.set_column(0, 1, 24, book.style(align="left"))
-    for name, table in TABLES.items():
-        header = _columns(scenario, name)
+    topics = TOPICS if all_tables else topics_in(scenario)
+    for name in tables_for(topics):
+        header, table = _columns(scenario, name, topics), TABLES[name]
         known = {column.name: column for column in table.columns}
         styles = [_style(book, known.get(column)) for column in header]
         sheet = book.add_rows(
@@ -56,8 +60,9 @@ def _choices(scenario: Scenario) -> dict[str, str]:
     return {name: value for name, value in said if name.startswith(("sheets.", "columns.")) and name not in clashing}
 
 
-def _columns(scenario: Scenario, name: str) -> list[str]:
-    return columns_in(name, scenario.tables[name])
+def _columns(scenario: Scenario, name: str, topics: Collection[str]) -> list[str]:
+    left_out = columns_left_out(name, topics)
+    return [column for column in columns_in(name, scenario.tables[name]) if column not in left_out]
 
 
 def _style(book: Workbook, column: Column | None) -> Any:

@@ -18,7 +18,7 @@ from harvest.files.words.phrases import tables_mentioned
 from harvest.files.words.vocabulary import column_named, key, nearest_table, plain, table_named
 from harvest.model.account import Unused
 from harvest.model.plan import PLAN_COLUMNS
-from harvest.model.schema import MILL_TABLES, SETTINGS, TABLES, Table
+from harvest.model.schema import SETTINGS, TABLES, TOPIC_TABLES, Table
 
 CHOSEN = -1  # firmer than any name
 # Many workbooks have a sheet of orders or purchases that is no part of the scenario. Ours has at least these columns.
@@ -117,7 +117,7 @@ class Identification:
         """A workbook named after a table gives it from the sheet of that name, or else from the one that fits best."""
         called = {offer: found for offer in self.source.offers if (found := table_called(offer.name))}
         plans = {offer.file for offer in self.source.offers if offer.name == "Service by client"}
-        for offer in [offer for offer, found in called.items() if found.table in MILL_TABLES]:
+        for offer in [offer for offer, found in called.items() if found.table in TOPIC_TABLES]:
             if offer.file in plans or _is_a_result(offer):
                 del called[offer]
         books: dict[str, list[Offer]] = defaultdict(list)
@@ -160,7 +160,7 @@ class Identification:
         """Under a word that only may mean the table, as Estoque may mean spare parts, with few of its columns."""
         name, firmness = self.called[offer]
         table = TABLES.get(name, SETTINGS)
-        if name in MILL_TABLES and firmness != CHOSEN and offer.opening:
+        if name in TOPIC_TABLES and firmness != CHOSEN and offer.opening:
             return not TELLTALES[name] <= fit(offer, table)
         if firmness == CHOSEN or key(offer.name) == name or name == "schedule" or not offer.opening:
             return False
@@ -198,7 +198,7 @@ class Identification:
             self._warn_of_taking(fitting[0], name, f"was read as {name}, whose columns it has", ledger)
 
     def _is_claimed(self, offer: Offer) -> bool:
-        return offer in self.called and not (self.called[offer].table in MILL_TABLES and self._is_unlike(offer))
+        return offer in self.called and not (self.called[offer].table in TOPIC_TABLES and self._is_unlike(offer))
 
     def _warn_of_taking(self, offer: Offer, name: str, message: str, ledger: Ledger) -> None:
         setting = f"sheets.{self.sheet_name(offer)}"
@@ -211,7 +211,7 @@ class Identification:
         for offer in [offer for offer in self.source.offers if offer not in named][:MOST_SHEETS_QUESTIONED]:
             meant, likeness = nearest_table(offer.name, {"scenario", *TABLES} - set(self.taken) - self.excused)
             beside = offer.in_workbook and self._has_loose_tables
-            if not (beside or meant in MILL_TABLES) and (
+            if not (beside or meant in TOPIC_TABLES) and (
                 likeness >= SURELY_MISSPELT or (likeness >= 0.6 and meant in needed - {"volumes"})
             ):
                 message = f'is not the name of a table; did you mean "{meant}"? If it is something else, rename it'
@@ -224,7 +224,7 @@ class Identification:
 def _is_a_result(offer: Offer) -> bool:
     """A plan folder has files with the names of the mills' tables."""
     header = [as_text(cell) for _, cells in offer.opening[:1] for cell in cells[:20]]
-    return offer.name in MILL_TABLES and (header == list(PLAN_COLUMNS.get(offer.name, "-")) or "ordered_m3" in header)
+    return offer.name in TOPIC_TABLES and (header == list(PLAN_COLUMNS.get(offer.name, "-")) or "ordered_m3" in header)
 
 
 def fit(offer: Offer, table: Table) -> set[str]:

@@ -14,12 +14,13 @@ from pathlib import Path
 from harvest.compiling import COMPILING, announcing_compilation
 from harvest.errors import HarvestError
 from harvest.lifecycle.executors.opening import open_executor, usable_cores
-from harvest.model.instance import Assignment, Instance
+from harvest.model.instance import Instance
 from harvest.model.rules import as_given, to_jobs
 from harvest.model.run import Progress, RunInfo
 from harvest.model.scenario import Job
 from harvest.parallel import Executor
 from harvest.search.budget import Budget
+from harvest.search.genome import Individual
 from harvest.search.problem import SearchProblem
 from harvest.search.solve import search
 from harvest.search.warmup import warm_up, warm_up_search, warm_up_solver
@@ -90,15 +91,16 @@ def _lane(store: Store, runs: Sequence[int], watcher: Watcher, workers: int | No
             store.change(runs[0], message=COMPILING)
 
         store.change(runs[0], status="running")
+        runners = [_Runner(store, run, watcher) for run in runs]
         with announcing_compilation(announce):
-            if any(store.scenario_of(run).tables["crews"] for run in runs):
+            if any(runner.scenario.tables["crews"] for runner in runners):
                 if scheduler is None:
                     executor.prepare(warm_up_solver)  # with an empty cache, a second core compiles this meanwhile
                 warm_up_search()
                 executor.prepare(warm_up)
             warm_up_solver()
         for run in runs:
-            _Runner(store, run, watcher).run(executor)
+            runners.pop(0).run(executor)
             store.release(run)
 
 
@@ -129,7 +131,7 @@ class _Runner:
         except HarvestError as error:
             raise HarvestError(f"{error} {_rescue(plan.schedule)}") from None
 
-    def _record(self, progress: Progress, best: Assignment) -> None:
+    def _record(self, progress: Progress, best: Individual) -> None:
         self.watcher.on_progress(self.info, progress)
         bounds = [bound for bound in (progress.lower_bound, self.info.lower_bound) if bound is not None]
         point = progress._replace(  # a resumed run goes on from where it was
@@ -143,7 +145,8 @@ class _Runner:
         if progress.seconds - self.saved_at >= SAVE_EVERY_SECONDS or progress.generation == 0:
             self.saved_at = progress.seconds
             try:
-                self.store.save_progress(self.info.id, self.unsaved, to_jobs(self.instance, best))
+                jobs = to_jobs(self.instance, best.genome.schedule)
+                self.store.save_progress(self.info.id, self.unsaved, jobs, best.score.revenue)
                 self.unsaved = []
             except HarvestError as error:
                 if not self.warned:

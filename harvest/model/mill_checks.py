@@ -6,7 +6,7 @@ import numpy as np
 
 from harvest.errors import Finding
 from harvest.model.instance import Instance
-from harvest.model.mills import ordered_m3
+from harvest.model.mills import daily_limit, ordered_m3
 from harvest.model.scenario import Row, Scenario, date_of, finding_at, row_number
 
 
@@ -66,8 +66,7 @@ def _once(scenario: Scenario, table: str, indices: list[int], column: str, messa
 
 
 def _most_in_time(instance: Instance, order: Row) -> float:
-    daily = order["m3"] if order["max_m3_per_day"] is None else order["max_m3_per_day"]
-    return daily * len(instance.demand_days(order))
+    return min(order["m3"], daily_limit(order)) * len(instance.demand_days(order))
 
 
 def _pair(row: Row) -> tuple[str, str]:

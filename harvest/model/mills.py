@@ -88,7 +88,7 @@ class Mills:
     def required(self) -> Array:
         """The links whose lack is a shortage: daily demand, and orders other than spot sales."""
         links = self.links
-        is_spot = (links.price > 0) & (links.penalty == 0)
+        is_spot = is_spot_sale(links.price, links.penalty)
         return np.flatnonzero((links.kind == NEED) | ((links.kind == ORDER) & ~is_spot))
 
     def short(self, carried: Array) -> Array:
@@ -110,6 +110,15 @@ def rows_of(scenario: Scenario, table: str, product: str) -> dict[int, Row]:
 
 def most_per_day(demand: Row) -> float:
     return demand["m3_per_day"] if demand.get("max_m3_per_day") is None else demand["max_m3_per_day"]
+
+
+def is_spot_sale(price: Any, shortage_cost: Any) -> Any:
+    return (price > 0) & (shortage_cost == 0)
+
+
+def daily_limit(row: Row) -> float:
+    """Of a yard's gate or an order."""
+    return np.inf if row["max_m3_per_day"] is None else row["max_m3_per_day"]
 
 
 def ordered_m3(scenario: Scenario, order: Row) -> float:
@@ -217,7 +226,7 @@ class _Builder:
         gate, yard, every_day = self.gate[client], self.yards[client], np.arange(self.days)
         room, by_day = yard["max_m3"], self._new_row(gate)
         receives = self.calendar.on_weekdays(yard["receive_days"]) & self.calendar.client_open[self.clients[client]]
-        self.limit[gate] = receives * np.minimum(self.most_used[gate] + room, _or_no_limit(yard["max_m3_per_day"]))
+        self.limit[gate] = receives * np.minimum(self.most_used[gate] + room, daily_limit(yard))
         self.max_age[gate], self.storage[gate] = self._oldest(rows), room
         self._link(PASSAGE, gate, every_day, self._nodes(gate), by_day, self.limit[gate])
         mornings = self.mornings[client] = by_day
@@ -240,7 +249,7 @@ class _Builder:
         m3, days = ordered_m3(self.scenario, order), self.calendar.open_days(order)
         last = np.array([self.calendar.span(order)[1] - 1])
         total = self._new_row(gate)[last]
-        self.limit[gate, days] = min(m3, _or_no_limit(order["max_m3_per_day"]))
+        self.limit[gate, days] = min(m3, daily_limit(order))
         self.max_age[gate], self.storage[gate] = self._oldest([order]), m3
         self.top_price[gate] = order["price_per_m3"] + order["shortage_cost"]
         self._link(PASSAGE, gate, days, self._nodes(gate)[days], total, self.limit[gate, days])
@@ -253,7 +262,3 @@ class _Builder:
 
     def _oldest(self, rows: list[Row]) -> int:
         return min([self.shelf_life, *(row["max_age_days"] for row in rows if row["max_age_days"] is not None)])
-
-
-def _or_no_limit(m3: float | None) -> float:
-    return np.inf if m3 is None else m3

@@ -50,7 +50,7 @@ class RunInfo:
     evaluations: int
     seconds: float
     message: str
-    revenue: float = field(default=0.0, kw_only=True)  # already taken off the total cost; 0 until the search ends
+    revenue: float = field(default=0.0, kw_only=True)  # already taken off the total cost
 
     @property
     def gap(self) -> float | None:

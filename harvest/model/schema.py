@@ -1,6 +1,6 @@
 """Every table and column of a scenario, described once for the reader, the template and the dashboard."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 Kind = Literal["id", "text", "number", "whole", "degrees", "km", "date", "weekdays", "choice"]
@@ -22,6 +22,7 @@ class Column:
     most: float = LARGEST_VALUE
     choices: tuple[str, ...] = ()
     only_to_cut: bool = False  # required, but only where there is something to cut
+    topic: str = ""  # shown only to planners who use something of that topic
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,7 @@ class Table:
     columns: tuple[Column, ...]
     key: tuple[str, ...] = ()  # no two rows may agree on these
     required: bool = True
+    topic: str = ""
 
     def __hash__(self) -> int:
         return hash((self.name, len(self.columns)))  # look-ups of headings are cached by table
@@ -68,6 +70,10 @@ _DAYS_NOTE = "Such as Mon-Fri or Mon Wed Sat. Blank: every day."
 _WEEKDAYS = Column("weekdays", "weekdays", "Weekdays", _DAYS_NOTE, default="Mon-Sun")
 _MAX_AGE = Column("max_age_days", "whole", "Greatest age (days)", "The oldest wood taken. Blank: the shelf life.")
 _PRICE = _cost("price_per_m3", "Price ({cur}/m³)", "Earned on each m³ that the client uses or is sold.")
+
+
+def _of_topic(topic: str, *columns: Column) -> list[Column]:
+    return [replace(column, topic=topic) for column in columns]
 
 
 def _most_a_day(note: str) -> Column:
@@ -125,7 +131,7 @@ TABLES = {table.name: table for table in (
         _cost("move_cost", "Move cost ({cur})", "For each job, the first too."),
         _cost("move_cost_per_km", "Move cost ({cur}/km)", "For each km to the next stand."),
         Column("walk_km", "number", "Walks up to (km)",
-               "A move this short takes no move days and no move_cost. Blank: the crew never walks."),
+               "A move this short takes no move days and no move_cost. Blank: the crew never walks.", topic="walking"),
         _cost("idle_cost_per_day", "Idle cost ({cur}/day)", "For each working day with no cutting."),
         Column("ready", "date", "Ready on", "The crew starts no job before this day."),
         Column("last_stand", "id", "Last stand", "Where it stands now, for distances given in moves.", refers="stands"),
@@ -142,10 +148,13 @@ TABLES = {table.name: table for table in (
         Column("m3_per_day", "number", "Demand (m³/day)", "Needed on each of those days.", required=True),
         Column("shortage_cost", "number", "Shortage cost ({cur}/m³)", "For each m³ not delivered.", required=True),
         _MAX_AGE,
-        _most_a_day("The client would use up to this much. Blank: no more than its demand."),
-        _PRICE,
-        Column("cover_days", "number", "Cover (days)", "Days of this demand that its yard should hold. Blank: 0.",
-               default=0.0),
+        *_of_topic(
+            "mills",
+            _most_a_day("The client would use up to this much. Blank: no more than its demand."),
+            _PRICE,
+            Column("cover_days", "number", "Cover (days)", "Days of this demand that its yard should hold. Blank: 0.",
+                   default=0.0),
+        ),
     )),
     Table("stock", "Piles at the roadside on the first day.", (
         _ref("stand"), _ref("product"),
@@ -180,30 +189,30 @@ TABLES = {table.name: table for table in (
                "For each m³ under the cover on the last night. Blank: half the lowest shortage cost."),
         Column("receive_days", "weekdays", "Receives on", _DAYS_NOTE, default="Mon-Sun"),
         _most_a_day("What the gate can take in, from all sources. Blank: no limit."),
-    ), key=("client", "product"), required=False),
+    ), key=("client", "product"), required=False, topic="mills"),
     Table("orders", "Volumes to deliver on any days of a period, apart from demand and yards.", (
         _id("order"), _ref("client"), _ref("product"), _FROM, _TO, _WEEKDAYS,
         Column("m3", "number", "Volume (m³)", "Wanted in all.", required=True),
         _most_a_day("Blank: no limit."),
         _cost("shortage_cost", "Shortage cost ({cur}/m³)", "For each m³ not delivered; none for a spot sale."),
         _PRICE, _MAX_AGE,
-    ), key=("order",), required=False),
+    ), key=("order",), required=False, topic="mills"),
     Table("purchases", "Wood on offer from others, delivered to a client's gate.", (
         Column("supplier", "id", "Supplier", "Any name.", required=True),
         _ref("client"), _ref("product"), _FROM, _TO, _WEEKDAYS,
         Column("m3_per_day", "number", "On offer (m³/day)", "The most on each of those days.", required=True),
         Column("cost_per_m3", "number", "Cost ({cur}/m³)", "Delivered.", required=True),
-    ), required=False),
+    ), required=False, topic="mills"),
     Table("transfers", "Ways by which wood in one client's yard may go to another client.", (
         _ref("from", "clients", "From client"), _ref("to", "clients", "To client"),
         Column("km", "number", "Distance (km)", "By road. Blank: from their places."),
         Column("cost_per_m3", "number", "Haul cost ({cur}/m³)", "Replaces the tariff for this transfer."),
-    ), key=("from", "to"), required=False),
+    ), key=("from", "to"), required=False, topic="mills"),
 )}  # fmt: skip
 
 ID_TABLES = ("products", "stands", "crews", "clients")
 CUTTING_TABLES = ("volumes", "crews", "rates")  # a scenario that only hauls its stock needs none of them
-MILL_TABLES = ("yards", "orders", "purchases", "transfers")
+TOPIC_TABLES = tuple(name for name, table in TABLES.items() if table.topic)
 CLOSED_TABLE = {"crew": "crews", "stand": "stands", "road": "stands", "client": "clients"}
 SCHEDULE = Table("schedule", "Which crew starts which stand on which day.", (
     _ref("crew"), _ref("stand"), Column("start", "date", "Start", "The first cutting day.", required=True),

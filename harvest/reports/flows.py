@@ -58,6 +58,14 @@ def hauls(report: Report, selection: Selection) -> pd.DataFrame:
     return selection.of(report.deliveries).groupby(["stand", "client"], as_index=False)["m3"].sum()
 
 
+def transfers(report: Report, selection: Selection) -> pd.DataFrame:
+    """Those from or to a selected client. Their wood is no longer of any stand or crew."""
+    sent = selection.of(report.run.plan.transfers)
+    if selection.client:
+        sent = sent[sent[["from", "to"]].isin(selection.client).any(axis=1)]
+    return sent[: 0 if selection.stand or selection.crew else None].groupby(["from", "to"], as_index=False)["m3"].sum()
+
+
 def service(report: Report, selection: Selection = EVERYTHING) -> pd.DataFrame:
     """Met against demanded for each client, product and day, from every source. An order counts on its last day."""
     needs = selection.of(report.run.plan.needs).rename(columns={"m3": "demand_m3"})

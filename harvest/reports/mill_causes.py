@@ -8,9 +8,9 @@ from harvest.model.mills import NO_ORDER, ORDER
 from harvest.reports import causes, mills
 from harvest.reports.labels import money, number
 from harvest.reports.report import Report
+from harvest.reports.roadside import Cause, Roadside
 
 NOTICEABLE_M3 = 0.01
-Cause = tuple[str, str]
 
 
 def low_yards(report: Report) -> pd.DataFrame:
@@ -25,24 +25,19 @@ def low_yards(report: Report) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["client", "product", "from", "to", "low_m3", "cost", "cause", "explanation"])
 
 
-class MillSupply:
-    """One product's piles in order of cut, and what each gate took in."""
+class MillSupply(Roadside):
+    """What each gate took in."""
 
     def __init__(self, report: Report, product: str) -> None:
-        instance = self.instance = report.instance
-        market = self.market = instance.markets[instance.product_index[product]]
-        assert market.mills
-        self.mills, self.product, self.currency = market.mills, product, report.currency
+        super().__init__(report, product)
+        assert self.market.mills
+        self.mills, instance, piles, loads = self.market.mills, self.instance, self.piles, self.loads
         orders = report.run.scenario.tables["orders"]
         self.gate = {
             (instance.clients[client], "" if order == NO_ORDER else orders[order]["order"]): gate
             for gate, (client, order) in enumerate(zip(self.mills.clients, self.mills.orders, strict=True))
         }
         self.names = [f"order {order} of {client}" if order else client for client, order in self.gate]
-        piles = report.piles[report.piles["product"] == product]
-        self.cut, self.stand = report.day(piles["cut"]), pd.Index(instance.stands).get_indexer(piles["stand"])
-        self.left = (piles["waste_m3"] + piles["closing_m3"]).to_numpy()
-        loads = report.deliveries[report.deliveries["product"] == product]
         gates = np.array([self.gate[pair] for pair in zip(loads["client"], loads["order"], strict=True)], np.int64)
         self.sent, (self.taken, self.stock) = (
             np.zeros((len(piles), len(self.gate))),
@@ -87,10 +82,10 @@ class MillSupply:
         haul = self.market.haul_cost[self.stand, gate]
         linked = fresh.any(axis=1) & np.isfinite(haul)
         if not linked.any():
-            return causes.NO_ROAD, f"No road leads to it from {self._stands(fresh.any(axis=1))}, where the wood was."
+            return causes.NO_ROAD, f"No road leads to it from {self.stands_of(fresh.any(axis=1))}, where the wood was."
         reachable = linked & (fresh & self.instance.road_open[self.stand][:, days]).any(axis=1)
         if not reachable.any():
-            return causes.ROAD_CLOSED, f"There was {self.product} at {self._stands(linked)}, but the road was closed."
+            return causes.ROAD_CLOSED, f"There was {self.product} at {self.stands_of(linked)}, but the road was closed."
         if (spare := reachable & (self.left > 0)).any():
             nearest = int(np.where(spare, haul, np.inf).argmin())
             return causes.HAUL_TOO_DEAR, (
@@ -98,27 +93,14 @@ class MillSupply:
                 f"{money(haul[nearest], self.currency, 2)} per m³ it does not pay to avoid {saved}."
             )
         sent = self.sent[reachable].sum(axis=0) * (np.arange(len(self.names)) != gate)
-        opening = f"All the {self.product} in reach ({self._stands(reachable)}) was used"
+        opening = f"All the {self.product} in reach ({self.stands_of(reachable)}) was used"
         if not sent.any():
             return causes.USED_UP, f"{opening}, all of it by {name} itself; too little was cut for these days."
         went = f"{number(sent.max())} m³ went to {self.names[sent.argmax()]}"
         return causes.CHEAPER_ELSEWHERE, f"{opening}: {went}, where it saved at least as much."
 
-    def why_wasted(self, name: str, cut: int) -> Cause:
-        market, stand, links = self.market, self.instance.stand_index[name], self.mills.links
-        days = np.arange(max(cut + market.min_age, 0), max(cut + market.shelf_life + 1, 0))
-        if not len(days):
-            return causes.ALREADY_SPOILT, "Its shelf life had ended before the first day of the plan."
-        wanted = (self.mills.limit[:, days] > 0) & (days - cut <= self.mills.max_age[:, days])
-        if not wanted.any():
-            return causes.NO_DEMAND, f"No client took {self.product} of its age on any day before it spoilt."
-        linked = wanted & np.isfinite(market.haul_cost[stand])[:, None]
-        if not linked.any():
-            return causes.NO_ROAD, f"No road leads from {name} to a client who wanted {self.product} then."
-        reachable = linked & self.instance.road_open[stand, days]
-        if not reachable.any():
-            return causes.ROAD_CLOSED, f"The road from {name} was closed on the days when a client could have used it."
-        ordered = self.mills.by_gate(links.m3, ORDER).sum(axis=1)
+    def why_not_taken(self, stand: int, cut: int, days: Array, linked: Array, reachable: Array) -> Cause:
+        ordered = self.mills.by_gate(self.mills.links.m3, ORDER).sum(axis=1)
         filled = (self.mills.orders != NO_ORDER) & (self.taken.sum(axis=1) > ordered - NOTICEABLE_M3)
         room = reachable & (self.taken[:, days] < self.mills.limit[:, days] - NOTICEABLE_M3) & ~filled[:, None]
         takers = causes.listed(
@@ -130,6 +112,3 @@ class MillSupply:
             causes.DEMAND_MET,
             f"More wood at {takers} would have overfilled a yard, or saved less than its haul and holding.",
         )
-
-    def _stands(self, piles: Array) -> str:
-        return causes.listed([self.instance.stands[stand] for stand in np.unique(self.stand[piles])])

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from harvest.model.run import RunInfo
-from harvest.reports import diagnosis
+from harvest.reports import diagnosis, mills
 from harvest.reports.labels import COST_LABELS, money, number, percent_met, shown_gap, shown_met, with_currency
 from harvest.reports.report import Report, ratio
 
@@ -131,6 +131,20 @@ def bound_sentence(run: RunInfo) -> str | None:
     if run.gap is None:
         return f"Lower bound: {floor}."
     return f"This plan is at most {shown_gap(run.gap):.1f}% above the best possible: {floor}."
+
+
+def margin_sentence(report: Report) -> str | None:
+    """A margin misleads where much of the wood has no price."""
+    plan, orders = report.run.plan, mills.orders(report)
+    if not plan.costs.get("revenue"):
+        return None
+    daily = mills.daily(report)
+    priced = daily["used_m3"][daily["revenue"] > 0].sum() + orders["delivered_m3"][orders["revenue"] > 0].sum()
+    plain = plan.deliveries["m3"][~plan.deliveries["product"].isin(daily["product"]) & (plan.deliveries["order"] == "")]
+    share = priced / (daily["used_m3"].sum() + orders["delivered_m3"].sum() + plain.sum())
+    if share > 0.995:
+        return None
+    return f"Only {100 * share:.0f}% of the wood used or sold has a price, and the margin bears the cost of all of it."
 
 
 def spent_sentence(run: RunInfo) -> str | None:

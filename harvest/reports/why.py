@@ -5,12 +5,10 @@ import pandas as pd
 
 from harvest.model.geography import Array
 from harvest.reports.causes import (
-    ALREADY_SPOILT,
     CHEAPER_ELSEWHERE,
     DEMAND_MET,
     HAUL_TOO_DEAR,
     HIGHER_PENALTY,
-    NO_DEMAND,
     NO_ROAD,
     NOTHING_FRESH,
     ROAD_CLOSED,
@@ -20,6 +18,7 @@ from harvest.reports.causes import (
 from harvest.reports.labels import money, number
 from harvest.reports.mill_causes import MillSupply
 from harvest.reports.report import PILE, Report
+from harvest.reports.roadside import Cause, Roadside
 
 
 def shortages(report: Report) -> pd.DataFrame:
@@ -65,19 +64,14 @@ def _supply(report: Report, product: str) -> "_Supply | MillSupply":
     return MillSupply(report, product) if has_mills else _Supply(report, product)
 
 
-class _Supply:
-    """One product's piles in order of cut, and where their wood went."""
+class _Supply(Roadside):
+    """Where the wood went, for a product with plain demand."""
 
     def __init__(self, report: Report, product: str) -> None:
-        instance = self.instance = report.instance
-        self.product, self.currency = product, report.currency
-        market = self.market = instance.markets[instance.product_index[product]]
-        self.buyer = {instance.clients[client]: k for k, client in enumerate(market.clients)}
+        super().__init__(report, product)
+        market, piles, loads = self.market, self.piles, self.loads
+        self.buyer = {self.instance.clients[client]: k for k, client in enumerate(market.clients)}
         self.names = list(self.buyer)
-        piles = report.piles[report.piles["product"] == product]
-        self.cut, self.stand = report.day(piles["cut"]), pd.Index(instance.stands).get_indexer(piles["stand"])
-        self.left = (piles["waste_m3"] + piles["closing_m3"]).to_numpy()
-        loads = report.deliveries[report.deliveries["product"] == product]
         at = piles.index.get_indexer(loads["pile"]), pd.Index(self.names).get_indexer(loads["client"])
         self.sent, self.penalty_met = np.zeros((2, len(piles), len(self.names)))
         np.add.at(self.sent, at, loads["m3"].to_numpy())
@@ -99,13 +93,13 @@ class _Supply:
         if np.isinf(haul).all():
             return (
                 NO_ROAD,
-                f"The only {self.product} of the right age was at {self._stands(piles)}, with no road to {client}.",
+                f"The only {self.product} of the right age was at {self.stands_of(piles)}, with no road to {client}.",
             )
         reachable, shut_in, spare = np.isfinite(haul) & is_open, np.isfinite(haul) & ~is_open, self.left[piles] > 0
         if not reachable.any() or (shut_in & spare & (haul < penalty)).any():
             return (
                 ROAD_CLOSED,
-                f"There was {self.product} of the right age at {self._stands(piles[shut_in])}, but the "
+                f"There was {self.product} of the right age at {self.stands_of(piles[shut_in])}, but the "
                 "road was closed.",
             )
         if (reachable & spare).any():
@@ -118,7 +112,7 @@ class _Supply:
     def _went_elsewhere(self, piles: Array, buyer: int, penalty: float) -> tuple[str, str]:
         sent, penalties = self.sent[piles].sum(axis=0), self.penalty_met[piles].max(axis=0)
         sent[buyer] = 0
-        opening = f"All the {self.product} in reach ({self._stands(piles)}) was used"
+        opening = f"All the {self.product} in reach ({self.stands_of(piles)}) was used"
         if not sent.any():
             return USED_UP, f"{opening}, all of it by {self.names[buyer]} itself; too little was cut for these days."
         higher = (sent > 0) & (penalties > penalty)
@@ -131,23 +125,13 @@ class _Supply:
             )
         return CHEAPER_ELSEWHERE, f"{went}, where it saved at least as much once haul and holding are paid."
 
-    def why_wasted(self, name: str, cut: int) -> tuple[str, str]:
-        market, stand = self.market, self.instance.stand_index[name]
-        days = np.arange(max(cut + market.min_age, 0), max(cut + market.shelf_life + 1, 0))
-        if not len(days):
-            return ALREADY_SPOILT, "Its shelf life had ended before the first day of the plan."
-        wanted = (market.demand[:, days] > 0) & (days - cut <= market.max_age[:, days])
-        if not wanted.any():
-            return NO_DEMAND, f"No client took {self.product} of its age on any day before it spoilt."
-        linked = wanted & np.isfinite(market.haul_cost[stand])[:, None]
-        if not linked.any():
-            return NO_ROAD, f"No road leads from {name} to a client who wanted {self.product} then."
-        reachable, lacking = linked & self.instance.road_open[stand, days], self.short[:, days] > 0
+    def why_not_taken(self, stand: int, cut: int, days: Array, linked: Array, reachable: Array) -> Cause | None:
+        lacking = self.short[:, days] > 0
         if (reachable & lacking).any():
             buyer, day = np.argwhere(reachable & lacking)[0]
             return HAUL_TOO_DEAR, self._dear_haul(stand, int(buyer), int(days[day]), cut)
-        if not reachable.any() or (linked & lacking).any():
-            return ROAD_CLOSED, f"The road from {name} was closed on the days when a client could have used it."
+        if (linked & lacking).any():
+            return None
         clients = listed([self.names[buyer] for buyer in np.flatnonzero(reachable.any(axis=1))])
         return DEMAND_MET, f"{clients} had all the {self.product} wanted on every day that this pile could have gone."
 
@@ -164,6 +148,3 @@ class _Supply:
 
     def _price(self, value: float) -> str:
         return f"{money(value, self.currency, 2)} per m³"
-
-    def _stands(self, piles: Array) -> str:
-        return listed([self.instance.stands[stand] for stand in np.unique(self.stand[piles])])

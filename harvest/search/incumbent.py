@@ -4,12 +4,11 @@ from collections.abc import Callable, Sequence
 
 from deap import tools
 
-from harvest.model.instance import Assignment
 from harvest.model.run import Progress
 from harvest.search.budget import Budget
 from harvest.search.genome import Individual
 
-OnProgress = Callable[[Progress, Assignment], None]
+OnProgress = Callable[[Progress, Individual], None]
 
 
 class Incumbent:
@@ -38,6 +37,4 @@ class Incumbent:
 
     def report(self) -> None:
         when, score = (self.budget.wall_seconds(), self.budget.generation), self.best.score
-        self.on_progress(
-            Progress(*when, self.evaluations, score.cost, score.demand_met, self.bound), self.best.genome.schedule
-        )
+        self.on_progress(Progress(*when, self.evaluations, score.cost, score.demand_met, self.bound), self.best)

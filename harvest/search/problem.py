@@ -72,13 +72,18 @@ class SearchProblem:
 
     def pooled(self, by_buyer: Array, combine: np.ufunc, none: float) -> Array:
         """With each client's orders for a product in the row of the first, so that a stand can serve them in turn."""
-        pooled, first = np.full(by_buyer.shape, none), np.arange(len(by_buyer))
+        pooled = np.full(by_buyer.shape, none)
+        combine.at(pooled, self._pool_of, by_buyer)
+        return pooled
+
+    @cached_property
+    def _pool_of(self) -> Array:
+        first = np.arange(len(self.buyers.demand))
         for market, edge in zip(self.instance.markets, self.buyers.edges, strict=False):
             seen: dict[int, int] = {}
             for gate in np.flatnonzero(market.mills.orders != NO_ORDER) if market.mills else ():
                 first[edge + gate] = seen.setdefault(market.clients[gate], edge + gate)
-        combine.at(pooled, first, by_buyer)
-        return pooled
+        return first
 
     @cached_property
     def linked(self) -> Callable[[int], Linked]:

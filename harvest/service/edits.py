@@ -10,6 +10,7 @@ from harvest.files.sheet import is_blank
 from harvest.model.account import ColumnRead, TableRead
 from harvest.model.scenario import Origin, Row, Scenario, row_number
 from harvest.model.schema import READING_SETTINGS, SETTINGS, TABLES
+from harvest.model.topics import topics_in
 from harvest.service.keeping import keep, recall
 from harvest.store.store import Store
 
@@ -46,6 +47,14 @@ class Edits:
     def discard(self) -> None:
         self.tables, self.conventions = {}, {}
         keep(self.store, self.name, None)
+
+    def topics(self) -> set[str]:
+        """Those that the scenario uses, or that a changed cell belongs to."""
+        used = topics_in(self.scenario)
+        for name in self.tables.keys() & TABLES.keys():
+            typed = {column for cells in self.tables[name].values() for column in cells or ()}
+            used |= {TABLES[name].topic, *(column.topic for column in TABLES[name].columns if column.name in typed)}
+        return used - {""}
 
     def columns(self, table: str) -> list[str]:
         if table == "scenario":

@@ -12,6 +12,7 @@ from harvest.files.forest import LENT
 from harvest.files.formats.workbooks import WORKBOOK_SUFFIXES
 from harvest.files.schedules import read_schedule
 from harvest.files.sources import SUFFIXES, TEXT_SUFFIXES
+from harvest.files.tables.conversion import DATED
 from harvest.files.words.headings import NUMBER_KINDS, with_unit
 from harvest.files.words.units import bracketed, own_unit
 from harvest.model.scenario import Scenario
@@ -73,7 +74,7 @@ def units_for(table: str, name: str) -> list[str]:
             0
         ].kind != "time"
         fits = not meaning.misfit and not meaning.conversion.unstated and not meaning.conversion.is_none
-        if fits and (is_alike or own.measures[0].kind == "time") and (table == "demand" or "period" not in text):
+        if fits and (is_alike or own.measures[0].kind == "time") and (table in DATED or "period" not in text):
             units.append(text)
     return units
 

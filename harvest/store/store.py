@@ -90,8 +90,9 @@ class Store:
         with self._database.writing() as connection:
             connection.execute(update(runs).where(runs.c.id == run).values(values))
 
-    def save_progress(self, run: int, points: Sequence[Progress], best: Sequence[Job]) -> None:
+    def save_progress(self, run: int, points: Sequence[Progress], best: Sequence[Job], revenue: float = 0.0) -> None:
         with self._database.writing() as connection:
+            connection.execute(update(runs).where(runs.c.id == run).values(revenue=revenue))
             _write_progress(connection, run, points, best)
 
     def save_plan(self, run: int, points: Sequence[Progress], plan: Plan, status: Status) -> None:

@@ -232,3 +232,16 @@ def test_solver_lab():
     )
     batch = Page("lab", "A batch").set("text_area", "One experiment", "9,9,1,2\n9,9,0,3").click("Run the batch")
     assert (batch.table()["Infeasible (%)"].tolist(), len(batch.table(1))) == ([0, 100], 5)
+
+
+def test_the_mills_tables_are_offered_only_to_who_uses_or_asks_for_them():
+    page = Page("scenarios", "Edit the tables")
+    assert "Yards" not in page.widget("selectbox", "Table").options
+    assert "Yards" in page.set("toggle", "Show every table", True).widget("selectbox", "Table").options
+
+
+def test_what_if_a_yard_were_smaller():
+    harvest.evaluate(with_everything(), [job("C", "A", 0)])
+    page = Page("whatif").set("selectbox", "What changes", "Yard capacity goes up or down")
+    page.set("text_input", "Change in per cent", "-50").click("Add this change").click("Plan the variants")
+    assert [row["max_m3"] for row in harvest.load_run(3).scenario.tables["yards"]] == [100, 100]

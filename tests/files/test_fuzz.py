@@ -17,6 +17,7 @@ from harvest.files.schedules import read_schedule
 from tests.files.messy import CHOICES, messy_workbook
 from tests.files.saving import files_of, ods, sheets_of, xls, xlsx, zipped
 from tests.forests import day, random_forest, small
+from tests.mills import with_everything
 
 ROUNDS = int(os.environ.get("FUZZ_ROUNDS", 120))
 ODD = [
@@ -27,7 +28,7 @@ ODD = [
     "encoding", "extends", "value", "unit", "sheets.a", "columns.stands.type", "decimal_in.demand", "Fonte: x",
     "(0 m³)",
 ]  # fmt: skip
-FOREST = random_forest(1, stands=4)
+FOREST, MILLS = random_forest(1, stands=4), with_everything()
 BOOKS = {
     "s.xlsx": messy_workbook(),
     "s.xls": xls(sheets_of(FOREST)),
@@ -64,7 +65,7 @@ def with_odd_bytes(rng, data):
 
 def test_damaged_tables():
     for seed in range(4 * ROUNDS):
-        rng, files = random.Random(seed), scenario_folder(FOREST)
+        rng, files = random.Random(seed), scenario_folder(MILLS if seed % 2 else FOREST)
         for name in rng.sample(sorted(files), rng.randint(1, 2)):
             files[name] = rng.choice([with_odd_cells] * 5 + [with_odd_bytes])(rng, files[name])
         read_or_refused(files)

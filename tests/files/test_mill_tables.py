@@ -1,6 +1,7 @@
 import shutil
 from pathlib import Path
 
+import openpyxl
 import pytest
 
 import harvest
@@ -21,8 +22,6 @@ def test_an_export_reads_back_equal_and_without_doubts(name):
 @pytest.mark.parametrize("out", ["mine", "mine/plan.xlsx"])
 def test_a_plan_that_lies_in_a_scenarios_folder_is_not_read_as_its_tables(out):
     harvest.export_scenario(small(), "mine")
-    for name in ("yards", "orders", "purchases", "transfers"):
-        Path(f"mine/{name}.csv").unlink()
     harvest.export(harvest.evaluate(with_everything(), []), "plan" if out == "mine" else out)
     for file in Path("plan").glob("*.csv"):
         shutil.copy(file, "mine")
@@ -48,6 +47,24 @@ def test_portuguese_and_spanish_names():
 def test_wide_yards_and_purchases():
     scenario = read(yards="client,pine\nM,200\n", purchases="supplier,client,cost_per_m3,Jan 2027\nP,M,20,310\n")
     assert column(scenario, "yards", "max_m3") == [200] and column(scenario, "purchases", "m3_per_day") == [10]
+
+
+def test_each_cell_of_wide_orders_is_an_order():
+    scenario = read(orders="Contrato;Cliente;Multa;jan/2027;fev/2027\nC7;M;30;310;280\nC8;M;20;;56\n")
+    assert column(scenario, "orders", "order") == ["C7 2027-01", "C7 2027-02", "C8 2027-02"]
+    assert column(scenario, "orders", "m3") == [310, 280, 56] and not doubts(scenario)
+    assert column(scenario, "orders", "to") == [day(27), day(55), day(55)]
+    by_product = read(orders=f"order,client,from,to,shortage_cost,pine\nO1,M,{day(1)},{day(4)},5,80\n")
+    assert by_product == small(orders=[order(order="O1 pine", shortage_cost=5)])
+
+
+@pytest.mark.parametrize(("scenario", "all_tables", "shown"), [(small, 0, 0), (small, 1, 1), (with_everything, 0, 1)])
+def test_the_mills_tables_are_written_only_for_who_uses_or_asks_for_them(scenario, all_tables, shown):
+    harvest.export_scenario(scenario(), "book.xlsx", all_tables=all_tables)
+    book = openpyxl.load_workbook("book.xlsx")
+    assert ("yards" in book) == ("cover_days" in [cell.value for cell in book["demand"][1]]) == shown
+    assert not shown or "overnight" in book["yards"]["C1"].comment.text
+    assert harvest.load_scenario("book.xlsx") == scenario()
 
 
 def test_a_sheet_that_only_shares_a_name_is_not_taken():

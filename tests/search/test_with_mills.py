@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+import harvest
 from harvest.files.in_memory import from_rows
 from harvest.model.instance import Assignment
 from harvest.model.rules import as_given, to_jobs
@@ -11,7 +12,7 @@ from harvest.search.local.annealing import CURRENT, anneal_on_network
 from harvest.search.local.improve import Annealing, improve
 from harvest.search.problem import SearchProblem
 from harvest.search.solve import search
-from tests.mills import random_mills
+from tests.mills import random_mills, with_everything
 from tests.reference_mills import MillsReference
 from tests.search.problems import InProcess, priced
 
@@ -61,3 +62,11 @@ def test_a_network_of_merged_days_improves_a_schedule_too(period):
     annealing = Annealing("network", 0.02, (1.0, 0.01), period=period)
     child = improve(problem, Genome(problem.locked), annealing, None, False, np.random.default_rng(0))
     assert problem.evaluator.score(child.schedule).cost < problem.evaluator.score(problem.locked).cost - 100
+
+
+def test_a_running_search_has_a_gap_that_counts_revenue():
+    seen = []
+    run = harvest.plan(
+        with_everything(), generations=0, workers=1, on_progress=lambda *_: seen.append(harvest.runs()[0])
+    )
+    assert run.revenue > 0 and seen[-1].status == "running" and seen[-1].revenue > 0

@@ -11,7 +11,14 @@ from harvest.files.tables.grid import Field, Grid, Heading, cell_at
 from harvest.files.tables.header import cut_up, name_of
 from harvest.files.tables.reader import ReadTable, TableReader
 from harvest.files.tables.rows import keep_data_rows
-from harvest.files.tables.wide import headed_by_ids, name_periods_down, question_matrix, spread_fields, ticked_weekdays
+from harvest.files.tables.wide import (
+    headed_by_ids,
+    name_orders,
+    name_periods_down,
+    question_matrix,
+    spread_fields,
+    ticked_weekdays,
+)
 from harvest.files.words.headings import OWN_NAME, Meaning
 from harvest.files.words.units import own_unit
 from harvest.files.words.vocabulary import choice_named
@@ -57,7 +64,10 @@ def read_grid(
         return None
     keep_data_rows(grid, is_id, ledger)
     repair_dates(grid, known.about, ledger)
-    return reader.read(grid, table, grid.fields, filled)
+    read = reader.read(grid, table, grid.fields, filled)
+    if read and spread and table.name == "orders":
+        name_orders(read.rows, spread)
+    return read
 
 
 def guest_fields(reader: TableReader, host: Grid, table: Table) -> list[Field]:

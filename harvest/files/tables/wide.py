@@ -1,7 +1,7 @@
 """Wide tables: a column for each product, client, stand, month, week or weekday."""
 
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import partial
@@ -12,12 +12,13 @@ from harvest.files.choices import EVERY_SPREAD_COLUMN, Choices, as_setting
 from harvest.files.ledger import Ledger
 from harvest.files.sheet import BadCell, Cells, is_blank
 from harvest.files.tables.grid import Field, Grid, Heading, cell_at
-from harvest.files.tables.periods import Parts, Unclear, period_in, spans_of
+from harvest.files.tables.periods import Parts, Unclear, last_day, period_in, spans_of
 from harvest.files.tables.rows import TOTAL_WORD
 from harvest.files.words.headings import FIRM, LOOSE, NUMBER_KINDS, Meaning, meaning_of, with_unit
 from harvest.files.words.phrases import ideas, ideas_in
 from harvest.files.words.units import Unit, bracketed, split_unit, tokens
 from harvest.files.words.vocabulary import BRACKETS, WEEKDAYS, plain
+from harvest.model.scenario import Row
 from harvest.model.schema import WEEK, Column, Table, weekday_pattern
 
 # For each table, the column that its cells hold unless their heading names another, and what headings may stand for.
@@ -27,6 +28,7 @@ SPREADS = {
     "rates": ("m3_per_day", ("type", "crew")),
     "demand": ("m3_per_day", ("client", "product")),
     "purchases": ("m3_per_day", ("client", "product")),
+    "orders": ("m3", ("product",)),
     "yards": ("max_m3", ("product",)),
     "hauls": ("km", ("client", "stand")),
     "moves": ("km", ("to",)),
@@ -59,7 +61,7 @@ def spread_fields(
     if value not in table.names:
         return []
     indexes = {kind: _index(known.ids_for(table.column(kind))) for kind in kinds if kind not in given}
-    by_period = table.name in ("demand", "purchases") and "from" not in given
+    by_period = table.name in ("demand", "orders", "purchases") and "from" not in given
     by_weekday = table.name == "demand" and not {"weekdays", value} & set(given)
     taken = [own.heading for own in grid.fields if own.meaning.column.kind not in NUMBER_KINDS]
     stated = choices.column(grid.table, EVERY_SPREAD_COLUMN)
@@ -107,6 +109,18 @@ def question_matrix(grid: Grid, table: Table, spread: list[Field], ledger: Ledge
             message = f'"{mark}" was read as not given, so the straight line counts; write none for no road'
             ledger.warn(message, grid.label, number, own.heading.text)
             return
+
+
+def name_orders(rows: Iterable[Row], spread: list[Field]) -> None:
+    """Each cell of a wide table of orders is an order of its own, so it needs a name of its own."""
+    keys = dict(spread[0].keys)
+    for row in (row for row in rows if row.get("order")):
+        if "product" in keys:
+            row["order"] += f" {row['product']}"
+        if "from" in keys:
+            is_month = row["from"].day == 1 and row["to"] == last_day(row["from"], "month")
+            row["order"] += f" {row['from']:%Y-%m}" if is_month else f" {row['from']}"
+    spread[0].heading.remarks.append("each cell is an order, named after its row and its heading")
 
 
 def headed_by_ids(grid: Grid, table: Table, known: Known) -> list[Heading]:

@@ -1,0 +1,46 @@
+"""One product's piles, as the explanations of shortage and waste see them."""
+
+import numpy as np
+import pandas as pd
+
+from harvest.model.geography import Array
+from harvest.reports import causes
+from harvest.reports.report import Report
+
+Cause = tuple[str, str]
+
+
+class Roadside:
+    """The piles are in order of cut."""
+
+    def __init__(self, report: Report, product: str) -> None:
+        instance = self.instance = report.instance
+        self.product, self.currency = product, report.currency
+        self.market = instance.markets[instance.product_index[product]]
+        self.piles = piles = report.piles[report.piles["product"] == product]
+        self.loads = report.deliveries[report.deliveries["product"] == product]
+        self.cut, self.stand = report.day(piles["cut"]), pd.Index(instance.stands).get_indexer(piles["stand"])
+        self.left = (piles["waste_m3"] + piles["closing_m3"]).to_numpy()
+
+    def why_wasted(self, name: str, cut: int) -> Cause:
+        market, stand = self.market, self.instance.stand_index[name]
+        days = np.arange(max(cut + market.min_age, 0), max(cut + market.shelf_life + 1, 0))
+        if not len(days):
+            return causes.ALREADY_SPOILT, "Its shelf life had ended before the first day of the plan."
+        wanted = (market.takes[:, days] > 0) & (days - cut <= market.max_age[:, days])
+        if not wanted.any():
+            return causes.NO_DEMAND, f"No client took {self.product} of its age on any day before it spoilt."
+        linked = wanted & np.isfinite(market.haul_cost[stand])[:, None]
+        if not linked.any():
+            return causes.NO_ROAD, f"No road leads from {name} to a client who wanted {self.product} then."
+        reachable = linked & self.instance.road_open[stand, days]
+        closed = f"The road from {name} was closed on the days when a client could have used it."
+        cause = self.why_not_taken(stand, cut, days, linked, reachable) if reachable.any() else None
+        return cause or (causes.ROAD_CLOSED, closed)
+
+    def why_not_taken(self, stand: int, cut: int, days: Array, linked: Array, reachable: Array) -> Cause | None:
+        """The masks are by buyer and day. None if a closed road is to blame after all."""
+        raise NotImplementedError
+
+    def stands_of(self, piles: Array) -> str:
+        return causes.listed([self.instance.stands[stand] for stand in np.unique(self.stand[piles])])
