@@ -101,7 +101,10 @@ def _without_crew(scenario: Scenario) -> Axis:
 
 def _closure(scenario: Scenario) -> Axis:
     columns = st.columns(4)
-    kind = columns[0].selectbox("What closes", CLOSED_TABLE, format_func=str.capitalize)
+    kinds = [
+        kind for kind, table in CLOSED_TABLE.items() if scenario.tables[table] and kind != "carrier"
+    ]  # only a dispatch has trucks
+    kind = columns[0].selectbox("What closes", kinds, format_func=str.capitalize)
     name = columns[1].selectbox("Which", ids_of(scenario, CLOSED_TABLE[kind]))
     with columns[2]:
         first = widgets.day_field("From", f"closed from {scenario.start}", scenario, scenario.start, inside=False)
@@ -111,7 +114,7 @@ def _closure(scenario: Scenario) -> Axis:
 
 
 def _any_number(scenario: Scenario) -> Axis:
-    shown = {"", *topics_in(scenario)}
+    shown = {"", *topics_in(scenario)} - {"trucks"}
     choices = {
         f"{table.name.capitalize()}: {with_currency(column.label, scenario.currency)}": (table, column)
         for table in (SETTINGS, *TABLES.values())

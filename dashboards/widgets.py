@@ -117,7 +117,7 @@ def facts(entries: Mapping[str, str]) -> None:
 
 
 def table_title(name: str) -> str:
-    return "Settings" if name == "scenario" else name.capitalize()
+    return "Settings" if name == "scenario" else name.replace("_", " ").capitalize()
 
 
 def file_drop(

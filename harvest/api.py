@@ -167,6 +167,30 @@ def replan(
     return workspace.carry_out([queued], on_progress, scheduler)[0]
 
 
+def dispatch(
+    run: int | Run,
+    first_day: date | None = None,
+    *,
+    days: int = 14,
+    scenario: Place | Scenario | None = None,
+    seconds: float | None = None,
+    seed: int = 1,
+    workers: int | None = None,
+    name: str | None = None,
+    db: Place | None = None,
+    on_progress: OnProgress | None = None,
+) -> Run:
+    """Keep a run's schedule, and plan its deliveries again so that those of some days go in whole loads.
+
+    `scenario` takes the place of the run's own, as with new carriers or closures.
+    """
+    workspace, options = _workspace(db), Options(seconds, None, seed, workers)
+    queued = workspace.queue_dispatch(
+        run, first_day, days, options, load_scenario(scenario) if scenario else None, name
+    )
+    return workspace.carry_out([queued], on_progress, None)[0]
+
+
 def sweep(
     base: int | Run,
     variants: Mapping[str, Place | Scenario],

@@ -5,7 +5,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-SCENARIO_HELP = "A CSV folder, a .zip, a workbook, a .toml variant, or an example: month, quarter or year."
+SCENARIO_HELP = "A CSV folder, a .zip, a workbook, a .toml variant, or an example: month, quarter, haulage or another."
 ScenarioPath = Annotated[str, Argument(metavar="SCENARIO", help=SCENARIO_HELP, show_default=False)]
 RunNumber = Annotated[int, Argument(metavar="RUN", help="A run's number, from `harvest runs`.", show_default=False)]
 Db = Annotated[

@@ -87,6 +87,45 @@ def evaluate(
     _conclude(run, out, db)
 
 
+def dispatch(
+    run: RunNumber,
+    first_day: Annotated[
+        str | None, Option("--from", metavar="DATE", help="The first day to dispatch. Default: the plan's first.")
+    ] = None,
+    days: Annotated[int, Option(help="How many days to dispatch.")] = 14,
+    scenario: Annotated[
+        str | None,
+        Option("--scenario", metavar="SCENARIO", help="In place of the run's own, as with new carriers or closures."),
+    ] = None,
+    seconds: Seconds = None,
+    seed: Seed = 1,
+    workers: Workers = None,
+    name: Name = None,
+    out: Out = None,
+    db: Db = None,
+) -> None:
+    """Keep a run's schedule, and put some days' deliveries in whole loads that the carriers can drive."""
+    parent = api.load_run(run, db=db)
+    day = read_day("--from", first_day, parent.scenario) if first_day else None
+    newer = read_scenario(scenario, str(run), db) if scenario else None
+    terminal.show_warnings(api.check(newer) if newer else [])
+    _check_out(out, newer or parent.scenario)
+    with terminal.live_progress() as ticker:
+        child = api.dispatch(
+            parent,
+            day,
+            days=days,
+            scenario=newer,
+            seconds=seconds,
+            seed=seed,
+            workers=workers,
+            name=name,
+            db=db,
+            on_progress=ticker,
+        )
+    _conclude(child, out, db)
+
+
 def resume(
     run: RunNumber,
     seconds: Annotated[

@@ -1,6 +1,7 @@
 """The full plan of a schedule: its deliveries, costs and prices, as tables."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
@@ -20,7 +21,8 @@ TRIFLE_M3 = 5e-4  # less than this is rounding, and gets no row
 _ORDER = {"piles": ["cut"], "deliveries": ["date", "client", "product", "cut"]}
 
 
-def make_plan(evaluator: Evaluator, assignment: Assignment) -> Plan:
+def make_plan(evaluator: Evaluator, assignment: Assignment, given: Sequence[Flows] = ()) -> Plan:
+    """With the cheapest deliveries, or those `given` for each product. Prices are always those of the cheapest."""
     instance = evaluator.instance
     cutting = play(instance, assignment)
     has_mills = any(market.mills for market in instance.markets)
@@ -28,14 +30,14 @@ def make_plan(evaluator: Evaluator, assignment: Assignment) -> Plan:
     parts: dict[str, list[pd.DataFrame]] = defaultdict(list)
     for product, problem in enumerate(evaluator.transport_problems(cutting)):
         market, solution = instance.markets[product], problem.solve()
-        flows = oldest_first(problem, solution, instance.days)
+        flows = given[product] if given else oldest_first(problem, solution, instance.days)
         for part, cost in transport_costs(market, problem, flows).items():
             costs[part] += cost
         parts["piles"].append(_piles(instance, product, problem, solution, flows))
         parts["deliveries"].append(_deliveries(instance, product, problem, flows))
         parts["needs"].append(_needs(instance, product, problem, solution, flows))
         for name, table in mill_tables(instance, market.mills, flows.carried).items() if market.mills else ():
-            dates = _dates(instance, table["date"].to_numpy())
+            dates = dates_of(instance, table["date"].to_numpy())
             parts[name].append(table.assign(date=dates, product=instance.products[product]))
     tables = {
         name: pd.concat([plan_table(name, table) for table in own]).sort_values(_ORDER.get(name, "date"), kind="stable")
@@ -48,14 +50,14 @@ def make_plan(evaluator: Evaluator, assignment: Assignment) -> Plan:
 def _orders(instance: Instance, product: int, buyers: Array) -> Array | str:
     if not (mills := instance.markets[product].mills):
         return ""
-    return _names([*(row["order"] for row in instance.scenario.tables["orders"]), ""], mills.orders[buyers])
+    return names_of([*(row["order"] for row in instance.scenario.tables["orders"]), ""], mills.orders[buyers])
 
 
-def _dates(instance: Instance, days: Array) -> Array:
+def dates_of(instance: Instance, days: Array) -> Array:
     return np.datetime64(instance.scenario.start) + days.astype("timedelta64[D]")
 
 
-def _names(names: list[str], indices: Array) -> Array:
+def names_of(names: list[str], indices: Array) -> Array:
     return np.array(names, object)[indices]
 
 
@@ -70,10 +72,10 @@ def _jobs(instance: Instance, assignment: Assignment, cutting: Cutting) -> pd.Da
     counts = np.array([len(job) for job in days], np.int64)
     return pd.DataFrame(
         {
-            "crew": _names(instance.crews, crews),
-            "stand": _names(instance.stands, stands),
-            "start": _dates(instance, starts),
-            "end": _dates(instance, np.array([job[-1] for job in days], np.int64)),
+            "crew": names_of(instance.crews, crews),
+            "stand": names_of(instance.stands, stands),
+            "start": dates_of(instance, starts),
+            "end": dates_of(instance, np.array([job[-1] for job in days], np.int64)),
             "finished": counts == instance.duration[crews, stands],
             "days": counts,
             "m3": cutting.cut_m3[stands],
@@ -92,10 +94,10 @@ def _piles(
     left = _without_trifles(flows.left[real])
     return pd.DataFrame(
         {
-            "stand": _names(instance.stands, problem.piles.stand[real]),
+            "stand": names_of(instance.stands, problem.piles.stand[real]),
             "product": instance.products[product],
-            "cut": _dates(instance, cut),
-            "crew": _names([*instance.crews, ""], np.where(slot < 0, -1, slot % max(len(instance.crews), 1))),
+            "cut": dates_of(instance, cut),
+            "crew": names_of([*instance.crews, ""], np.where(slot < 0, -1, slot % max(len(instance.crews), 1))),
             "m3": problem.supply[real] / UNIT,
             "waste_m3": left * market.spoils(cut),
             "closing_m3": left * ~market.spoils(cut),
@@ -112,11 +114,11 @@ def _deliveries(instance: Instance, product: int, problem: TransportProblem, flo
     stand, client = problem.piles.stand[pile], instance.markets[product].clients[problem.buyer[need]]
     return pd.DataFrame(
         {
-            "date": _dates(instance, problem.day[need]),
-            "stand": _names(instance.stands, stand),
+            "date": dates_of(instance, problem.day[need]),
+            "stand": names_of(instance.stands, stand),
             "product": instance.products[product],
-            "cut": _dates(instance, problem.piles.day[pile]),
-            "client": _names(instance.clients, client),
+            "cut": dates_of(instance, problem.piles.day[pile]),
+            "client": names_of(instance.clients, client),
             "m3": m3,
             "km": instance.haul_km[stand, client],
             "haul_cost": m3 * instance.haul_cost[stand, client],
@@ -139,8 +141,8 @@ def _needs(
         price = (solution.v + problem.holding * day) / UNIT
     return pd.DataFrame(
         {
-            "date": _dates(instance, day),
-            "client": _names(instance.clients, market.clients[buyer]),
+            "date": dates_of(instance, day),
+            "client": names_of(instance.clients, market.clients[buyer]),
             "product": instance.products[product],
             "m3": np.rint(market.demand[buyer, day] * UNIT) / UNIT,
             "short_m3": _without_trifles(short),

@@ -60,7 +60,7 @@ def plan_files(report: Report) -> dict[str, bytes]:
         "seconds": run.seconds,
         "settings": dict(run.settings),
         "version": run.version,
-    }
+    } | ({"dispatch": run.settings["dispatch"]} if report.window else {})
     files = {
         "schedule.csv": table_csv(run.plan.jobs, guarded=False),
         "deliveries.csv": table_csv(run.plan.deliveries, guarded=False),
@@ -70,6 +70,8 @@ def plan_files(report: Report) -> dict[str, bytes]:
     if "mills" in topics_in(run.scenario):
         files |= {f"{name}.csv": table_csv(getattr(run.plan, name), guarded=False) for name in _MILL_TABLES}
         files["orders.csv"] = table_csv(mills.orders(report))
+    if report.window:
+        files |= {f"{name}.csv": table_csv(getattr(run.plan, name), guarded=False) for name in ("loads", "loaders")}
     if uses_degrees(run.scenario):
         files["plan.geojson"] = plan_geojson(report)
     if formula_like_names(run.scenario):

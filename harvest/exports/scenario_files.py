@@ -8,8 +8,7 @@ import tomli_w
 from harvest.exports.spreadsheets import Workbook, csv_bytes
 from harvest.files.cells.numbers import unambiguous
 from harvest.files.choices import Choices, as_setting
-from harvest.files.in_memory import columns_in
-from harvest.model.scenario import Scenario
+from harvest.model.scenario import Scenario, columns_in
 from harvest.model.schema import SETTINGS, TABLES, Column
 from harvest.model.topics import TOPICS, columns_left_out, tables_for, topics_in
 
@@ -37,7 +36,8 @@ def scenario_workbook(scenario: Scenario, all_tables: bool = False) -> bytes:
     for name in tables_for(topics):
         header, table = _columns(scenario, name, topics), TABLES[name]
         known = {column.name: column for column in table.columns}
-        styles = [_style(book, known.get(column)) for column in header]
+        qualities = {row["quality"] for row in scenario.tables["blends"] if name == "stands"}
+        styles = [None if column in qualities else _style(book, known.get(column)) for column in header]
         sheet = book.add_rows(
             name, header, [[_whole(row.get(column)) for column in header] for row in scenario.tables[name]], styles
         )

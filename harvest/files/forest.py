@@ -6,16 +6,17 @@ from functools import cached_property
 from typing import Any
 
 from harvest.errors import InputError
+from harvest.files.qualities import read_qualities
 from harvest.files.sheet import Sheet
 from harvest.files.tables.conversion import convert
 from harvest.files.tables.grid import Grid
-from harvest.files.tables.layout import guest_fields, named_grid, read_grid, read_guest
+from harvest.files.tables.layout import grid_of, guest_fields, named_grid, read_grid, read_guest
 from harvest.files.tables.periods import last_day
 from harvest.files.tables.places import settle_places
 from harvest.files.tables.reader import ReadTable, TableReader, mend_own_ids, mended_reference
 from harvest.model.geography import PLACED_TABLES
 from harvest.model.scenario import Row
-from harvest.model.schema import ID_TABLES, SETTINGS, TABLES, Column, Table, referred_table
+from harvest.model.schema import ID_TABLES, NAMING_TABLES, SETTINGS, TABLES, Column, Table, referred_table
 
 # Columns that planners keep in another table than ours, or that only serve to convert a unit: where to look for each.
 LENT: dict[str, tuple[Column, tuple[str, ...]]] = {
@@ -42,13 +43,14 @@ class Forest:
     def read_cells(self) -> None:
         self.grids = {name: named_grid(self.reader, sheet, TABLES[name]) for name, sheet in self.sheets.items()}
         settle_places([self.grids[name] for name in PLACED_TABLES if name in self.grids], self.reader.ledger)
-        for name in ID_TABLES:
+        for name in NAMING_TABLES:
             self._read(name)
             mend_own_ids(self.rows(name), name[:-1])
             self.reader.known.ids[name[:-1]] = {row[name[:-1]] for row in self.rows(name) if name[:-1] in row}
         self.reader.known.ids["type"] = {row["type"] for row in self.rows("stands") if row.get("type")}
-        for name in (name for name in TABLES if name not in ID_TABLES):
+        for name in (name for name in TABLES if name not in NAMING_TABLES):
             self._read(name)
+        self._read_qualities()
         for name in ("volumes", "hauls"):
             if self.read.get("stands") and (name not in self.sheets or (name == "hauls" and not self.grids[name].body)):
                 self._read_from_stands(name)
@@ -106,6 +108,17 @@ class Forest:
             self.reader.ledger.errors += error.findings
             self.read[name] = None
 
+    def _read_qualities(self) -> None:
+        if not self.rows("blends"):
+            return
+        grid = self.grids.get("stands")
+        if "stands" not in self.read:  # those of a variant's base, where the quality may have been a note
+            rows = [dict(row) for row in self.rows("stands")]
+            self.read["stands"] = inherited = ReadTable(rows, list(range(2, len(rows) + 2)), "the base's stands")
+            grid = grid_of("stands", rows, inherited.origin)
+        if grid and (stands := self.read["stands"]):
+            read_qualities(self.reader, grid, stands, self.rows("blends"))
+
     def _gives(self, grid: Grid, column: str) -> bool:
         return any(field.name == column and grid.sample(field.heading) for field in grid.fields)
 
@@ -161,7 +174,7 @@ class Forest:
 
     def _is_id(self, table: str, text: str) -> bool:
         """A table that defines ids has to look for the text in the others."""
-        if table in ID_TABLES:
+        if table in NAMING_TABLES:
             return bool(self._texts.get(text, set()) - {table})
         return any(text in ids for ids in self.reader.known.ids.values())
 
@@ -183,11 +196,11 @@ class Forest:
 def mend_ids(tables: Tables, names: Iterable[str]) -> None:
     """Undo what a spreadsheet does to ids that look like numbers, in the tables of those names."""
     names = list(names)
-    for name in (name for name in ID_TABLES if name in names):
+    for name in (name for name in NAMING_TABLES if name in names):
         mend_own_ids(tables[name], name[:-1])
     for name in (name for name in ("stands", "rates") if name in names):
         mend_own_ids(tables[name], "type")
-    known = {name: {row.get(name[:-1], "") for row in tables[name]} for name in ID_TABLES}
+    known = {name: {row.get(name[:-1], "") for row in tables[name]} for name in NAMING_TABLES}
     for name in names:
         for column in (column for column in TABLES[name].columns if column.kind == "id"):
             for row in tables[name]:

@@ -27,9 +27,13 @@ TELLTALES = {
     "orders": {"order", "client"},
     "purchases": {"supplier", "cost_per_m3"},
     "transfers": {"from", "to"},
+    "carriers": {"carrier", "trucks"},
+    "routes": {"carrier", "stand"},
+    "blends": {"quality", "client"},
+    "fleet_changes": {"carrier", "from"},
 }
 MOST_SHEETS_QUESTIONED = 60
-PLAN_FILES = ("deliveries", "service", "shortages", "waste", "prices")
+PLAN_FILES = ("deliveries", "service", "shortages", "waste", "prices", "loads", "loaders", "truck-hours", "blend-days")
 _PHONE, _DATE = re.compile(r"\d{8,}|\d{2,5}[ -]\d{4,5}(-\d{4})?"), re.compile(r"\d+[-/.]\d\d?[-/.]\d")
 _SET_ASIDE = re.compile(
     r"\b(old|backup|bak|copy|copia|antig[oa]s?|antigu[oa]s?|anterior|viej[oa]s?|velh[oa]s?|archive)\b"

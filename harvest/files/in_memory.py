@@ -7,9 +7,11 @@ from typing import Any
 from harvest.files.choices import Choices
 from harvest.files.forest import mend_ids
 from harvest.files.ledger import Ledger
+from harvest.files.qualities import read_qualities
 from harvest.files.settings import Entry, SettingsReader
-from harvest.files.sheet import Sheet, is_blank
-from harvest.files.tables.layout import exact_grid
+from harvest.files.sheet import Sheet
+from harvest.files.tables.grid import Grid
+from harvest.files.tables.layout import grid_of
 from harvest.files.tables.reader import ReadTable, TableReader
 from harvest.files.variants import Change, changed_tables
 from harvest.model.account import Account
@@ -35,19 +37,15 @@ def from_rows(
     if read_settings.get("days") is None and any("limit" in error.message for error in reader.ledger.errors):
         raise reader.ledger.failure()
     read: dict[str, ReadTable | None] = {}
+    grids: dict[str, Grid] = {}
     for name in (name for name in TABLES if name in tables):
         listed = list(tables[name])
-        header = columns_in(name, listed)
         origin = (origins or {}).get(name) or Origin(context + name, range(2, len(listed) + 2))
-        rows = [
-            (number, [row.get(column) for column in header]) for number, row in zip(origin.rows, listed, strict=True)
-        ]
-        sheet = Sheet(
-            origin.file, [(1, list(header)), *(row for row in rows if not all(map(is_blank, row[1])))], "typed"
-        )
-        grid = exact_grid(sheet, TABLES[name])
+        grid = grids[name] = grid_of(name, listed, origin)
         read[name] = table = reader.read(grid, TABLES[name], grid.fields, {})
         reader.known.ids[name[:-1]] = {row.get(name[:-1], "") for row in table.rows} if table else ()
+    if (stands := read.get("stands")) and (blends := read.get("blends")):
+        read_qualities(reader, grids["stands"], stands, blends.rows)
     reader.ambiguity.settle(read_settings, where)
     mend_ids({name: tuple(table.rows) if (table := read.get(name)) else () for name in TABLES}, read)
     unread = {name for name, table in read.items() if table is None}
@@ -68,11 +66,6 @@ def derived_from(source: Scenario, changed: Scenario) -> Scenario:
         _account=source._account,
         _choices=source._choices,
     )
-
-
-def columns_in(table: str, rows: Iterable[Row]) -> list[str]:
-    """The table's own columns, then those of its notes."""
-    return list(dict.fromkeys(TABLES[table].names) | {name: None for row in rows for name in row})
 
 
 def assemble(

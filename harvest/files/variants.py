@@ -11,7 +11,7 @@ from harvest.files.words.headings import meaning_of
 from harvest.files.words.units import own_unit
 from harvest.files.words.vocabulary import column_named, table_named
 from harvest.model.scenario import Row, Scenario
-from harvest.model.schema import ID_TABLES, SETTINGS, TABLES, Column, Table, referred_table
+from harvest.model.schema import NAMING_TABLES, SETTINGS, TABLES, Column, Table, referred_table
 
 ACTIONS = ("set", "scale", "add", "remove")
 
@@ -88,7 +88,7 @@ def _apply(tables: dict[str, list[Row]], change: Change) -> None:
         removed = _matching(table, tables[name], {**change.where, **change.remove})
         marked = {id(row) for row in removed}
         tables[name] = [row for row in tables[name] if id(row) not in marked]
-        if name in ID_TABLES:
+        if name in NAMING_TABLES:
             drop_dependants(tables, name, {row[name[:-1]] for row in removed})
     if change.add:
         tables[name].append({column.name: column.default for column in table.columns} | _values(table, change.add))

@@ -36,7 +36,7 @@ def open_run(store: Store, run: int) -> Run:
     scenario, plan = store.scenario_of(run), store.plan(run)
     if plan is None:
         best = store.best_schedule(run)
-        if best is None:
+        if best is None or info.kind == "dispatch":
             advice = "" if info.status in ("queued", "running") else f" `harvest resume {run}` starts it again."
             raise HarvestError(f"Run {run} is {info.status} and has no plan yet.{advice}")
         plan = price(scenario, best)

@@ -47,6 +47,8 @@ def queue_resume(store: Store, run: int, seconds: float | None, generations: int
     info = store.info(run)
     if info.status in ACTIVE:
         raise HarvestError(f"Run {run} is still running.")
+    if info.kind == "dispatch" and generations is not None:
+        raise HarvestError(f"Run {run} is a dispatch, whose search is counted in seconds and not in generations.")
     earlier, unfinished = info.settings, info.status in ("interrupted", "failed")
     if seconds is None and generations is None:
         generations = earlier.get("generations")
@@ -61,6 +63,8 @@ def queue_resume(store: Store, run: int, seconds: float | None, generations: int
     settings.pop("cooled", None)
     if info.status != "finished" and earlier.get("seconds"):
         settings["cooled"] = min(info.seconds / earlier["seconds"], 0.8)
+    if not unfinished and info.kind == "dispatch":
+        return store.create_run(store.scenario_of(run), "dispatch", settings, info.name, run)
     if not unfinished:
         settings.pop("sweep", None)
         return store.create_run(store.scenario_of(run), "plan", settings, info.name, run, store.best_schedule(run))
@@ -91,6 +95,31 @@ def queue_replan(
     settings = {**options.settings(), "from": first.isoformat(), "keep_days": keep_days, "spent": spent}
     settings |= noted([*on_cutting, *on_stock])
     return store.create_run(rest.scenario, "replan", settings, name, parent.id, rest.schedule)
+
+
+def queue_dispatch(
+    store: Store,
+    parent: Run,
+    first: date | None,
+    days: int,
+    options: Options,
+    scenario: Scenario | None,
+    name: str | None,
+) -> int:
+    """`scenario` takes the place of the parent's own."""
+    from harvest.trucks.problem import DispatchProblem, checked_window
+
+    if parent.status in ACTIVE:
+        raise HarvestError(f"Run {parent.id} is still running; wait for it, or stop it.")
+    scenario = scenario or parent.scenario
+    window, warnings = checked_window(parent, scenario, first, days)
+    if scenario is not parent.scenario:
+        DispatchProblem(scenario, parent.plan, window)  # so that a schedule or a past that does not fit is refused now
+    since = min(window.first.isoformat(), parent.settings.get("dispatched_since", "9999"))
+    settings = {**options.settings(), "dispatch": window.as_setting(), "dispatched_since": since} | noted(warnings)
+    settings |= {key: parent.settings[key] for key in ("from", "spent") if key in parent.settings}
+    title = f"{parent.name.partition(', dispatch from ')[0]}, dispatch from {window.first}"
+    return store.create_run(scenario, "dispatch", settings, name or title, parent.id)
 
 
 def queue_sweep(store: Store, base: Run, variants: Mapping[str, Scenario], options: Options) -> list[int]:

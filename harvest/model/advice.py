@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from harvest.errors import Finding, did_you_mean
-from harvest.model import mill_checks, plausibility
+from harvest.model import fleet_checks, mill_checks, plausibility
 from harvest.model.geography import Array
 from harvest.model.instance import NEVER, NO_WALK, Instance, Market
 from harvest.model.locks import earliest_job
@@ -26,6 +26,7 @@ def warnings(instance: Instance) -> list[Finding]:
         *_free_cutting(instance.scenario),
         *_spoilt_stock(instance),
         *mill_checks.warnings(instance),
+        *fleet_checks.warnings(instance),
         *unmeetable_demand(instance, first_cut),
     ]
 

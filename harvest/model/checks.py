@@ -6,14 +6,14 @@ from datetime import date
 import numpy as np
 
 from harvest.errors import MOST_FINDINGS_SHOWN, Finding, InputError, did_you_mean
-from harvest.model import mill_checks
+from harvest.model import fleet_checks, mill_checks
 from harvest.model.geography import PLACED_TABLES
 from harvest.model.instance import Instance, oldest_taken
 from harvest.model.locks import locked_jobs
 from harvest.model.scenario import Scenario, date_of, finding_at, ids_of, row_number
 from harvest.model.schema import TABLES, referred_table
 
-MOST_ROWS = {"stands": 20_000, "crews": 500, "clients": 500, "products": 50}
+MOST_ROWS = {"stands": 20_000, "crews": 500, "clients": 500, "products": 50, "carriers": 100}
 MOST_ROUTES = 20_000_000  # crews × days × client-product pairs: the bands of the transport problem
 MOST_STAND_DAYS = 40_000_000  # stands × days × products
 MOST_LINK_DAYS = 500_000
@@ -51,6 +51,7 @@ def plan_errors(instance: Instance, all_rows_sound: bool) -> Iterator[Finding]:
     yield from mill_checks.errors(instance)
     if all_rows_sound:
         yield from _missing_hauls(instance)
+        yield from fleet_checks.errors(instance)
     try:
         locked_jobs(instance)
     except InputError as error:
@@ -90,6 +91,9 @@ def _bad_ranges(scenario: Scenario) -> Iterator[Fault]:
         ("orders", "from", "to"),
         ("purchases", "from", "to"),
         ("demand", "m3_per_day", "max_m3_per_day"),
+        ("fleet_changes", "from", "to"),
+        ("carriers", "min_trucks", "trucks"),
+        ("blends", "min", "max"),
         ("yards", "opening_m3", "max_m3"),
         ("stands", "earliest", "latest"),
         ("products", "min_age_days", "shelf_life_days"),
@@ -157,12 +161,7 @@ def _demand_conflicts(instance: Instance) -> Iterator[Finding]:
 
 
 def _missing_hauls(instance: Instance) -> Iterator[Finding]:
-    needed = np.zeros(instance.haul_cost.shape, np.bool_)
-    for product, market in enumerate(instance.markets):
-        holds = instance.volume[:, product] > 0
-        holds[market.stock.stand] = True
-        needed[np.ix_(holds, market.clients)] = True
-    missing, clients = needed & np.isnan(instance.haul_cost), ids_of(instance.scenario, "clients")
+    missing, clients = instance.possible_hauls() & np.isnan(instance.haul_cost), ids_of(instance.scenario, "clients")
     for stand in np.flatnonzero(missing.any(axis=1))[: MOST_FINDINGS_SHOWN + 1]:
         names = ", ".join(clients[client] for client in np.flatnonzero(missing[stand]))
         message = f"no distance to {names}; expected a place for both ends, or a row in hauls"

@@ -4,7 +4,7 @@ from harvest.errors import Finding
 from harvest.model import checks
 from harvest.model.instance import Instance
 from harvest.model.scenario import Origin, Row, Scenario
-from harvest.model.schema import ID_TABLES, READING_SETTINGS, SETTINGS, TABLES, referred_table
+from harvest.model.schema import ID_TABLES, NAMING_TABLES, READING_SETTINGS, SETTINGS, TABLES, referred_table
 
 
 def cross_check(scenario: Scenario, unread: set[str], sound_so_far: bool) -> list[Finding]:
@@ -35,7 +35,7 @@ def _sound_rows(scenario: Scenario, faulty: set[tuple[str, int]]) -> Scenario:
     }
     if not broken:
         return scenario
-    for name in (*ID_TABLES, *(name for name in TABLES if name not in ID_TABLES)):
+    for name in (*NAMING_TABLES, *(name for name in TABLES if name not in NAMING_TABLES)):
         table = TABLES[name]
         kept = [
             index
@@ -52,7 +52,7 @@ def _sound_rows(scenario: Scenario, faulty: set[tuple[str, int]]) -> Scenario:
                 k for k in kept if not doubted & {scenario.tables[name][k]["crew"], scenario.tables[name][k]["stand"]}
             ]
         tables[name] = tuple(scenario.tables[name][index] for index in kept)
-        known[name] = {row[name[:-1]] for row in tables[name]} if name in ID_TABLES else set()
+        known[name] = {row[name[:-1]] for row in tables[name]} if name in NAMING_TABLES else set()
         if origin := scenario._origins.get(name):
             origins[name] = Origin(origin.file, [origin.rows[index] for index in kept])
     return Scenario(scenario.settings, tables, origins)

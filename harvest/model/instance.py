@@ -157,9 +157,22 @@ class Instance:
             km = np.where(self.move_keys[at] == keys, self.move_values[at], km)
         return km
 
+    def holds(self, product: int) -> Array:
+        """By stand: it has that product, standing or at the roadside."""
+        holds = self.volume[:, product] > 0
+        holds[self.markets[product].stock.stand] = True
+        return holds
+
+    def possible_hauls(self) -> Array:
+        """By stand and client: the one has a product that the other takes, road or no road."""
+        possible = np.zeros(self.haul_cost.shape, np.bool_)
+        for product, market in enumerate(self.markets):
+            possible[np.ix_(self.holds(product), market.clients)] = True
+        return possible
+
     def demand_days(self, row: Row) -> Array:
-        days = np.arange(*self._span(row))
-        return days[self._on_weekdays(row["weekdays"])[days] & self.client_open[self.client_index[row["client"]], days]]
+        days = np.arange(*self.span(row))
+        return days[self.on_weekdays(row["weekdays"])[days] & self.client_open[self.client_index[row["client"]], days]]
 
     def _column(self, table: str, name: str) -> Array:
         return np.array([row[name] for row in self.scenario.tables[table]], float)
@@ -168,21 +181,21 @@ class Instance:
         rows = self.scenario.tables[table]
         return np.array([day_of(self.scenario, row[name]) if row[name] else blank for row in rows], np.int64)
 
-    def _span(self, row: Row) -> tuple[int, int]:
+    def span(self, row: Row) -> tuple[int, int]:
         first, last = day_of(self.scenario, row["from"]), day_of(self.scenario, row["to"] or row["from"])
         return min(max(first, 0), self.days), min(max(last + 1, 0), self.days)
 
-    def _on_weekdays(self, pattern: str) -> Array:
+    def on_weekdays(self, pattern: str) -> Array:
         if pattern not in self._weekdays:
             weekday = (self.scenario.start.weekday() + np.arange(self.days)) % 7
             self._weekdays[pattern] = np.isin(weekday, list(weekday_numbers(pattern)))
         return self._weekdays[pattern]
 
-    def _open_days(self, kind: str, index: dict[str, int]) -> Array:
+    def open_days(self, kind: str, index: dict[str, int]) -> Array:
         is_open = np.ones((len(index), self.days), np.bool_)
         for row in self.scenario.tables["closures"]:
             if row["kind"] == kind:
-                is_open[index[row["id"]], slice(*self._span(row))] = False
+                is_open[index[row["id"]], slice(*self.span(row))] = False
         return is_open
 
     def _read_stands(self) -> None:
@@ -196,9 +209,9 @@ class Instance:
         self.earliest = np.clip(self._day_column("stands", "earliest", 0), 0, self.days)
         latest = self._day_column("stands", "latest", NEVER)
         self.latest = np.where(latest < self.days, latest, NEVER)
-        self.stand_open = self._open_days("stand", self.stand_index)
-        self.road_open = self._open_days("road", self.stand_index)
-        self.client_open = self._open_days("client", self.client_index)
+        self.stand_open = self.open_days("stand", self.stand_index)
+        self.road_open = self.open_days("road", self.stand_index)
+        self.client_open = self.open_days("client", self.client_index)
         self.lock_crew, self.lock_start = np.full(len(self.stands), UNCUT), np.full(len(self.stands), NEVER)
         for row in tables["locks"]:
             stand = self.stand_index[row["stand"]]
@@ -208,9 +221,9 @@ class Instance:
 
     def _read_crews(self) -> None:
         tables = self.scenario.tables
-        self.works = self._open_days("crew", self.crew_index)
+        self.works = self.open_days("crew", self.crew_index)
         for crew, row in enumerate(tables["crews"]):
-            self.works[crew] &= self._on_weekdays(row["workdays"])
+            self.works[crew] &= self.on_weekdays(row["workdays"])
         self.move_days = self._column("crews", "move_days").astype(np.int64)
         self.move_cost, self.km_cost = self._column("crews", "move_cost"), self._column("crews", "move_cost_per_km")
         walk_km = np.array([row.get("walk_km") for row in tables["crews"]], float)
@@ -270,7 +283,7 @@ class Instance:
             cells = clients.index(self.client_index[row["client"]]), self.demand_days(row)
             demand[cells] += row["m3_per_day"]
             shortage_cost[cells], max_age[cells] = row["shortage_cost"], oldest_taken(row, shelf_life)
-        calendar = Calendar(self._span, self.demand_days, self._on_weekdays, self.client_open)
+        calendar = Calendar(self.span, self.demand_days, self.on_weekdays, self.client_open)
         if mills := read_mills(self.scenario, terms, self.client_index, calendar, self.transfer_cost):
             links, required = mills.links, np.isin(np.arange(len(mills.links.m3)), mills.required())
             clients, max_age = mills.clients.tolist(), mills.max_age

@@ -29,6 +29,13 @@ PLAN_COLUMNS = {
     | dict.fromkeys(("m3", "cost"), "float64"),
     "transfers": {"date": _DATE, "from": _TEXT, "to": _TEXT, "product": _TEXT}
     | dict.fromkeys(("m3", "cost"), "float64"),
+    "loads": {"date": _DATE, "carrier": _TEXT, "stand": _TEXT, "product": _TEXT, "client": _TEXT, "loads": "int64"}
+    | dict.fromkeys(("m3", "km", "hours", "cost"), "float64"),
+    "loaders": {"date": _DATE, "carrier": _TEXT, "stand": _TEXT, "arrives": "bool"},
+    "truck_hours": {"date": _DATE, "carrier": _TEXT, "trucks": "int64"}
+    | dict.fromkeys(("hours", "used_hours", "idle_hours"), "float64")
+    | {"full": "bool", "truck_worth": "float64", "loader_worth": "float64"},
+    "truck_shortages": {"date": _DATE, "client": _TEXT, "product": _TEXT, "order": _TEXT, "m3": "float64"},
 }
 
 
@@ -55,6 +62,10 @@ class Plan:
     yards: "pd.DataFrame" = field(default_factory=lambda: no_rows("yards"), repr=False)
     purchases: "pd.DataFrame" = field(default_factory=lambda: no_rows("purchases"), repr=False)
     transfers: "pd.DataFrame" = field(default_factory=lambda: no_rows("transfers"), repr=False)
+    loads: "pd.DataFrame" = field(default_factory=lambda: no_rows("loads"), repr=False)
+    loaders: "pd.DataFrame" = field(default_factory=lambda: no_rows("loaders"), repr=False)
+    truck_hours: "pd.DataFrame" = field(default_factory=lambda: no_rows("truck_hours"), repr=False)
+    truck_shortages: "pd.DataFrame" = field(default_factory=lambda: no_rows("truck_shortages"), repr=False)
 
     @property
     def total_cost(self) -> float:

@@ -31,7 +31,7 @@ class Progress(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class RunInfo:
-    """A run as listed. `kind` is plan, evaluate, replan or sweep; figures are None until there is a plan."""
+    """A run as listed. `kind` is plan, evaluate, replan, sweep or dispatch; figures are None until there is a plan."""
 
     id: int
     name: str

@@ -1,12 +1,13 @@
 """A scenario as the planner wrote it: settings and tables of checked values."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date, timedelta
 from typing import Any
 
 from harvest.errors import Finding
 from harvest.model.account import Account
+from harvest.model.schema import TABLES
 
 Row = dict[str, Any]
 
@@ -72,6 +73,11 @@ def date_of(scenario: Scenario, day: int) -> date:
 
 def ids_of(scenario: Scenario, table: str) -> list[str]:
     return [row[table.removesuffix("s")] for row in scenario.tables[table]]
+
+
+def columns_in(table: str, rows: Iterable[Row]) -> list[str]:
+    """The table's own columns, then those of its notes."""
+    return list(dict.fromkeys(TABLES[table].names) | {name: None for row in rows for name in row})
 
 
 def row_number(scenario: Scenario, table: str, index: int) -> int:

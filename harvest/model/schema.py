@@ -88,7 +88,7 @@ SETTINGS = Table("scenario", "The settings: one a row, with the name on the left
     _cost("haul_cost_per_m3", "Haul cost ({cur}/m³)", "Paid on each m³ delivered."),
     _cost("haul_cost_per_m3_km", "Haul cost ({cur}/m³/km)", "Paid on each m³ for each km."),
     Column("road_factor", "number", "Road factor", "Road km for each straight km. Blank: 1.", default=1.0, most=100),
-    Column("truck_m3", "number", "Truckload (m³)", "Used to count truckloads.", least=0.001),
+    Column("truck_m3", "number", "Truckload (m³)", "For whole loads where there are no carriers.", least=0.001),
     Column("decimal", "choice", "Decimal mark", "point or comma: settles numbers such as 1.234.",
            choices=("point", "comma")),
     Column("date_order", "choice", "Date order", "day-first or month-first: settles dates such as 03/04/2027.",
@@ -161,9 +161,9 @@ TABLES = {table.name: table for table in (
         Column("cut", "date", "Cut on", "A day before the plan starts.", required=True),
         Column("m3", "number", "Volume (m³)", "What is left of the pile.", required=True),
     ), required=False),
-    Table("closures", "Days on which a crew, stand, road or client is closed.", (
-        Column("kind", "choice", "What closes", "crew, stand, road or client.", required=True,
-               choices=("crew", "stand", "road", "client")),
+    Table("closures", "Days on which a crew, stand, road, client or carrier is closed.", (
+        Column("kind", "choice", "What closes", "crew, stand, road, client or carrier.", required=True,
+               choices=("crew", "stand", "road", "client", "carrier")),
         Column("id", "id", "Which", "Its name. A road has the name of its stand.", required=True),
         _FROM, _TO,
     ), required=False),
@@ -208,12 +208,50 @@ TABLES = {table.name: table for table in (
         Column("km", "number", "Distance (km)", "By road. Blank: from their places."),
         Column("cost_per_m3", "number", "Haul cost ({cur}/m³)", "Replaces the tariff for this transfer."),
     ), key=("from", "to"), required=False, topic="mills"),
+    Table("carriers", "The fleets that haul from the stands. Only a dispatch uses them.", (
+        _id("carrier"),
+        Column("trucks", "whole", "Trucks", "How many it has.", required=True, most=100_000),
+        Column("payload_m3", "number", "Payload (m³)", "The most on one truck. A load pays for all of it.",
+               required=True, least=0.1),
+        Column("hours_per_day", "number", "Working time (hours/day)", "Of each truck.", required=True, most=24),
+        Column("workdays", "weekdays", "Workdays", _DAYS_NOTE, default="Mon-Sun"),
+        Column("speed_kmh", "number", "Speed (km/hour)", "There and back. Needed unless routes gives trip_hours.",
+               least=0.1, most=200),
+        Column("handling_hours", "number", "Handling (hours)", "To load and unload, on each trip. Blank: 0.",
+               default=0.0, most=1000),
+        Column("loaders", "whole", "Loaders", "At how many stands it can load on one day. Blank: no limit."),
+        _cost("loader_move_cost", "Loader move cost ({cur})", "For each arrival of a loader at a stand."),
+        Column("tariff_factor", "number", "Tariff factor", "It charges the haul cost times this. Blank: 1.",
+               default=1.0, most=100),
+        Column("min_trucks", "number", "Least trucks", "Hours under so many trucks' day are idle. Blank: 0.",
+               default=0.0),
+        _cost("idle_cost_per_hour", "Idle cost ({cur}/hour)", "For each idle hour."),
+    ), key=("carrier",), required=False, topic="trucks"),
+    Table("routes", "The hauls that a carrier serves. A carrier with no row here serves all.", (
+        _ref("carrier"), _ref("stand"), _ref("client"),
+        Column("trip_hours", "number", "Trip (hours)", "There and back, with handling. Blank: from the speed.",
+               least=0.01, most=1000),
+    ), key=("carrier", "stand", "client"), required=False, topic="trucks"),
+    Table("blends", "Bands for the mean quality of each day's wood from the stands to a client.", (
+        _ref("client"), _ref("product"),
+        Column("quality", "text", "Quality", "The heading of a column of numbers in stands.", required=True),
+        Column("min", "number", "Least", "Blank: no lower limit.", least=-LARGEST_VALUE),
+        Column("max", "number", "Most", "Blank: no upper limit.", least=-LARGEST_VALUE),
+        Column("miss_cost", "number", "Miss cost ({cur}/m³)", "For each m³ and each unit outside the band.",
+               required=True),
+    ), required=False, topic="trucks"),
+    Table("fleet_changes", "Days on which a carrier has fewer or more trucks than usual.", (
+        _ref("carrier"), _FROM, _TO,
+        Column("trucks", "whole", "Trucks", "How many it has then. Of rows that overlap, the fewest counts.",
+               required=True, most=100_000),
+    ), required=False, topic="trucks"),
 )}  # fmt: skip
 
 ID_TABLES = ("products", "stands", "crews", "clients")
+NAMING_TABLES = (*ID_TABLES, "carriers")  # other tables refer to their rows
 CUTTING_TABLES = ("volumes", "crews", "rates")  # a scenario that only hauls its stock needs none of them
 TOPIC_TABLES = tuple(name for name, table in TABLES.items() if table.topic)
-CLOSED_TABLE = {"crew": "crews", "stand": "stands", "road": "stands", "client": "clients"}
+CLOSED_TABLE = {"crew": "crews", "stand": "stands", "road": "stands", "client": "clients", "carrier": "carriers"}
 SCHEDULE = Table("schedule", "Which crew starts which stand on which day.", (
     _ref("crew"), _ref("stand"), Column("start", "date", "Start", "The first cutting day.", required=True),
 ), required=False)  # fmt: skip

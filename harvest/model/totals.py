@@ -3,6 +3,7 @@
 import numpy as np
 
 from harvest.model.advice import daily_capacity
+from harvest.model.fleet import Fleet
 from harvest.model.instance import Instance
 from harvest.model.mills import ordered_m3
 
@@ -31,6 +32,9 @@ def control_totals(instance: Instance) -> dict[str, str]:
         totals["Ordered"] = f"{whole:,.0f} m³, of which {inside:,.0f} m³ falls in the days planned"
     if offers := tables.get("purchases"):
         totals["On offer"] = f"{sum(row['m3_per_day'] * len(instance.demand_days(row)) for row in offers):,.0f} m³"
+    if carriers := tables.get("carriers"):
+        trucks, hours = sum(row["trucks"] for row in carriers), Fleet(instance).hours.sum()
+        totals["Trucks"] = f"{trucks:,} of {len(carriers):,} carrier(s), with {hours:,.0f} hours in all"
     km = np.where(np.isfinite(instance.haul_km), instance.haul_km, -1)
     if km.size and km.max() >= 0:
         stand, client = np.unravel_index(km.argmax(), km.shape)

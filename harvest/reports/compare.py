@@ -15,6 +15,8 @@ from harvest.reports.report import Report
 _ROW_NAMES = {
     "demand": ("client", "product", "from", "to", "weekdays"),
     "purchases": ("supplier", "client", "product", "from"),
+    "blends": ("client", "product", "quality"),
+    "fleet_changes": ("carrier", "from"),
     "stock": ("stand", "product", "cut"),
     "closures": ("kind", "id", "from"),
 }

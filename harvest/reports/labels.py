@@ -17,6 +17,8 @@ COST_LABELS = {
     "yard": "Yard",
     "low_stock": "Low stock",
     "purchase": "Purchase",
+    "trucking": "Trucking",
+    "blend": "Blend",
     "revenue": "Revenue",
 }
 _LABELS = {

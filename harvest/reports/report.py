@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 import numpy as np
 import pandas as pd
 
+from harvest.model.fleet import Window
 from harvest.model.geography import Array
 from harvest.model.instance import Instance
 from harvest.model.run import Run
@@ -27,6 +28,11 @@ class Report:
     @property
     def title(self) -> str:
         return f"Run {self.run.id}: {self.run.name}"
+
+    @property
+    def window(self) -> Window | None:
+        """The days of its loads, if it is a dispatch."""
+        return Window.of(self.run.settings)
 
     @cached_property
     def instance(self) -> Instance:

@@ -5,10 +5,10 @@ from dataclasses import replace
 from typing import Any
 
 from harvest.files.cells.numbers import unambiguous
-from harvest.files.in_memory import columns_in, derived_from, from_rows
+from harvest.files.in_memory import derived_from, from_rows
 from harvest.files.sheet import is_blank
 from harvest.model.account import ColumnRead, TableRead
-from harvest.model.scenario import Origin, Row, Scenario, row_number
+from harvest.model.scenario import Origin, Row, Scenario, columns_in, row_number
 from harvest.model.schema import READING_SETTINGS, SETTINGS, TABLES
 from harvest.model.topics import topics_in
 from harvest.service.keeping import keep, recall

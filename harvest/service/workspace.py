@@ -62,6 +62,17 @@ class Workspace(Store):
     ) -> int:
         return queueing.queue_replan(self, self.run(run), first, options, cutting, stock, keep_days, name)
 
+    def queue_dispatch(
+        self,
+        run: int | Run,
+        first: date | None,
+        days: int,
+        options: Options,
+        scenario: Scenario | None = None,
+        name: str | None = None,
+    ) -> int:
+        return queueing.queue_dispatch(self, self.run(run), first, days, options, scenario, name)
+
     def queue_sweep(self, base: int | Run, variants: Mapping[str, Scenario], options: Options) -> list[int]:
         return queueing.queue_sweep(self, self.run(base), variants, options)
 

@@ -256,6 +256,7 @@ def _write_plan(connection: Connection, run: int, plan: Plan, status: Status) ->
     for name, table in tables.plan_tables.items():
         frame = getattr(plan, name)
         dates = {c: frame[c].to_numpy().astype("datetime64[D]").astype(str) for c in frame.select_dtypes("datetime")}
+        connection.execute(delete(table).where(table.c.run == run))  # a dispatch stores its best so far
         _append(connection, table, run, frame.assign(**dates).to_dict("records"))
     figures = {"total_cost": plan.total_cost, "demand_met": plan.demand_met, "costs": dict(plan.costs)}
     figures["revenue"] = 0.0 - plan.costs.get("revenue", 0.0)

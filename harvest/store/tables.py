@@ -6,7 +6,7 @@ from sqlalchemy import JSON, Boolean, Column, DateTime, Float, ForeignKey, Integ
 
 from harvest.model.plan import PLAN_COLUMNS
 
-HEAD = "0003"
+HEAD = "0004"
 APPLICATION_ID = 0x48525653  # "HRVS" in the file's header marks it as ours
 
 metadata = MetaData(naming_convention={"pk": "pk_%(table_name)s", "fk": "fk_%(table_name)s_%(column_0_name)s"})

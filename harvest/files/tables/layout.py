@@ -1,10 +1,10 @@
 """The steps from a sheet to its rows, for one table."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Sequence
 from typing import Any
 
 from harvest.files.choices import as_setting
-from harvest.files.sheet import Sheet
+from harvest.files.sheet import Sheet, is_blank
 from harvest.files.tables.date_repairs import repair_dates
 from harvest.files.tables.fields import misspelt_fields, named_fields, take
 from harvest.files.tables.grid import Field, Grid, Heading, cell_at
@@ -22,7 +22,8 @@ from harvest.files.tables.wide import (
 from harvest.files.words.headings import OWN_NAME, Meaning
 from harvest.files.words.units import own_unit
 from harvest.files.words.vocabulary import choice_named
-from harvest.model.schema import Table
+from harvest.model.scenario import Origin, Row, columns_in
+from harvest.model.schema import TABLES, Table
 
 
 def named_grid(reader: TableReader, sheet: Sheet, table: Table) -> Grid:
@@ -99,12 +100,15 @@ def read_guest(reader: TableReader, host: Grid, table: Table, fields: list[Field
     return reader.read(host, table, fields, filled)
 
 
-def exact_grid(sheet: Sheet, table: Table) -> Grid:
-    """A table made in memory: its first row has the columns' own names, and any other heading is a note."""
-    (number, names), *body = sheet.rows
+def grid_of(name: str, rows: Sequence[Row], origin: Origin) -> Grid:
+    """A table made in memory: its rows have the columns' own names, and any other is a note."""
+    table, names = TABLES[name], columns_in(name, rows)
+    numbered = ((number, [row.get(column) for column in names]) for number, row in zip(origin.rows, rows, strict=True))
+    body = [row for row in numbered if not all(map(is_blank, row[1]))]
+    sheet = Sheet(origin.file, [(1, list(names)), *body], "typed")
     headings = [Heading(k, name, (name,), taken_as=name * (name in table.names)) for k, name in enumerate(names)]
     fields = [Field(h, Meaning(table.column(h.text), OWN_NAME), cell_at(h.place)) for h in headings if h.taken_as]
-    return Grid(table.name, sheet, number, headings, [], body, fields)
+    return Grid(table.name, sheet, 1, headings, [], body, fields)
 
 
 def _only_product(reader: TableReader, table: Table, given: bool) -> dict[str, Any]:

@@ -31,6 +31,7 @@ SPREADS = {
     "orders": ("m3", ("product",)),
     "yards": ("max_m3", ("product",)),
     "hauls": ("km", ("client", "stand")),
+    "routes": ("trip_hours", ("client", "carrier")),
     "moves": ("km", ("to",)),
 }
 MOST_WORDS_IN_AN_ID = 8

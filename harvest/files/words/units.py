@@ -41,6 +41,7 @@ _MEASURES = {
     Measure("area", 0, "alqueires"): "alq alqueire alqueires",
     Measure("time", 1, "day"): "d day days dia dias daily diario diaria diarios",
     Measure("time", 0, "hour"): "h hr hrs hour hours hora horas hourly horario horaria pmh he",
+    Measure("time", 0, "minute"): "mins minute minutes minuto minutos",
     Measure("time", 0, "shift"): "shift turno",
     Measure("time", 0, "fortnight"): "fortnight fortnightly quinzena quinzenal quincena quincenal",
     Measure("time", 0, "quarter"): "quarter quarterly trimestre trimestral",
@@ -83,6 +84,9 @@ _SPELLINGS = (
     (r"(/ ?|\bp[eo]r )(dia (util|habil|trabalhado|trabajado|laborable)|work(ing)? ?day|jornada)\b", "/day"),
     (r"\bm+\$", " mpesos "),  # thousands in Chile, and millions elsewhere
     (r"\bm3km\b", "m3 km"),
+    (r"\b(kmh|kph)\b", "km/h"),
+    (r"\bmph\b", "miles/h"),
+    (r"[(\[] ?min ?[)\]]|^ ?min ?$", " minutes "),  # elsewhere it is the least
 )
 
 
@@ -192,7 +196,7 @@ def conversion(unit: Unit, column: Column) -> Conversion:
             result, has_top = _top(result, top, given, column), True
         elif per:
             wanted.remove(per)
-            result = _per(result, given, column)
+            result = _per_hour(result, given) if per.name == "hour" else _per(result, given, column)
         elif column.name == "m3" and given.kind == "area" and not result.per_area and (given.under or has_top):
             result = replace(result, factor=result.factor / given.size, per_area=True)
         elif column.name == "m3" and given.kind == "percent":
@@ -209,6 +213,10 @@ def _same_kind(own: Measure, given: Measure) -> bool:
 
 
 def _top(result: Conversion, own: Measure, given: Measure, column: Column) -> Conversion:
+    if own.name == "hour" and given.name != "hour":
+        if given.name != "minute":
+            raise Misfit(f"counts by the {given.name}; expected hours or minutes")
+        return replace(result, factor=result.factor / 60)
     if given.kind == "time" and given.name != own.name and given.name != "week":
         if given.name == "hour":
             return replace(result, hours=-1) if column.name == "move_days" else replace(result, factor=1 / 24)
@@ -224,9 +232,18 @@ def _per(result: Conversion, given: Measure, column: Column) -> Conversion:
         return replace(result, factor=result.factor / given.size)
     if given.name == "hour" and column.name != "holding_cost":
         return replace(result, hours=1)
-    if given.name in ("shift", "hour", "fortnight", "quarter") or column.name in ("holding_cost", "hours_per_day"):
+    if given.name in ("shift", "hour", "minute", "fortnight", "quarter") or column.name in (
+        "holding_cost",
+        "hours_per_day",
+    ):
         raise Misfit(f"is for each {given.name}, and only you know how many days that is")
     return replace(result, period=given.name)
+
+
+def _per_hour(result: Conversion, given: Measure) -> Conversion:
+    if given.name not in ("hour", "minute"):
+        raise Misfit(f"is for each {given.name}; expected a figure for each hour")
+    return replace(result, factor=result.factor * (60 if given.name == "minute" else 1))
 
 
 def _is_factor(word: str) -> bool:

@@ -1,0 +1,125 @@
+"""Errors and warnings about carriers, routes and blends."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from harvest.errors import Finding, did_you_mean
+from harvest.model.fleet import Fleet
+from harvest.model.geography import Array
+from harvest.model.instance import Instance
+from harvest.model.scenario import date_of, finding_at
+from harvest.model.schema import TABLES
+
+
+def errors(instance: Instance) -> Iterator[Finding]:
+    scenario = instance.scenario
+    for index in range(len(scenario.tables["blends"])):
+        yield from _blend_errors(instance, index)
+    if not scenario.tables["carriers"]:
+        return
+    fleet, possible = Fleet(instance), instance.possible_hauls()
+    for carrier, speed in enumerate(fleet.speed):
+        if len(unknown := np.argwhere(possible & np.isnan(fleet.trip_hours(carrier)))):
+            lacking = "speed_kmh" if np.isnan(speed) else "its km in hauls"
+            message = (
+                f"nothing says how long {len(unknown):,} of its trips take, such as {_haul(instance, unknown[0])}; "
+                f"expected {lacking}, or trip_hours in routes"
+            )
+            yield finding_at(scenario, "carriers", carrier, "speed_kmh", message)
+
+
+def _blend_errors(instance: Instance, index: int) -> Iterator[Finding]:
+    scenario = instance.scenario
+    row, stands = scenario.tables["blends"][index], scenario.tables["stands"]
+    if row["min"] is None and row["max"] is None:
+        yield finding_at(scenario, "blends", index, "min", "is blank; expected a min, a max or both")
+    values = [stand.get(row["quality"]) for stand in stands]
+    if not any(isinstance(value, float) for value in values) or not all(isinstance(v, float | None) for v in values):
+        notes = {name for stand in stands for name in stand} - set(TABLES["stands"].names)
+        message = f"expected the heading of a column of numbers in stands{did_you_mean(row['quality'], notes)}"
+        yield finding_at(scenario, "blends", index, "quality", message)
+        return
+    has_road = np.isfinite(instance.haul_cost[:, instance.client_index[row["client"]]])
+    for stand in np.flatnonzero(has_road & instance.holds(instance.product_index[row["product"]])).tolist():
+        if values[stand] is None:
+            message = f"is blank; expected a number, since {row['client']} has a blend of {row['product']} by it"
+            yield finding_at(scenario, "stands", stand, row["quality"], message)
+
+
+def warnings(instance: Instance) -> Iterator[Finding]:
+    scenario = instance.scenario
+    yield from _odd_blends(instance)
+    if not scenario.tables["carriers"]:
+        return
+    fleet, possible = Fleet(instance), instance.possible_hauls() & np.isfinite(instance.haul_cost)
+    quickest = np.full(possible.shape, np.inf)  # truck hours for each m³
+    can_load = fleet.hours.any(axis=1) & (fleet.loaders > 0)
+    for carrier, row in enumerate(scenario.tables["carriers"]):
+        trips = np.where(possible, fleet.trip_hours(carrier), np.inf)
+        if not can_load[carrier]:
+            column, lack = ("loaders", "loaders") if row["loaders"] == 0 else ("trucks", "truck hours in the plan")
+            yield finding_at(scenario, "carriers", carrier, column, f"has no {lack}, so it can haul nothing")
+            continue
+        if len(long := np.argwhere(np.isfinite(trips) & (trips > row["hours_per_day"] + 1e-9))):
+            message = (
+                f"{len(long):,} of its trips take longer than a truck's day, such as {_haul(instance, long[0])} with "
+                f"{trips[tuple(long[0])]:.1f} hours; a dispatch counts only the hours of all its trucks together"
+            )
+            yield finding_at(scenario, "carriers", carrier, "hours_per_day", message)
+        trips[trips > fleet.hours[carrier].max() + 1e-9] = np.inf
+        quickest = np.minimum(quickest, trips / row["payload_m3"])
+    stranded = np.flatnonzero(possible.any(axis=1) & np.isinf(quickest).all(axis=1))
+    if len(stranded):
+        message = f"no carrier can haul from {len(stranded):,} stand(s), such as {instance.stands[stranded[0]]}"
+        yield finding_at(scenario, "carriers", None, None, message)
+    yield from _too_few_hours(instance, quickest, fleet.hours[can_load].sum(axis=0))
+
+
+def _too_few_hours(instance: Instance, quickest: Array, hours: Array) -> Iterator[Finding]:
+    """Against the least that any dispatch needs: full loads on the quickest trips, and all other wood used first."""
+    scenario, in_all, by_day = instance.scenario, 0.0, np.zeros(instance.days)
+    for product, market in enumerate(instance.markets):
+        wood = instance.volume[:, product] + np.bincount(market.stock.stand, market.stock.m3, len(instance.stands))
+        per_m3 = np.where(wood[:, None] > 0, quickest[:, market.clients], np.inf)
+        to_buyer, from_stand = per_m3.min(axis=0, initial=np.inf), per_m3.min(axis=1, initial=np.inf)
+        served = np.flatnonzero(np.isfinite(to_buyer))
+        wanted = market.demand[served].sum(axis=1)
+        hauled = wanted.sum() - (market.mills.other_wood_m3 if market.mills else 0)
+        in_all += max(_least_hours(to_buyer[served], wanted, hauled), _least_hours(from_stand, wood, hauled))
+        direct = [buyer for buyer in served if not market.mills or market.mills.lives_on_deliveries(buyer)]
+        by_day += to_buyer[direct] @ market.demand[direct]
+    if (in_all := max(in_all, by_day.sum())) > hours.sum() + 0.5:
+        message = f"demand needs at least {in_all:,.0f} truck hours, more than the {hours.sum():,.0f} that they have"
+        yield finding_at(scenario, "carriers", None, None, message)
+    elif len(days := np.flatnonzero(by_day > hours + 0.05)):
+        message = (
+            f"on {len(days):,} day(s), clients with no yard need more truck hours than the carriers have: at least "
+            f"{by_day[days[0]]:,.1f} on {date_of(scenario, days[0])}, against {hours[days[0]]:,.1f}"
+        )
+        yield finding_at(scenario, "carriers", None, None, message)
+
+
+def _least_hours(per_m3: Array, m3: Array, wanted: float) -> float:
+    order = np.argsort(per_m3)[: np.count_nonzero(np.isfinite(per_m3))]
+    return float(per_m3[order] @ np.clip(wanted - np.cumsum(m3[order]) + m3[order], 0, m3[order]))
+
+
+def _odd_blends(instance: Instance) -> Iterator[Finding]:
+    scenario = instance.scenario
+    for index, row in enumerate(scenario.tables["blends"]):
+        product = instance.product_index[row["product"]]
+        stands = (scenario.tables["stands"][stand] for stand in np.flatnonzero(instance.holds(product)))
+        values = [stand[row["quality"]] for stand in stands if stand.get(row["quality"]) is not None]
+        low, high = (-np.inf if row["min"] is None else row["min"]), (np.inf if row["max"] is None else row["max"])
+        if instance.client_index[row["client"]] not in instance.markets[product].clients:
+            yield finding_at(scenario, "blends", index, "client", "has no effect: the client takes no such product")
+        elif values and (max(values) < low or min(values) > high):
+            message = (
+                f"no mix can be in the band: the stands have {min(values):g} to {max(values):g}; is the unit alike?"
+            )
+            yield finding_at(scenario, "blends", index, "quality", message)
+
+
+def _haul(instance: Instance, pair: Array) -> str:
+    return f"{instance.stands[pair[0]]} to {instance.clients[pair[1]]}"

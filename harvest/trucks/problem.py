@@ -1,0 +1,107 @@
+"""What a dispatch is given: a schedule, the days that are settled, a window and a fleet."""
+
+from collections.abc import Sequence
+from datetime import date
+from functools import cached_property
+
+import numpy as np
+
+from harvest.errors import Finding, HarvestError
+from harvest.evaluation.cutting import play
+from harvest.evaluation.evaluator import Evaluator
+from harvest.evaluation.recalling import recall
+from harvest.evaluation.settled import Rest, Settled, as_flows
+from harvest.evaluation.transport import shortages, transport_costs
+from harvest.model.fleet import Fleet, Window, blends_of
+from harvest.model.instance import Instance
+from harvest.model.plan import Plan
+from harvest.model.rules import to_assignment
+from harvest.model.run import Run
+from harvest.model.scenario import Scenario
+from harvest.trucks.network import Network
+
+
+def checked_window(run: Run, scenario: Scenario, first: date | None, days: int) -> tuple[Window, list[Finding]]:
+    """The days to dispatch, cut off at the horizon with a warning."""
+    if not scenario.tables["carriers"] and not scenario.settings["truck_m3"]:
+        raise HarvestError(
+            f"Nothing in {scenario.name} says what a truck holds. Add the setting truck_m3, such as 45, or a table of "
+            "carriers with carrier, trucks, payload_m3, hours_per_day and speed_kmh. Then dispatch this run with that "
+            "scenario (--scenario), or plan again."
+        )
+    if (scenario.start, scenario.days) != (run.scenario.start, run.scenario.days):
+        raise HarvestError(
+            f"Run {run.id} covers {run.scenario.start} to {run.scenario.end}, and {scenario.name} covers "
+            f"{scenario.start} to {scenario.end}. A dispatch keeps its run's days."
+        )
+    first = first or scenario.start
+    if not scenario.start <= first <= scenario.end:
+        raise HarvestError(
+            f"Run {run.id} covers {scenario.start} to {scenario.end}; choose a day in that range, not {first}."
+        )
+    if days < 1:
+        raise HarvestError(f"The days to dispatch are {days}; expected 1 or more.")
+    window = Window(first, min(days, (scenario.end - first).days + 1))
+    shorter = Finding(f"The plan ends on {scenario.end}, so {window.days:,} day(s) are dispatched and not {days:,}.")
+    return window, [shorter] * (window.days < days)
+
+
+class DispatchProblem:
+    """`earlier` gives the schedule and the days before the window."""
+
+    def __init__(self, scenario: Scenario, earlier: Plan, window: Window) -> None:
+        self.instance = instance = Instance(scenario)
+        self.earlier, self.window = earlier, window.span(scenario)
+        self.fleet, self.blends, self.evaluator = Fleet(instance), blends_of(instance), Evaluator(instance)
+        self.schedule = to_assignment(instance, earlier.schedule)
+        self.cutting = play(instance, self.schedule)
+        self.whole = list(self.evaluator.transport_problems(self.cutting))
+        self.before = [recall(instance, p.product, p.piles, earlier, self.window.start) for p in self.whole]
+
+    def rest(self, product: int, settled: Settled) -> Rest:
+        return Rest(self.evaluator, product, self.whole[product].piles, settled)
+
+    @cached_property
+    def _free(self) -> list[Rest]:
+        return [self.rest(product, settled) for product, settled in enumerate(self.before)]
+
+    @cached_property
+    def without_trucks(self) -> list[Settled]:
+        """The cheapest deliveries from the window's first day, if trucks were no matter."""
+        return [rest.to_the_end() for rest in self._free]
+
+    @cached_property
+    def networks(self) -> list[Network]:
+        return [Network(self.instance, rest) for rest in self._free]
+
+    def price(self, deliveries: Sequence[Settled]) -> tuple[float, float, float]:
+        """The cost with no trucks, the revenue in it, and the share of demand met."""
+        cost, revenue, short = sum(self.cutting.costs.values()), 0.0, 0.0
+        for market, problem, own in zip(self.instance.markets, self.whole, deliveries, strict=True):
+            flows = as_flows(problem, own)
+            parts = transport_costs(market, problem, flows)
+            cost, revenue = cost + sum(parts.values()), revenue - parts.get("revenue", 0.0)
+            short += shortages(market, problem, flows)[2].sum()
+        demand = sum(market.demand.sum() for market in self.instance.markets)
+        return cost, revenue, float(1 - short / demand) if demand else 1.0
+
+    @cached_property
+    def settled_cost(self) -> float:
+        """Of the cutting, and of all that happens before the window."""
+        cost, first = sum(self.cutting.costs.values()), self.window.start
+        for market, problem, own in zip(self.instance.markets, self.whole, self.before, strict=True):
+            stand, cut = problem.piles.stand[own.pile], np.maximum(problem.piles.day[own.pile], 0)
+            cost += own.m3 @ (market.haul_cost[stand, own.buyer] + market.holding_cost * (own.day - cut))
+            if market.mills:
+                links = market.mills.links
+                cost += own.carried @ (links.fee - links.price - links.penalty)
+                cost += links.m3 @ (links.penalty * (links.day < first))
+            else:
+                cost += (market.demand * market.shortage_cost)[:, :first].sum()
+                cost -= own.m3 @ market.shortage_cost[own.buyer, own.day]
+        return float(cost)
+
+    def first_bound(self) -> float:
+        """With no trucks, but at the lowest carrier's tariff."""
+        factor = float(self.fleet.tariff_factor.min())
+        return self.settled_cost + sum(network.priced_cost(self.window, min(factor, 1)) for network in self.networks)
