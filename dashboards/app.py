@@ -15,7 +15,8 @@ SECTIONS = {
     "Review": (
         ("overview", "Overview", "dashboard"),
         ("schedule", "Schedule", "calendar_month"),
-        ("flows", "Daily flows", "local_shipping"),
+        ("flows", "Daily flows", "route"),
+        ("dispatch", "Dispatch", "local_shipping"),
         ("mills", "Mills", "factory"),
         ("why", "Why", "help"),
         ("compare", "Compare", "compare_arrows"),

@@ -11,6 +11,7 @@ from harvest.examples import DEFAULT_EXAMPLE, EXAMPLE_SECONDS, EXAMPLES, example
 from harvest.model.options import Options
 from harvest.model.run import ACTIVE, RunInfo
 from harvest.model.topics import topics_in
+from harvest.reports.overview import WITHOUT_TRUCKS
 from harvest.reports.report import Report
 from harvest.service import keeping
 from harvest.service.reading import TABLE_SUFFIXES
@@ -156,7 +157,7 @@ def report_of(run: RunInfo) -> Report:
     return _report(str(workspace().path), run.id, (run.created, run.status, run.total_cost, run.name, run.note))
 
 
-def open_page(title: str) -> Report:
+def open_page(title: str, has_trucks: bool = True) -> Report:
     """Begin a page about the chosen run. With no run yet, offer to plan an example and end the page."""
     st.title(title)
     report = report_of(chosen_run())
@@ -166,6 +167,8 @@ def open_page(title: str) -> Report:
     if report.run.status != "finished":
         state = "still running" if report.run.status in ACTIVE else report.run.status
         widgets.notice(f"This run is {state}; you are looking at its best plan so far.")
+    if report.window and not has_trucks:
+        widgets.notice(WITHOUT_TRUCKS)
     return report
 
 

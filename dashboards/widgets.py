@@ -14,7 +14,7 @@ from harvest.errors import Finding, HarvestError, InputError
 from harvest.exports.spreadsheets import table_workbook
 from harvest.model.options import Options
 from harvest.model.scenario import Scenario
-from harvest.reports.labels import decimals, labelled
+from harvest.reports.labels import decimals, labelled, written
 from harvest.reports.overview import Figure
 from harvest.service.reading import read_day, read_number
 
@@ -114,6 +114,17 @@ def download(label: str, content: Callable[[], bytes], file_name: str, kind: Any
 def facts(entries: Mapping[str, str]) -> None:
     rows = (f"<dt>{html.escape(name)}</dt><dd>{html.escape(text)}</dd>" for name, text in entries.items())
     st.html(f'<dl class="facts">{"".join(rows)}</dl>')
+
+
+def wrapping_table(frame: pd.DataFrame) -> None:
+    """For a few rows of long text, which a grid would clip."""
+    shown = labelled(frame)
+    styles = [' class="number"' if kind.kind in "fi" else "" for kind in shown.dtypes]
+    rows = [
+        "".join(f"<{tag}{style}>{html.escape(cell)}</{tag}>" for cell, style in zip(row, styles, strict=True))
+        for tag, row in (("th", shown.columns), *(("td", row) for row in written(shown)))
+    ]
+    st.html(f'<table class="wrapping"><tr>{"</tr><tr>".join(rows)}</tr></table>')
 
 
 def table_title(name: str) -> str:

@@ -24,18 +24,27 @@ class Program:
     def equal(self, plus, minus, value):
         self.rows.append((plus, minus, value))
 
+    def weighted_at_most(self, weights, value):
+        self.rows.append((weights | {self.variable(): 1}, [], value))
+
     def at_most(self, plus, minus, value):
         if value is not None:
             self.equal([*plus, self.variable()], minus, value)
 
-    def optimum(self):
+    def optimum(self, whole=()):
         matrix = dok_array((len(self.rows), len(self.costs)))
         for k, (plus, minus, _) in enumerate(self.rows):
             for sign, columns in ((1, plus), (-1, minus)):
                 for column in columns:
-                    matrix[k, column] += sign
+                    matrix[k, column] += sign * (columns[column] if isinstance(columns, dict) else 1)
         values = [value for *_, value in self.rows]
-        return self.constant + linprog(self.costs, A_eq=matrix, b_eq=values, bounds=self.bounds).fun
+        integrality, exactly = [k in whole for k in range(len(self.costs))], {"mip_rel_gap": 0}
+        return (
+            self.constant
+            + linprog(
+                self.costs, A_eq=matrix, b_eq=values, bounds=self.bounds, integrality=integrality, options=exactly
+            ).fun
+        )
 
 
 def covers(row, date):
@@ -64,7 +73,8 @@ class MillsReference(Reference):
         return oldest(rows) if (rows := self.todays(client, product, date)) else None
 
     def cheapest_deliveries(self, piles):
-        self.lp, self.arriving, self.leaving, self.sold = Program(), *(defaultdict(list) for _ in range(3))
+        self.lp = Program()
+        self.arriving, self.leaving, self.sold, self.lanes = (defaultdict(list) for _ in range(4))
         for pile, m3 in piles.items():
             self.lp.equal(list(self.uses_of(*pile)), [], m3)
         for date in self.dates:
@@ -79,6 +89,9 @@ class MillsReference(Reference):
             self.lp.equal([*sum(daily, []), self.lp.variable(order["shortage_cost"])], [], wanted)
             for loads in daily:
                 self.lp.at_most(loads, [], order["max_m3_per_day"])
+        return self.optimum()
+
+    def optimum(self):
         return self.lp.optimum()
 
     def uses_of(self, stand, product, cut):
@@ -95,10 +108,12 @@ class MillsReference(Reference):
                 if (limit := self.gate_age(client, product, date)) is not None and age <= limit:
                     yield (load := self.lp.variable(cost))
                     self.arriving[client, product, date].append(load)
+                    self.lanes[date, stand, product, client].append(load)
                 for order in self.rows("orders", client, product):
                     if self.holds(order, date) and age <= oldest([order]):
                         yield (load := self.lp.variable(cost - order["price_per_m3"]))
                         self.sold[order["order"], date].append(load)
+                        self.lanes[date, stand, product, client].append(load)
 
     def buy_and_transfer(self, date):
         for row in self.tables["purchases"]:

@@ -41,13 +41,14 @@ def choose(report: Report) -> Selection:
     return Selection(first, last, **filters)
 
 
-def dispatch(report: Report, selection: Selection, loads: pd.DataFrame) -> None:
+def deliveries(report: Report, selection: Selection, loads: pd.DataFrame) -> None:
     if not len(loads):
         widgets.notice("Nothing is delivered in this selection.")
         return
     Map(report).hauls(flows.hauls(report, selection), flows.transfers(report, selection))
-    st.subheader("Dispatch list")
-    widgets.table(loads, "dispatch list", report.currency)
+    st.subheader("Deliveries")
+    st.caption("Volumes by stand and client. The Dispatch page puts them in whole loads for each carrier.")
+    widgets.table(loads, "deliveries", report.currency)
 
 
 def against_demand(report: Report, service: pd.DataFrame) -> None:
@@ -134,10 +135,10 @@ def follow_a_pile(report: Report, selection: Selection) -> None:
 
 shown = session.open_page("Daily flows")
 chosen = choose(shown)
-dispatched, served = flows.dispatch(shown, chosen), flows.service(shown, chosen)
-widgets.metrics(overview.flow_figures(dispatched, served))
+delivered, served = flows.deliveries(shown, chosen), flows.service(shown, chosen)
+widgets.metrics(overview.flow_figures(delivered, served))
 views = {
-    "Map and dispatch list": lambda: dispatch(shown, chosen, dispatched),
+    "Map and deliveries": lambda: deliveries(shown, chosen, delivered),
     "Delivered against demand": lambda: against_demand(shown, served),
     "Roadside stock": lambda: roadside(shown, chosen),
     "Follow a pile": lambda: follow_a_pile(shown, chosen),

@@ -16,7 +16,7 @@ widgets.metrics(
 )
 if with_mills := [figures[k] for k in ("revenue", "margin", "bought_m3", "transferred_m3") if k in figures]:
     widgets.metrics(with_mills)
-for sentence in filter(None, (overview.bound_sentence(run), overview.spent_sentence(run))):
+for sentence in overview.sentences(report):
     widgets.notice(sentence, "good")
 if unpriced := overview.margin_sentence(report):
     widgets.notice(unpriced, "quiet")
@@ -28,9 +28,7 @@ if run.note:
     widgets.notice(run.note)
 with st.container(horizontal=True):
     widgets.download("Plan as a workbook", lambda: plan_workbook(report), f"plan-{run.id}.xlsx")
-    widgets.download(
-        "Work orders, dispatch sheets and data files", lambda: zipped(plan_files(report)), f"plan-{run.id}.zip"
-    )
+    widgets.download("Sheets to print and data files", lambda: zipped(plan_files(report)), f"plan-{run.id}.zip")
 
 left, right = st.columns(2, gap="large")
 with left:

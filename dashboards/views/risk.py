@@ -54,7 +54,7 @@ def results(report: Report, risk: Risk) -> None:
     widgets.table(risk.weeks, "weeks at risk", height=250)
 
 
-shown = session.open_page("Risk")
+shown = session.open_page("Risk", has_trucks=False)
 st.write(
     "Replay the jobs in their order under random rain and crew output. Nobody replans in between, so this "
     "shows the cost of not reacting."

@@ -63,7 +63,9 @@ def watch(watched: list[int]) -> None:
         st.session_state.pop("watching", None)
         sweep = runs and runs[0].kind == "sweep"
         planned = [run.id for run in runs if run.total_cost is not None]
-        session.go_to("whatif" if sweep else "run", planned[0 if sweep else -1] if planned else None)
+        is_dispatch = runs and runs[-1].kind == "dispatch" and runs[-1].id in planned
+        page = "whatif" if sweep else "dispatch" if is_dispatch else "run"
+        session.go_to(page, planned[0 if sweep else -1] if planned else None)
     for run in [run for run in active if run.status == "running"] or active[:1]:
         with st.container(border=True):
             widgets.notice(session.run_title(run), "quiet")

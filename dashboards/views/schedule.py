@@ -9,9 +9,10 @@ from harvest.errors import InputError
 from harvest.model.scenario import Job
 from harvest.reports import schedule
 from harvest.reports.labels import money, number, percent_met
+from harvest.reports.overview import WITHOUT_TRUCKS
 from harvest.reports.report import Report
 from harvest.service.reading import read_schedule
-from harvest.service.rescheduling import ScheduleDraft, Trial
+from harvest.service.rescheduling import ScheduleDraft, Score, Trial
 
 CREWS_AT_FIRST, ROUTES_AT_FIRST = 20, 8
 
@@ -91,7 +92,7 @@ def move_a_job(report: Report) -> None:
     else:
         widgets.notice("\n".join(trial.changes) or "Choose another crew or start to see what it would cost.")
     if trial.score:
-        show_price(report, trial.score.cost, trial.score.demand_met)
+        show_price(report, trial.score, draft.own_score)
     with st.container(horizontal=True):
         if st.button("Save as a new run", type="primary", disabled=not trial.score):
             session.go_to("overview", draft.save(trial.jobs))
@@ -105,11 +106,13 @@ def move_a_job(report: Report) -> None:
     gantt(schedule.timeline(report, trial.jobs), run.scenario, crews, run.scenario.start, run.scenario.end)
 
 
-def show_price(report: Report, total: float, demand_met: float) -> None:
-    run, (cost, met) = report.run, st.columns(4)[:2]
-    change = widgets.escaped(money(total - run.total_cost, run.currency, signed=True))
+def show_price(report: Report, score: Score, before: Score) -> None:
+    if report.window:
+        widgets.notice(WITHOUT_TRUCKS, "quiet")
+    run, total, demand_met, (cost, met) = report.run, score.cost, score.demand_met, st.columns(4)[:2]
+    change = widgets.escaped(money(total - before.cost, run.currency, signed=True))
     cost.metric("Total cost", widgets.escaped(money(total, run.currency)), change, delta_color="inverse", border=True)
-    points = f"{100 * (demand_met - run.demand_met):+.1f} points"
+    points = f"{100 * (demand_met - before.demand_met):+.1f} points"
     met.metric("Demand met", percent_met(demand_met), points, border=True)
 
 

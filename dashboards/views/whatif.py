@@ -62,6 +62,6 @@ def build(report: Report) -> None:
         session.go_to("scenarios")
 
 
-shown = session.open_page("What if")
+shown = session.open_page("What if", has_trucks=False)
 results(shown)
 build(shown)

@@ -24,6 +24,7 @@ from harvest.cli.options import (
 from harvest.cli.results import db_flag, read_scenario, report_export
 from harvest.errors import HarvestError
 from harvest.examples import DEFAULT_EXAMPLE, EXAMPLES, example_path
+from harvest.model.fleet import Window
 from harvest.model.run import Run
 from harvest.model.scenario import Scenario
 from harvest.service.reading import read_day
@@ -109,7 +110,7 @@ def dispatch(
     day = read_day("--from", first_day, parent.scenario) if first_day else None
     newer = read_scenario(scenario, str(run), db) if scenario else None
     terminal.show_warnings(api.check(newer) if newer else [])
-    _check_out(out, newer or parent.scenario)
+    _check_out(out, newer or parent.scenario, Window(day or parent.scenario.start, min(days, parent.scenario.days)))
     with terminal.live_progress() as ticker:
         child = api.dispatch(
             parent,
@@ -248,11 +249,11 @@ def sweep(
     terminal.say(f"\nFor the details: {terminal.COMMAND} compare {runs[0].id} {runs[-1].id}{db_flag(db)}")
 
 
-def _check_out(out: Path | None, scenario: Scenario) -> None:
+def _check_out(out: Path | None, scenario: Scenario, window: Window | None = None) -> None:
     if out:
         from harvest.exports.destinations import check_for_plan
 
-        check_for_plan(scenario, out)
+        check_for_plan(scenario, out, window)
 
 
 def _conclude(run: Run, out: Path | None, db: Path | None) -> None:

@@ -89,7 +89,7 @@ def export(
     all_tables: AllTables = False,
     db: Db = None,
 ) -> None:
-    """Write a run's plan as a workbook, or as a folder with CSV files, work orders and dispatch sheets."""
+    """Write a run's plan as a workbook, or as a folder with CSV files, work orders and sheets to print."""
     loaded = api.load_run(run, db=db)
     if scenario:
         api.export_scenario(loaded.scenario, out, all_tables=all_tables)
@@ -137,7 +137,12 @@ def stress(
     scheduler: Scheduler = None,
 ) -> None:
     """Replay a run under random rain and crew output, and show the spread of cost and service."""
-    currency = api.load_run(run, db=db).currency
+    from harvest.reports.overview import WITHOUT_TRUCKS
+
+    loaded = api.load_run(run, db=db)
+    currency = loaded.currency
+    if loaded.kind == "dispatch":
+        terminal.say(WITHOUT_TRUCKS, "yellow")
     with terminal.live_progress() as ticker:
         risk = api.stress(
             run,

@@ -84,7 +84,7 @@ def show_account(account: Account) -> None:
 
 
 def show_summary(run: Run, db_flag: str) -> None:
-    from harvest.reports import overview
+    from harvest.reports import fleet, overview
     from harvest.reports.report import Report
 
     report = Report(run)
@@ -94,18 +94,27 @@ def show_summary(run: Run, db_flag: str) -> None:
     for key in ("total_cost", "revenue", "cost_per_m3", "met", "waste_m3", "bought_m3", "jobs", "use"):
         if key in figures and (key not in ("jobs", "use") or report.instance.crews):
             say(f"  {figures[key].label:<24}{figures[key].text}")
-    for sentence in filter(None, (overview.bound_sentence(run), overview.spent_sentence(run))):
+    for sentence in (*overview.sentences(report), *fleet.what_binds(report)):
         say(sentence)
     for remark in (*overview.remarks(report), *overview.cautions(report)):
         say(remark, "yellow")
     say()
     show_table(overview.cost_parts(report), run.currency)
+    if report.window:
+        show_table(fleet.extra_cost(report), run.currency, "Beyond the plan without trucks")
+    if len(carriers := fleet.by_carrier(report)):
+        show_table(carriers.drop(columns=["m3", "idle_hours", "truck_worth", "loader_worth"]), title="Carriers")
     say("\nNext", "bold")
     steps = {
         f"{COMMAND} dashboard{db_flag}": "see the schedule and the daily flows",
         f"{COMMAND} export {run.id} --out plan.xlsx{db_flag}": "get the plan as a workbook",
-        f"{COMMAND} init my-forest.xlsx": "start a scenario of your own",
     }
+    if report.window:
+        steps[f"{COMMAND} export {run.id} --out sheets{db_flag}"] = "get the sheets for carriers and mills"
+    else:
+        if run.scenario.tables["carriers"] or run.scenario.settings["truck_m3"]:
+            steps[f"{COMMAND} dispatch {run.id}{db_flag}"] = "put two weeks' deliveries in whole loads"
+        steps[f"{COMMAND} init my-forest.xlsx"] = "start a scenario of your own"
     for command, purpose in steps.items():
         say(f"  {command:<{max(map(len, steps))}}  {purpose}")
 

@@ -6,18 +6,19 @@ from harvest.exports import safe_writing
 from harvest.exports.plan_folder import plan_file_names, plan_files
 from harvest.exports.plan_workbook import plan_workbook
 from harvest.exports.scenario_files import scenario_folder, scenario_workbook
+from harvest.model.fleet import Window
 from harvest.model.run import Run
 from harvest.model.scenario import Scenario
 from harvest.model.schema import TABLES
 from harvest.reports.report import Report
 
 
-def check_for_plan(scenario: Scenario, path: Path) -> None:
+def check_for_plan(scenario: Scenario, path: Path, window: Window | None = None) -> None:
     """So that a bad place to export to is found before the search and not after it."""
     if safe_writing.is_workbook(path):
         safe_writing.check_workbook_path(path)
     else:
-        safe_writing.check_folder(path, plan_file_names(scenario))
+        safe_writing.check_folder(path, plan_file_names(scenario, window))
 
 
 def write_plan(run: Run, path: Path) -> None:

@@ -7,12 +7,14 @@ from collections.abc import Mapping
 
 from harvest.exports.geojson import plan_geojson
 from harvest.exports.plan_workbook import plan_workbook
-from harvest.exports.printable import dispatch_names, printable_pages, work_order_names
+from harvest.exports.printable import page_names, printable_pages
 from harvest.exports.spreadsheets import FORMULA_LIKE, table_csv
+from harvest.model.fleet import Window
 from harvest.model.geography import uses_degrees
 from harvest.model.scenario import Scenario, ids_of
+from harvest.model.schema import NAMING_TABLES
 from harvest.model.topics import topics_in
-from harvest.reports import flows, mills, why
+from harvest.reports import fleet, flows, mills, why
 from harvest.reports.report import Report
 
 _TABLES = {
@@ -22,24 +24,25 @@ _TABLES = {
     "prices.csv": why.marginal_costs,
 }
 _MILL_TABLES = ("yards", "purchases", "transfers")
+_FLEET_TABLES = {"truck-hours.csv": fleet.truck_hours, "blend-days.csv": fleet.blend_days}
 
 
 def formula_like_names(scenario: Scenario) -> list[str]:
     """schedule.csv and deliveries.csv must hold names exactly, so a spreadsheet would run these."""
-    names = [name for table in ("stands", "crews", "clients", "products", "orders") for name in ids_of(scenario, table)]
+    names = [name for table in (*NAMING_TABLES, "orders") for name in ids_of(scenario, table)]
     names += dict.fromkeys(row["supplier"] for row in scenario.tables["purchases"])
     return [name for name in names if FORMULA_LIKE.match(name)]
 
 
-def plan_file_names(scenario: Scenario) -> list[str]:
+def plan_file_names(scenario: Scenario, window: Window | None = None) -> list[str]:
     names = [
         "schedule.csv",
         "deliveries.csv",
         "summary.json",
         *_TABLES,
         *(f"{name}.csv" for name in (*_MILL_TABLES, "orders") if "mills" in topics_in(scenario)),
-        *work_order_names(scenario).values(),
-        *dispatch_names(scenario),
+        *(("loads.csv", "loaders.csv", *_FLEET_TABLES) if window else ()),
+        *page_names(scenario, window.dates if window else ()),
     ]
     return names + ["plan.geojson"] * uses_degrees(scenario) + ["plan.xlsx"] * bool(formula_like_names(scenario))
 
@@ -72,6 +75,7 @@ def plan_files(report: Report) -> dict[str, bytes]:
         files["orders.csv"] = table_csv(mills.orders(report))
     if report.window:
         files |= {f"{name}.csv": table_csv(getattr(run.plan, name), guarded=False) for name in ("loads", "loaders")}
+        files |= {name: table_csv(table(report)) for name, table in _FLEET_TABLES.items()}
     if uses_degrees(run.scenario):
         files["plan.geojson"] = plan_geojson(report)
     if formula_like_names(run.scenario):

@@ -1,7 +1,7 @@
 """A plan as one formatted workbook."""
 
 from harvest.exports.spreadsheets import GREEN, Workbook
-from harvest.reports import flows, mill_causes, mills, overview, schedule, why
+from harvest.reports import dispatch, fleet, flows, mill_causes, mills, overview, schedule, why
 from harvest.reports.labels import label, labelled
 from harvest.reports.report import Report
 
@@ -13,8 +13,10 @@ def plan_workbook(report: Report) -> bytes:
     _summary(book, report)
     book.add_table("Schedule", labelled(schedule.jobs(report), report.currency))
     _calendar(book, report)
+    if report.window:
+        _dispatch(book, report)
     for name, table in (
-        ("Deliveries", flows.dispatch(report)),
+        ("Deliveries", flows.deliveries(report)),
         ("Service by client", flows.service_by_client(report)),
         ("Shortages", why.shortages(report)),
         ("Waste", why.waste(report)),
@@ -34,6 +36,20 @@ def plan_workbook(report: Report) -> bytes:
     return book.close()
 
 
+def _dispatch(book: Workbook, report: Report) -> None:
+    book.add_table("Loads", labelled(report.derived(dispatch.loads), report.currency))
+    for name, table in (
+        ("Loaders", dispatch.loaders),
+        ("Arrivals", dispatch.arrivals),
+        ("Cost of trucks", fleet.extra_cost),
+        ("Use of carriers", fleet.by_carrier),
+        ("Truck hours", fleet.truck_hours),
+        ("Blend by day", fleet.blend_days),
+    ):
+        if len(rows := report.derived(table)):
+            book.add_table(name, labelled(rows, report.currency))
+
+
 def _summary(book: Workbook, report: Report) -> None:
     sheet, scenario = book.add_sheet("Summary"), report.run.scenario
     sheet.hide_gridlines(2)
@@ -42,8 +58,8 @@ def _summary(book: Workbook, report: Report) -> None:
     book.write(sheet, 0, 0, report.title, book.style(bold=True, font_size=16, font_color=GREEN))
     sentences = [f"Scenario {scenario.name}, {scenario.start} to {scenario.end}.", report.run.note]
     sentences += [
-        overview.bound_sentence(report.run) or "",
-        overview.spent_sentence(report.run) or "",
+        *overview.sentences(report),
+        *fleet.what_binds(report),
         overview.margin_sentence(report) or "",
         *overview.remarks(report),
     ]

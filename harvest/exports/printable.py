@@ -1,44 +1,119 @@
-"""A work order for each crew and a dispatch sheet for each day, as HTML pages to print."""
+"""What is handed out on paper: work orders, each day's deliveries, and a dispatch's trips and arrivals."""
 
-import re
-from functools import cache
+from collections.abc import Iterable
+from datetime import date
 
-import jinja2
 import pandas as pd
 
-from harvest.files.words.vocabulary import plain
+from harvest.exports.sheets import Sheet, file_stems, printed
+from harvest.model.fleet import ANY_TRUCK
 from harvest.model.scenario import Scenario, date_of, ids_of
-from harvest.reports import flows, schedule
-from harvest.reports.labels import labelled, number, written
+from harvest.reports import dispatch, flows, schedule
+from harvest.reports.dispatch import on_day
+from harvest.reports.labels import number
 from harvest.reports.report import Report
 
-
-def work_order_names(scenario: Scenario) -> dict[str, str]:
-    """By crew. The number keeps apart names that differ only in what a file name cannot hold."""
-    crews = enumerate(ids_of(scenario, "crews"), start=1)
-    return {
-        crew: f"work-orders/{k:02}-{re.sub('[^a-z0-9]+', '-', plain(crew))[:40].strip('-') or 'crew'}.html"
-        for k, crew in crews
-    }
+NOT_ORDERS = "These are volumes to plan by; a dispatch turns them into whole loads for each carrier."
 
 
-def dispatch_names(scenario: Scenario) -> list[str]:
-    return [f"dispatch/{date_of(scenario, day)}.html" for day in range(scenario.days)]
+def page_names(scenario: Scenario, dispatched: Iterable[date]) -> list[str]:
+    days = list(dispatched)
+    return [
+        *_work_order_names(scenario).values(),
+        *(_day_name(date_of(scenario, day)) for day in range(scenario.days)),
+        *(name for day in days for name in _carrier_names(scenario, day).values()),
+        *(_client_names(scenario).values() if days else ()),
+    ]
 
 
 def printable_pages(report: Report) -> dict[str, bytes]:
-    scenario, pages = report.run.scenario, {}
-    jobs = _jobs_to_print(report)
-    for crew, name in work_order_names(scenario).items():
+    scenario, sheets = report.run.scenario, {}
+    jobs, deliveries = _jobs_to_print(report), flows.deliveries(report).drop(columns="haul_cost")
+    for crew, name in _work_order_names(scenario).items():
         own = jobs[jobs["crew"] == crew].drop(columns="crew")
         footer = f"{len(own)} job(s), {number(own['m3'].sum())} m³." if len(own) else "No jobs in this plan."
-        pages[name] = _page(report, f"Work order: {crew}", own, footer)
-    loads = flows.dispatch(report).drop(columns="haul_cost")
-    for day, name in zip(report.dates, dispatch_names(scenario), strict=True):
-        own = loads[loads["date"] == day].drop(columns="date")
-        footer = f"{number(own['m3'].sum(), 1)} m³ in all." if len(own) else "No deliveries on this day."
-        pages[name] = _page(report, f"Dispatch sheet: {day.day_name()} {day.date()}", own, footer)
-    return pages
+        sheets[name] = Sheet(f"Work order: {crew}", {"": own}, footer)
+    dispatched = report.window.dates if report.window else []
+    for day in report.dates.date:
+        sheets[_day_name(day)] = (
+            _loads_of(report, day) if day in dispatched else _deliveries_of(report, deliveries, day)
+        )
+    for day in dispatched:
+        sheets |= {name: _trips(report, carrier, day) for carrier, name in _carrier_names(scenario, day).items()}
+    for client, name in _client_names(scenario).items() if dispatched else ():
+        sheets[name] = _arrivals(report, client, dispatched)
+    return {name: printed(report, sheet) for name, sheet in sheets.items()}
+
+
+def sheets_of_day(report: Report, day: date) -> bytes:
+    """Of a dispatch, in one file: the whole day, then a page for each carrier and client that has a part in it."""
+    carriers = on_day(report.run.plan.loaders, day)["carrier"].unique()
+    clients = on_day(report.derived(dispatch.arrivals), day)["client"].unique()
+    return printed(
+        report,
+        _loads_of(report, day),
+        *(_trips(report, carrier, day) for carrier in carriers),
+        *(_arrivals(report, client, [day]) for client in clients),
+    )
+
+
+def _work_order_names(scenario: Scenario) -> dict[str, str]:
+    return {crew: f"work-orders/{stem}.html" for crew, stem in file_stems(ids_of(scenario, "crews"), "crew").items()}
+
+
+def _day_name(day: date) -> str:
+    return f"dispatch/{day}.html"
+
+
+def _carrier_names(scenario: Scenario, day: date) -> dict[str, str]:
+    stems = file_stems(ids_of(scenario, "carriers") or [ANY_TRUCK], "carrier")
+    return {carrier: f"trips/{day}-{stem}.html" for carrier, stem in stems.items()}
+
+
+def _client_names(scenario: Scenario) -> dict[str, str]:
+    return {name: f"arrivals/{stem}.html" for name, stem in file_stems(ids_of(scenario, "clients"), "client").items()}
+
+
+def _deliveries_of(report: Report, deliveries: pd.DataFrame, day: date) -> Sheet:
+    own = on_day(deliveries, day)
+    footer = f"{number(own['m3'].sum(), 1)} m³ in all from stands. {NOT_ORDERS}"
+    tables = {"": own, **_other_wood(report, day)}
+    return Sheet(f"Planned deliveries: {day:%A} {day}", tables, footer if len(own) else "Nothing leaves the stands.")
+
+
+def _loads_of(report: Report, day: date) -> Sheet:
+    tables = {"": dispatch.board(report, day), **_other_wood(report, day)}
+    return Sheet(f"Dispatch: {day:%A} {day}", tables, _in_all(tables[""]))
+
+
+def _other_wood(report: Report, day: date) -> dict[str, pd.DataFrame]:
+    plan = report.run.plan
+    named = {"Purchases": plan.purchases, "Transfers": plan.transfers}
+    return {title: on_day(table, day).drop(columns="cost") for title, table in named.items() if len(table)}
+
+
+def _trips(report: Report, carrier: str, day: date) -> Sheet:
+    loads, loaders = (on_day(report.derived(table), day) for table in (dispatch.loads, dispatch.loaders))
+    own = loads[loads["carrier"] == carrier].drop(columns=["carrier", "cost"]).dropna(axis=1, how="all")
+    tables = {"Trips; load the oldest pile first": own}
+    if report.run.scenario.tables["carriers"]:
+        tables["Loaders"] = loaders[loaders["carrier"] == carrier].drop(columns="carrier")
+    return Sheet(f"Trips of {carrier}: {day:%A} {day}", tables, _in_all(own))
+
+
+def _arrivals(report: Report, client: str, days: list[date]) -> Sheet:
+    arrivals = report.derived(dispatch.arrivals)
+    own = arrivals[(arrivals["client"] == client) & arrivals["date"].dt.date.isin(days)].drop(columns="client")
+    tables = {f"{day:%A} {day}" if len(days) > 1 else "": on_day(own, day) for day in days}
+    period = f"{days[0]} to {days[-1]}" if len(days) > 1 else f"{days[0]:%A} {days[0]}"
+    footer = f"{number(own['m3'].sum(), 1)} m³ in all, with {number(own['loads'].sum())} load(s) from stands."
+    return Sheet(f"Arrivals at {client}: {period}", tables, footer if len(own) else "Nothing arrives.")
+
+
+def _in_all(loads: pd.DataFrame) -> str:
+    if not len(loads) or not loads["loads"].any():
+        return "No loads on this day."
+    return f"{number(loads['loads'].sum())} load(s), {number(loads['m3'].sum(), 1)} m³ in all."
 
 
 def _jobs_to_print(report: Report) -> pd.DataFrame:
@@ -65,23 +140,4 @@ def _jobs_to_print(report: Report) -> pd.DataFrame:
     return table.assign(
         **{"Products (m³)": products},
         remark=["" if done else "Goes on after the plan ends" for done in jobs["finished"]],
-    )
-
-
-@cache
-def _template() -> jinja2.Template:
-    return jinja2.Environment(loader=jinja2.PackageLoader("harvest.exports"), autoescape=True).get_template(
-        "sheet.html"
-    )
-
-
-def _page(report: Report, title: str, table: pd.DataFrame, footer: str) -> bytes:
-    table, scenario = labelled(table, report.currency), report.run.scenario
-    headings, numeric = list(table.columns), [kind.kind in "fi" for kind in table.dtypes]
-    rows = written(table)
-    subtitle = f"{report.title}, {scenario.start} to {scenario.end}"
-    return (
-        _template()
-        .render(title=title, subtitle=subtitle, headings=headings, numeric=numeric, rows=rows, footer=footer)
-        .encode()
     )

@@ -3,6 +3,7 @@
 import re
 from collections import Counter, defaultdict
 from collections.abc import Collection, Mapping
+from copy import copy
 from pathlib import PurePosixPath
 
 from harvest.errors import did_you_mean
@@ -34,6 +35,7 @@ TELLTALES = {
 }
 MOST_SHEETS_QUESTIONED = 60
 PLAN_FILES = ("deliveries", "service", "shortages", "waste", "prices", "loads", "loaders", "truck-hours", "blend-days")
+PLAN_SHEETS = ("Summary", "Calendar", "Service by client", "Uncut stands")
 _PHONE, _DATE = re.compile(r"\d{8,}|\d{2,5}[ -]\d{4,5}(-\d{4})?"), re.compile(r"\d+[-/.]\d\d?[-/.]\d")
 _SET_ASIDE = re.compile(
     r"\b(old|backup|bak|copy|copia|antig[oa]s?|antigu[oa]s?|anterior|viej[oa]s?|velh[oa]s?|archive)\b"
@@ -44,7 +46,8 @@ class Identification:
     """`arrivals` orders the files of an upload: a later one takes the place of an earlier."""
 
     def __init__(self, source: Source, choices: Choices, arrivals: Mapping[str, int]) -> None:
-        self.source, self.arrivals = source, arrivals
+        self.source, self.arrivals = _without_plan_workbooks(source), arrivals
+        source = self.source
         self._names = Counter(plain(offer.name) for offer in source.offers)
         families = Counter(map(sheet_family, source.offers))
         self.said = {offer: said for offer in source.offers if (said := choices.sheet(offer, families))}
@@ -223,6 +226,17 @@ class Identification:
                 self.excused.add(meant)
             elif likeness >= PERHAPS_MISSPELT:
                 self._reasons[offer] = f'did you mean "{meant}"?'
+
+
+def _without_plan_workbooks(source: Source) -> Source:
+    """An exported plan has sheets that are named like tables. Alone it is left in, to be refused for what it lacks."""
+    sheets = {(offer.file, offer.name) for offer in source.offers if offer.in_workbook}
+    plans = {file for file, _ in sheets if all((file, name) in sheets for name in PLAN_SHEETS)}
+    if not plans or not (offers := [offer for offer in source.offers if offer.file not in plans]):
+        return source
+    rest = copy(source)
+    rest.offers, rest.unused = offers, source.unused + [Unused("file", f, "", "part of a plan") for f in sorted(plans)]
+    return rest
 
 
 def _is_a_result(offer: Offer) -> bool:

@@ -31,6 +31,10 @@ class Window(NamedTuple):
     def last(self) -> date:
         return self.first + timedelta(days=self.days - 1)
 
+    @property
+    def dates(self) -> list[date]:
+        return [self.first + timedelta(days=day) for day in range(self.days)]
+
     def span(self, scenario: Scenario) -> range:
         return range(day_of(scenario, self.first), day_of(scenario, self.last) + 1)
 

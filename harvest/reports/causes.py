@@ -5,6 +5,8 @@ HAUL_TOO_DEAR, HIGHER_PENALTY = "Haul dearer than the penalty", "Went to a highe
 CHEAPER_ELSEWHERE, USED_UP = "Went where it saved more", "Used on other days"
 NO_DEMAND, DEMAND_MET, ALREADY_SPOILT = "No demand in time", "Demand already met", "Spoilt before the start"
 GATE_LIMIT, KEPT_FOR_LATER = "Gate or yard at its limit", "Kept in the yard"
+THE_FLEET, NOT_LOADED = "The fleet's doing", "No free truck, or not worth a load"
+NO_ROOM_OR_TRUCK = "No room, or no truck"
 
 
 def listed(names: list[str]) -> str:

@@ -72,6 +72,12 @@ def cautions(reports: Sequence[Report]) -> list[str]:
     if len({(report.run.scenario.start, report.run.scenario.days) for report in reports}) > 1:
         notes.append("These runs cover different days, so their totals are not like for like.")
         notes += [f"Run {r.run.id}: {text}" for r in reports if (text := overview.spent_sentence(r.run))]
+    if len({report.window for report in reports}) > 1:
+        paying = "; ".join(
+            f"run {r.run.id} from {r.window.first} to {r.window.last}" if r.window else f"run {r.run.id} on no day"
+            for r in reports
+        )
+        notes.append(f"These runs pay for trucks and blends on different days: {paying}.")
     return notes
 
 
@@ -156,7 +162,7 @@ def changed_inputs(base: Scenario, other: Scenario) -> pd.DataFrame:
             else:
                 rows.append(
                     (
-                        name.capitalize(),
+                        name.replace("_", " ").capitalize(),
                         key[0],
                         "Whole row",
                         *(("present", "removed") if key in before else ("absent", "added")),
@@ -197,4 +203,4 @@ def _changed_cells(table: Table, name: str, before: Row, after: Row, currency: s
         cells = before.get(column.name), after.get(column.name)
         if cells[0] != cells[1]:
             shown = ("" if cell is None else f"{cell:.10g}" if isinstance(cell, float) else str(cell) for cell in cells)
-            yield table.name.capitalize(), name, with_currency(column.label, currency), *shown
+            yield table.name.replace("_", " ").capitalize(), name, with_currency(column.label, currency), *shown

@@ -17,7 +17,7 @@ MOST_CAUSES = 3
 def causes(report: Report) -> list[str]:
     """Nothing for a plan that cuts and meets most of the demand."""
     run, instance = report.run, report.instance
-    cuts_nothing = bool(instance.crews) and not len(run.plan.jobs)
+    cuts_nothing = bool(instance.crews) and run.kind != "dispatch" and not len(run.plan.jobs)
     if run.demand_met >= LITTLE_MET and not cuts_nothing:
         return []
     findings = [
@@ -29,7 +29,7 @@ def causes(report: Report) -> list[str]:
     found = [finding.message for finding in findings[:MOST_CAUSES]]
     if run.kind == "evaluate":
         found.append("the schedule was priced as it was given, and no search was made for a better one")
-    elif hurry := _too_little_time(report):
+    elif run.kind != "dispatch" and (hurry := _too_little_time(report)):
         found.insert(0, hurry)
     if not findings and run.demand_met < 1:
         short = why.shortages(report).groupby("cause")["short_m3"].sum()

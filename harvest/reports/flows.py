@@ -43,15 +43,13 @@ class Selection:
 EVERYTHING = Selection()
 
 
-def dispatch(report: Report, selection: Selection = EVERYTHING) -> pd.DataFrame:
-    table = selection.of(report.deliveries)[
-        ["date", "stand", "product", "cut", "age", "client", "m3", "km", "haul_cost"]
-    ]
-    if report.run.scenario.tables["orders"]:
-        table = table.assign(order=report.deliveries["order"])
-    if truck := report.run.scenario.settings["truck_m3"]:
-        table.insert(7, "truckloads", table["m3"] / truck)
-    return table.reset_index(drop=True)
+def deliveries(report: Report, selection: Selection = EVERYTHING) -> pd.DataFrame:
+    """By day, stand, product and client, whatever the piles."""
+    sent = selection.of(report.deliveries)
+    keys = ["date", "stand", "product", "client"] + ["order"] * bool(report.run.scenario.tables["orders"])
+    sums = {"m3": ("m3", "sum"), "mean_age": ("aged", "sum"), "km": ("km", "first"), "haul_cost": ("haul_cost", "sum")}
+    table = sent.assign(aged=sent["age"] * sent["m3"]).groupby(keys, as_index=False).agg(**sums)
+    return table.assign(mean_age=table["mean_age"] / table["m3"])
 
 
 def hauls(report: Report, selection: Selection) -> pd.DataFrame:

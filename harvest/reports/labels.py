@@ -25,6 +25,8 @@ _LABELS = {
     "age": "Age (days)",
     "age_group": "Age",
     "area_ha": "Area (ha)",
+    "band_max": "Band, at most",
+    "band_min": "Band, at least",
     "capacity_m3": "Most the crews can cut (m³)",
     "chance": "Chance of falling further short (%)",
     "closing_m3": "Closing stock (m³)",
@@ -41,23 +43,30 @@ _LABELS = {
     "earliest": "Earliest start",
     "expiry": "Last good day",
     "extra_m3": "Mean extra shortage (m³)",
+    "fleet_hours": "Fleet (hours)",
     "gap": "Gap, at most (%)",
+    "goes": "Where the loads go",
     "harvest_cost": "Harvest cost ({cur})",
     "haul_cost": "Haul cost ({cur})",
+    "hours": "Driving (hours)",
+    "idle_hours": "Idle (hours)",
     "km": "Distance (km)",
     "latest": "Latest end",
     "left_m3": "Left (m³)",
+    "loader_worth": "One more loader saves ({cur})",
     "low_m3": "Under cover, at most (m³)",
     "m3": "Volume (m³)",
     "max_m3": "Capacity (m³)",
     "mean_age": "Mean age (days)",
     "mean_km": "Mean haul (km)",
     "met": "Demand met (%)",
+    "mix": "Mean quality",
     "most_m3": "Would use up to (m³)",
     "move_cost": "Move cost ({cur})",
     "move_km": "Move (km)",
     "opening_m3": "Opening stock (m³)",
     "ordered_m3": "Ordered (m³)",
+    "piles": "Piles to load, by the day cut",
     "price": "Marginal cost ({cur}/m³)",
     "revenue": "Revenue ({cur})",
     "share": "Share of total (%)",
@@ -65,7 +74,9 @@ _LABELS = {
     "standing_m3": "Standing (m³)",
     "stock_m3": "Yard stock (m³)",
     "total_cost": "Total cost ({cur})",
+    "truck_worth": "One more truck saves ({cur})",
     "use": "Use (%)",
+    "used_hours": "Used (hours)",
     "used_m3": "Used (m³)",
     "bought_m3": "Bought (m³)",
     "from_stands_m3": "From stands (m³)",
@@ -102,8 +113,10 @@ def decimals(heading: str) -> int:
         "(%)": 1,
         "km)": 1,
         "(ha)": 1,
+        "(hours)": 1,
+        "Mean quality": 2,
+        "Band,": 2,
         "Mean": 1,
-        "Truckloads": 1,
         "(ms)": 2,
         "ratio": 2,
     }
@@ -118,6 +131,17 @@ def number(value: float | None, places: int = 0, signed: bool = False) -> str:
 
 def money(value: float | None, currency: str, places: int = 0, signed: bool = False) -> str:
     return f"{number(value, places, signed)} {currency}".strip()
+
+
+def short_days(dates: pd.Series) -> str:
+    """Runs of days are joined: "4 to 6 Jan, 9 Jan"."""
+    days = dates.drop_duplicates().sort_values()
+    spans = []
+    for _, run in days.groupby((days.diff() != pd.Timedelta(days=1)).cumsum()):
+        first, last = run.iloc[0], run.iloc[-1]
+        opening = "" if first == last else f"{first.day}{f' {first:%b}' * (first.month != last.month)} to "
+        spans.append(f"{opening}{last.day} {last:%b}")
+    return ", ".join(spans)
 
 
 def shown_met(share: float) -> float:
@@ -142,6 +166,8 @@ def written(table: pd.DataFrame) -> list[tuple[str, ...]]:
             columns.append(column.dt.strftime("%Y-%m-%d").fillna("").tolist())
         elif column.dtype.kind in "fi" and heading != "Run":
             columns.append([number(value, decimals(heading)) for value in column])
+        elif column.dtype.kind == "b":
+            columns.append(["yes" if value else "no" for value in column])
         else:
             columns.append(
                 ["" if missing else str(value) for value, missing in zip(column, column.isna(), strict=True)]

@@ -87,6 +87,8 @@ class MillSupply(Roadside):
         if not reachable.any():
             return causes.ROAD_CLOSED, f"There was {self.product} at {self.stands_of(linked)}, but the road was closed."
         if (spare := reachable & (self.left > 0)).any():
+            if cause := self.left_by_trucks(np.flatnonzero(spare), days):
+                return cause
             nearest = int(np.where(spare, haul, np.inf).argmin())
             return causes.HAUL_TOO_DEAR, (
                 f"Wood was left at {self.instance.stands[self.stand[nearest]]}, but at a haul of "
@@ -108,6 +110,9 @@ class MillSupply(Roadside):
         )
         if not room.any():
             return causes.DEMAND_MET, f"All that could be taken in while it was good was taken, at {takers}."
+        if self.not_loaded(stand, cut, days[room.any(axis=0)]):
+            why = "would have overfilled a yard, found no free truck or loader, or saved less than its load costs"
+            return causes.NO_ROOM_OR_TRUCK, f"More wood at {takers} {why}."
         return (
             causes.DEMAND_MET,
             f"More wood at {takers} would have overfilled a yard, or saved less than its haul and holding.",

@@ -6,11 +6,12 @@ from typing import NamedTuple
 import pandas as pd
 
 from harvest.model.run import RunInfo
-from harvest.reports import diagnosis, mills
+from harvest.reports import diagnosis, fleet, mills
 from harvest.reports.labels import COST_LABELS, money, number, percent_met, shown_gap, shown_met, with_currency
 from harvest.reports.report import Report, ratio
 
 MOST_DOUBTS = 5
+WITHOUT_TRUCKS = "This run is a dispatch, but the costs here leave its trucks and blends out."
 
 
 class Figure(NamedTuple):
@@ -68,13 +69,12 @@ def figures(report: Report) -> dict[str, Figure]:
 
 
 def flow_figures(loads: pd.DataFrame, service: pd.DataFrame) -> list[Figure]:
-    """Of some rows of `flows.dispatch` and `flows.service`."""
+    """Of some rows of `flows.deliveries` and `flows.service`."""
     delivered = loads["m3"].sum()
     return [
         Figure("Delivered", "m³", delivered, 0),
         Figure("Demand not met", "m³", service["short_m3"].sum(), 0),
-        *([Figure("Truckloads", "", loads["truckloads"].sum(), 0)] if "truckloads" in loads else []),
-        Figure("Mean age at delivery", "days", ratio((loads["age"] * loads["m3"]).sum(), delivered), 1),
+        Figure("Mean age at delivery", "days", ratio((loads["mean_age"] * loads["m3"]).sum(), delivered), 1),
     ]
 
 
@@ -127,10 +127,17 @@ def cautions(report: Report) -> list[str]:
 def bound_sentence(run: RunInfo) -> str | None:
     if run.lower_bound is None:
         return None
-    floor = f"no plan can cost less than {money(run.lower_bound, run.currency)}" + " net of revenue" * bool(run.revenue)
+    kind, others = ("dispatch", "dispatch of these days") if run.kind == "dispatch" else ("plan", "plan")
+    least = money(run.lower_bound, run.currency) + " net of revenue" * bool(run.revenue)
+    floor = f"no {others} can cost less than {least}"
     if run.gap is None:
         return f"Lower bound: {floor}."
-    return f"This plan is at most {shown_gap(run.gap):.1f}% above the best possible: {floor}."
+    return f"This {kind} is at most {shown_gap(run.gap):.1f}% above the best possible: {floor}."
+
+
+def sentences(report: Report) -> list[str]:
+    """What the total cost is to be held against."""
+    return list(filter(None, (fleet.cost_sentence(report), bound_sentence(report.run), spent_sentence(report.run))))
 
 
 def margin_sentence(report: Report) -> str | None:

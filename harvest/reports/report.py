@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from datetime import date
 from functools import cached_property
 from typing import Any, TypeVar
 
@@ -12,6 +13,7 @@ from harvest.model.fleet import Window
 from harvest.model.geography import Array
 from harvest.model.instance import Instance
 from harvest.model.run import Run
+from harvest.model.scenario import day_of
 
 Result = TypeVar("Result")
 PILE = ["stand", "product", "cut"]
@@ -33,6 +35,14 @@ class Report:
     def window(self) -> Window | None:
         """The days of its loads, if it is a dispatch."""
         return Window.of(self.run.settings)
+
+    @cached_property
+    def trucked(self) -> range:
+        """The days from the start that this dispatch, or one that it came from, put in whole loads."""
+        if not self.window:
+            return range(0)
+        since = date.fromisoformat(self.run.settings["dispatched_since"])
+        return range(day_of(self.run.scenario, since), self.window.span(self.run.scenario).stop)
 
     @cached_property
     def instance(self) -> Instance:

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from harvest.model.geography import Array
-from harvest.reports import causes
+from harvest.reports import causes, fleet
 from harvest.reports.report import Report
 
 Cause = tuple[str, str]
@@ -15,7 +15,7 @@ class Roadside:
 
     def __init__(self, report: Report, product: str) -> None:
         instance = self.instance = report.instance
-        self.product, self.currency = product, report.currency
+        self.report, self.product, self.currency = report, product, report.currency
         self.market = instance.markets[instance.product_index[product]]
         self.piles = piles = report.piles[report.piles["product"] == product]
         self.loads = report.deliveries[report.deliveries["product"] == product]
@@ -41,6 +41,18 @@ class Roadside:
     def why_not_taken(self, stand: int, cut: int, days: Array, linked: Array, reachable: Array) -> Cause | None:
         """The masks are by buyer and day. None if a closed road is to blame after all."""
         raise NotImplementedError
+
+    def left_by_trucks(self, piles: Array, days: Array) -> Cause | None:
+        """For piles with wood left that could have gone on those days. Where trucks had a say, prices do not tell."""
+        trucked = self.report.trucked
+        met = (self.cut[piles] + self.market.shelf_life >= trucked.start) & (self.cut[piles] < trucked.stop)
+        if not met.any() or days.min() >= trucked.stop:
+            return None
+        limits = fleet.limits_on(self.report, days.min(), days.max())
+        return causes.NOT_LOADED, f"Wood was left at {self.stands_of(piles[met])}. {limits}"
+
+    def not_loaded(self, stand: int, cut: int, days: Array) -> Cause | None:
+        return self.left_by_trucks(np.flatnonzero((self.stand == stand) & (self.cut == cut)), days)
 
     def stands_of(self, piles: Array) -> str:
         return causes.listed([self.instance.stands[stand] for stand in np.unique(self.stand[piles])])

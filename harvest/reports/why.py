@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from harvest.model.geography import Array
+from harvest.reports import fleet
 from harvest.reports.causes import (
     CHEAPER_ELSEWHERE,
     DEMAND_MET,
@@ -12,11 +13,12 @@ from harvest.reports.causes import (
     NO_ROAD,
     NOTHING_FRESH,
     ROAD_CLOSED,
+    THE_FLEET,
     USED_UP,
     listed,
 )
 from harvest.reports.labels import money, number
-from harvest.reports.mill_causes import MillSupply
+from harvest.reports.mill_causes import NOTICEABLE_M3, MillSupply
 from harvest.reports.report import PILE, Report
 from harvest.reports.roadside import Cause, Roadside
 
@@ -24,12 +26,27 @@ from harvest.reports.roadside import Cause, Roadside
 def shortages(report: Report) -> pd.DataFrame:
     needs = report.run.plan.needs
     short = needs[needs["short_m3"] > 0]
+    keys = ["date", "client", "product", "order"]
+    added = short.join(report.run.plan.truck_shortages.groupby(keys)["m3"].sum().rename("added"), on=keys)["added"]
+    added = added.astype(float).fillna(0.0)
+    added = added.where(short["short_m3"] - added > NOTICEABLE_M3, short["short_m3"]).where(added > 0, 0.0)
+    of_fleet = short.assign(short_m3=added)[added > 0]
+    short = short.assign(short_m3=short["short_m3"] - added).query("short_m3 > 0")
     supplies = {product: _supply(report, product) for product in set(short["product"])}
     buyers = zip(short["client"], short["order"], strict=True)
     rows = zip(short["product"], buyers, report.day(short["date"]), short["penalty"], strict=True)
     causes = [supplies[product].why_short(*buyer, day, penalty) for product, buyer, day, penalty in rows]
+    causes += [(THE_FLEET, _fleets_doing(report, day)) for day in report.day(of_fleet["date"])]
+    short = pd.concat((short, of_fleet), ignore_index=True)
     table = short[["date", "client", "product", "short_m3"]].assign(cost=short["short_m3"] * short["penalty"])
-    return table.reset_index(drop=True).join(pd.DataFrame(causes, columns=["cause", "explanation"]))
+    table = table.join(pd.DataFrame(causes, columns=["cause", "explanation"]))
+    return table.sort_values("date", kind="stable", ignore_index=True) if len(of_fleet) else table
+
+
+def _fleets_doing(report: Report, day: int) -> str:
+    if day >= report.trucked.stop:
+        return "It would be met if trucks were no matter, but the dispatched days leave less wood in the right places."
+    return f"It would be met if trucks were no matter. {fleet.limits_on(report, day, day)}"
 
 
 def waste(report: Report) -> pd.DataFrame:
@@ -104,9 +121,8 @@ class _Supply(Roadside):
             )
         if (reachable & spare).any():
             nearest = np.where(reachable & spare, haul, np.inf).argmin()
-            return HAUL_TOO_DEAR, self._dear_haul(
-                int(self.stand[piles[nearest]]), buyer, day, int(self.cut[piles[nearest]])
-            )
+            stand, cut = int(self.stand[piles[nearest]]), int(self.cut[piles[nearest]])
+            return self._dear_haul(stand, buyer, day, cut)
         return self._went_elsewhere(piles[reachable], buyer, penalty)
 
     def _went_elsewhere(self, piles: Array, buyer: int, penalty: float) -> tuple[str, str]:
@@ -129,16 +145,19 @@ class _Supply(Roadside):
         lacking = self.short[:, days] > 0
         if (reachable & lacking).any():
             buyer, day = np.argwhere(reachable & lacking)[0]
-            return HAUL_TOO_DEAR, self._dear_haul(stand, int(buyer), int(days[day]), cut)
+            return self._dear_haul(stand, int(buyer), int(days[day]), cut)
         if (linked & lacking).any():
             return None
         clients = listed([self.names[buyer] for buyer in np.flatnonzero(reachable.any(axis=1))])
         return DEMAND_MET, f"{clients} had all the {self.product} wanted on every day that this pile could have gone."
 
-    def _dear_haul(self, stand: int, buyer: int, day: int, cut: int) -> str:
+    def _dear_haul(self, stand: int, buyer: int, day: int, cut: int) -> Cause:
         market = self.market
         saved = float(market.leftover_cost(np.array(cut))) - market.holding_cost * (day - max(cut, 0))
-        return (
+        would_pay = market.haul_cost[stand, buyer] < market.shortage_cost[buyer, day] + saved
+        if would_pay and (cause := self.not_loaded(stand, cut, np.array([day]))):
+            return cause
+        return HAUL_TOO_DEAR, (
             f"Hauling from {self.instance.stands[stand]} to {self.names[buyer]} costs "
             f"{self._price(market.haul_cost[stand, buyer])}, "
             f"no less than the penalty of {self._price(market.shortage_cost[buyer, day])} plus the "

@@ -16,6 +16,8 @@ from harvest.service.keeping import keep, recall
 from harvest.service.workspace import Workspace
 from harvest.whatif.editing import changes_between, with_job, with_locks, with_room_for
 
+__all__ = ["ScheduleDraft", "Score", "Trial"]
+
 
 class Trial(NamedTuple):
     jobs: tuple[Job, ...]
@@ -33,6 +35,11 @@ class ScheduleDraft:
     @property
     def changes(self) -> list[str]:
         return changes_between(self.run.plan.schedule, self.jobs)
+
+    @property
+    def own_score(self) -> Score:
+        """Of the run's own schedule, with no trucks."""
+        return self.report.derived(_evaluated)[1]
 
     def trial(self, stand: str, job: Job | None, delaying: bool) -> Trial:
         """With this job for the stand, or with it uncut; or an InputError with the rules that it breaks."""

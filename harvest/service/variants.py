@@ -45,8 +45,10 @@ def closed(kind: str, name: str, first: date, last: date) -> Axis:
 class ChangeList:
     """The changes that a planner has lined up for one run."""
 
+    purpose = "changes to run"
+
     def __init__(self, workspace: Workspace, run: Run) -> None:
-        self.workspace, self.run, self._name = workspace, run, f"changes to run {run.id}"
+        self.workspace, self.run, self._name = workspace, run, f"{self.purpose} {run.id}"
         kept = recall(workspace, self._name, [])
         self.axes: list[Axis] = [[(name, Change(**change)) for name, change in axis] for axis in kept]
 

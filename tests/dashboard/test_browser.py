@@ -37,9 +37,10 @@ def test_from_an_empty_database_through_a_run_the_flows_and_a_comparison():
         fortnight = loads[loads["date"] < "2027-01-18"]
         metric(page, "Delivered", f"{fortnight['m3'].sum():,.0f} m³")
         with page.expect_download() as download:
-            page.get_by_role("button", name="Download dispatch list").click()
-        download.value.save_as("dispatch.xlsx")
-        assert openpyxl.load_workbook("dispatch.xlsx").active.max_row == len(fortnight) + 1
+            page.get_by_role("button", name="Download deliveries").click()
+        download.value.save_as("deliveries.xlsx")
+        lines = fortnight.drop_duplicates(["date", "stand", "product", "client"])
+        assert openpyxl.load_workbook("deliveries.xlsx").active.max_row == len(lines) + 1
 
         visit(page, "Run")
         choose(page, "Scenario", "quarter (as in run 1)")

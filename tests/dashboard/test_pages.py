@@ -13,6 +13,7 @@ from harvest.service.edits import Edits
 from harvest.store.store import Store
 from tests.forests import day, job, need, small, stock_alone
 from tests.mills import with_everything
+from tests.trucks.fleets import blend, hauling
 
 APP = str(Path(dashboards.__file__).with_name("app.py"))
 PAGES = sorted(path.stem for path in Path(APP).with_name("views").glob("[a-z]*.py"))
@@ -24,7 +25,8 @@ def searches_run_at_once(monkeypatch):
 
     def launch(store, runs):
         for run in runs:
-            store.change(run, settings={**store.info(run).settings, "seconds": None, "generations": 1, "workers": 1})
+            effort = {"seconds": 5} if store.info(run).kind == "dispatch" else {"seconds": None, "generations": 1}
+            store.change(run, settings=store.info(run).settings | effort | {"workers": 1})
         carry_out(store, runs)
 
     monkeypatch.setattr(background, "launch", launch)
@@ -87,6 +89,25 @@ def test_every_tab_opens_with_no_crews_and_with_mills(name, scenario):
     harvest.plan(scenario(), generations=1, workers=1)
     page = Page(name)
     assert page.app.title and all(Page(name, tab.label).app.title for tab in page.app.tabs)
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_every_tab_opens_on_a_dispatch(name):
+    harvest.dispatch(harvest.evaluate(hauling(blends=[blend()]), []), day(1), days=2, seconds=5, workers=1)
+    page = Page(name)
+    assert page.app.title and all(Page(name, tab.label).app.title for tab in page.app.tabs)
+
+
+def test_dispatch_then_cut_the_fleet_and_dispatch_again():
+    harvest.evaluate(hauling(), [])
+    Page("dispatch").click("Dispatch")
+    page = Page("dispatch")
+    assert "2 load(s) with 50 m³: 2 to M." in page.notices and page.widget("button", "Previous").disabled
+    page.set("selectbox", "What has changed", "A carrier has another number of trucks")
+    page.set("text_input", "From", "05/01/2027").click("Add this change").click("Dispatch again")
+    assert harvest.load_run(3).plan.loads["date"].dt.date.tolist() == [day(0), day(2), day(3)]
+    page = Page("dispatch").click("Next")
+    assert page.widget("selectbox", "Day").value == "2027-01-05" and "No loads on this day." in page.notices
 
 
 def test_an_empty_database_offers_an_example():

@@ -53,12 +53,12 @@ def test_the_timeline_has_waits_moves_closures_and_locks():
     ]
 
 
-def test_stock_dispatch_and_the_story_of_a_pile():
+def test_stock_deliveries_and_the_story_of_a_pile():
     shown = report(job("C", "A", 0))
     assert flows.stock_by_age(shown)["m3"].tolist() == [100, 150, 150, 100, 50, 0, 0, 0, 0, 0]
-    assert flows.dispatch(shown, Selection(day(3), day(4)))[["age", "truckloads", "km"]].to_numpy().tolist() == [
-        [2, 2, 5],
-        [3, 2, 5],
+    assert flows.deliveries(shown, Selection(day(3), day(4)))[["mean_age", "m3", "km"]].to_numpy().tolist() == [
+        [2, 50, 5],
+        [3, 50, 5],
     ]
     assert flows.about_to_expire(shown, flows.EVERYTHING, day(4), 0)["left_m3"].tolist() == [50]
     story = flows.pile_story(report(job("C", "B", 0), demand=[need(1, 1)]), 0)

@@ -22,6 +22,7 @@ from harvest.store.encoding import pack_scenario, unpack_scenario
 from harvest.store.store import Store
 from tests.forests import crew, job, need, small
 from tests.mills import with_everything
+from tests.trucks.fleets import blend, carrier, hauling
 
 
 def sql(path, script):
@@ -109,6 +110,15 @@ def test_a_database_of_the_third_format_keeps_yards_orders_and_revenue():
     assert run.revenue == pytest.approx(-priced.costs["revenue"]) and set(run.plan.deliveries["order"]) == {"", "O1"}
     assert len(run.plan.yards) == 20 and run.plan.transfers["m3"].sum() == 30
     assert run.plan.purchases["cost"].sum() == pytest.approx(priced.costs["purchase"])
+
+
+def test_a_dispatch_of_the_fourth_format_opens_whole():
+    restore_dump("0004")
+    run = harvest.load_run(2, db="old.db")
+    assert run.scenario == hauling(carriers=[carrier(hours_per_day=2, loaders=1)], blends=[blend(miss_cost=0.01)])
+    assert (run.plan.loads["m3"].tolist(), run.plan.loaders["arrives"].tolist()) == ([30, 30], [True, False])
+    assert (run.plan.truck_hours["full"].tolist(), run.plan.truck_shortages["m3"].tolist()) == ([True] * 2, [20, 20])
+    assert (run.plan.costs["blend"], run.settings["dispatch"]) == (30, {"from": "2027-01-04", "days": 2})
 
 
 def test_a_plan_is_stored_wholly_or_not_at_all(monkeypatch):

@@ -95,7 +95,8 @@ _COLUMN_WORDS = {
     "trucks": "caminhoes, camiones, camioes, veiculos, vehiculos",
     "payload_m3": "payload, carga util, carga m3, capacidade, capacidad",
     "speed_kmh": "speed, velocidade, velocidad",
-    "handling_hours": "carga e descarga, carga y descarga, horas carga",
+    "handling_hours": "carga e descarga, carga y descarga, horas carga, tempo carga e descarga, "
+    "tiempo carga y descarga, loading and unloading",
     "loaders": "gruas, carregadores, carregadeiras, cargadores",
     "loader_move_cost": "custo mudanca grua, custo deslocamento grua, costo traslado grua",
     "tariff_factor": "fator tarifa, fator frete, factor tarifa, factor flete",
