@@ -32,5 +32,6 @@ def write_scenario(scenario: Scenario, path: Path, all_tables: bool = False) -> 
     if safe_writing.is_workbook(path):
         safe_writing.write_workbook(path, scenario_workbook(scenario, all_tables))
     else:
-        safe_writing.check_folder(path, [f"{name}.csv" for name in TABLES])  # another's file would be read with ours
+        names = [safe_writing.SETTINGS_FILE, *(f"{name}.csv" for name in TABLES)]
+        safe_writing.check_folder(path, names)  # another's file would be read with ours
         safe_writing.write_folder(path, scenario_folder(scenario, all_tables))

@@ -13,6 +13,7 @@ from harvest.reports.dispatch import on_day
 from harvest.reports.labels import number
 from harvest.reports.report import Report
 
+LISTS = ["piles", "order"]  # an entry to a line
 NOT_ORDERS = "These are volumes to plan by; a dispatch turns them into whole loads for each carrier."
 
 
@@ -95,6 +96,8 @@ def _other_wood(report: Report, day: date) -> dict[str, pd.DataFrame]:
 def _trips(report: Report, carrier: str, day: date) -> Sheet:
     loads, loaders = (on_day(report.derived(table), day) for table in (dispatch.loads, dispatch.loaders))
     own = loads[loads["carrier"] == carrier].drop(columns=["carrier", "cost"]).dropna(axis=1, how="all")
+    lists = {name: own[name].str.replace(" m³; ", " m³\n").str.replace(" m³", "\xa0m³") for name in own.filter(LISTS)}
+    own = own.assign(**lists)
     tables = {"Trips; load the oldest pile first": own}
     if report.run.scenario.tables["carriers"]:
         tables["Loaders"] = loaders[loaders["carrier"] == carrier].drop(columns="carrier")

@@ -15,7 +15,7 @@ from pathlib import Path
 
 from harvest.errors import HarvestError
 
-MANIFEST = ".harvest-export.json"
+MANIFEST, SETTINGS_FILE = ".harvest-export.json", "scenario.toml"
 
 
 def is_workbook(path: Path) -> bool:
@@ -38,7 +38,7 @@ def write_workbook(path: Path, content: bytes) -> None:
 def check_folder(folder: Path, names: Iterable[str]) -> None:
     with _explained(folder):
         _check_writable(folder)
-        known = _read_manifest(folder)
+        known = _replaceable(folder, names := list(names))
         for name in names:
             if os.path.lexists(folder / name) and not _is_ours(folder / name, known.get(name, [])):
                 raise _not_ours(folder / name)
@@ -48,7 +48,7 @@ def write_folder(folder: Path, files: Mapping[str, bytes]) -> None:
     """Also removes what an earlier export left here and this one does not have."""
     check_folder(folder, files)
     with _explained(folder):
-        old, new = _read_manifest(folder), {name: [_hash(content)] for name, content in files.items()}
+        old, new = _replaceable(folder, files), {name: [_hash(content)] for name, content in files.items()}
         both = {name: old.get(name, []) + new.get(name, []) for name in old | new}  # true at any moment of a crash
         _replace_all(
             {folder / MANIFEST: json.dumps(both).encode()} | {folder / name: data for name, data in files.items()}
@@ -57,6 +57,12 @@ def write_folder(folder: Path, files: Mapping[str, bytes]) -> None:
             if (folder / name).resolve().is_relative_to(folder.resolve()) and _is_ours(folder / name, old[name]):
                 (folder / name).unlink()
         _replace_all({folder / MANIFEST: json.dumps(new, indent=0).encode()})
+
+
+def _replaceable(folder: Path, names: Iterable[str]) -> dict[str, list[str]]:
+    """A plan that is written into a scenario's folder must leave the scenario whole."""
+    known = _read_manifest(folder)
+    return {} if SETTINGS_FILE in known and SETTINGS_FILE not in names else known
 
 
 def _not_ours(path: Path) -> HarvestError:

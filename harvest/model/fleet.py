@@ -67,7 +67,8 @@ def blends_of(instance: Instance) -> list[Blend]:
             instance.client_index[row["client"]],
             instance.product_index[row["product"]],
             np.array([stand.get(row["quality"]) for stand in tables["stands"]], float),
-            *np.array([row["min"], row["max"]], float).tolist(),
+            np.nan if row["min"] is None else row["min"],
+            np.nan if row["max"] is None else row["max"],
             row["miss_cost"],
         )
         for row in tables["blends"]

@@ -87,7 +87,7 @@ def _too_few_hours(instance: Instance, quickest: Array, hours: Array) -> Iterato
         wanted = market.demand[served].sum(axis=1)
         hauled = wanted.sum() - (market.mills.other_wood_m3 if market.mills else 0)
         in_all += max(_least_hours(to_buyer[served], wanted, hauled), _least_hours(from_stand, wood, hauled))
-        direct = [buyer for buyer in served if not market.mills or market.mills.lives_on_deliveries(buyer)]
+        direct = [buyer for buyer in served.tolist() if not market.mills or market.mills.lives_on_deliveries(buyer)]
         by_day += to_buyer[direct] @ market.demand[direct]
     if (in_all := max(in_all, by_day.sum())) > hours.sum() + 0.5:
         message = f"demand needs at least {in_all:,.0f} truck hours, more than the {hours.sum():,.0f} that they have"

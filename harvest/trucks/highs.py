@@ -71,7 +71,7 @@ class Builder:
         )
         order = np.flatnonzero(np.abs(entries[2]) > 1e-9)
         order = order[np.argsort(entries[1][order], kind="stable")]
-        return Matrix(*columns, *rows, *(part[order] for part in entries), self.offset)  # type: ignore[call-arg]
+        return Matrix(*columns, *rows, *(part[order] for part in entries), self.offset)  # type: ignore[call-arg, arg-type]
 
 
 class Outcome(NamedTuple):
@@ -131,6 +131,9 @@ def _loaded(matrix: Matrix, whole: bool) -> Any:
         *(width, len(matrix.row_lower), len(matrix.value)),
         *(int(highspy.MatrixFormat.kColwise), int(highspy.ObjSense.kMinimize), 0.0),
         *(matrix.cost, np.zeros(width), matrix.upper, matrix.row_lower, matrix.row_upper),
-        *(starts, matrix.row.astype(np.int32), matrix.value, (matrix.is_whole & whole).astype(np.int32)),
+        starts,
+        matrix.row.astype(np.int32),
+        matrix.value,
+        (matrix.is_whole & whole).astype(np.int32),
     )
     return highs

@@ -82,7 +82,7 @@ class Program:
         for network, flow, own in zip(self.problem.networks, self.flows, self.problem.without_trucks, strict=True):
             handover, piles, late = flow.handover, network.piles, own.day >= self.end
             kept = np.minimum(np.bincount(own.pile[late], own.m3[late], len(piles.m3)), piles.m3)[handover.piles]
-            passed = np.zeros(len(handover.nodes))
+            passed: Array = np.zeros(len(handover.nodes))
             if mills := network.market.mills:
                 links = mills.links
                 brought = np.bincount(links.head - OUTSIDE, own.carried * (links.day < self.end), len(network.worth))

@@ -29,7 +29,7 @@ class Rebuilder:
         for columns in (program.places.stands_there[:, days].ravel(), program.loads[days[self._day]]):
             self.linear.bound_columns(columns, 0, program.matrix.upper[columns])
         relaxed = self._place_loaders()
-        for day in np.flatnonzero(days):
+        for day in np.flatnonzero(days).tolist():
             if relaxed is None:
                 break
             ahead = days[self._day] & (self._day >= day) & (self._day <= day + DAYS_AHEAD)

@@ -74,7 +74,8 @@ def carried_over(program: Program, loads: pd.DataFrame) -> Array:
     problem, options, instance = program.problem, program.options, program.problem.instance
     keys = zip(options.day, options.carrier, options.stand, options.product, options.client, strict=True)
     option_of, counts = {key: option for option, key in enumerate(keys)}, np.zeros(len(options.lane))
-    hours, visited = problem.fleet.hours + HOURS_TOLERANCE, defaultdict(set)
+    hours = problem.fleet.hours + HOURS_TOLERANCE
+    visited: defaultdict[tuple[int, int], set[int]] = defaultdict(set)
     for row in loads.itertuples():
         day, carrier = day_of(instance.scenario, row.date.date()), problem.fleet.index.get(row.carrier)
         places = instance.stand_index.get(row.stand), instance.product_index.get(row.product)

@@ -3,6 +3,7 @@ from pathlib import Path
 
 import openpyxl
 import pandas as pd
+import pytest
 
 import harvest
 from harvest.exports.plan_folder import plan_file_names, plan_files
@@ -47,8 +48,15 @@ def test_a_dispatch_opens_whole_and_its_scenario_reads_back():
     for place in ("folder", "book.xlsx"):
         harvest.export_scenario(run.scenario, place)
         assert harvest.load_scenario(place) == run.scenario
-    harvest.export(run, "folder")
-    assert harvest.load_scenario("folder") == run.scenario
+
+
+def test_a_plan_written_into_its_scenarios_folder_leaves_the_scenario_whole():
+    harvest.export_scenario(scenario := hauling(carriers=[carrier(NAME)]), "mine")
+    harvest.export(harvest.dispatch(harvest.evaluate(scenario, []), seconds=5, workers=1), "mine")
+    assert harvest.load_scenario("mine") == scenario and not harvest.load_scenario("mine")._remarks
+    harvest.export_scenario((run := dispatched()).scenario, "buying")
+    with pytest.raises(harvest.HarvestError, match="is already there"):
+        harvest.export(run, "buying")
 
 
 def test_carriers_and_blends_read_in_portuguese_with_units():
