@@ -11,7 +11,7 @@ from harvest.errors import HarvestError
 
 HERE = Path(__file__).parent
 SECTIONS = {
-    "Plan": (("scenarios", "Scenarios", "table_view"), ("run", "Run", "play_circle")),
+    "Plan": (("scenarios", "Scenarios", "table_view"), ("run", "Run", "play_circle"), ("replan", "Replan", "update")),
     "Review": (
         ("overview", "Overview", "dashboard"),
         ("schedule", "Schedule", "calendar_month"),
@@ -23,7 +23,6 @@ SECTIONS = {
     ),
     "Explore": (
         ("whatif", "What if", "alt_route"),
-        ("replan", "Replan", "update"),
         ("risk", "Risk", "rainy"),
         ("lab", "Solver lab", "science"),
     ),

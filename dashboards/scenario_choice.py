@@ -61,8 +61,7 @@ def open_next(key: str) -> None:
 def choose() -> Chosen:
     store = session.workspace()
     upload = Upload(store)
-    names = {UPLOAD: f"{', '.join(upload.arrivals)[:80]} (uploaded, not saved yet)"} if upload.is_unsaved else {}
-    names |= {f"saved-{k}": f"{name} (saved {k})" for k, name in reversed(store.scenario_names().items())}
+    names = _planners_own(upload)
     names |= {f"example-{name}": f"{name} (example: {about})" for name, about in EXAMPLES.items()}
     names |= {f"run-{run.id}": f"{run.scenario_name} (as in run {run.id})" for run in reversed(store.runs())}
     wanted = st.session_state.pop("scenario_to_open", None) or session.followed("scenario")
@@ -76,6 +75,27 @@ def choose() -> Chosen:
             "Your uploaded files are not saved yet, and are no part of this scenario. They are first in the list."
         )
     return Chosen(key)
+
+
+def choose_newer(run: int) -> Chosen | None:
+    names = _planners_own(Upload(session.workspace()))
+    key = st.selectbox(
+        "Updated scenario",
+        names,
+        None,
+        names.__getitem__,
+        key=f"newer than {run}",
+        placeholder="None: as it was",
+        persist_state="session",
+    )
+    st.caption("Upload it on the Scenarios page, with whole volumes.")
+    return Chosen(key) if key else None
+
+
+def _planners_own(upload: Upload) -> dict[str, str]:
+    names = {UPLOAD: f"{', '.join(upload.arrivals)[:80]} (uploaded, not saved yet)"} if upload.is_unsaved else {}
+    saved = reversed(session.workspace().scenario_names().items())
+    return names | {f"saved-{k}": f"{name} (saved {k})" for k, name in saved}
 
 
 def reading_of(upload: Upload) -> Outcome:

@@ -11,11 +11,14 @@ from harvest.examples import DEFAULT_EXAMPLE, EXAMPLE_SECONDS, EXAMPLES, example
 from harvest.model.options import Options
 from harvest.model.run import ACTIVE, RunInfo
 from harvest.model.topics import topics_in
+from harvest.reports import forests
 from harvest.reports.overview import WITHOUT_TRUCKS
 from harvest.reports.report import Report
 from harvest.service import keeping
 from harvest.service.reading import TABLE_SUFFIXES
 from harvest.service.workspace import Kind, Workspace
+
+FORESTS_SHOWN, RUNS_SHOWN = 6, 12
 
 
 @st.cache_resource(show_spinner=False)
@@ -55,18 +58,47 @@ def put_in_address(name: str, value: object) -> None:
 def choose_run() -> None:
     """A run that was asked for and is not there stays in the address, and no other is shown in its place."""
     runs = runs_with_plans()
-    asked = str(st.session_state.pop("run_to_open", None) or followed("run") or next(iter(runs), ""))
+    working = [run.id for run in forests.in_force(workspace().runs()).values()]
+    usual = working[-1] if working else next(iter(runs), "")
+    asked = str(st.session_state.pop("run_to_open", None) or followed("run") or usual)
     st.session_state["run"] = next((run for run in runs if str(run) == asked), None)
     if runs:
-        titles = {run.id: run_title(run) for run in runs.values()}
-        st.sidebar.selectbox(
-            "Run to look at", titles, format_func=titles.__getitem__, key="run", placeholder="Choose a run"
-        )
+        _show_runs(runs, working)
     if asked:
         put_in_address("run", asked)
     else:
         st.session_state.pop("run in address", None)
         st.query_params.pop("run", None)
+
+
+def _show_runs(runs: dict[int, RunInfo], working: list[int]) -> None:
+    """The box finds any run. Under it is each forest's history, newest first, with names that are not cut off."""
+
+    def open_run(run: int) -> None:
+        st.session_state["run_to_open"] = run
+
+    titles = {run.id: run_title(run) + " (in force)" * (run.id in working) for run in runs.values()}
+    st.sidebar.selectbox(
+        "Run to look at", titles, format_func=titles.__getitem__, key="run", placeholder="Choose a run"
+    )
+    histories = sorted(forests.by_forest(workspace().runs()).items(), key=lambda pair: -pair[1][-1].id)
+    for forest, history in histories[:FORESTS_SHOWN]:
+        own = [run.id for run in reversed(history) if run.id in runs]
+        with st.sidebar.expander(widgets.escaped(forest), st.session_state["run"] in own):
+            for run in (run for k, run in enumerate(own) if k < RUNS_SHOWN or run in working):
+                icon = ":material/check_circle:" if run in working else None
+                label, is_open = widgets.escaped(titles[run]), run == st.session_state["run"]
+                st.button(label, f"history {run}", None, open_run, (run,), type="tertiary", icon=icon, disabled=is_open)
+
+
+def offer_to_adopt(run: RunInfo) -> bool:
+    """True when it has just been adopted."""
+    if run.id in {own.id for own in forests.in_force(workspace().runs()).values()}:
+        st.badge("The plan in force", icon=":material/check_circle:", color="green")
+    elif run.status not in ACTIVE and st.button("Adopt as the plan in force", type="primary"):
+        workspace().adopt(run.id)
+        return True
+    return False
 
 
 @st.cache_resource(max_entries=200, show_spinner=False)
@@ -154,7 +186,9 @@ def _report(path: str, run: int, version: Hashable) -> Report:
 
 
 def report_of(run: RunInfo) -> Report:
-    return _report(str(workspace().path), run.id, (run.created, run.status, run.total_cost, run.name, run.note))
+    return _report(
+        str(workspace().path), run.id, (run.created, run.status, run.total_cost, run.name, run.note, run.adopted)
+    )
 
 
 def open_page(title: str, has_trucks: bool = True) -> Report:

@@ -179,10 +179,12 @@ def time_limit(key: str, seconds: int = 60, label: str = "Time limit (seconds)")
     return Options(float(number(label, f"{key} seconds", seconds, 1, 86_400)))
 
 
-def tabs(page: str, views: dict[str, Callable[[], None]]) -> None:
+def tabs(page: str, views: dict[str, Callable[[], None]], usual: str | None = None) -> None:
     """Only the open tab is worked out and drawn. It is in the address, so that a reload comes back to it."""
     for tab, view in zip(
-        st.tabs(list(views), key=f"{page}_tab", on_change="rerun", bind="query-params"), views.values(), strict=True
+        st.tabs(list(views), default=usual, key=f"{page}_tab", on_change="rerun", bind="query-params"),
+        views.values(),
+        strict=True,
     ):
         if tab.open:
             with tab:

@@ -2,6 +2,8 @@
 
 from harvest.api import (
     account,
+    adopt,
+    changes,
     check,
     compare,
     dispatch,
@@ -13,6 +15,7 @@ from harvest.api import (
     plan,
     replan,
     resume,
+    review,
     runs,
     stress,
     sweep,
@@ -40,6 +43,8 @@ __all__ = [
     "Scenario",
     "__version__",
     "account",
+    "adopt",
+    "changes",
     "check",
     "compare",
     "dispatch",
@@ -51,6 +56,7 @@ __all__ = [
     "plan",
     "replan",
     "resume",
+    "review",
     "runs",
     "stress",
     "sweep",

@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from harvest.reports.risk import Risk
+    from harvest.service.replanning import Review, Week
     from harvest.service.workspace import Workspace
 
 Place = str | Path
@@ -144,13 +145,36 @@ def resume(
     return workspace.carry_out([workspace.queue_resume(run, seconds, generations, workers)], on_progress, scheduler)[0]
 
 
+def review(
+    run: int | Run,
+    first_day: date,
+    *,
+    cutting: Place | None = None,
+    hauled: Place | None = None,
+    stock: Place | None = None,
+    yards: Place | None = None,
+    days: int | None = None,
+    scenario: Place | Scenario | None = None,
+    db: Place | None = None,
+) -> "Review":
+    """The state that `replan` would start from, and the plan against what happened. Nothing is stored."""
+    files = {"cutting": cutting, "hauled": hauled, "stock": stock, "yards": yards}
+    return _week(db, run, first_day, files, days, scenario).review
+
+
 def replan(
     run: int | Run,
     first_day: date,
     *,
     cutting: Place | None = None,
+    hauled: Place | None = None,
     stock: Place | None = None,
+    yards: Place | None = None,
+    days: int | None = None,
+    scenario: Place | Scenario | None = None,
     keep_days: int = 0,
+    change_cost: float | None = None,
+    correct_rates: bool = False,
     seconds: float | None = None,
     generations: int | None = None,
     seed: int = 1,
@@ -159,12 +183,30 @@ def replan(
     db: Place | None = None,
     scheduler: str | None = None,
     on_progress: OnProgress | None = None,
+    on_review: "Callable[[Review], object] | None" = None,
 ) -> Run:
-    """Plan the rest of a run from the morning of `first_day`. `cutting` and `stock` say what really happened."""
-    workspace, options = _workspace(db), Options(seconds, generations, seed, workers)
-    actuals = Path(cutting) if cutting else None, Path(stock) if stock else None
-    queued = workspace.queue_replan(run, first_day, options, *actuals, keep_days, name)
-    return workspace.carry_out([queued], on_progress, scheduler)[0]
+    """Plan again from the morning of `first_day`. The four files say what really happened; the rest went as planned.
+
+    `scenario` is the planner's updated one, with whole volumes. `on_review` is called before the search starts.
+    """
+    options, files = Options(seconds, generations, seed, workers), {"cutting": cutting, "hauled": hauled}
+    week = _week(db, run, first_day, files | {"stock": stock, "yards": yards}, days, scenario, keep_days, correct_rates)
+    if on_review:
+        on_review(week.review)
+    return week.workspace.carry_out([week.queue(options, change_cost, name)], on_progress, scheduler)[0]
+
+
+def changes(run: int | Run, *, db: Place | None = None) -> "pd.DataFrame":
+    """What a replan changed, crew by crew and in words. Other runs have no rows."""
+    from harvest.reports.changes import by_crew
+    from harvest.reports.report import Report
+
+    return by_crew(Report(load_run(run, db=db)))
+
+
+def adopt(run: int | Run, *, db: Place | None = None) -> None:
+    """Mark a run as the plan in force of its forest."""
+    _workspace(db).adopt(run.id if isinstance(run, Run) else run)
 
 
 def dispatch(
@@ -233,6 +275,25 @@ def _workspace(db: Place | None) -> "Workspace":
     from harvest.service.workspace import Workspace
 
     return Workspace(db)
+
+
+def _week(
+    db: Place | None,
+    run: int | Run,
+    first_day: date,
+    files: Mapping[str, Place | None],
+    days: int | None,
+    newer: Place | Scenario | None,
+    keep_days: int = 0,
+    correct_rates: bool = False,
+) -> "Week":
+    from harvest.reports.report import Report
+    from harvest.service.replanning import Request, Week
+
+    workspace, given = _workspace(db), {name: Path(file) for name, file in files.items() if file}
+    parent = workspace.run(run)
+    scenario = load_scenario(newer, like=parent.scenario) if newer else None
+    return Week(workspace, Report(parent), Request(first_day, given, days, scenario, keep_days, correct_rates))
 
 
 def _jobs(schedule: Place | Sequence[Job], scenario: Scenario) -> ReadSchedule:

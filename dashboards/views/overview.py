@@ -26,7 +26,9 @@ for caution in report.derived(overview.cautions):
     widgets.notice(caution, "warning")
 if run.note:
     widgets.notice(run.note)
-with st.container(horizontal=True):
+with st.container(horizontal=True, vertical_alignment="center"):
+    if session.offer_to_adopt(run):
+        st.rerun()
     widgets.download("Plan as a workbook", lambda: plan_workbook(report), f"plan-{run.id}.xlsx")
     widgets.download("Sheets to print and data files", lambda: zipped(plan_files(report)), f"plan-{run.id}.zip")
 

@@ -1,58 +1,136 @@
-"""Plan the rest of a run from the state on some day."""
+"""The planner's week: record what happened, see the drift, replan, see what changed, adopt it and print."""
+
+from dataclasses import replace
 
 import streamlit as st
 
-from dashboards import session, widgets
-from harvest.errors import InputError
+from dashboards import facts_form, scenario_choice, session, widgets
+from harvest.exports.plan_workbook import plan_workbook
+from harvest.exports.printable import work_orders
+from harvest.reports import changes
 from harvest.reports.overview import Figure
-from harvest.service import replanning
+from harvest.reports.report import Report
+from harvest.service.reading import read_number
+from harvest.service.replanning import Request, Review, Week, usual_first_day
 
-TABLES = {"cutting": "cutting so far", "stock": "roadside stock"}
+OUTCOME, NEXT = "What this replan changed", "Record the week and replan"
 
-report = session.open_page("Replan")
-run, scenario = report.run, report.run.scenario
-st.write(
-    "Finished stands are gone, jobs under way stay with their crews, piles keep their age, and the rest is "
-    "planned afresh."
-)
-left, middle, right = st.columns(3)
-with left:
-    first = widgets.day_field(
-        "First day of the new plan", f"replan of {run.id}", scenario, replanning.usual_first_day(scenario)
+
+def week_of(report: Report, request: Request) -> Week:
+    """Worked out again only when the facts change."""
+    key = report.run.id, report.run.total_cost, request
+    if st.session_state.get("week", (None,))[0] != key:
+        with st.spinner("Working out the state..."):
+            st.session_state["week"] = key, Week(session.workspace(), report, request)
+    return st.session_state["week"][1]
+
+
+def against_plan(review: Review) -> None:
+    if not len(review.against_plan):
+        widgets.notice("With no cutting or weighbridge log, all is taken to have gone as planned.")
+        return
+    kinds = review.against_plan.groupby("kind", sort=False)
+    for tab, (kind, own) in zip(st.tabs([f"By {kind}" for kind, _ in kinds]), kinds, strict=True):
+        with tab:
+            table = own.drop(columns="kind").rename(columns={"name": kind}).sort_values("difference_m3")
+            widgets.table(table, f"plan against actual by {kind}", height=300)
+
+
+def state(review: Review) -> None:
+    widgets.metrics(
+        [
+            Figure("Stands finished", "", (review.stands["state"] == "Finished").sum(), 0),
+            Figure("Jobs under way", "", (review.stands["state"] == "Under way").sum(), 0),
+            Figure("Roadside stock", "m³", review.stock["m3"].sum(), 0),
+        ]
     )
-with middle:
-    keep_days = widgets.number("Days to keep as they were", "keep days", 0, 0, scenario.days)
-with right:
-    options = widgets.time_limit("replan")
+    tables = {"Crews": review.crews, "Stands begun": review.stands, "Roadside": review.stock, "Yards": review.yards}
+    tables |= {"Orders": review.orders, "Wood so far": review.balance[review.balance["m3"].abs() >= 0.05]}
+    tables = {title: table for title, table in tables.items() if len(table)}
+    for tab, (title, table) in zip(st.tabs(list(tables)), tables.items(), strict=True) if tables else ():
+        with tab:
+            widgets.table(table, title.lower(), height=300)
 
-state = replanning.planned_state(report, first)
-cutting, stock = state.values()
-st.subheader(f"The state on the morning of {widgets.day(first)}, if all went to plan")
-done = int(cutting["end"].notna().sum())
-widgets.metrics(
-    [
-        Figure("Stands finished", "", done, 0),
-        Figure("Jobs under way", "", len(cutting) - done, 0),
-        Figure("Roadside stock", "m³", stock["m3"].sum(), 0),
-    ]
-)
-st.caption(
-    "If it went otherwise, download a table, correct it and upload it. An upload replaces the plan's own figures."
-)
-uploads = []
-for column, (table, name) in zip(st.columns(2, gap="large"), TABLES.items(), strict=True):
-    with column:
-        widgets.table(state[table], name, height=250)
-        uploads.append(upload := session.kept_file(f"Actual {name} (optional)", f"{name} of run {run.id}"))
-        if upload:
-            try:
-                m3, warnings = replanning.read_actual(table, upload, scenario)
-                widgets.notice(f"{len(m3):,} row(s), with {sum(m3):,.0f} m³ in all.", "good")
-                widgets.show_findings(warnings, "warning")
-            except InputError as error:
-                widgets.notice(str(error), "error")
-if st.button("Replan from this day", type="primary"):
-    queued = session.workspace().queue_replan(run, first, options, uploads[0], uploads[1], keep_days)
-    for name in TABLES.values():
-        session.forget_file(f"{name} of run {run.id}")
-    session.start([queued])
+
+def next_week(report: Report) -> None:
+    run, scenario = report.run, report.run.scenario
+    st.subheader("1. What has happened")
+    left, middle, right = st.columns(3)
+    with left:
+        label = "First day of the new plan"
+        first = widgets.day_field(label, f"replan of {run.id}", scenario, usual_first_day(scenario), inside=False)
+    with middle:
+        usual = st.text_input(
+            "Days to plan", key=f"days of {run.id}", placeholder="To the end", persist_state="session"
+        )
+        days = int(read_number("Days to plan", usual, 1, 3660, True)) if usual.strip() else None
+        st.caption(f"This plan has {scenario.days:,} days, to {widgets.day(scenario.end)}.")
+    with right:
+        chosen = scenario_choice.choose_newer(run.id)
+    request = Request(first, {}, days, chosen.scenario() if chosen else None)
+    files = facts_form.ask(
+        run.id, request.newer or scenario, lambda table: Week(session.workspace(), report, request).to_correct(table)
+    )
+    week = week_of(report, request := replace(request, files=files))
+    widgets.show_findings(week.review.warnings, "warning")
+    st.subheader("2. The plan against what happened")
+    against_plan(week.review)
+    correct = False
+    if len(week.review.rates):
+        widgets.notice("These rates are steadily off, by the log of the last weeks.", "warning")
+        widgets.table(week.review.rates, "rates that are off")
+        correct = st.checkbox("Plan with the actual output as the rate", key=f"correct {run.id}")
+    st.subheader(f"3. The state on the morning of {widgets.day(first)}")
+    state(week.review)
+    start_replan(report, replace(request, correct_rates=correct))
+
+
+def start_replan(report: Report, request: Request) -> None:
+    st.subheader("4. Replan")
+    left, middle, right = st.columns(3)
+    with left:
+        keep_days = widgets.number("Days to keep as they were", "keep days", 0, 0, 3660)
+    with middle:
+        label = "Cost of changing a near job"
+        hint = "The search changes a job's crew or turn only to save more than this. 0 frees it."
+        text = st.text_input(label, key="change cost", placeholder="The usual", help=hint, persist_state="session")
+    with right:
+        options = widgets.time_limit("replan")
+    change_cost = read_number(label, text, 0, 1e9) if text.strip() else None
+    if st.button("Replan from this day", type="primary"):
+        queued = Week(session.workspace(), report, replace(request, keep_days=keep_days)).queue(options, change_cost)
+        session.start([queued])
+
+
+def outcome(report: Report) -> None:
+    run = report.run
+    widgets.notice(changes.sentence(report) or "")
+    with st.container(horizontal=True):
+        if session.offer_to_adopt(run) and run._handover:
+            facts_form.forget(run._handover.earlier_run)
+            st.rerun()
+        if report.instance.crews:
+            widgets.download("Work orders to print", lambda: work_orders(report), f"work-orders-{run.id}.html")
+        widgets.download("Plan as a workbook", lambda: plan_workbook(report), f"plan-{run.id}.xlsx")
+    if warnings := run.settings.get("warnings"):
+        with st.expander(f"{len(warnings):,} warning(s) about the facts"):
+            widgets.notice("\n".join(warnings), "warning")
+    st.subheader(f"Crew by crew, in the next {changes.NEAR_DAYS} days")
+    near, table = changes.near(report), report.derived(changes.by_crew)
+    widgets.facts({str(crew): "\n".join(own["explanation"]) for crew, own in near.groupby("crew", sort=False)})
+    if not len(near):
+        widgets.notice("Nothing changes in those days.", "good")
+    if len(table):
+        with st.expander(f"All {len(table):,} change(s)"):
+            widgets.table(table, "changes")
+    if len(costs := report.derived(changes.costs)):
+        st.subheader(changes.costs_title(report))
+        widgets.table(costs, "costs over the same days", report.currency, height=600)
+
+
+shown = session.open_page("Replan")
+if not shown.run._handover:
+    next_week(shown)
+else:
+    views = {OUTCOME: lambda: outcome(shown), NEXT: lambda: next_week(shown)}
+    widgets.tabs("replan", views, NEXT if shown.run.adopted else OUTCOME)

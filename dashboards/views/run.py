@@ -63,8 +63,8 @@ def watch(watched: list[int]) -> None:
         st.session_state.pop("watching", None)
         sweep = runs and runs[0].kind == "sweep"
         planned = [run.id for run in runs if run.total_cost is not None]
-        is_dispatch = runs and runs[-1].kind == "dispatch" and runs[-1].id in planned
-        page = "whatif" if sweep else "dispatch" if is_dispatch else "run"
+        has_a_page = runs and runs[-1].kind in ("dispatch", "replan") and runs[-1].id in planned
+        page = "whatif" if sweep else runs[-1].kind if has_a_page else "run"
         session.go_to(page, planned[0 if sweep else -1] if planned else None)
     for run in [run for run in active if run.status == "running"] or active[:1]:
         with st.container(border=True):

@@ -8,14 +8,15 @@ from typing import Annotated
 
 import typer
 
-from harvest.cli import planning, results, terminal
+from harvest.cli import planning, results, terminal, week
 from harvest.errors import HarvestError, InputError
 from harvest.version import __version__
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 for command in (
     results.init, results.check, planning.plan, planning.evaluate, results.runs, results.export, results.compare,
-    results.dashboard, planning.dispatch, planning.resume, planning.replan, planning.sweep, results.stress,
+    results.dashboard, planning.dispatch, planning.resume, week.review, week.replan, week.adopt, planning.sweep,
+    results.stress,
 ):  # fmt: skip
     app.command()(command)
 

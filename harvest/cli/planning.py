@@ -55,7 +55,7 @@ def plan(
     terminal.show_warnings(api.check(loaded) if loaded else [])
     if out:
         own = api.load_run(start, db=db).scenario if isinstance(start, int) and not loaded else None
-        _check_out(out, loaded or own or api.load_scenario(example_path(DEFAULT_EXAMPLE)))
+        check_out(out, loaded or own or api.load_scenario(example_path(DEFAULT_EXAMPLE)))
     with terminal.live_progress() as ticker:
         run = api.plan(
             loaded,
@@ -69,7 +69,7 @@ def plan(
             scheduler=scheduler,
             on_progress=ticker,
         )
-    _conclude(run, out, db)
+    conclude(run, out, db)
 
 
 def evaluate(
@@ -82,10 +82,10 @@ def evaluate(
 ) -> None:
     """Price a schedule of your own, or name the rules that it breaks."""
     loaded = read_scenario(scenario, like, db)
-    _check_out(out, loaded)
+    check_out(out, loaded)
     with terminal.live_progress():
         run = api.evaluate(loaded, schedule, name=name, db=db)
-    _conclude(run, out, db)
+    conclude(run, out, db)
 
 
 def dispatch(
@@ -110,7 +110,7 @@ def dispatch(
     day = read_day("--from", first_day, parent.scenario) if first_day else None
     newer = read_scenario(scenario, str(run), db) if scenario else None
     terminal.show_warnings(api.check(newer) if newer else [])
-    _check_out(out, newer or parent.scenario, Window(day or parent.scenario.start, min(days, parent.scenario.days)))
+    check_out(out, newer or parent.scenario, Window(day or parent.scenario.start, min(days, parent.scenario.days)))
     with terminal.live_progress() as ticker:
         child = api.dispatch(
             parent,
@@ -124,7 +124,7 @@ def dispatch(
             db=db,
             on_progress=ticker,
         )
-    _conclude(child, out, db)
+    conclude(child, out, db)
 
 
 def resume(
@@ -143,7 +143,7 @@ def resume(
         from harvest.service.workspace import Workspace
 
         workspace = Workspace(db)
-        _check_out(out, workspace.scenario_of(workspace.info(run).id))
+        check_out(out, workspace.scenario_of(workspace.info(run).id))
     with terminal.live_progress() as ticker:
         resumed = api.resume(
             run,
@@ -154,49 +154,7 @@ def resume(
             scheduler=scheduler,
             on_progress=ticker,
         )
-    _conclude(resumed, out, db)
-
-
-def replan(
-    run: RunNumber,
-    first_day: Annotated[
-        str, Option("--from", metavar="DATE", help="The first day of the new plan, such as 2027-02-01.")
-    ],
-    cutting: Annotated[Path | None, Option(metavar="FILE", help="What was really cut: stand, crew, m3, [end].")] = None,
-    stock: Annotated[
-        Path | None, Option(metavar="FILE", help="What is really at the roadside: stand, product, cut, m3.")
-    ] = None,
-    keep_days: Annotated[int, Option(help="Keep the jobs of this many days as they were.")] = 0,
-    seconds: Seconds = None,
-    generations: Generations = None,
-    seed: Seed = 1,
-    workers: Workers = None,
-    name: Name = None,
-    out: Out = None,
-    db: Db = None,
-    scheduler: Scheduler = None,
-) -> None:
-    """Plan the rest of a run from the state on some day."""
-    day = read_day("--from", first_day)
-    parent = api.load_run(run, db=db)
-    _check_out(out, parent.scenario)
-    with terminal.live_progress() as ticker:
-        child = api.replan(
-            parent,
-            day,
-            cutting=cutting,
-            stock=stock,
-            keep_days=keep_days,
-            seconds=seconds,
-            generations=generations,
-            seed=seed,
-            workers=workers,
-            name=name,
-            db=db,
-            scheduler=scheduler,
-            on_progress=ticker,
-        )
-    _conclude(child, out, db)
+    conclude(resumed, out, db)
 
 
 def sweep(
@@ -249,14 +207,14 @@ def sweep(
     terminal.say(f"\nFor the details: {terminal.COMMAND} compare {runs[0].id} {runs[-1].id}{db_flag(db)}")
 
 
-def _check_out(out: Path | None, scenario: Scenario, window: Window | None = None) -> None:
+def check_out(out: Path | None, scenario: Scenario, window: Window | None = None) -> None:
     if out:
         from harvest.exports.destinations import check_for_plan
 
         check_for_plan(scenario, out, window)
 
 
-def _conclude(run: Run, out: Path | None, db: Path | None) -> None:
+def conclude(run: Run, out: Path | None, db: Path | None) -> None:
     try:
         if out:
             api.export(run, out)

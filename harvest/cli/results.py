@@ -17,6 +17,7 @@ from harvest.examples import DEFAULT_EXAMPLE, EXAMPLES, example_path
 from harvest.model.account import ReadingError
 from harvest.model.run import Run
 from harvest.model.scenario import Scenario
+from harvest.reports import forests
 
 ROWS_SHOWN = 15
 
@@ -69,8 +70,11 @@ def runs(as_json: Annotated[bool, Option("--json", help="Print a JSON list.")] =
             "gap",
             "parent",
         )
+        forest_of = {run.id: name for name, own in forests.by_forest(listed).items() for run in own}
+        working = forests.in_force(listed)
         objects = [
             {"run": run.id, **{key: getattr(run, key) for key in keys}, "created": run.created.isoformat()}
+            | {"forest": forest_of[run.id], "in_force": working.get(forest_of[run.id]) is run}
             for run in listed
         ]
         print(json.dumps(objects, indent=2))

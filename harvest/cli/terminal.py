@@ -22,8 +22,10 @@ from harvest.reports import reading
 if TYPE_CHECKING:
     import pandas as pd
 
+    from harvest.reports.report import Report
+
 PLAIN_LINE_EVERY_SECONDS = 5
-MOST_WARNINGS = 10
+MOST_WARNINGS, MOST_CHANGES = 10, 30
 QUIET_READING_SECONDS = 2.0
 COMMAND = os.environ.get("HARVEST_COMMAND", "harvest")  # how the user starts it, for the advice on what to do next
 
@@ -104,11 +106,15 @@ def show_summary(run: Run, db_flag: str) -> None:
         show_table(fleet.extra_cost(report), run.currency, "Beyond the plan without trucks")
     if len(carriers := fleet.by_carrier(report)):
         show_table(carriers.drop(columns=["m3", "idle_hours", "truck_worth", "loader_worth"]), title="Carriers")
+    if run._handover and run.kind != "dispatch":
+        _show_changes(report)
     say("\nNext", "bold")
     steps = {
         f"{COMMAND} dashboard{db_flag}": "see the schedule and the daily flows",
         f"{COMMAND} export {run.id} --out plan.xlsx{db_flag}": "get the plan as a workbook",
     }
+    if run.kind == "replan":
+        steps[f"{COMMAND} adopt {run.id}{db_flag}"] = "make it the plan in force"
     if report.window:
         steps[f"{COMMAND} export {run.id} --out sheets{db_flag}"] = "get the sheets for carriers and mills"
     else:
@@ -117,6 +123,20 @@ def show_summary(run: Run, db_flag: str) -> None:
         steps[f"{COMMAND} init my-forest.xlsx"] = "start a scenario of your own"
     for command, purpose in steps.items():
         say(f"  {command:<{max(map(len, steps))}}  {purpose}")
+
+
+def _show_changes(report: "Report") -> None:
+    from harvest.reports import changes
+
+    if len(costs := changes.costs(report)):
+        show_table(costs, report.currency, changes.costs_title(report))
+    table, near = report.derived(changes.by_crew), changes.near(report)
+    shown = table if len(table) <= MOST_CHANGES else near
+    say("\nWhat has changed" + f" in the next {changes.NEAR_DAYS} days" * (shown is near), "bold")
+    for crew, own in shown.groupby("crew", sort=False):
+        say("\n    ".join([f"  {crew}", *own["explanation"]]))
+    if len(table) > len(shown) or not len(table):
+        say(f"  {len(table) - len(shown):,} later change(s) are in the export." if len(table) else "  Nothing.")
 
 
 class _Ticker:

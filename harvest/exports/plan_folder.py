@@ -14,7 +14,7 @@ from harvest.model.geography import uses_degrees
 from harvest.model.scenario import Scenario, ids_of
 from harvest.model.schema import NAMING_TABLES
 from harvest.model.topics import topics_in
-from harvest.reports import fleet, flows, mills, why
+from harvest.reports import changes, fleet, flows, mills, why
 from harvest.reports.report import Report
 
 _TABLES = {
@@ -76,6 +76,8 @@ def plan_files(report: Report) -> dict[str, bytes]:
     if report.window:
         files |= {f"{name}.csv": table_csv(getattr(run.plan, name), guarded=False) for name in ("loads", "loaders")}
         files |= {name: table_csv(table(report)) for name, table in _FLEET_TABLES.items()}
+    if run._handover:
+        files["changes.csv"] = table_csv(changes.by_crew(report))
     if uses_degrees(run.scenario):
         files["plan.geojson"] = plan_geojson(report)
     if formula_like_names(run.scenario):

@@ -8,7 +8,7 @@ import pandas as pd
 from harvest.exports.sheets import Sheet, file_stems, printed
 from harvest.model.fleet import ANY_TRUCK
 from harvest.model.scenario import Scenario, date_of, ids_of
-from harvest.reports import dispatch, flows, schedule
+from harvest.reports import changes, dispatch, flows, schedule
 from harvest.reports.dispatch import on_day
 from harvest.reports.labels import number
 from harvest.reports.report import Report
@@ -29,11 +29,9 @@ def page_names(scenario: Scenario, dispatched: Iterable[date]) -> list[str]:
 
 def printable_pages(report: Report) -> dict[str, bytes]:
     scenario, sheets = report.run.scenario, {}
-    jobs, deliveries = _jobs_to_print(report), flows.deliveries(report).drop(columns="haul_cost")
+    deliveries = flows.deliveries(report).drop(columns="haul_cost")
     for crew, name in _work_order_names(scenario).items():
-        own = jobs[jobs["crew"] == crew].drop(columns="crew")
-        footer = f"{len(own)} job(s), {number(own['m3'].sum())} m³." if len(own) else "No jobs in this plan."
-        sheets[name] = Sheet(f"Work order: {crew}", {"": own}, footer)
+        sheets[name] = _work_order(report, crew)
     dispatched = report.window.dates if report.window else []
     for day in report.dates.date:
         sheets[_day_name(day)] = (
@@ -56,6 +54,19 @@ def sheets_of_day(report: Report, day: date) -> bytes:
         *(_trips(report, carrier, day) for carrier in carriers),
         *(_arrivals(report, client, [day]) for client in clients),
     )
+
+
+def work_orders(report: Report) -> bytes:
+    """In one file, with a page for each crew."""
+    return printed(report, *(_work_order(report, crew) for crew in report.instance.crews))
+
+
+def _work_order(report: Report, crew: str) -> Sheet:
+    jobs, changed = (table[table["crew"] == crew] for table in (report.derived(_jobs_to_print), changes.near(report)))
+    news = changed[["explanation"]].set_axis(["What has changed"], axis=1)
+    footer = f"{len(jobs)} job(s), {number(jobs['m3'].sum())} m³." if len(jobs) else "No jobs in this plan."
+    tables = {f"The next {changes.NEAR_DAYS} days": news, "All jobs" if len(news) else "": jobs.drop(columns="crew")}
+    return Sheet(f"Work order: {crew}", tables, footer)
 
 
 def _work_order_names(scenario: Scenario) -> dict[str, str]:

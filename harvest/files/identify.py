@@ -34,7 +34,18 @@ TELLTALES = {
     "fleet_changes": {"carrier", "from"},
 }
 MOST_SHEETS_QUESTIONED = 60
-PLAN_FILES = ("deliveries", "service", "shortages", "waste", "prices", "loads", "loaders", "truck-hours", "blend-days")
+PLAN_FILES = (
+    "deliveries",
+    "service",
+    "shortages",
+    "waste",
+    "prices",
+    "changes",
+    "loads",
+    "loaders",
+    "truck-hours",
+    "blend-days",
+)
 PLAN_SHEETS = ("Summary", "Calendar", "Service by client", "Uncut stands")
 _PHONE, _DATE = re.compile(r"\d{8,}|\d{2,5}[ -]\d{4,5}(-\d{4})?"), re.compile(r"\d+[-/.]\d\d?[-/.]\d")
 _SET_ASIDE = re.compile(

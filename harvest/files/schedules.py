@@ -1,5 +1,7 @@
-"""Tables that are read against a scenario: a schedule, and the actual cutting and stock for replanning."""
+"""Tables that are read against a scenario: a schedule, and the facts for a replan."""
 
+from collections.abc import Mapping
+from datetime import date
 from pathlib import Path
 from typing import NamedTuple
 
@@ -40,11 +42,16 @@ def read_schedule(file: File, scenario: Scenario) -> ReadSchedule:
     return ReadSchedule([Job(row["crew"], row["stand"], row["start"]) for row in table.rows], table.origin, warnings)
 
 
-def read_beside(file: File, table: Table, scenario: Scenario) -> tuple[ReadTable, list[Finding]]:
-    """The table and the warnings about it. What the planner has said of the scenario's files holds here too."""
+def read_beside(
+    file: File, table: Table, scenario: Scenario, until: date | None = None, also: Mapping[str, set[str]] | None = None
+) -> tuple[ReadTable, list[Finding]]:
+    """The table and the warnings about it. What the planner has said of the scenario's files holds here too.
+
+    A log is read from the scenario's start `until` that morning, and may `also` name what the scenario no longer has.
+    """
     name, data = (file.name, read_bytes(file)) if isinstance(file, Path) else file
     ledger, said = Ledger(), scenario._choices
-    ids = {kind[:-1]: set(ids_of(scenario, kind)) for kind in ID_TABLES}
+    ids = {kind[:-1]: {*ids_of(scenario, kind), *(also or {}).get(kind[:-1], ())} for kind in ID_TABLES}
     reader = TableReader(
         ledger, Choices(said), Known(dict(ids), scenario.start, scenario.start, currency=scenario.currency)
     )
@@ -55,9 +62,12 @@ def read_beside(file: File, table: Table, scenario: Scenario) -> tuple[ReadTable
     grid = named_grid(reader, sheet, table)
     read = read_grid(reader, grid, table, lambda text: any(text in names for names in ids.values()))
     stated = dict(scenario._conventions)
-    if table is SCHEDULE and (order := reader.ambiguity.only_order_within(scenario.start, scenario.end)):
+    last = scenario.end if table is SCHEDULE else until
+    if last and (order := reader.ambiguity.only_order_within(scenario.start, last)):
         stated["date_order"] = order
     reader.ambiguity.settle(stated, _WHERE)
+    if read and until:
+        _keep_days(read, scenario.start, until, ledger)
     if read:
         _check_ids(read, table, ids, ledger)
     stands = {row["stand"]: row for row in scenario.tables["stands"]}
@@ -90,6 +100,19 @@ def _offer(name: str, data: bytes, table: Table, ledger: Ledger) -> Offer:
     if best.hidden:
         ledger.warn("is hidden, and was read all the same", best.label)
     return best
+
+
+def _keep_days(read: ReadTable, first: date, until: date, ledger: Ledger) -> None:
+    for is_outside, reason in (
+        (lambda day: day < first, f"before {first}, when the first plan's volumes and stock were taken"),
+        (lambda day: day >= until, f"{until} or later, and the state is that of that morning"),
+    ):
+        outside = {k for k, row in enumerate(read.rows) if row.get("date") and is_outside(row["date"])}
+        if outside:
+            message = f"{len(outside):,} row(s), the first here, are left out: they are dated {reason}"
+            ledger.warn(message, read.label, read.numbers[min(outside)])
+            read.rows = [row for k, row in enumerate(read.rows) if k not in outside]
+            read.numbers = [number for k, number in enumerate(read.numbers) if k not in outside]
 
 
 def _check_ids(read: ReadTable, table: Table, known: dict[str, set[str]], ledger: Ledger) -> None:

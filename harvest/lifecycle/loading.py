@@ -42,4 +42,4 @@ def open_run(store: Store, run: int) -> Run:
         plan = price(scenario, best)
     known = {field.name: getattr(info, field.name) for field in fields(RunInfo)}
     known.update(total_cost=plan.total_cost, demand_met=plan.demand_met)
-    return Run(**known, scenario=scenario, plan=plan, history=store.history(run))
+    return Run(**known, scenario=scenario, plan=plan, history=store.history(run), _handover=store.handover(run))

@@ -6,7 +6,6 @@ from collections.abc import Mapping, Sequence
 from datetime import date
 
 from harvest.errors import Finding, HarvestError
-from harvest.files.schedules import File, read_beside
 from harvest.model.instance import Instance
 from harvest.model.locks import locked_jobs
 from harvest.model.options import Options
@@ -14,7 +13,6 @@ from harvest.model.repair import repair
 from harvest.model.rules import as_given, to_jobs
 from harvest.model.run import ACTIVE, Run, noted
 from harvest.model.scenario import Job, Scenario
-from harvest.model.schema import ACTUAL_CUTTING, TABLES
 from harvest.store.store import Store
 
 SHORTEST_RESUME_SECONDS = 10.0
@@ -70,31 +68,6 @@ def queue_resume(store: Store, run: int, seconds: float | None, generations: int
         return store.create_run(store.scenario_of(run), "plan", settings, info.name, run, store.best_schedule(run))
     store.change(run, status="queued", settings=settings, stop_requested=False, message="")
     return run
-
-
-def queue_replan(
-    store: Store,
-    parent: Run,
-    first: date,
-    options: Options,
-    cutting: File | None,
-    stock: File | None,
-    keep_days: int,
-    name: str | None = None,
-) -> int:
-    from harvest.reports.report import Report
-    from harvest.whatif.replanning import remainder
-
-    if keep_days < 0:
-        raise HarvestError(f"The days to keep are {keep_days}; expected 0 or more.")
-    actual_cutting, on_cutting = read_beside(cutting, ACTUAL_CUTTING, parent.scenario) if cutting else (None, [])
-    actual_stock, on_stock = read_beside(stock, TABLES["stock"], parent.scenario) if stock else (None, [])
-    rest = remainder(Report(parent), first, actual_cutting, actual_stock, keep_days)
-    earlier = parent.settings.get("spent", {})
-    spent = {part: cost + earlier.get(part, 0.0) for part, cost in rest.spent.items()}
-    settings = {**options.settings(), "from": first.isoformat(), "keep_days": keep_days, "spent": spent}
-    settings |= noted([*on_cutting, *on_stock])
-    return store.create_run(rest.scenario, "replan", settings, name, parent.id, rest.schedule)
 
 
 def queue_dispatch(

@@ -11,6 +11,7 @@ from harvest.model.rules import as_given, to_jobs
 from harvest.model.run import Progress
 from harvest.model.scenario import Job
 from harvest.parallel import Executor
+from harvest.rolling.promises import with_days_kept
 from harvest.search.budget import Budget
 from harvest.search.genome import Individual
 from harvest.search.problem import SearchProblem
@@ -22,12 +23,11 @@ class SearchRunner(Runner):
         from harvest.evaluation.planning import make_plan
 
         run, settings = self.info.id, self.info.settings
-        self.store.change(run, status="running", message="", settings={**settings, "workers": executor.workers})
         given = self.store.best_schedule(run)
-        budget, problem = (
-            Budget(settings["seconds"], settings["generations"], self.should_stop),
-            SearchProblem.tuned(self.scenario),
-        )
+        budget, problem = Budget(settings["seconds"], settings["generations"], self.should_stop), self._problem()
+        settings = {**settings, "workers": executor.workers}
+        settings |= {"change_cost": problem.change_cost} if "change_cost" in settings else {}
+        self.store.change(run, status="running", message="", settings=settings)
         self.instance: Instance = problem.instance
         start = None if given is None else as_given(self.instance, given)
         found = search(problem, budget, settings["seed"], executor, start, settings.get("cooled"), self._record)
@@ -36,6 +36,14 @@ class SearchRunner(Runner):
             self.store.save_plan(run, self.unsaved, plan, self.last_status)
         except HarvestError as error:
             raise HarvestError(f"{error} {_rescue(plan.schedule)}") from None
+
+    def _problem(self) -> SearchProblem:
+        """A replan's promises bind its search, and are no part of its scenario."""
+        settings = self.info.settings
+        if "change_cost" not in settings or not (handover := self.store.handover(self.info.id)):
+            return SearchProblem.tuned(self.scenario)
+        scenario = with_days_kept(self.scenario, handover.keep_days) if handover.keep_days else self.scenario
+        return SearchProblem.tuned(scenario).keeping(handover.fitted, settings["change_cost"])
 
     def _record(self, progress: Progress, best: Individual) -> None:
         def save() -> None:

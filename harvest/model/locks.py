@@ -51,6 +51,14 @@ def locked_jobs(instance: Instance) -> Assignment:
     return assignment
 
 
+def can_hold(instance: Instance, crew: int, stands: list[int]) -> bool:
+    """Whether one crew's jobs fit together, each on its `lock_start` if it has one."""
+    try:
+        return bool(instance.duration[crew, stands].all() and _Ordering(instance, crew).find(stands))
+    except _TooHard:
+        return False
+
+
 def earliest_job(instance: Instance, crew: int, stand: int, ready: int) -> tuple[int, int] | None:
     """The first legal start from `ready` on, and the job's last day; None if there is none."""
     locked = int(instance.lock_start[stand])

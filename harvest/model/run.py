@@ -7,7 +7,7 @@ from typing import Any, Literal, NamedTuple
 
 from harvest.errors import Finding
 from harvest.model.plan import Plan
-from harvest.model.scenario import Scenario
+from harvest.model.scenario import Job, Scenario
 
 Status = Literal["queued", "running", "finished", "stopped", "interrupted", "failed"]
 ACTIVE = ("queued", "running")
@@ -16,6 +16,18 @@ ACTIVE = ("queued", "running")
 def noted(warnings: Sequence[Finding]) -> dict[str, Any]:
     """The part of a run's settings that keeps the warnings about a schedule or actuals that it was given."""
     return {"warnings": [str(warning) for warning in warnings]} if warnings else {}
+
+
+class Handover(NamedTuple):
+    """What a replan took over from the plan before it. Runs that come from the replan have it too."""
+
+    earlier_run: int
+    told: tuple[Job, ...]  # what the crews were to do from its first day
+    fitted: tuple[Job, ...]  # the same jobs, made to fit the facts
+    keep_days: int
+    shared_days: int  # from its first day, that both plans cover
+    costs: Mapping[str, Mapping[str, float]]  # in those days, of the jobs as `told` and as `fitted`
+    tables: Mapping[str, Mapping[str, list[Any]]]  # of its review, by column
 
 
 class Progress(NamedTuple):
@@ -51,6 +63,7 @@ class RunInfo:
     seconds: float
     message: str
     revenue: float = field(default=0.0, kw_only=True)  # already taken off the total cost
+    adopted: datetime | None = field(default=None, kw_only=True)  # when it was last made the plan in force
 
     @property
     def gap(self) -> float | None:
@@ -70,3 +83,4 @@ class Run(RunInfo):
     scenario: Scenario = field(repr=False)
     plan: Plan = field(repr=False)
     history: tuple[Progress, ...] = field(repr=False)
+    _handover: Handover | None = field(default=None, repr=False, kw_only=True)

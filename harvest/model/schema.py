@@ -255,11 +255,25 @@ CLOSED_TABLE = {"crew": "crews", "stand": "stands", "road": "stands", "client": 
 SCHEDULE = Table("schedule", "Which crew starts which stand on which day.", (
     _ref("crew"), _ref("stand"), Column("start", "date", "Start", "The first cutting day.", required=True),
 ), required=False)  # fmt: skip
-ACTUAL_CUTTING = Table("cutting", "What was really cut before the new plan starts.", (
+ACTUAL_CUTTING = Table("cutting", "What was really cut: a log by date, or each stand's total so far.", (
+    Column("date", "date", "Date", "The day of the cutting. With no such column, m3 is the total so far."),
     _ref("stand"), _ref("crew"),
-    Column("m3", "number", "Cut so far (m³)", "All products together.", required=True),
-    Column("end", "date", "End", "The last cutting day of a finished stand. Blank: finished if nothing is left."),
-), key=("stand",))  # fmt: skip
+    Column("m3", "number", "Cut (m³)", "Rows add up.", required=True),
+    Column("product", "id", "Product", "Blank: all, in the stand's proportions.", refers="products"),
+    Column("finished", "choice", "Finished", "yes; or left, if the crew has gone and the rest is to be cut later.",
+           choices=("yes", "no", "left")),
+    Column("end", "date", "End", "The last cutting day of a finished stand."),
+))  # fmt: skip
+HAULED = Table("hauled", "The weighbridge's log.", (
+    Column("date", "date", "Date", "The day of the delivery.", required=True),
+    _ref("stand"), _ref("product"), _ref("client"),
+    Column("m3", "number", "Volume (m³)", "Rows add up.", required=True),
+    Column("order", "id", "Order", "The order that it counts for, if any."),
+))  # fmt: skip
+YARD_COUNT = Table("yard_count", "What is in the mills' yards on the morning of a replan.", (
+    _ref("client"), _ref("product"), Column("m3", "number", "Volume (m³)", "Rows add up.", required=True),
+))  # fmt: skip
+FACT_TABLES = {"cutting": ACTUAL_CUTTING, "hauled": HAULED, "stock": TABLES["stock"], "yards": YARD_COUNT}
 
 
 def referred_table(column: Column, row: dict[str, Any]) -> str | None:

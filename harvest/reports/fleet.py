@@ -43,16 +43,20 @@ def blend_days(report: Report) -> pd.DataFrame:
     return table.astype(dict.fromkeys(amounts, float))
 
 
+def moves_and_idle_cost(report: Report, loaders: pd.DataFrame, hours: pd.DataFrame) -> tuple[float, float]:
+    """Of some rows of the plan's `loaders` and `truck_hours`."""
+    carriers = {row["carrier"]: row for row in report.run.scenario.tables["carriers"]}
+
+    def priced(table: pd.DataFrame, amount: str, rate: str) -> float:
+        return float(sum(table[amount] * table["carrier"].map(lambda name: carriers[name][rate]))) if carriers else 0.0
+
+    return priced(loaders, "arrives", "loader_move_cost"), priced(hours, "idle_hours", "idle_cost_per_hour")
+
+
 def extra_cost(report: Report) -> pd.DataFrame:
     """Beyond the cheapest deliveries from the same first day, if trucks were no matter."""
     run, plan = report.run, report.run.plan
-    carriers = {row["carrier"]: row for row in run.scenario.tables["carriers"]}
-
-    def priced(table: pd.DataFrame, amount: str, rate: str) -> float:
-        return float(table[amount] @ table["carrier"].map(lambda name: carriers[name][rate])) if carriers else 0.0
-
-    moves = priced(plan.loaders, "arrives", "loader_move_cost")
-    idle = priced(plan.truck_hours, "idle_hours", "idle_cost_per_hour")
+    moves, idle = moves_and_idle_cost(report, plan.loaders, plan.truck_hours)
     beyond = run.total_cost - run.settings["without_trucks"]
     parts = {
         "Part loads and carriers' tariffs": plan.costs["trucking"] - moves - idle,

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from harvest.model.run import RunInfo
-from harvest.reports import diagnosis, fleet, mills
+from harvest.reports import changes, diagnosis, fleet, forests, mills
 from harvest.reports.labels import COST_LABELS, money, number, percent_met, shown_gap, shown_met, with_currency
 from harvest.reports.report import Report, ratio
 
@@ -137,7 +137,8 @@ def bound_sentence(run: RunInfo) -> str | None:
 
 def sentences(report: Report) -> list[str]:
     """What the total cost is to be held against."""
-    return list(filter(None, (fleet.cost_sentence(report), bound_sentence(report.run), spent_sentence(report.run))))
+    said = fleet.cost_sentence(report), bound_sentence(report.run), spent_sentence(report.run), changes.sentence(report)
+    return list(filter(None, said))
 
 
 def margin_sentence(report: Report) -> str | None:
@@ -165,12 +166,24 @@ def spent_sentence(run: RunInfo) -> str | None:
 
 
 def run_list(runs: Sequence[RunInfo]) -> pd.DataFrame:
+    """Forest by forest, in the order given."""
+    names = {run.id: forest for forest, own in forests.by_forest(runs).items() for run in own}
+    turns = {forest: k for k, forest in enumerate(dict.fromkeys(names[run.id] for run in runs))}
+    working = {run.id for run in forests.in_force(runs).values()}
     rows = [
-        (r.id, r.name, r.status, f"{r.created.astimezone():%Y-%m-%d %H:%M}", r.total_cost, r.currency)
+        (
+            names[r.id],
+            r.id,
+            r.name,
+            "in force" if r.id in working else r.status,
+            f"{r.created.astimezone():%Y-%m-%d %H:%M}",
+            r.total_cost,
+            r.currency,
+        )
         + (r.demand_met and shown_met(r.demand_met), r.gap and shown_gap(r.gap), r.note)
-        for r in runs
+        for r in sorted(runs, key=lambda run: turns[names[run.id]])
     ]
     table = pd.DataFrame(
-        rows, columns=["run", "name", "status", "started", "total_cost", "currency", "met", "gap", "note"]
+        rows, columns=["forest", "run", "name", "status", "started", "total_cost", "currency", "met", "gap", "note"]
     )
     return table.astype(dict.fromkeys(("total_cost", "met", "gap"), float))

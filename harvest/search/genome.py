@@ -25,10 +25,13 @@ class Cost(base.Fitness):
 
 
 class Individual:
-    """A genome with its exact cost. It is never changed once made, so a copy is the individual itself."""
+    """A genome with its exact cost. It is never changed once made, so a copy is the individual itself.
 
-    def __init__(self, genome: Genome, score: Score) -> None:
-        self.genome, self.score, self.fitness = genome, score, Cost((score.cost,))
+    In a replan its fitness has the `charge` for changed jobs too.
+    """
+
+    def __init__(self, genome: Genome, score: Score, charge: float = 0.0) -> None:
+        self.genome, self.score, self.fitness = genome, score, Cost((score.cost + charge,))
 
     def __deepcopy__(self, memo: object) -> "Individual":
         return self

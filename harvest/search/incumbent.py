@@ -28,7 +28,7 @@ class Incumbent:
 
     def is_final(self) -> bool:
         """The budget is spent, the best is proven to be optimal, or the search was told to stop."""
-        proven = self.bound is not None and self.best.score.cost - self.bound <= 1e-9 * abs(self.bound)
+        proven = self.bound is not None and self.best.fitness.values[0] - self.bound <= 1e-9 * abs(self.bound)
         return self.budget.left() <= 1e-9 or proven or self.budget.should_stop()
 
     def end_generation(self) -> None:

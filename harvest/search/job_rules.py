@@ -9,6 +9,7 @@ import numpy as np
 
 from harvest.model.geography import EARTH_RADIUS_KM
 from harvest.model.instance import NO_WALK, UNCUT, Instance
+from harvest.model.steadiness import Steadiness
 from transport_solver.jit import Array, i64, step
 
 
@@ -40,9 +41,12 @@ class JobRules(NamedTuple):
     move_keys: Array
     move_values: Array
     near: Array  # [stand, k]: its k-th nearest stand
+    told_crew: Array  # these three are a replan's Steadiness
+    told_previous: Array
+    change_cost: Array
 
 
-def make_job_rules(instance: Instance, neighbours: int) -> JobRules:
+def make_job_rules(instance: Instance, neighbours: int, steadiness: Steadiness) -> JobRules:
     days, crews = instance.days, len(instance.crews)
     worked = np.zeros((crews, days + 1), np.int32)
     worked[:, 1:] = np.cumsum(instance.works, axis=1)
@@ -79,6 +83,9 @@ def make_job_rules(instance: Instance, neighbours: int) -> JobRules:
         move_keys=instance.move_keys,
         move_values=instance.move_values,
         near=_nearest_stands(instance, neighbours),
+        told_crew=steadiness.crew,
+        told_previous=steadiness.previous,
+        change_cost=steadiness.charge,
     )
 
 
@@ -172,6 +179,13 @@ def move_km(rules: JobRules, crew: int, previous: int, stand: int) -> float:
         square += (rules.points[source, axis] - rules.points[stand, axis]) ** 2
     chord = np.sqrt(square) if square > 0 else 0.0
     return 2 * EARTH_RADIUS_KM * np.arcsin(min(chord / (2 * EARTH_RADIUS_KM), 1.0)) * rules.road_factor
+
+
+@step
+def kept_place(rules: JobRules, crew: int, previous: int, stand: int) -> float:
+    """The charge for change that a job saves by being where the crew was told."""
+    is_kept = rules.told_crew[stand] == crew and rules.told_previous[stand] == previous
+    return rules.change_cost[stand] if is_kept else 0.0
 
 
 @step

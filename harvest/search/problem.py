@@ -1,7 +1,7 @@
 """What every task of one search shares. Only the scenario and the prices travel; each worker derives the rest once."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache, cached_property, partial
 from typing import Any
 
@@ -12,7 +12,8 @@ from harvest.evaluation.evaluator import Evaluator
 from harvest.model.instance import Assignment, Instance
 from harvest.model.locks import locked_jobs
 from harvest.model.mills import NO_ORDER
-from harvest.model.scenario import Scenario
+from harvest.model.scenario import Job, Scenario
+from harvest.model.steadiness import Steadiness
 from harvest.search.job_rules import JobRules, make_job_rules
 from harvest.search.linked import Linked, linked_arcs
 from harvest.search.params import WITH_MILLS, SearchParams
@@ -26,6 +27,8 @@ class SearchProblem:
     params: SearchParams = field(default_factory=SearchParams)
     wood_prices: Array | None = None  # the guide prices, by buyer and day
     taken: Array | None = None  # what the buyers take at those prices
+    told: tuple[Job, ...] = ()  # in a replan: the jobs that it costs `change_cost` to change
+    change_cost: float = 0.0
 
     @classmethod
     def tuned(cls, scenario: Scenario) -> "SearchProblem":
@@ -36,11 +39,16 @@ class SearchProblem:
         return problem
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return SearchProblem, (self.scenario, self.params, self.wood_prices, self.taken)
+        return SearchProblem, (self.scenario, self.params, self.wood_prices, self.taken, self.told, self.change_cost)
+
+    def keeping(self, told: tuple[Job, ...], change_cost: float | None) -> "SearchProblem":
+        """For a replan. The usual charge follows the scenario's own costs."""
+        usual = float(f"{self.params.change_cost * self.day_cost:.2g}")
+        return replace(self, told=told, change_cost=usual if change_cost is None else change_cost)
 
     def with_prices(self, wood_prices: Array, taken: Array | None = None) -> "SearchProblem":
         weight = self.params.guide_weight
-        priced = SearchProblem(self.scenario, self.params, weight * wood_prices + (1 - weight) * self.unit_cost, taken)
+        priced = replace(self, wood_prices=weight * wood_prices + (1 - weight) * self.unit_cost, taken=taken)
         vars(priced).update({name: getattr(self, name) for name in ("instance", "rules", "evaluator", "locked")})
         return priced
 
@@ -50,7 +58,11 @@ class SearchProblem:
 
     @cached_property
     def rules(self) -> JobRules:
-        return make_job_rules(self.instance, self.params.neighbours)
+        return make_job_rules(self.instance, self.params.neighbours, self.steadiness)
+
+    @cached_property
+    def steadiness(self) -> Steadiness:
+        return Steadiness.of(self.instance, self.told, self.change_cost)
 
     @cached_property
     def evaluator(self) -> Evaluator:

@@ -38,7 +38,10 @@ def search(
 
     early = min(1.0, params.first_prices_seconds / max(params.bound_share * budget.seconds, 1e-9))
     prices = _take_prices(breeder, early, None)
-    (first_guess,) = construct(breeder, 1)
+    is_steady = problem.steadiness.charge.any()  # then nothing built afresh could make up for its changes
+    (first_guess,) = construct(breeder, 1, given.genome if is_steady else None)
+    if is_steady:
+        given = incumbent.best
     incumbent.report()
     if early < 1 and not incumbent.is_final():
         _take_prices(breeder, 1 - early, prices)

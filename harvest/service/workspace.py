@@ -5,7 +5,7 @@ from datetime import date
 from typing import Any
 
 from harvest.errors import HarvestError
-from harvest.files.schedules import File, ReadSchedule
+from harvest.files.schedules import ReadSchedule
 from harvest.lifecycle import background, loading, queueing
 from harvest.lifecycle.executors.opening import open_executor
 from harvest.model.instance import Instance
@@ -49,18 +49,6 @@ class Workspace(Store):
         self, run: int, seconds: float | None = None, generations: int | None = None, workers: int | None = None
     ) -> int:
         return queueing.queue_resume(self, run, seconds, generations, workers)
-
-    def queue_replan(
-        self,
-        run: int | Run,
-        first: date,
-        options: Options,
-        cutting: File | None,
-        stock: File | None,
-        keep_days: int,
-        name: str | None = None,
-    ) -> int:
-        return queueing.queue_replan(self, self.run(run), first, options, cutting, stock, keep_days, name)
 
     def queue_dispatch(
         self,

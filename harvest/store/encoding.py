@@ -1,4 +1,4 @@
-"""Scenarios and schedules as stored: JSON, with ISO dates."""
+"""Scenarios, schedules and facts as stored: JSON, with ISO dates."""
 
 import json
 import zlib
@@ -9,11 +9,14 @@ from typing import Any
 
 from harvest.errors import Finding
 from harvest.model.account import Account, ColumnRead, TableRead, Unused
+from harvest.model.facts import Cut, Draw, Haul, Past, Pile, StockCount, YardCount
+from harvest.model.run import Handover
 from harvest.model.scenario import Job, Origin, Row, Scenario
 from harvest.model.schema import READING_SETTINGS, SETTINGS, TABLES, Table
 
 # These were unknown to the first release, which did not store the names that it knew.
 LATER_COLUMNS = {"crews": {"walk_km"}, "demand": {"max_m3_per_day", "price_per_m3", "cover_days"}}
+_FACTS = {"yard_counts": YardCount, "cuts": Cut, "hauls": Haul, "draws": Draw}
 
 
 def pack_scenario(scenario: Scenario) -> bytes:
@@ -76,3 +79,39 @@ def pack_schedule(jobs: Sequence[Job]) -> list[list[str]]:
 
 def unpack_schedule(packed: list[list[str]]) -> tuple[Job, ...]:
     return tuple(Job(crew, stand, date.fromisoformat(start)) for crew, stand, start in packed)
+
+
+def pack_replan(past: Past, handover: Handover) -> dict[str, Any]:
+    facts = {name: getattr(past, name) for name in ("mornings", "stock_counts", "kept_until", *_FACTS)}
+    packed = json.dumps(facts | {"retired": sorted(past.retired)}, default=date.isoformat)
+    return {
+        "handover": handover._asdict() | {name: pack_schedule(getattr(handover, name)) for name in ("told", "fitted")},
+        "scenario": pack_scenario(past.scenario),
+        "derived": pack_scenario(past.derived),
+        "facts": zlib.compress(packed.encode()),
+    }
+
+
+def unpack_handover(packed: dict[str, Any]) -> Handover:
+    return Handover(**packed | {name: unpack_schedule(packed[name]) for name in ("told", "fitted")})
+
+
+def unpack_past(scenario: bytes, derived: bytes, packed: bytes) -> Past:
+    facts = json.loads(zlib.decompress(packed))
+    counts = (StockCount(date.fromisoformat(day), _facts(Pile, piles)) for day, piles in facts["stock_counts"])
+    return Past(
+        unpack_scenario(scenario),
+        unpack_scenario(derived),
+        tuple(map(date.fromisoformat, facts["mornings"])),
+        tuple(counts),
+        retired=frozenset(facts["retired"]),
+        kept_until=facts["kept_until"] and date.fromisoformat(facts["kept_until"]),
+        **{name: _facts(kind, facts[name]) for name, kind in _FACTS.items()},
+    )
+
+
+def _facts(kind: Any, rows: list[list[Any]]) -> tuple[Any, ...]:
+    for place in (place for place, name in enumerate(kind._fields) if name in ("date", "cut")):
+        for row in rows:
+            row[place] = row[place] and date.fromisoformat(row[place])
+    return tuple(kind(*row) for row in rows)

@@ -11,12 +11,21 @@ from filelock import BaseFileLock
 from sqlalchemy import Connection, Table, delete, func, insert, select, update
 
 from harvest.errors import HarvestError
+from harvest.model.facts import Past
 from harvest.model.plan import PLAN_COLUMNS, Plan, plan_table
-from harvest.model.run import ACTIVE, Progress, RunInfo, Status
+from harvest.model.run import ACTIVE, Handover, Progress, RunInfo, Status
 from harvest.model.scenario import Job, Scenario
 from harvest.store import liveness, tables
 from harvest.store.database import Database, default_path
-from harvest.store.encoding import pack_scenario, pack_schedule, unpack_scenario, unpack_schedule
+from harvest.store.encoding import (
+    pack_replan,
+    pack_scenario,
+    pack_schedule,
+    unpack_handover,
+    unpack_past,
+    unpack_scenario,
+    unpack_schedule,
+)
 from harvest.store.tables import runs
 from harvest.version import __version__
 
@@ -26,6 +35,7 @@ Kind = Literal["run", "scenario"]
 _DELETABLE = {"run": runs, "scenario": tables.scenarios}
 _others = runs.alias()
 _PARENT = select(_others.c.id).where(_others.c.id == runs.c.parent, _others.c.deleted.is_(None)).scalar_subquery()
+_REPLAN = ("scenario", "derived", "facts", "handover")
 _INFO = [_PARENT.label("parent") if field.name == "parent" else runs.c[field.name] for field in fields(RunInfo)]
 
 
@@ -44,8 +54,12 @@ class Store:
         parent: int | None = None,
         start: Sequence[Job] | None = None,
         plan: Plan | None = None,
+        replan: tuple[Past, Handover] | None = None,
     ) -> int:
-        """A queued run that is to begin from `start`, or a finished one with its `plan`."""
+        """A queued run that is to begin from `start`, or a finished one with its `plan`.
+
+        One that starts on the same day as its parent remembers what the parent does.
+        """
         row = {
             "name": name or scenario.name,
             "note": "",
@@ -63,10 +77,17 @@ class Store:
             "stop_requested": False,
             "best_schedule": None if start is None else pack_schedule(start),
         }
-        packed = pack_scenario(scenario)
+        packed, remembered = pack_scenario(scenario), [pack_replan(*replan)] if replan else []
+        inherits = not replan and parent and self.handover(parent) and self.scenario_of(parent).start == scenario.start
         with self._database.writing() as connection:
+            if parent and inherits:
+                remembered = [
+                    dict(zip(_REPLAN, own, strict=True))
+                    for own in _rows_of(connection, tables.replans, parent, _REPLAN)
+                ]
             run = int(connection.execute(insert(runs).values(row)).lastrowid)
             _append(connection, tables.run_scenarios, run, [{"scenario": packed}])
+            _append(connection, tables.replans, run, remembered)
             if plan:
                 _write_plan(connection, run, plan, "finished")
         return run
@@ -99,6 +120,15 @@ class Store:
         with self._database.writing() as connection:
             _write_progress(connection, run, points, plan.schedule)
             _write_plan(connection, run, plan, status)
+
+    def adopt(self, run: int) -> None:
+        """Make it the plan in force of its forest."""
+        if (info := self.info(run)).status in ACTIVE or info.total_cost is None:
+            raise HarvestError(f"Run {run} is {info.status}; only a run that has ended with a plan can be adopted.")
+        latest = max(
+            (other.adopted.replace(tzinfo=None) for other in self._infos() if other.adopted), default=datetime.min
+        )
+        self.change(run, adopted=max(_now(), latest + timedelta(microseconds=1)))  # a clock can stand still or go back
 
     def delete_run(self, run: int) -> None:
         if self.info(run).status in ACTIVE:
@@ -138,6 +168,14 @@ class Store:
     def best_schedule(self, run: int) -> tuple[Job, ...] | None:
         packed = self._value(runs.c.best_schedule, runs.c.id == run)
         return None if packed is None else unpack_schedule(packed)
+
+    def handover(self, run: int) -> Handover | None:
+        with self._database.reading() as connection:
+            return next((unpack_handover(*row) for row in _rows_of(connection, tables.replans, run, _REPLAN[3:])), None)
+
+    def past(self, run: int) -> Past | None:
+        with self._database.reading() as connection:
+            return next((unpack_past(*row) for row in _rows_of(connection, tables.replans, run, _REPLAN[:3])), None)
 
     def history(self, run: int) -> tuple[Progress, ...]:
         with self._database.reading() as connection:
@@ -217,7 +255,7 @@ class Store:
     def _infos(self, *conditions: Any) -> list[RunInfo]:
         with self._database.reading() as connection:
             rows = connection.execute(select(*_INFO).where(runs.c.deleted.is_(None), *conditions).order_by(runs.c.id))
-            return [replace(RunInfo(**row._mapping), created=row.created.replace(tzinfo=UTC)) for row in rows]
+            return [RunInfo(**{name: _in_utc(value) for name, value in row._mapping.items()}) for row in rows]
 
     def _as_it_stands(self, info: RunInfo) -> RunInfo:
         """A run whose process has died shows as interrupted."""
@@ -232,6 +270,10 @@ class Store:
 
 def _now() -> datetime:
     return datetime.now(UTC).replace(tzinfo=None)
+
+
+def _in_utc(value: Any) -> Any:
+    return value.replace(tzinfo=UTC) if isinstance(value, datetime) else value
 
 
 def _rows_of(connection: Connection, table: Table, run: int, columns: Any) -> list[tuple[Any, ...]]:

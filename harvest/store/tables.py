@@ -6,7 +6,7 @@ from sqlalchemy import JSON, Boolean, Column, DateTime, Float, ForeignKey, Integ
 
 from harvest.model.plan import PLAN_COLUMNS
 
-HEAD = "0004"
+HEAD = "0005"
 APPLICATION_ID = 0x48525653  # "HRVS" in the file's header marks it as ours
 
 metadata = MetaData(naming_convention={"pk": "pk_%(table_name)s", "fk": "fk_%(table_name)s_%(column_0_name)s"})
@@ -39,6 +39,7 @@ runs = Table(
     Column("best_schedule", JSON(none_as_null=True)),  # saved every few seconds
     Column("deleted", DateTime),  # it can be brought back for a while
     Column("revenue", Float, nullable=False, server_default="0"),
+    Column("adopted", DateTime),
     sqlite_autoincrement=True,  # the number of a deleted run is never given out again
 )
 
@@ -54,6 +55,11 @@ def _of_run(name: str, *columns: Column[Any]) -> Table:
 
 
 run_scenarios = _of_run("run_scenarios", Column("scenario", LargeBinary, nullable=False))
+replans = _of_run(
+    "replans",
+    Column("handover", JSON, nullable=False),
+    *(Column(name, LargeBinary, nullable=False) for name in ("scenario", "derived", "facts")),
+)
 stress_tests = _of_run("stress_tests", Column("result", JSON, nullable=False))
 history = _of_run(
     "history",

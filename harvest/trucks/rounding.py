@@ -75,7 +75,7 @@ def carried_over(program: Program, loads: pd.DataFrame) -> Array:
     keys = zip(options.day, options.carrier, options.stand, options.product, options.client, strict=True)
     option_of, counts = {key: option for option, key in enumerate(keys)}, np.zeros(len(options.lane))
     hours = problem.fleet.hours + HOURS_TOLERANCE
-    visited: defaultdict[tuple[int, int], set[int]] = defaultdict(set)
+    visited: defaultdict[tuple[int | None, int], set[int]] = defaultdict(set)
     for row in loads.itertuples():
         day, carrier = day_of(instance.scenario, row.date.date()), problem.fleet.index.get(row.carrier)
         places = instance.stand_index.get(row.stand), instance.product_index.get(row.product)

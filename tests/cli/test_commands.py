@@ -66,7 +66,9 @@ def test_compare_stress_replan_and_sweep(run):
     output = run("compare 1 2")
     assert "Total cost (BRL) 11,835 18,000 +6,165" in output and "A No longer cut" in output and "[red]x" in output
     assert "Worst 11,835 55.6" in run("stress 1 --rain 0 --spread 0 --trials 2 --workers 1")
+    assert "The state on the morning of 2027-01-06" in run("review 1 --from 2027-01-06")
     assert "2027-01-06 to 2027-01-13" in run("replan 1 --from 2027-01-06 --generations 1 --workers 1")
+    assert "now the plan in force" in run("adopt 1") and "in force" in run("runs")
     output = run(
         "sweep 1 --set products.shelf_life_days=2,9 --scale demand.m3_per_day[client=M]=0.5 --generations 1 --workers 1"
     )

@@ -10,6 +10,7 @@ import harvest
 from harvest.lifecycle import background
 from harvest.lifecycle.running import carry_out
 from harvest.service.edits import Edits
+from harvest.service.keeping import keep, recall
 from harvest.store.store import Store
 from tests.forests import day, job, need, small, stock_alone
 from tests.mills import with_everything
@@ -223,13 +224,21 @@ def test_what_if(one_run):
     ]
 
 
-def test_replan(one_run):
+def test_the_week_from_typed_facts_to_an_adopted_replan(one_run):
     page = Page("replan").set("text_input", "First day", "31/01/2027")
-    assert "expected a day from 2027-01-04 to 2027-01-13" in page.notices and not page.app.button
+    assert "covers 2027-01-04 to 2027-01-13" in page.notices
     page.set("text_input", "First day", "06/01/2027")
     assert page.metrics == {"Stands finished": "0", "Jobs under way": "1", "Roadside stock": "150 m³"}
+    page.click("Type the cutting")
+    typed = recall(Store(), "typed cutting of run 1")
+    assert typed == [[str(day(number)), "A", "C", "100", "", ""] for number in (0, 1)]
+    keep(Store(), "typed cutting of run 1", [typed[0], [*typed[1][:3], "40,5", "", ""]])
+    assert page.run().metrics["Roadside stock"] == "90 m³"
     page.click("Replan from this day")
-    assert (harvest.load_run(2).scenario.start, harvest.runs()[1].parent) == (day(2), 1)
+    assert (harvest.load_run(2).scenario.tables["volumes"][0]["m3"], harvest.runs()[1].parent) == (109.5, 1)
+    assert "Against run 1" in Page("replan").click("Adopt as the plan in force").notices
+    harvest.evaluate(small(), [])
+    assert "Run 2: small from 2027-01-06" in Page("overview").notices
 
 
 def test_risk(one_run):

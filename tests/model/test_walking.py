@@ -14,8 +14,8 @@ from harvest.model.locks import locked_jobs
 from harvest.model.rules import to_assignment, to_jobs
 from harvest.reports import schedule
 from harvest.reports.report import Report
+from harvest.rolling.replanning import Request, prepare
 from harvest.whatif.editing import with_room_for
-from harvest.whatif.replanning import remainder
 from harvest.whatif.stress import replay
 from tests.files.saving import column, read
 from tests.forests import crew, day, job, need, small
@@ -53,7 +53,7 @@ def test_edits_stress_and_replans_keep_the_walk():
     instance = Instance(walker())
     assert with_room_for(instance, STRAIGHT_ON[:1], STRAIGHT_ON[1]) == tuple(STRAIGHT_ON)
     assert to_jobs(instance, replay(instance, to_assignment(instance, STRAIGHT_ON))) == tuple(STRAIGHT_ON)
-    rest = remainder(Report(harvest.evaluate(walker(), STRAIGHT_ON)), day(3))
+    rest = prepare(Report(harvest.evaluate(walker(), STRAIGHT_ON)), Request(day(3)))
     assert rest.schedule == (STRAIGHT_ON[1],) and price(rest.scenario, rest.schedule).costs["move"] == 10
 
 

@@ -22,6 +22,7 @@ from harvest.store.encoding import pack_scenario, unpack_scenario
 from harvest.store.store import Store
 from tests.forests import crew, job, need, small
 from tests.mills import with_everything
+from tests.rolling import weeks
 from tests.trucks.fleets import blend, carrier, hauling
 
 
@@ -119,6 +120,29 @@ def test_a_dispatch_of_the_fourth_format_opens_whole():
     assert (run.plan.loads["m3"].tolist(), run.plan.loaders["arrives"].tolist()) == ([30, 30], [True, False])
     assert (run.plan.truck_hours["full"].tolist(), run.plan.truck_shortages["m3"].tolist()) == ([True] * 2, [20, 20])
     assert (run.plan.costs["blend"], run.settings["dispatch"]) == (30, {"from": "2027-01-04", "days": 2})
+
+
+def test_replans_of_the_first_release_open_and_can_be_replanned_with_a_log_from_the_start():
+    restore_dump("0001_replans")
+    old = harvest.load_run(3, db="old.db")
+    assert (old.kind, weeks.standing(old, "A", "B", "C", "D"), len(harvest.changes(old))) == (
+        "replan",
+        [0, 0, 750, 700],
+        0,
+    )
+    as_planned = weeks.replanned(3, 16, db="old.db", scenario=weeks.row_of_stands())
+    assert weeks.standing(as_planned, "A", "B", "C", "D") == [0, 0, 550, 500]
+    totals = weeks.replanned(3, 16, db="old.db", **weeks.totals(("C", "K1", 400), ("D", "K2", 500)))
+    assert weeks.standing(totals, "A", "B", "C", "D") == [0, 0, 600, 500]
+    rows = [*weeks.daily(range(10)), *((d, s, k, 90) for d in range(11, 16) for s, k in (("C", "K1"), ("D", "K2")))]
+    assert weeks.standing(weeks.replanned(3, 16, db="old.db", **weeks.log(*rows)), "A", "C") == [0, 550]
+
+
+def test_a_replan_of_the_fifth_format_keeps_its_facts():
+    old = restore_dump("0005")
+    assert [bool(run.adopted) for run in old.runs()] == [False, True] and old.handover(2).keep_days == 14
+    run = weeks.replanned(2, 7, db="old.db", **weeks.log(*weeks.daily(range(4, 7))))
+    assert (weeks.standing(run, "A"), run.settings["keep_days"]) == ([340], 11)
 
 
 def test_a_plan_is_stored_wholly_or_not_at_all(monkeypatch):

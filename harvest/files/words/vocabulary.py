@@ -6,7 +6,7 @@ import unicodedata
 from collections.abc import Iterable, Mapping
 from functools import cache, lru_cache
 
-from harvest.model.schema import ACTUAL_CUTTING, SCHEDULE, SETTINGS, TABLES, Table
+from harvest.model.schema import FACT_TABLES, SCHEDULE, SETTINGS, TABLES, Table
 
 _TABLE_WORDS = {
     "scenario": "settings, cenario, escenario, configuracao, configuracoes, configuracion, parametros",
@@ -36,6 +36,8 @@ _COLUMN_WORDS = {
     "name": "nome, nombre",
     "start": "inicio, data inicio, fecha inicio, data inicial, fecha inicial, start date",
     "end": "fim, fin, termino",
+    "date": "data, fecha, dia, day",
+    "finished": "done, complete, completed, concluido, finalizado, encerrado, terminado, terminou, acabado",
     "days": "dias, horizonte",
     "currency": "moeda, moneda",
     "haul_cost_per_m3": "frete m3, flete m3, custo transporte m3, costo transporte m3",
@@ -114,6 +116,9 @@ _CHOICE_WORDS = {
     "client": _COLUMN_WORDS["client"],
     "carrier": _COLUMN_WORDS["carrier"],
     "road": "estrada, camino, ruta, carretera, via",
+    "yes": "y, x, 1, 1.0, true, finished, done, sim, s, si, verdadeiro, verdadero, concluido, finalizado, terminado",
+    "no": "n, 0, 0.0, false, nao, falso, under way, em andamento, en curso",
+    "left": "paused, interrompido, parado, pausado, interrumpido, suspendido, suspenso",
     "point": "dot, ponto, punto",
     "comma": "virgula, coma",
     "day-first": "dmy, dd mm yyyy, dd mm aaaa",
@@ -189,7 +194,7 @@ def column_named(table: Table, name: str) -> str | None:
 
 @cache
 def _all_columns() -> set[str]:
-    return {name for table in (*TABLES.values(), SETTINGS, SCHEDULE, ACTUAL_CUTTING) for name in _columns(table)}
+    return {name for table in (*TABLES.values(), SETTINGS, SCHEDULE, *FACT_TABLES.values()) for name in _columns(table)}
 
 
 def is_column_name(name: str) -> bool:

@@ -81,7 +81,8 @@ class Breeder:
             if not known
         ]
         scores = iter([found for _, found in self._map(unscored) if found])
-        individuals = [Individual(genome, known or next(scores)) for genome, known in children]
+        charge = self.problem.steadiness.cost
+        individuals = [Individual(genome, known or next(scores), charge(genome.schedule)) for genome, known in children]
         if any(not task.bases for task in unscored):
             self.budget.scoring_seconds = time.perf_counter() - began
         self.incumbent.update(individuals)

@@ -6,14 +6,14 @@ from harvest.search.genome import Genome, Individual
 from harvest.search.local.improve import Annealing
 
 
-def construct(breeder: Breeder, count: int) -> list[Individual]:
-    """From the locked jobs alone, take what the estimate says pays."""
+def construct(breeder: Breeder, count: int, start: Genome | None = None) -> list[Individual]:
+    """From the locked jobs alone, or a `start`, take what the estimate says pays."""
     problem, params = breeder.problem, breeder.problem.params
     allowed = breeder.budget.seconds / (1 / params.construction_share) / count
     seconds = min(problem.expected_jobs * 4e-4, max(allowed, 0.002))
     temperatures = params.construction_temperature, params.last_temperature
     annealing = Annealing("construction", seconds, temperatures, 0.5, max(problem.shortest_life // 5, 1))
-    tasks = [breeder.task(Genome(problem.locked), annealing, scored=count > 1) for _ in range(count)]
+    tasks = [breeder.task(start or Genome(problem.locked), annealing, scored=count > 1) for _ in range(count)]
     return breeder.evaluate([child for (child,) in breeder.children(tasks)])
 
 

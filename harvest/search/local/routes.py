@@ -13,6 +13,7 @@ from harvest.search.job_rules import (
     JobRules,
     first_cutting_day,
     job_cost,
+    kept_place,
     last_cutting_day,
     move_km,
     ready_day,
@@ -79,7 +80,11 @@ def rough_cost(rules: JobRules, routes: Routes, worth: Array, edits: int) -> flo
             return np.inf
         if edit.timing == TAKE_OUT:
             job = routes.jobs[crew, u64(routes.place_of[stand])]
-            change -= job.cost - job.worth + (0.0 if edits > 1 else job.travel)
+            change -= (
+                job.cost
+                - job.worth
+                + (-kept_place(rules, edit.crew, job.previous, edit.stand) if edits > 1 else job.travel)
+            )
         elif rules.duration[crew, stand] == 0:
             return np.inf
         else:
@@ -96,6 +101,7 @@ def rough_cost(rules: JobRules, routes: Routes, worth: Array, edits: int) -> flo
             change += job_cost(rules, edit.crew, edit.stand, days) - cut * (
                 worth[stand, stop] - worth[stand, first]
             ) / (stop - first)
+            change -= kept_place(rules, edit.crew, rules.told_previous[stand], edit.stand)
             if edits == 1 and rules.walk_km[crew] != NO_WALK:
                 change -= rules.move_cost[crew]
     return change
@@ -254,6 +260,7 @@ def _time_route(
             job.previous, job.travel = previous, rules.km_cost[crew] * move_km(rules, crew, previous, stand)
             if job.walked:
                 job.travel -= rules.move_cost[crew]
+            job.travel -= kept_place(rules, crew, previous, stand)
             cost += job.travel
         previous, previous_end = stand, i64(job.end)
         if kept != place:

@@ -5,18 +5,24 @@ import pytest
 
 import harvest
 from harvest.lifecycle.loading import price
+from harvest.reports import spending
 from harvest.reports.report import Report
-from harvest.whatif.replanning import remainder
+from harvest.rolling.replanning import Request, prepare
 from tests.forests import crew, day, job, random_forest, small
 from tests.mills import random_mills
 from tests.reference import Reference
+
+
+def remainder(report, first):
+    return prepare(report, Request(first))
 
 
 def assert_it_adds_up(run, first):
     rest = remainder(Report(run), first)
     assert {job for job in run.plan.schedule if job.start >= first} <= set(rest.schedule)
     assert Reference(rest.scenario).legal(rest.schedule)
-    assert price(rest.scenario, rest.schedule).total_cost + sum(rest.spent.values()) == pytest.approx(
+    spent = spending.before(Report(run), (first - run.scenario.start).days)
+    assert price(rest.scenario, rest.schedule).total_cost + sum(spent.values()) == pytest.approx(
         run.total_cost, abs=0.1
     )
 
@@ -67,9 +73,6 @@ def test_actual_figures_replace_the_plans_own():
         209.5,
     )
     assert [row["m3"] for row in child.scenario.tables["stock"]] == [12]
-    Path("cut.csv").write_text("stand,crew,m3\nA,C,40\nB,C,10\n")
-    with pytest.raises(harvest.InputError, match="cut.csv, row 3: C has two jobs under way"):
-        harvest.replan(parent, day(3), cutting="cut.csv")
 
 
 def test_the_next_days_can_be_kept_and_later_locks_hold(quarter_run):

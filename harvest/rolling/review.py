@@ -1,0 +1,62 @@
+"""The state that a replan starts from, as tables for a planner to check."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import pandas as pd
+
+from harvest.errors import Finding
+from harvest.model.facts import Pile
+from harvest.rolling.replanning import Replan
+
+
+@dataclass(frozen=True, eq=False)
+class Review:
+    """docs/replanning.md lists the columns."""
+
+    warnings: list[Finding]
+    crews: pd.DataFrame = field(repr=False)
+    stands: pd.DataFrame = field(repr=False)
+    stock: pd.DataFrame = field(repr=False)
+    yards: pd.DataFrame = field(repr=False)
+    orders: pd.DataFrame = field(repr=False)
+    balance: pd.DataFrame = field(repr=False)
+    against_plan: pd.DataFrame = field(repr=False)
+    rates: pd.DataFrame = field(repr=False)
+
+
+def review_of(replan: Replan) -> Review:
+    wood, tables, first = replan.wood, replan.scenario.tables, replan.scenario.start
+    going_on = {state.stand for state in replan.crews.values() if state.is_under_way}
+    crews = []
+    for row in tables["crews"]:
+        state = replan.crews.get(row["crew"])
+        left = wood.stands[state.stand].standing_m3 if state and state.is_under_way else None
+        status = "Has not started" if not state else "Cutting" if state.is_under_way else "Between jobs"
+        crews.append((row["crew"], status, row["last_stand"] or "", left, max(row["ready"] or first, first)))
+    stands = [
+        (name, "Under way" if name in going_on else "Half cut" if own.standing else "Finished", own.last.crew)
+        + (own.last.date, own.whole_m3, own.cut_m3, own.standing_m3)
+        for name, own in wood.stands.items()
+        if own.last
+    ]
+    orders = [(r["order"], r["client"], r["product"], wood.credited[r["order"]], r["m3"]) for r in tables["orders"]]
+    return Review(
+        replan.warnings,
+        _frame(crews, "crew state stand standing_m3 ready"),
+        _frame(stands, "stand state crew last_cut whole_m3 cut_m3 standing_m3"),
+        _frame(wood.roadside.piles(), " ".join(Pile._fields)),
+        _frame([(*pair, m3) for pair, m3 in wood.yards.stock.items()], "client product m3"),
+        _frame(orders, "order client product delivered_m3 left_m3"),
+        _frame(list(wood.balance().items()), "wood m3"),
+        replan.against_plan,
+        replan.rates,
+    )
+
+
+def _frame(rows: Sequence[tuple[Any, ...]], columns: str) -> pd.DataFrame:
+    names = columns.split()
+    kinds = {name: float for name in names if name.endswith("m3")}
+    dates = {name: "datetime64[s]" for name in names if name in ("ready", "last_cut", "cut")}
+    return pd.DataFrame(rows, columns=names).astype(kinds | dates)
