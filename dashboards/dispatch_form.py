@@ -21,19 +21,16 @@ EVENTS = {
 }
 
 
-def ask(report: Report) -> None:
+def ask(report: Report, day_shown: date | None) -> None:
     run, scenario, draft = report.run, report.run.scenario, DispatchDraft(session.workspace(), report.run)
     usual_first, usual_days = report.window or (scenario.start, min(USUAL_DAYS, scenario.days))
     with st.container(border=True):
-        event = _event(scenario, usual_first, run.id)
-        if st.button("Add this change", disabled=not event):
+        event = _event(scenario, day_shown or usual_first, run.id)
+        if st.button("Keep this change and add another", disabled=not event):
             draft.add(event)
     if draft.axes:
         widgets.notice("\n".join(name for axis in draft.axes for name, _ in axis))
         st.button("Clear the changes", on_click=draft.clear)
-    is_left_out = bool(event) and event not in draft
-    if is_left_out:
-        widgets.notice("The change in the form above does not count until you add it.", "warning")
     columns, truck_m3 = st.columns(4), None
     with columns[0]:
         first = widgets.day_field("First day to dispatch", f"dispatch of {run.id}", scenario, usual_first)
@@ -47,6 +44,8 @@ def ask(report: Report) -> None:
     if not scenario.tables["carriers"]:
         st.caption("With no table of carriers in the scenario, the loads go in one fleet with no limit.")
     if st.button("Dispatch again" if report.window else "Dispatch", type="primary"):
+        if event and event not in draft:
+            draft.add(event)
         session.start([draft.dispatch(first, days, options, truck_m3)])
 
 
@@ -59,7 +58,7 @@ def _event(scenario: Scenario, usual: date, run: int) -> Axis:
     name = columns[1].selectbox("Which", ids_of(scenario, table), key=f"{table} in {run}")
     try:
         with columns[2]:
-            first = widgets.day_field("From", f"event from in {run}", scenario, usual)
+            first = widgets.day_field("From", f"event from in {run} on {usual}", scenario, usual)
         with columns[3]:
             last = widgets.day_field("To", f"event to in {run} from {first}", scenario, first, inside=False)
         if kind != "fleet":

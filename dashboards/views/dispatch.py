@@ -36,21 +36,26 @@ def choose_day(days: list[date]) -> date:
     return days[at]
 
 
-def one_day(report: Report, days: list[date]) -> None:
+def one_day(report: Report, days: list[date]) -> date:
     with st.container(horizontal=True, vertical_alignment="center"):
         day = choose_day(days)
         widgets.download("This day's sheets to print", lambda: sheets_of_day(report, day), f"dispatch-{day}.html")
+    for warning in report.run.settings.get("warnings", ()):
+        widgets.notice(warning, "warning")
     board = dispatch.board(report, day)
     if not len(board):
         widgets.notice("No loads on this day.")
-        return
+        return day
     loads = dispatch.on_day(report.derived(dispatch.loads), day)
     by_client = ", ".join(f"{count:,} to {client}" for client, count in loads.groupby("client")["loads"].sum().items())
     in_all = f"{number(loads['loads'].sum())} load(s) with {number(loads['m3'].sum())} m³: {by_client}."
     widgets.notice(in_all if len(loads) else "No loads on this day.")
     widgets.wrapping_table(board)
     with st.expander("Each trip, with the piles to load"):
-        widgets.table(loads.dropna(axis=1, how="all"), "loads", report.currency, download=dispatch.loads(report))
+        widgets.table(
+            loads.dropna(axis=1, how="all"), "loads", report.currency, download=report.derived(dispatch.loads)
+        )
+    return day
 
 
 def what_it_costs(report: Report) -> None:
@@ -114,8 +119,9 @@ def offer_dispatches(report: Report) -> None:
 
 
 shown = session.open_page("Dispatch")
+today = None
 if window := shown.window:
-    one_day(shown, window.dates)
+    today = one_day(shown, window.dates)
     what_it_costs(shown)
     truck_hours(shown, window.days)
     blends(shown, window.dates)
@@ -127,4 +133,4 @@ else:
     )
 offer_dispatches(shown)
 if shown.run.status not in ACTIVE:
-    dispatch_form.ask(shown)
+    dispatch_form.ask(shown, today)

@@ -133,4 +133,5 @@ if not shown.run._handover:
     next_week(shown)
 else:
     views = {OUTCOME: lambda: outcome(shown), NEXT: lambda: next_week(shown)}
-    widgets.tabs("replan", views, NEXT if shown.run.adopted else OUTCOME)
+    usual = st.session_state.setdefault(f"first tab of {shown.run.id}", NEXT if shown.run.adopted else OUTCOME)
+    widgets.tabs("replan", views, usual)

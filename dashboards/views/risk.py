@@ -59,6 +59,9 @@ st.write(
     "Replay the jobs in their order under random rain and crew output. Nobody replans in between, so this "
     "shows the cost of not reacting."
 )
+if not shown.instance.crews:
+    widgets.notice("Rain and output affect only the cutting. This plan has no crews, so every trial would be alike.")
+    st.stop()
 columns = st.columns(4, vertical_alignment="bottom")
 with columns[0]:
     rain = widgets.number("Days lost to rain (%)", "rain", 5, 0, 100, whole=False)

@@ -73,6 +73,9 @@ def warnings(instance: Instance) -> Iterator[Finding]:
     if len(stranded):
         message = f"no carrier can haul from {len(stranded):,} stand(s), such as {instance.stands[stranded[0]]}"
         yield finding_at(scenario, "carriers", None, None, message)
+    if len(unserved := np.flatnonzero(possible.any(axis=0) & np.isinf(quickest).all(axis=0))):
+        message = f"no carrier can haul to {len(unserved):,} client(s), such as {instance.clients[unserved[0]]}"
+        yield finding_at(scenario, "carriers", None, None, message)
     yield from _too_few_hours(instance, quickest, fleet.hours[can_load].sum(axis=0))
 
 

@@ -34,7 +34,12 @@ def figures(reports: Sequence[Report]) -> pd.DataFrame:
     for report, named in zip(reports, figures_of, strict=True):
         costs = report.run.plan.costs
         parts = [
-            overview.Figure(name if part == "revenue" else f"{name} cost", report.currency, costs.get(part, 0.0), 0)
+            overview.Figure(
+                "Revenue, as a negative cost" if part == "revenue" else f"{name} cost",
+                report.currency,
+                costs.get(part, 0.0),
+                0,
+            )
             for part, name in overview.cost_labels(reports).items()
         ]
         total = named["total_cost"]._replace(label=kinds["total_cost"].label)

@@ -1,10 +1,14 @@
 """What the trucks cost beyond the plan, and what binds: the carriers' hours, their loaders and the blends."""
 
+from collections.abc import Iterator
+
 import numpy as np
 import pandas as pd
 
-from harvest.model.fleet import blends_of
+from harvest.model.fleet import Fleet, blends_of
+from harvest.model.geography import Array
 from harvest.reports.causes import listed
+from harvest.reports.dispatch import arrivals
 from harvest.reports.labels import money, number, short_days
 from harvest.reports.report import Report
 
@@ -76,7 +80,7 @@ def cost_sentence(report: Report) -> str | None:
     return (
         f"{number(run.plan.loads['loads'].sum())} loads from {window.first} to {window.last} cost "
         f"{money(abs(beyond), run.currency)} {'less' if beyond <= -NOTICEABLE_COST else 'more'} than the plan "
-        f"without trucks, at {money(free, run.currency)}."
+        f"without trucks, whose total is {money(free, run.currency)}."
     )
 
 
@@ -91,7 +95,8 @@ def what_binds(report: Report) -> list[str]:
             if saved >= NOTICEABLE_COST
         ]
         if row.idle_hours >= 0.5:
-            words.append(f"is {number(row.idle_hours)} hours under its least fleet")
+            idle = short_days(hours["date"][hours["idle_hours"] > 1e-3])
+            words.append(f"is paid for {number(row.idle_hours)} idle hour(s) under its min_trucks, on {idle}")
         if words:
             notes.append(f"{row.carrier} {'; it '.join(words)}.")
     if len(short := plan.truck_shortages):
@@ -100,17 +105,45 @@ def what_binds(report: Report) -> list[str]:
     missed = blend_days(report).query("cost >= @NOTICEABLE_COST") if report.window else pd.DataFrame()
     for (client, product, quality), days in missed.groupby(["client", "product", "quality"]) if len(missed) else ():
         notes.append(f"The {quality} of {product} at {client} is outside its band on {short_days(days['date'])}.")
-    return notes
+    return notes + list(_outside_the_blends(report))
 
 
-def limits_on(report: Report, first: int, last: int) -> str:
-    """What held the trucks back on those days from the start, if the dispatch knows."""
-    hours = report.run.plan.truck_hours
-    hours = hours[(report.day(hours["date"]) >= first) & (report.day(hours["date"]) <= last)]
-    if len(hours) and not hours["hours"].any():
-        return "No carrier was working."
+def _outside_the_blends(report: Report) -> Iterator[str]:
+    pairs = {(row["client"], row["product"]): None for row in report.run.scenario.tables["blends"] if report.window}
+    for client, product in pairs:
+        own = report.derived(arrivals).query("client == @client and product == @product")
+        if (m3 := own["m3"][own["loads"].isna()].sum()) >= 0.5:
+            yield f"The blend of {product} at {client} does not count {number(m3)} m³ that is bought or transferred."
+
+
+def limits_on(report: Report, days: range, product: str, clients: Array, stands: Array | None = None) -> str:
+    """What held back the trucks to those clients, from those stands or any, on those days from the start."""
+    instance, fleet, hours = report.instance, report.derived(_fleet), report.run.plan.truck_hours
+    stands = np.flatnonzero(instance.holds(instance.product_index[product])) if stands is None else stands
+    names = [instance.clients[client] for client in np.unique(clients)]
+    serving = np.flatnonzero([routes[np.ix_(stands, clients)].any() for routes in report.derived(_routes)])
+    if not len(serving):
+        return f"No carrier has a route from the wood to {listed(names)}."
+    hours = hours[np.isin(report.day(hours["date"]), days) & hours["carrier"].isin([fleet.names[k] for k in serving])]
+    if len(hours) and not (hours["hours"].any() and fleet.loaders[serving].any()):
+        return f"No carrier that serves {listed(names)} was working, with a loader."
     if full := hours["carrier"][hours["full"]].unique().tolist():
         return f"There were no truck hours left at {listed(full)}."
     if wanting := hours["carrier"][hours["loader_worth"] >= NOTICEABLE_COST].unique().tolist():
         return f"Every loader of {listed(wanting)} was in use."
-    return "A whole load, with its loader's move and its effect on the blend, would not have paid, or none could go."
+    has_blend = any(
+        row["client"] in names and row["product"] == product for row in report.run.scenario.tables["blends"]
+    )
+    extras = ["the loader's move"] * bool(fleet.move_cost[serving].any()) + ["its effect on the blend"] * has_blend
+    paying = f", with {' and '.join(extras)}," * bool(extras)
+    return f"A whole load{paying} would not have paid, or had no time or loader to go."
+
+
+def _fleet(report: Report) -> Fleet:
+    return Fleet(report.instance)
+
+
+def _routes(report: Report) -> list[Array]:
+    """By carrier, stand and client."""
+    fleet = report.derived(_fleet)
+    return [~np.isinf(fleet.trip_hours(carrier)) for carrier in range(len(fleet.names))]

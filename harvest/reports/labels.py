@@ -54,7 +54,7 @@ _LABELS = {
     "goes": "Where the loads go",
     "harvest_cost": "Harvest cost ({cur})",
     "haul_cost": "Haul cost ({cur})",
-    "hours": "Driving (hours)",
+    "hours": "Truck time (hours)",
     "idle_hours": "Idle (hours)",
     "km": "Distance (km)",
     "latest": "Latest end",

@@ -52,11 +52,11 @@ class MillSupply(Roadside):
 
     def why_short(self, client: str, order: str, day: int, penalty: float) -> Cause:
         gate = self.gate[client, order]
-        if self.stock[gate, day] > NOTICEABLE_M3:
-            held = f"The yard held {number(self.stock[gate, day])} m³ that night"
-            return causes.KEPT_FOR_LATER, f"{held}: it saves at least as much as cover or on a later day."
         days = np.arange(day + 1) if order else self._back_to_an_open_day(gate, np.array([day]))
         cause, text = self._why_no_more(gate, days, f"the penalty of {money(penalty, self.currency, 2)} per m³")
+        if self.stock[gate, day] > NOTICEABLE_M3:
+            kept = f"The yard kept {number(self.stock[gate, day])} m³, which saves as much as cover or on a later day."
+            return cause, f"{kept} {text}"
         opening = f"Order {order} ended short. " if order else "The yard was empty. " * bool(self.mills.has_yard[gate])
         return cause, opening + text
 
@@ -74,7 +74,8 @@ class MillSupply(Roadside):
         limit, name = self.mills.limit[gate, days], self.names[gate]
         days = days[self.taken[gate, days] < limit - NOTICEABLE_M3]
         if not len(days):
-            return causes.GATE_LIMIT, "The gate took in all that it could." if limit.any() else "The gate was shut."
+            was_full = "Whenever it was last open, the gate took in its most or the yard was filled."
+            return causes.GATE_LIMIT, was_full if limit.any() else "The gate was shut."
         ages = days - self.cut[:, None]
         fresh = (ages >= self.market.min_age) & (ages <= self.mills.max_age[gate, days])
         if not fresh.any():
@@ -87,7 +88,7 @@ class MillSupply(Roadside):
         if not reachable.any():
             return causes.ROAD_CLOSED, f"There was {self.product} at {self.stands_of(linked)}, but the road was closed."
         if (spare := reachable & (self.left > 0)).any():
-            if cause := self.left_by_trucks(np.flatnonzero(spare), days):
+            if cause := self.left_by_trucks(np.flatnonzero(spare), days, gate):
                 return cause
             nearest = int(np.where(spare, haul, np.inf).argmin())
             return causes.HAUL_TOO_DEAR, (
@@ -110,7 +111,7 @@ class MillSupply(Roadside):
         )
         if not room.any():
             return causes.DEMAND_MET, f"All that could be taken in while it was good was taken, at {takers}."
-        if self.not_loaded(stand, cut, days[room.any(axis=0)]):
+        if self.met_by_trucks(np.array(cut), days[room.any(axis=0)]):
             why = "would have overfilled a yard, found no free truck or loader, or saved less than its load costs"
             return causes.NO_ROOM_OR_TRUCK, f"More wood at {takers} {why}."
         return (

@@ -42,17 +42,19 @@ class Roadside:
         """The masks are by buyer and day. None if a closed road is to blame after all."""
         raise NotImplementedError
 
-    def left_by_trucks(self, piles: Array, days: Array) -> Cause | None:
+    def left_by_trucks(self, piles: Array, days: Array, buyer: int) -> Cause | None:
         """For piles with wood left that could have gone on those days. Where trucks had a say, prices do not tell."""
-        trucked = self.report.trucked
-        met = (self.cut[piles] + self.market.shelf_life >= trucked.start) & (self.cut[piles] < trucked.stop)
-        if not met.any() or days.min() >= trucked.stop:
+        if not (met := self.met_by_trucks(self.cut[piles], days)).any():
             return None
-        limits = fleet.limits_on(self.report, days.min(), days.max())
+        lane = self.product, self.market.clients[[buyer]], self.stand[piles[met]]
+        limits = fleet.limits_on(self.report, range(days.min(), days.max() + 1), *lane)
         return causes.NOT_LOADED, f"Wood was left at {self.stands_of(piles[met])}. {limits}"
 
-    def not_loaded(self, stand: int, cut: int, days: Array) -> Cause | None:
-        return self.left_by_trucks(np.flatnonzero((self.stand == stand) & (self.cut == cut)), days)
+    def met_by_trucks(self, cut: Array, days: Array) -> Array:
+        """By pile: it was good on a dispatched day, and some of those days are not after the last."""
+        trucked = self.report.trucked
+        is_in_time = bool(trucked) and days.min() < trucked.stop
+        return (cut + self.market.shelf_life >= trucked.start) & (cut < trucked.stop) & is_in_time
 
     def stands_of(self, piles: Array) -> str:
         return causes.listed([self.instance.stands[stand] for stand in np.unique(self.stand[piles])])

@@ -36,17 +36,19 @@ def shortages(report: Report) -> pd.DataFrame:
     buyers = zip(short["client"], short["order"], strict=True)
     rows = zip(short["product"], buyers, report.day(short["date"]), short["penalty"], strict=True)
     causes = [supplies[product].why_short(*buyer, day, penalty) for product, buyer, day, penalty in rows]
-    causes += [(THE_FLEET, _fleets_doing(report, day)) for day in report.day(of_fleet["date"])]
+    places = zip(report.day(of_fleet["date"]), of_fleet["product"], of_fleet["client"], strict=True)
+    causes += [(THE_FLEET, _fleets_doing(report, *own)) for own in places]
     short = pd.concat((short, of_fleet), ignore_index=True)
     table = short[["date", "client", "product", "short_m3"]].assign(cost=short["short_m3"] * short["penalty"])
     table = table.join(pd.DataFrame(causes, columns=["cause", "explanation"]))
     return table.sort_values("date", kind="stable", ignore_index=True) if len(of_fleet) else table
 
 
-def _fleets_doing(report: Report, day: int) -> str:
+def _fleets_doing(report: Report, day: int, product: str, client: str) -> str:
     if day >= report.trucked.stop:
         return "It would be met if trucks were no matter, but the dispatched days leave less wood in the right places."
-    return f"It would be met if trucks were no matter. {fleet.limits_on(report, day, day)}"
+    limits = fleet.limits_on(report, range(day, day + 1), product, np.array([report.instance.client_index[client]]))
+    return f"It would be met if trucks were no matter. {limits}"
 
 
 def waste(report: Report) -> pd.DataFrame:
@@ -155,7 +157,8 @@ class _Supply(Roadside):
         market = self.market
         saved = float(market.leftover_cost(np.array(cut))) - market.holding_cost * (day - max(cut, 0))
         would_pay = market.haul_cost[stand, buyer] < market.shortage_cost[buyer, day] + saved
-        if would_pay and (cause := self.not_loaded(stand, cut, np.array([day]))):
+        pile = np.flatnonzero((self.stand == stand) & (self.cut == cut))
+        if would_pay and (cause := self.left_by_trucks(pile, np.array([day]), buyer)):
             return cause
         return HAUL_TOO_DEAR, (
             f"Hauling from {self.instance.stands[stand]} to {self.names[buyer]} costs "

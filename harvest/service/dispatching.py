@@ -22,7 +22,7 @@ class DispatchDraft(ChangeList):
         changes += [Change("scenario", set={"truck_m3": truck_m3})] if truck_m3 else []
         scenario = apply_changes(self.run.scenario, changes) if changes else None
         queued = self.workspace.queue_dispatch(self.run, first, days, options, scenario)
-        if self.axes:
-            self.workspace.annotate(queued, "".join(f"{name}. " for axis in self.axes for name, _ in axis).strip())
+        if names := [name for axis in self.axes for name, _ in axis]:
+            self.workspace.rename(queued, f"{self.workspace.info(queued).name}: {'; '.join(names)}")
         self.clear()
         return queued

@@ -43,7 +43,20 @@ def checked_window(run: Run, scenario: Scenario, first: date | None, days: int) 
         raise HarvestError(f"The days to dispatch are {days}; expected 1 or more.")
     window = Window(first, min(days, (scenario.end - first).days + 1))
     shorter = Finding(f"The plan ends on {scenario.end}, so {window.days:,} day(s) are dispatched and not {days:,}.")
-    return window, [shorter] * (window.days < days)
+    return window, [shorter] * (window.days < days) + _earlier_fleet_cuts(run.scenario, scenario, first)
+
+
+def _earlier_fleet_cuts(old: Scenario, new: Scenario, first: date) -> list[Finding]:
+    rows = [row for row in new.tables["fleet_changes"] if row not in old.tables["fleet_changes"]]
+    rows += [row for row in new.tables["closures"] if row["kind"] == "carrier" and row not in old.tables["closures"]]
+    return [
+        Finding(
+            f"The change to {row.get('carrier') or row['id']} from {row['from']} has no effect before {first}: the "
+            "deliveries of those days stay as they were. Dispatch from its first day to plan them again."
+        )
+        for row in rows
+        if row["from"] < first
+    ]
 
 
 class DispatchProblem:

@@ -105,7 +105,7 @@ def test_dispatch_then_cut_the_fleet_and_dispatch_again():
     page = Page("dispatch")
     assert "2 load(s) with 50 m³: 2 to M." in page.notices and page.widget("button", "Previous").disabled
     page.set("selectbox", "What has changed", "A carrier has another number of trucks")
-    page.set("text_input", "From", "05/01/2027").click("Add this change").click("Dispatch again")
+    page.set("text_input", "From", "05/01/2027").click("Dispatch again")
     assert harvest.load_run(3).plan.loads["date"].dt.date.tolist() == [day(0), day(2), day(3)]
     page = Page("dispatch").click("Next")
     assert page.widget("selectbox", "Day").value == "2027-01-05" and "No loads on this day." in page.notices

@@ -52,6 +52,23 @@ def test_shortage_that_trucks_could_not_mend_keeps_its_own_cause():
     ]
 
 
+def test_a_client_with_no_route_is_not_blamed_on_truck_hours():
+    scenario = hauling(
+        clients=[{"client": name, "x_km": 0, "y_km": 0} for name in "MN"],
+        demand=[need(0, 0), need(0, 0, client="N")],
+        carriers=[carrier(hours_per_day=4)],
+        routes=[{"carrier": "H", "stand": "A", "client": "M"}],
+    )
+    assert "no carrier can haul to 1 client(s), such as N" in warnings(scenario)
+    assert "No carrier has a route from the wood to N" in why.shortages(Report(dispatched(scenario)))["explanation"][0]
+
+
+def test_a_carrier_closed_before_the_window_gives_a_warning():
+    closed = hauling(closures=[closure("carrier", "H", 0)])
+    run = harvest.dispatch(harvest.evaluate(hauling(), []), day(2), days=1, scenario=closed, seconds=5, workers=1)
+    assert "The change to H from 2027-01-04 has no effect before 2027-01-06" in run.settings["warnings"][0]
+
+
 def test_a_blend_needs_a_second_loader():
     one, two = (
         Report(dispatched(hauling(blends=[blend()], carriers=[carrier(loaders=n, loader_move_cost=5)]), days=2))
