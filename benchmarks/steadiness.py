@@ -18,7 +18,7 @@ from harvest.reports.report import Report
 NEVER, FREE, USUAL = "no replanning", "free replans", "steady replans"
 
 
-def worked(first_plan: Path, policy: str, seconds: float, seed: int) -> tuple[float, int]:
+def worked(first_plan: Path, policy: str, generations: int, seed: int) -> tuple[float, int]:
     """What the quarter really cost, and how many of the next two weeks' jobs its replans changed."""
     with tempfile.TemporaryDirectory() as folder:
         db, changed = shutil.copy(first_plan, folder), 0
@@ -34,7 +34,7 @@ def worked(first_plan: Path, policy: str, seconds: float, seed: int) -> tuple[fl
                 cutting=logs["cutting"],
                 hauled=logs["hauled"],
                 change_cost=change_cost,
-                seconds=seconds,
+                generations=generations,
                 seed=seed,
                 workers=1,
                 db=db,
@@ -49,14 +49,14 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("costs", nargs="*", help="other change costs to try")
     parser.add_argument("--scenario", default="quarter")
-    parser.add_argument("--seeds", type=int, default=8)
-    parser.add_argument("--seconds", type=float, default=3, help="for each replan, on one core")
+    parser.add_argument("--seeds", type=int, default=24)
+    parser.add_argument("--generations", type=int, default=16, help="for each replan, on one core")
     options = parser.parse_args()
     print_machine()
     with tempfile.TemporaryDirectory() as folder, ProcessPoolExecutor(usable_cores()) as pool:
-        planned = harvest.plan(options.scenario, seconds=30, db=(db := Path(folder, "runs.db"))).total_cost
+        planned = harvest.plan(options.scenario, generations=200, workers=2, db=(db := Path(folder, "runs.db"))).total_cost
         results = {
-            policy: list(pool.map(partial(worked, db, policy, options.seconds), range(1, options.seeds + 1)))
+            policy: list(pool.map(partial(worked, db, policy, options.generations), range(1, options.seeds + 1)))
             for policy in (FREE, USUAL, *options.costs, NEVER)
         }
     rows = []

@@ -105,7 +105,7 @@ def start_replan(report: Report, request: Request) -> None:
 def outcome(report: Report) -> None:
     run = report.run
     widgets.notice(changes.sentence(report) or "")
-    with st.container(horizontal=True):
+    with st.container(horizontal=True, vertical_alignment="center"):
         if session.offer_to_adopt(run) and run._handover:
             facts_form.forget(run._handover.earlier_run)
             st.rerun()

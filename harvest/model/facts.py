@@ -7,6 +7,7 @@ from typing import Literal, NamedTuple
 
 from harvest.model.scenario import Scenario
 
+Day = date  # where a field has taken the name
 Ending = Literal["yes", "no", "left"] | None  # as the column `finished`
 
 
@@ -27,7 +28,7 @@ class Haul(NamedTuple):
     client: str
     order: str | None
     m3: float
-    cut: date | None = None  # the pile that a plan meant, if this is taken from a plan
+    cut: Day | None = None  # the pile that a plan meant, if this is taken from a plan
 
     @property
     def logged(self) -> bool:

@@ -8,7 +8,7 @@ from datetime import date
 from harvest.errors import Finding, InputError
 from harvest.files.schedules import File, read_beside
 from harvest.files.tables.reader import ReadTable
-from harvest.model.facts import Cut, Haul, Past, Pile, StockCount, YardCount
+from harvest.model.facts import Cut, Ending, Haul, Past, Pile, StockCount, YardCount
 from harvest.model.scenario import Row
 from harvest.model.schema import FACT_TABLES
 from harvest.rolling import logs
@@ -39,7 +39,7 @@ class Recording:
 
     def _read(self, files: Mapping[str, File]) -> dict[str, ReadTable]:
         former = {"crew": {cut.crew for cut in self.past.cuts} - {""}, "client": {h.client for h in self.past.hauls}}
-        tables, errors = {}, []
+        tables, errors = {}, list[Finding]()
         for name in (name for name in FACT_TABLES if name in files):
             try:
                 tables[name], warnings = read_beside(
@@ -188,7 +188,7 @@ class Recording:
 
 
 def _cut(row: Row) -> Cut:
-    finished = "yes" if row["end"] and row["end"] <= row["date"] else row["finished"]
+    finished: Ending = "yes" if row["end"] and row["end"] <= row["date"] else row["finished"]
     return Cut(row["date"], row["stand"], row["crew"], row["product"], row["m3"], finished, True)
 
 

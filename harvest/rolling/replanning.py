@@ -56,7 +56,7 @@ class Replan:
 
 def prepare(report: Report, request: Request, past: Past | None = None) -> Replan:
     """`past` is that of the replan that the run is, or came from."""
-    old, first, end, warnings = report.run.scenario, request.first, _last_day(report, request), []
+    old, first, end, warnings = report.run.scenario, request.first, _last_day(report, request), list[Finding]()
     past = as_planned.carried_out(updating.with_edits(past, old) if past else Past.at_start(old), report, first)
     if request.newer:
         past, warnings = updating.with_newer(past, request.newer, first)

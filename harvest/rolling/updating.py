@@ -8,7 +8,7 @@ from typing import TypeVar
 
 from harvest.errors import Finding
 from harvest.files.variants import drop_dependants
-from harvest.model.facts import Past, StockCount, YardCount, stock_count_in, yard_counts_in
+from harvest.model.facts import Cut, Haul, Past, Pile, StockCount, YardCount, stock_count_in, yard_counts_in
 from harvest.model.scenario import Row, Scenario, ids_of
 from harvest.model.schema import NAMING_TABLES, NO_ROAD, TABLES, Table
 from harvest.rolling.wood import stands_of
@@ -99,7 +99,7 @@ def _in_order(counts: list[Count]) -> tuple[Count, ...]:
 def _taking(past: Past, source: Scenario, tables: Tables) -> Past:
     """These tables become the planner's, with the stands and products that only the facts still name."""
     old, piles = past.scenario.tables, [pile for count in past.stock_counts for pile in count.piles]
-    facts = (*past.cuts, *past.hauls, *piles)
+    facts: list[Cut | Haul | Pile] = [*past.cuts, *past.hauls, *piles]
     retired = {fact.stand for fact in facts} - {row["stand"] for row in tables["stands"]}
     clients = {row["client"] for row in tables["clients"]}
     tables["stands"] += [row for row in old["stands"] if row["stand"] in retired]

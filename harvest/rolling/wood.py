@@ -27,7 +27,7 @@ def stands_of(past: Past) -> dict[str, StandState]:
     """Each product keeps what is left of it, scaled so that the stand has its whole less all that was cut."""
     whole = past.whole_volumes()
     taken: dict[str, dict[str, float]] = defaultdict(lambda: defaultdict(float))
-    last, finished = {}, {}
+    last, finished = dict[str, Cut](), dict[str, bool]()
     for cut in past.cuts:
         last[cut.stand] = cut
         finished[cut.stand] = cut.finished == "yes" if cut.finished else finished.get(cut.stand, False)
@@ -63,8 +63,8 @@ class Roadside:
         opening, *counts = past.stock_counts
         self.opening_m3 = sum(pile.m3 for pile in opening.piles)
         self._put(opening)
-        events = [(fact.date, turn, fact) for turn, own in enumerate((counts, past.cuts, past.hauls)) for fact in own]
-        for *_, fact in sorted(events, key=lambda event: event[:2]):
+        facts: list[StockCount | Cut | Haul] = [*counts, *past.cuts, *past.hauls]  # the order within a day
+        for fact in sorted(facts, key=lambda fact: fact.date):
             if isinstance(fact, StockCount):
                 self._recount(fact)
             elif isinstance(fact, Cut):

@@ -60,7 +60,7 @@ class SearchParams:
     frozen_temperature: float = 0.008  # where each ends
     start_cooled: float = 0.8  # how far a good given start is taken to have cooled: keeping it, against leaving it
 
-    change_cost: float = 1.0  # in a replan, for a job that starts at once: a steady plan against a cheap one
+    change_cost: float = 0.45  # in a replan, for a job that starts at once: a steady plan against a cheap one
 
     # The local search
     moves: Mapping[str, int] = field(default_factory=MOVE_WEIGHTS.copy)

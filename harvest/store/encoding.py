@@ -93,7 +93,7 @@ def pack_replan(past: Past, handover: Handover) -> dict[str, Any]:
 
 
 def unpack_handover(packed: dict[str, Any]) -> Handover:
-    return Handover(**packed | {name: unpack_schedule(packed[name]) for name in ("told", "fitted")})
+    return Handover(**packed)._replace(told=unpack_schedule(packed["told"]), fitted=unpack_schedule(packed["fitted"]))
 
 
 def unpack_past(scenario: bytes, derived: bytes, packed: bytes) -> Past:

@@ -81,7 +81,7 @@ def test_a_negative_total_has_a_gap_on_the_cost_before_revenue():
 
 def test_why_names_a_missed_order_and_a_low_yard():
     report = Report(harvest.evaluate(with_everything(), A_FIRST))
-    assert "Order O1 ended short. The gate took in all that it could." in set(why.shortages(report)["explanation"])
+    assert why.shortages(report)["explanation"].str.match("Order O1 ended short.*the gate took in its most").any()
     shut = small(demand=[need(1, 3, cover_days=4)], yards=[yard(low_cost=1, max_m3_per_day=55)])
     low = mill_causes.low_yards(Report(harvest.evaluate(shut, A_FIRST)))
     assert low[["low_m3", "cost", "cause"]].to_numpy().tolist() == [[195, 195 + 190 + 185, "Gate or yard at its limit"]]
