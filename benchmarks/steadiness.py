@@ -54,7 +54,9 @@ def main() -> None:
     options = parser.parse_args()
     print_machine()
     with tempfile.TemporaryDirectory() as folder, ProcessPoolExecutor(usable_cores()) as pool:
-        planned = harvest.plan(options.scenario, generations=200, workers=2, db=(db := Path(folder, "runs.db"))).total_cost
+        planned = harvest.plan(
+            options.scenario, generations=200, workers=2, db=(db := Path(folder, "runs.db"))
+        ).total_cost
         results = {
             policy: list(pool.map(partial(worked, db, policy, options.generations), range(1, options.seeds + 1)))
             for policy in (FREE, USUAL, *options.costs, NEVER)

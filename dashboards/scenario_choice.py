@@ -79,6 +79,9 @@ def choose() -> Chosen:
 
 def choose_newer(run: int) -> Chosen | None:
     names = _planners_own(Upload(session.workspace()))
+    if st.session_state.get(f"newer than {run}") not in (None, *names):
+        st.session_state[f"newer than {run}"] = None
+        widgets.notice("The updated scenario that was chosen has been saved or deleted; choose again.", "warning")
     key = st.selectbox(
         "Updated scenario",
         names,

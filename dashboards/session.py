@@ -1,6 +1,7 @@
 """What a visitor has open: the store, the chosen run, and what has been worked out from it."""
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 import streamlit as st
@@ -165,6 +166,20 @@ def kept_file(label: str, name: str) -> tuple[str, bytes] | None:
 def forget_file(name: str) -> None:
     workspace().keep_draft(f"{name} content", None)
     keep(name, None)
+
+
+@contextmanager
+def kept_fields(name: str, *keys: str) -> Iterator[None]:
+    """The widgets with these keys, drawn inside, open with what they last held, even after a reload."""
+    kept = recall(name, {})
+    for key in kept.keys() - st.session_state.keys():
+        st.session_state[key] = kept[key]
+    try:
+        yield
+    finally:
+        held = {key: st.session_state[key] for key in keys if key in st.session_state}
+        if held != st.session_state.setdefault(f"{name} as first drawn", held) or (kept and held != kept):
+            keep(name, kept | held)
 
 
 def kept_text(label: str, name: str, example: str) -> str:

@@ -154,7 +154,8 @@ def slow_steps(place: Any) -> Callable[[str], None]:
 
 def number(label: str, key: str, default: float, least: float, most: float, whole: bool = True) -> Any:
     """Read as a cell is: the browser's own number field turns 7,5 into 75 and 1.000 into 1."""
-    text = st.text_input(label, f"{default:g}", key=key, persist_state="session")
+    st.session_state.setdefault(key, f"{default:g}")
+    text = st.text_input(label, key=key, persist_state="session")
     return read_number(label, text, least, most, whole)
 
 

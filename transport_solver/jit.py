@@ -18,6 +18,8 @@ from numba.core import config
 from numba.extending import register_jitable
 from numba.misc.appdirs import AppDirs
 
+from transport_solver.inlining import STEP_COMPILER
+
 Array = np.ndarray[Any, Any]
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -93,7 +95,7 @@ def hot_kernel(function: Function) -> Function:
 
 def _part(function: Function, **options: Any) -> Function:
     options.update(error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True)
-    return cast(Function, numba.njit(function, _nrt=False, forceinline=True, **options))
+    return cast(Function, numba.njit(function, _nrt=False, forceinline=True, pipeline_class=STEP_COMPILER, **options))
 
 
 def step(function: Function) -> Function:

@@ -53,6 +53,16 @@ def state(review: Review) -> None:
 
 
 def next_week(report: Report) -> None:
+    run = report.run.id
+    keys = (
+        f"{field} {run}"
+        for field in ("replan of", "days of", "newer than", "correct", "keep days of", "change cost of")
+    )
+    with session.kept_fields(f"replan form of run {run}", *keys):
+        record_and_review(report)
+
+
+def record_and_review(report: Report) -> None:
     run, scenario = report.run, report.run.scenario
     st.subheader("1. What has happened")
     left, middle, right = st.columns(3)
@@ -89,11 +99,13 @@ def start_replan(report: Report, request: Request) -> None:
     st.subheader("4. Replan")
     left, middle, right = st.columns(3)
     with left:
-        keep_days = widgets.number("Days to keep as they were", "keep days", 0, 0, 3660)
+        keep_days = widgets.number("Days to keep as they were", f"keep days of {report.run.id}", 0, 0, 3660)
     with middle:
         label = "Cost of changing a near job"
         hint = "The search changes a job's crew or turn only to save more than this. 0 frees it."
-        text = st.text_input(label, key="change cost", placeholder="The usual", help=hint, persist_state="session")
+        text = st.text_input(
+            label, key=f"change cost of {report.run.id}", placeholder="The usual", help=hint, persist_state="session"
+        )
     with right:
         options = widgets.time_limit("replan")
     change_cost = read_number(label, text, 0, 1e9) if text.strip() else None

@@ -143,6 +143,10 @@ def _jobs_to_print(report: Report) -> pd.DataFrame:
         "place",
         [", ".join(f"{row[c]:.8g}" for c in ("lat", "lon", "x_km", "y_km") if row[c] is not None) for row in rows],
     )
+    firsts = set(jobs.groupby("crew")["stand"].first())
+    there = {
+        (row["crew"], row["last_stand"]) for row in report.run.scenario.tables["crews"] if row["last_stand"] in firsts
+    }
     products = [
         ", ".join(
             f"{name} {number(m3 * share)}"
@@ -153,5 +157,11 @@ def _jobs_to_print(report: Report) -> pd.DataFrame:
     ]
     return table.assign(
         **{"Products (m³)": products},
-        remark=["" if done else "Goes on after the plan ends" for done in jobs["finished"]],
+        remark=[
+            ". ".join(
+                ["Carry on here"] * ((job.crew, job.stand) in there)
+                + ["Goes on after the plan ends"] * (not job.finished)
+            )
+            for job in jobs.itertuples()
+        ],
     )

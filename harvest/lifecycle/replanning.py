@@ -1,33 +1,40 @@
 """Work out a replan from what the store remembers of a run, and put it in the queue."""
 
-import math
 from dataclasses import replace
 
-from harvest.errors import HarvestError
+from harvest.errors import Finding, HarvestError
 from harvest.lifecycle.loading import open_run, price
 from harvest.model.facts import Past
 from harvest.model.options import Options
 from harvest.model.run import Handover, Run, noted
 from harvest.model.scenario import day_of
-from harvest.reports import spending
+from harvest.reports import forests, spending
 from harvest.reports.report import Report
 from harvest.rolling import first_release
 from harvest.rolling.replanning import Replan, Request, prepare
 from harvest.rolling.review import review_of
 from harvest.store.store import Store
 
+MOST_CHANGE_COST = 1e12
 KEPT_TABLES = ("against_plan", "balance", "rates")
 
 
 def prepared(store: Store, report: Report, request: Request) -> Replan:
-    return prepare(report, request, store.past(report.run.id) or _first_release_past(store, report.run))
+    run, runs = report.run, store.runs()
+    replan = prepare(report, request, store.past(run.id) or _first_release_past(store, run))
+    for forest, working in forests.in_force(runs).items():
+        is_related = any(other.id == run.id for other in forests.by_forest(runs)[forest])
+        if is_related and str(run.scenario.start) < working.settings.get("from", "") < str(request.first):
+            later = f"Run {working.id} is in force from {working.settings['from']}, and what it was told is not used"
+            replan.warnings.insert(0, Finding(f"{later}: this replans the earlier run {run.id}."))
+    return replan
 
 
 def queue_replan(
     store: Store, report: Report, replan: Replan, options: Options, change_cost: float | None, name: str | None
 ) -> int:
-    if change_cost is not None and not (math.isfinite(change_cost) and 0 <= change_cost <= 1e12):
-        raise HarvestError(f"The change cost is {change_cost:g}; expected 0 or more.")
+    if change_cost is not None and not 0 <= change_cost <= MOST_CHANGE_COST:
+        raise HarvestError(f"The change cost is {change_cost:g}; expected 0 to {MOST_CHANGE_COST:,.0f}.")
     parent, scenario, review = report.run, replan.scenario, review_of(replan)
     day, spent = day_of(parent.scenario, scenario.start), dict(parent.settings.get("spent", {}))
     for part, cost in spending.before(report, day).items():

@@ -1,93 +1,107 @@
-"""Take a log in. It may be the same growing file each week, or the week's own, and nothing counts twice."""
+"""Take a log in. It may be the same growing file each week, or the week's own, and nothing counts twice.
+
+A period runs from one replan to the next. The log always stands for the last. Its rows in an earlier one may restate
+that period, restate it from some day on, or be late additions. The likeliest is taken, and any change is reported.
+"""
 
 from bisect import bisect_right
-from collections import Counter, defaultdict
-from collections.abc import Callable, Hashable, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from datetime import date
 from typing import TypeVar
 
 from harvest.errors import Finding
 from harvest.model.facts import Cut, Haul
+from harvest.rolling.calendar import DAY
 
 Fact = TypeVar("Fact", Cut, Haul)
 SAME_M3 = 0.05
+MOSTLY = 0.8
 
 
 def merged(
     known: Sequence[Fact], given: Sequence[Fact], mornings: Sequence[date], label: str
 ) -> tuple[list[Fact], list[Finding]]:
-    """A period runs from one replan to the next. The log stands for the last, and for each that it has rows in.
-
-    Where it repeats few of a period's logged rows, it is taken to add late ones to them.
-    """
-
     def period(fact: Fact) -> int:
         return max(bisect_right(mornings, fact.date) - 1, 0)
 
-    last = len(mornings) - 2
-    old, new = _grouped(known, period), _grouped(given, period)
-    facts: list[Fact] = []
-    dropped: list[Fact] = []
-    late: list[Fact] = []
-    is_replacing = False
-    for number in range(last + 1):
-        logged, keys = {_key(fact) for fact in old[number] if fact.logged}, set(map(_key, new[number]))
-        if logged:
-            is_replacing = 2 * len(logged & keys) >= len(logged)
-        elif new[number] or number == last:
-            is_replacing = True
-        if is_replacing:
-            dropped += [fact for fact in old[number] if fact.logged]
-        else:
-            facts += [fact for fact in old[number] if _key(fact) not in keys]
-            dropped += [fact for fact in old[number] if _key(fact) in keys]
-            late += [fact for fact in new[number] if _key(fact) not in logged]
-        facts += new[number]
-    return sorted(facts, key=lambda fact: fact.date), [*_corrections(dropped, given, label), *_late(late, label)]
+    old, new, last = _grouped(known, period), _grouped(given, period), len(mornings) - 2
+    facts, warnings, is_whole = list(new[last]), list[Finding](), False
+    for number in range(last):
+        is_whole = _restates_all(old[number], new[number], is_whole)
+        theirs, ours = _grouped(old[number], _source), _grouped(new[number], _source)
+        kept = [] if is_whole else [fact for source, own in theirs.items() for fact in _kept(own, ours[source])]
+        facts += kept + new[number]
+        days = f"{mornings[number]} to {mornings[number + 1] - DAY}"
+        warnings += [Finding(message, label) for message in _changes(days, old[number], kept, new[number])]
+    return sorted(facts, key=lambda fact: fact.date), warnings
 
 
-def _grouped(facts: Sequence[Fact], by: Callable[[Fact], int]) -> defaultdict[int, list[Fact]]:
+def are_news(known: Sequence[Fact], given: Sequence[Fact]) -> list[bool]:
+    """Of each given row: it was not logged so before. Only news is questioned, so that a warning comes once."""
+    before, now = _sums([fact for fact in known if fact.logged], _key), _sums(given, _key)
+    return [_key(fact) not in before or abs(before[_key(fact)] - now[_key(fact)]) > SAME_M3 for fact in given]
+
+
+def _restates_all(old: Sequence[Fact], new: Sequence[Fact], follows_one: bool) -> bool:
+    """What was only worked out gives way readily; what was logged, only to a log that repeats nearly all its rows."""
+    if any(fact.logged for fact in old):
+        keys = set(map(_key, old))
+        starts_in_time = bool(new) and min(fact.date for fact in new) <= old[0].date
+        return (
+            starts_in_time and len(keys & set(map(_key, new))) >= MOSTLY * len(keys) and len(new) >= MOSTLY * len(old)
+        )
+    starts_in_time = len(new) > 1 and bool(old) and min(fact.date for fact in new) <= old[0].date + DAY
+    return follows_one or starts_in_time or (bool(new) and 2 * _m3(new) >= _m3(old))
+
+
+def _kept(old: Sequence[Fact], new: Sequence[Fact]) -> list[Fact]:
+    """Of one crew's or client's rows. Failing a plain repeat, the reading that changes their total least."""
+    if not new:
+        return list(old)
+    first, days, keys = min(fact.date for fact in new), {fact.date for fact in new}, set(map(_key, new))
+    before, since = [fact for fact in old if fact.date < first], [fact for fact in old if fact.date >= first]
+    if since and 2 * sum(_key(fact) in keys for fact in since) >= len(since) and 2 * len(new) > len(since):
+        return before
+    besides = [fact for fact in old if fact.logged or fact.date not in days]
+    readings = [besides, before, [], [fact for fact in old if _key(fact) not in keys]]
+    return min(readings, key=lambda kept: round(abs(_m3(kept) + _m3(new) - _m3(old)), 3))
+
+
+def _changes(days: str, old: Sequence[Fact], kept: Sequence[Fact], new: Sequence[Fact]) -> Iterator[str]:
+    before, after = (_sums(facts, lambda fact: fact.stand) for facts in (old, [*kept, *new]))
+    changed = [stand for stand in {**before, **after} if abs(after[stand] - before[stand]) > SAME_M3]
+    replaced = len(old) - len(kept)
+    how = "are added to what was known" if not replaced else "take the place of " + ("some" if kept else "all")
+    opening = f"its {len(new):,} row(s) for {days} {how}" + " that was known" * bool(replaced)
+    if changed:
+        most = max(changed, key=lambda stand: abs(after[stand] - before[stand]))
+        yield (
+            f"{opening}, so those days have {sum(after.values()):,.1f} m³ and not {sum(before.values()):,.1f}. "
+            f"{most} changes most, from {before[most]:,.1f} to {after[most]:,.1f}"
+        )
+    elif kept and new:
+        yield f"{opening}, as repeats. If they are late ones, give the whole log for those days"
+
+
+def _grouped(facts: Sequence[Fact], by: Callable[[Fact], Hashable]) -> defaultdict[Hashable, list[Fact]]:
     groups = defaultdict(list)
     for fact in facts:
         groups[by(fact)].append(fact)
     return groups
 
 
-def _key(fact: Cut | Haul) -> tuple[date, str, str, str | None]:
-    return (fact.date, fact.stand, fact.crew, None) if isinstance(fact, Cut) else (*fact[:2], fact.client, fact.product)
+def _sums(facts: Sequence[Fact], by: Callable[[Fact], Hashable]) -> defaultdict[Hashable, float]:
+    return defaultdict(float, {key: _m3(own) for key, own in _grouped(facts, by).items()})
 
 
-def sums(facts: Sequence[Fact]) -> Counter[Hashable]:
-    totals: Counter[Hashable] = Counter()
-    for fact in facts:
-        totals[_key(fact)] += fact.m3  # type: ignore[assignment]
-    return totals
+def _m3(facts: Sequence[Fact]) -> float:
+    return sum(fact.m3 for fact in facts)
 
 
-def are_news(known: Sequence[Fact], given: Sequence[Fact]) -> list[bool]:
-    """Of each given row: it was not logged so before. Only news is questioned, so that a warning comes once."""
-    before, now = sums([fact for fact in known if fact.logged]), sums(given)
-    return [_key(fact) not in before or abs(before[_key(fact)] - now[_key(fact)]) > SAME_M3 for fact in given]
+def _source(fact: Cut | Haul) -> str:
+    return fact.crew if isinstance(fact, Cut) else fact.client
 
 
-def _corrections(replaced: Sequence[Fact], given: Sequence[Fact], label: str) -> list[Finding]:
-    before, now = sums(replaced), sums(given)
-    changed = [fact for fact in replaced if abs(before[_key(fact)] - now[_key(fact)]) > SAME_M3]
-    if not changed:
-        return []
-    first = changed[0]
-    message = (
-        f"{len(changed):,} row(s) that an earlier replan was given are changed or gone, and this file now counts. The "
-        f"first is {first.stand} on {first.date}: {before[_key(first)]:,.1f} m³ then, {now[_key(first)]:,.1f} now"
-    )
-    return [Finding(message, label)]
-
-
-def _late(late: Sequence[Fact], label: str) -> list[Finding]:
-    if not late:
-        return []
-    message = (
-        f"{len(late):,} row(s) with {sum(fact.m3 for fact in late):,.1f} m³ are dated before the last replan, the "
-        f"first on {min(fact.date for fact in late)}. They are added to the rows that it was given"
-    )
-    return [Finding(message, label)]
+def _key(fact: Cut | Haul) -> Hashable:
+    return fact.date, fact.stand, _source(fact), None if isinstance(fact, Cut) else fact.product

@@ -1,7 +1,7 @@
 """Add a planner's files to the past, and question what looks wrong in them. Nothing is refused for being unplanned."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from datetime import date
 
@@ -17,6 +17,7 @@ from harvest.rolling.wood import Wood
 
 MOST_OVERRUN, MOST_LEFT = 1.3, 0.1  # of a stand's volume
 MOST_DAYS_WORK = 10  # in one row; a week's row is no surprise
+LONGEST_GAP = 2  # days at either end of a daily log
 NOTICEABLE_M3 = 0.5
 Place = tuple[str, int]  # a file and a row
 
@@ -65,6 +66,9 @@ class Recording:
             given = [_cut(row) for row, _ in rows]
             news = logs.are_news(self.past.cuts, given)
             cuts, warnings = logs.merged(self.past.cuts, given, self.past.mornings, table.label)
+            warnings += self._gaps(self.past.cuts, given, table.label)
+            if (repeats := len(given) - len(set(given))) and 4 * repeats >= len(given):
+                warnings.append(Finding(f"{repeats:,} rows are the same as others, and count again", table.label))
             self.past = replace(self.past, cuts=tuple(cuts))
         fresh = [pair for pair, is_news in zip(rows, news, strict=True) if is_news]
         self._cut_at = {row["stand"]: (table.label, number) for row, number in fresh}
@@ -85,10 +89,21 @@ class Recording:
             message = f"{len(unknown):,} order(s), such as this, are not orders of that client and product"
             self.warnings.append(Finding(f"{message}; they count as blank", table.label, number, "order", order))
         hauls, warnings = logs.merged(self.past.hauls, given, self.past.mornings, table.label)
-        if not any(haul.date >= self.since for haul in given) and any(h.date >= self.since for h in self.past.hauls):
-            warnings.append(Finding(f"has no row from {self.since} on, so nothing was hauled since", table.label))
+        warnings += self._gaps(self.past.hauls, given, table.label)
         self.past = replace(self.past, hauls=tuple(hauls))
         self.warnings += warnings
+
+    def _gaps(self, planned: Sequence[Cut | Haul], given: Sequence[Cut | Haul], label: str) -> list[Finding]:
+        """A log that starts late or ends early may be another week's. One that is kept by the week is let be."""
+        due, days = ({fact.date for fact in own if fact.date >= self.since} for own in (planned, given))
+        first, last = min(days, default=self.first), max(days, default=self.first)
+        spare = 0 if not days else LONGEST_GAP if len(days) > 1 else 6
+        gaps = [day for day in due if day < first], [day for day in due if day > last]
+        return [
+            Finding(f"has no rows from {min(gap)} to {max(gap)}, when work was planned; none is counted", label)
+            for gap in gaps
+            if len(gap) > spare
+        ]
 
     def _credited(self, hauls: list[Haul]) -> Iterator[Haul]:
         """Each with its order. Wood for a client with no demand or yard for it goes to its first open order."""
@@ -112,6 +127,8 @@ class Recording:
         message = f"expected a day before {self.first}"
         if late := [Finding(message, table.label, n, "cut", str(r["cut"])) for r, n in rows if r["cut"] >= self.first]:
             raise InputError(late)
+        if not table.rows:
+            self.warnings.append(Finding("has no rows, so the roadside is counted as empty", table.label))
         count = StockCount(self.first, tuple(Pile(*(row[name] for name in Pile._fields)) for row in table.rows))
         self.past = replace(self.past, stock_counts=(*self.past.stock_counts, count))
 

@@ -57,7 +57,9 @@ class Replan:
 def prepare(report: Report, request: Request, past: Past | None = None) -> Replan:
     """`past` is that of the replan that the run is, or came from."""
     old, first, end, warnings = report.run.scenario, request.first, _last_day(report, request), list[Finding]()
-    past = as_planned.carried_out(updating.with_edits(past, old) if past else Past.at_start(old), report, first)
+    past = earlier = as_planned.carried_out(
+        updating.with_edits(past, old) if past else Past.at_start(old), report, first
+    )
     if request.newer:
         past, warnings = updating.with_newer(past, request.newer, first)
     recording = Recording(past, request.files)
@@ -82,7 +84,7 @@ def prepare(report: Report, request: Request, past: Past | None = None) -> Repla
     scenario = derived_from(past.scenario, from_rows(held.settings, held.tables, "after replanning, "))
     past = replace(past, derived=scenario, kept_until=until if until > first else None)
     warnings += [*recording.warnings, *on_crews, *_half_cut(recording, crews), *holding.warnings]
-    warnings += _on_the_horizon(old, scenario)
+    warnings += [*updating.half_cut_and_removed(past, earlier), *_on_the_horizon(old, scenario)]
     told = tuple(_still_to_do(report, wood, under_way))
     return Replan(past, wood, crews, told, schedule, drift.against_plan(recording), rates, warnings)
 

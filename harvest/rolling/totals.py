@@ -109,8 +109,8 @@ class _Totals:
         for row in rows:
             days = [cut.date for cut in cuts if cut.crew == row["crew"]]
             ending: Ending = "yes" if row["end"] or is_used_up else row["finished"]
-            if not has_changed and not ending and any(cut.finished == "left" for cut in self.earlier[stand][-1:]):
-                ending = "left"
+            if not has_changed and not ending and self.earlier[stand]:
+                ending = self.earlier[stand][-1].finished
             if row["m3"] or ending == "yes":
                 day = row["end"] or max(days, default=self.first - DAY)
                 marks.append((Cut(day, stand, row["crew"], None, 0.0, ending or "no"), has_changed))

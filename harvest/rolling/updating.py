@@ -1,7 +1,7 @@
 """Keep the planner's scenario up to date: with a newer workbook, or with what was changed in a run since its replan."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from datetime import date
 from typing import TypeVar
@@ -50,13 +50,36 @@ def with_newer(past: Past, newer: Scenario, first: date) -> tuple[Past, list[Fin
             message = f"The opening_m3 of the yard of {count.client} for {count.product} is taken as a count"
             warnings.append(Finding(f"{message} on {count.date}."))
     past = replace(past, stock_counts=_in_order(counts), yard_counts=_in_order(yards))
-    past = _taking(past, newer, tables_of(newer))
-    before = stands_of(replace(past, retired=frozenset()))
-    for stand in sorted(past.retired & set(ids_of(past.derived, "stands"))):
-        if before[stand].last and before[stand].standing_m3:
-            message = f"{stand} is half cut and is not in {newer.name}, so its {before[stand].standing_m3:,.0f} m³"
-            warnings.append(Finding(f"{message} are no longer planned."))
-    return past, warnings
+    return _taking(past, newer, tables_of(newer)), [*warnings, *_overruled(past, newer)]
+
+
+def _overruled(past: Past, newer: Scenario) -> Iterator[Finding]:
+    """A corrected rate, an edited volume or a lock from the dashboard is easily forgotten in the workbook."""
+    begun = {cut.stand for cut in past.cuts}
+    for name, value in (("rates", "m3_per_day"), ("volumes", "m3"), ("locks", "crew")):
+        old, new = (
+            {
+                ", ".join(row[c] for c in TABLES[name].key): row[value]
+                for row in own.tables[name]
+                if row.get("stand") not in begun or name == "volumes"
+            }
+            for own in (past.scenario, newer)
+        )
+        changed = [key for key in old if new.get(key, None if name == "locks" else old[key]) != old[key]]
+        for key in changed[:1]:
+            was, now = (
+                f"{cell:,.10g}" if isinstance(cell, float) else cell or "none" for cell in (old[key], new.get(key))
+            )
+            yield Finding(
+                f"The newer scenario changes {len(changed):,} row(s) of {name}, such as {key}: {was} to {now}."
+            )
+
+
+def half_cut_and_removed(past: Past, earlier: Past) -> Iterator[Finding]:
+    states = stands_of(replace(past, retired=frozenset())) if past.retired - earlier.retired else {}
+    for stand in sorted(past.retired - earlier.retired):
+        if states[stand].last and (m3 := states[stand].standing_m3):
+            yield Finding(f"{stand} is half cut and is no longer in the scenario, so its {m3:,.0f} m³ are written off.")
 
 
 def with_edits(past: Past, current: Scenario) -> Past:

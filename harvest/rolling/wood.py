@@ -9,6 +9,7 @@ from harvest.model.facts import Cut, Haul, Past, Pile, StockCount, by_product
 from harvest.model.instance import REMAINDER_M3
 
 LEAST_PILE_M3 = 5e-4
+ROUNDING_M3 = 0.05  # what a log's rounded rows may leave of a stand that is cut
 Pair = tuple[str, str]  # a stand or a client, and a product
 
 
@@ -36,7 +37,8 @@ def stands_of(past: Past) -> dict[str, StandState]:
     states = {}
     for stand, volumes in whole.items():
         total, cut_m3, standing = sum(volumes.values()), sum(taken[stand].values()), dict(volumes)
-        if finished.get(stand) or stand in past.retired or total - cut_m3 <= REMAINDER_M3:
+        trifle = ROUNDING_M3 if stand in last and last[stand].logged else REMAINDER_M3
+        if finished.get(stand) or stand in past.retired or total - cut_m3 <= trifle:
             standing = {}
         elif cut_m3:
             left = {product: max(m3 - taken[stand][product], 0.0) for product, m3 in volumes.items()}

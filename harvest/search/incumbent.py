@@ -15,6 +15,7 @@ class Incumbent:
     def __init__(self, budget: Budget, on_progress: OnProgress) -> None:
         self.budget, self.on_progress = budget, on_progress
         self.bound: float | None = None
+        self.raise_bound: Callable[[float], float] | None = None  # given the best cost
         self.evaluations = 0
         self._best = tools.HallOfFame(1, similar=lambda first, second: first is second)
 
@@ -32,6 +33,8 @@ class Incumbent:
         return self.budget.left() <= 1e-9 or proven or self.budget.should_stop()
 
     def end_generation(self) -> None:
+        if self.raise_bound:
+            self.bound = self.raise_bound(self.best.score.cost)
         self.budget.generation += 1
         self.report()
 

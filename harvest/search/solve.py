@@ -4,7 +4,9 @@ import numpy as np
 
 from harvest.model.instance import UNCUT, Assignment
 from harvest.parallel import Executor
-from harvest.search.bound.subgradient import Prices, raise_bound
+from harvest.search.bound.ascent import Prices
+from harvest.search.bound.sharing import BoundRounds
+from harvest.search.bound.subgradient import raise_bound
 from harvest.search.budget import Budget
 from harvest.search.genetic.breeder import Breeder
 from harvest.search.genetic.effort import generations, share_out
@@ -44,7 +46,8 @@ def search(
         given = incumbent.best
     incumbent.report()
     if early < 1 and not incumbent.is_final():
-        _take_prices(breeder, 1 - early, prices)
+        prices = _take_prices(breeder, 1 - early, prices)
+    incumbent.raise_bound = BoundRounds(problem, prices, budget, executor.workers).raised
 
     if not incumbent.is_final():
         is_good = start is not None and given.fitness >= first_guess.fitness

@@ -48,7 +48,7 @@ class Week:
         first, sums = self.replan.scenario.start, dict[tuple[object, ...], float]()
         rows: list[tuple[tuple[object, ...], float]]
         if table == "cutting":
-            rows = [((*cut[:3], "", cut.finished or ""), cut.m3) for cut in as_planned.cuts(self.report, first)]
+            rows = [((*cut[:3], "", ""), cut.m3) for cut in as_planned.cuts(self.report, first)]
         elif table == "hauled":
             rows = [((*haul[:4], haul.order or ""), haul.m3) for haul in as_planned.hauls(self.report, first)]
         elif table == "stock":

@@ -229,7 +229,7 @@ def test_the_week_from_typed_facts_to_an_adopted_replan(one_run):
     assert "covers 2027-01-04 to 2027-01-13" in page.notices
     page.set("text_input", "First day", "06/01/2027")
     assert page.metrics == {"Stands finished": "0", "Jobs under way": "1", "Roadside stock": "150 m³"}
-    page.click("Type the cutting")
+    page = Page("replan").click("Type the cutting")  # a new visit keeps the day
     typed = recall(Store(), "typed cutting of run 1")
     assert typed == [[str(day(number)), "A", "C", "100", "", ""] for number in (0, 1)]
     keep(Store(), "typed cutting of run 1", [typed[0], [*typed[1][:3], "40,5", "", ""]])

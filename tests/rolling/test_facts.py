@@ -26,11 +26,51 @@ def test_a_growing_log_and_a_weeks_own_count_alike(second_file):
 def test_a_corrected_row_and_a_late_row_are_taken_in_and_named():
     first = replanned(planned(), 4, **log(*daily(range(4))))
     corrected = replanned(first, 5, **log((0, "A", "K1", 40), *daily(range(5))[1:]))
-    assert standing(corrected, "A", "B") == [560, 500] and "A on 2027-01-04: 100.0 m³ then, 40.0" in warnings(corrected)
+    assert standing(corrected, "A", "B") == [560, 500] and "A changes most, from 400.0 to 340.0" in warnings(corrected)
     late = replanned(first, 5, **log((1, "G", "K1", 30), *daily([4])))
-    assert standing(late, "A", "B", "G") == [500, 500, 970] and "1 row(s) with 30.0 m³ are dated before" in warnings(
-        late
+    assert standing(late, "A", "B", "G") == [
+        500,
+        500,
+        970,
+    ] and "1 row(s) for 2027-01-04 to 2027-01-07 are added" in warnings(late)
+
+
+@pytest.mark.parametrize(
+    ("first_week", "earlier_rows", "cut"),
+    [
+        ([("A", "K1", 560), ("B", "K2", 560)], [(6, "A", "K1", 80)], [560, 560]),
+        (daily([6], 560), daily([5], 560), [560, 560]),
+        (daily([5], 560), daily([6], 560), [560, 560]),
+        (daily([6], 560), [(6, "A", "K2", 560), (6, "B", "K1", 560)], [560, 560]),
+        (daily(range(7), 80), daily(range(7), 70)[::2], [490, 560]),
+        (daily(range(7), 80), daily(range(3, 7), 80), [560, 560]),
+        (daily(range(7), 80), daily(range(1, 7), 80), [560, 560]),
+        (daily(range(7), 80), [(2, "A", "K1", 95)], [575, 560]),
+        ([(6, "A", "K1", 70_000), (6, "B", "K2", 560)], [(6, "A", "K1", 700)], [700, 560]),
+    ],
+)
+def test_rows_for_an_earlier_week_neither_lose_wood_nor_count_it_twice(first_week, earlier_rows, cut):
+    first = replanned(planned(), 7, **(totals if len(first_week[0]) == 3 else log)(*first_week))
+    state = harvest.review(first, day(8), **log(*earlier_rows, *daily([7], 10)))
+    assert (state.stands["cut_m3"] - 10).tolist() == pytest.approx(cut)
+
+
+def test_a_late_ticket_is_added_to_its_day():
+    tickets = [(number, "A", "pine", "M", 30, "") for number in (1, 2, 3) for _ in range(3)]
+    first = replanned(planned(), 4, **table("hauled", HAULED, *tickets))
+    state = harvest.review(first, day(5), **table("hauled", HAULED, tickets[-1], (4, "A", "pine", "M", 5, "")))
+    assert dict(state.balance.to_numpy())["Hauled"] == 305 and "are added to what was known" in str(state.warnings[0])
+
+
+def test_another_weeks_log_a_superseded_run_and_a_removed_stand_are_warned_of():
+    harvest.adopt(second := replanned(planned(), 7, **log(*daily(range(7), 80))))
+    said = str(harvest.review(1, day(14), **log(*daily(range(7, 14), 20))).warnings)
+    assert "Run 2 is in force from 2027-01-11" in said and "has no rows from 2027-01-04 to 2027-01-10" in said
+    slower = [{"crew": name, "type": "flat", "m3_per_day": 90} for name in ("K1", "K2")]
+    said = str(
+        harvest.review(second, day(14), cutting="cutting.csv", scenario=row_of_stands({}, "BCD", rates=slower)).warnings
     )
+    assert "its 300 m³ are written off" in said and "2 row(s) of rates, such as K1, flat: 100 to 90" in said
 
 
 def test_a_log_replaces_a_week_that_was_taken_as_planned():

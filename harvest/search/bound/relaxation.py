@@ -8,7 +8,7 @@ from harvest.evaluation.buyers import Buyers
 from harvest.search.bound.least_moves import LeastMoves
 from harvest.search.job_rules import JobRules, job_cost
 from harvest.search.valuation import best_use, deliver, window_tops, worth_by_day
-from transport_solver.jit import Array, i64, kernel, smooth_step, step, u64
+from transport_solver.jit import Array, hot_kernel, i64, kernel, smooth_step, step, u64
 
 NO_JOB = 1e300
 
@@ -46,14 +46,7 @@ def _relax(
 ) -> float:
     top, top_day = window_tops(buyers, wood)
     worth, days = worth_by_day(buyers, wood, top), rules.days
-    value = 0.0
-    for k in range(len(buyers.stock)):
-        gain, buyer, day = best_use(
-            buyers, wood, buyers.stock[k, 0], buyers.stock[k, 1], buyers.stock[k, 2], -buyers.stock_leftover[k]
-        )
-        value -= gain * buyers.stock_m3[k]
-        if buyer >= 0:
-            delivered[buyer, day] += buyers.stock_m3[k]
+    value = place_stock(delivered, buyers, wood)
     paid = np.zeros((len(crews), 2 * days + 2))  # the rent of a crew's working days before its k-th
     for crew in crews:
         for k in range(2 * days + 1):
@@ -86,6 +79,20 @@ def _relax(
             for k in range(cutting.working[first], min(held, rules.worked[best_crew, days])):
                 busy[best_crew, rules.nth_day[best_crew, k]] += 1
     return value
+
+
+@hot_kernel
+def place_stock(delivered: Array, buyers: Buyers, wood: Array) -> float:
+    """Send each pile of the opening stock where it is worth most, and give what that costs."""
+    cost = 0.0
+    for k in range(len(buyers.stock)):
+        gain, buyer, day = best_use(
+            buyers, wood, buyers.stock[k, 0], buyers.stock[k, 1], buyers.stock[k, 2], -buyers.stock_leftover[k]
+        )
+        cost -= gain * buyers.stock_m3[k]
+        if buyer >= 0:
+            delivered[buyer, day] += buyers.stock_m3[k]
+    return cost
 
 
 @step
