@@ -1,7 +1,7 @@
 """Compile a step only as far as its callers need it.
 
 numba optimises every function and makes machine code of it, and then does both again in each caller that inlines it.
-A step is never called alone, so that is wasted: about half of the first compile. This reaches into numba, so it is
+A step is never called alone, so that is wasted. This reaches into numba, so it is
 used only with the versions that it was tried with. Others give the same kernels, more slowly.
 """
 

@@ -22,6 +22,7 @@ from transport_solver.inlining import STEP_COMPILER
 
 Array = np.ndarray[Any, Any]
 Function = TypeVar("Function", bound=Callable[..., Any])
+_PART = {"error_model": "numpy", "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 
 # Casts inside kernels. An unsigned index spares numba its test for a negative one; to a type checker all are ints.
 i64, u64, u32 = (cast(Callable[[Any], int], kind) for kind in (np.int64, np.uint64, np.uint32))
@@ -93,9 +94,15 @@ def hot_kernel(function: Function) -> Function:
     return _compile(function, _nrt=False)
 
 
+def routine(function: Function) -> Function:
+    """A part of a kernel that is too large to inline. Python never calls it, so it needs no wrapper."""
+    return cast(Function, numba.njit(function, _nrt=False, pipeline_class=STEP_COMPILER, **_PART))
+
+
 def _part(function: Function, **options: Any) -> Function:
-    options.update(error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True)
-    return cast(Function, numba.njit(function, _nrt=False, forceinline=True, pipeline_class=STEP_COMPILER, **options))
+    return cast(
+        Function, numba.njit(function, _nrt=False, forceinline=True, pipeline_class=STEP_COMPILER, **_PART, **options)
+    )
 
 
 def step(function: Function) -> Function:

@@ -21,6 +21,7 @@ class Basis:
     _parent: Array = field(repr=False)
     _after: Array = field(repr=False)
     _flows: Array = field(repr=False)
+    _v: Array | None = field(default=None, repr=False)
 
     @property
     def rows(self) -> Array:

@@ -6,8 +6,10 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
+from transport_solver.jit import Array
 from transport_solver.problem import Problem, make_arcs, read_problem, single_arcs
-from transport_solver.simplex import readout
+from transport_solver.simplex import boxes, readout
+from transport_solver.simplex.auction import is_assignment, start_by_auction
 from transport_solver.simplex.band_start import start_bands
 from transport_solver.simplex.bands import list_bands, optimise_bands
 from transport_solver.simplex.grid import Grid, link_costs, make_grid
@@ -71,14 +73,23 @@ def _solve_sparse(problem: Problem, start: Start, textbook: bool) -> Solution:
 
     if problem.banded:
         bands = list_bands(problem, grid)
-        if start is None:
-            start_bands(problem, grid, tree, bands, lambda coarse: _solve_sparse(coarse, None, False))
-        _complete_start(problem, grid, tree)
-        pivots = optimise_bands(tree, bands)
+        if isinstance(start, Basis):
+            guess, widths = start._v, boxes.AFTER_A_BASIS
+        else:
+            guess = start_bands(problem, grid, tree, bands, lambda coarse: _solve_sparse(coarse, None, False))
+            widths = boxes.AFTER_A_COARSE_SOLVE
+        thread_tree(tree)
+        pivots = 0
+        for root_costs in boxes.boxed_root_costs(problem, grid, tree, bands, guess, widths):
+            _price(problem, grid, tree, root_costs)
+            pivots += optimise_bands(tree, bands._replace(root_costs=root_costs))
     elif textbook:
         _complete_start(problem, grid, tree)
         listed = list_arcs(tree, problem.arcs, np.arange(len(problem.arcs.costs)), grid.cost_scale, grid.root_costs)
         pivots = optimise(tree, listed, len(listed.costs))
+    elif start is None and is_assignment(problem) and start_by_auction(problem, tree):
+        _complete_start(problem, grid, tree)
+        pivots = optimise_thinned(problem, grid, tree, np.arange(0))
     else:
         chosen = shortlist(problem, grid, tree)
         if start is None:
@@ -92,7 +103,11 @@ def _solve_sparse(problem: Problem, start: Start, textbook: bool) -> Solution:
 
 def _complete_start(problem: Problem, grid: Grid, tree: Tree) -> None:
     thread_tree(tree)
-    costs = grid.root_costs.copy()
+    _price(problem, grid, tree, grid.root_costs)
+
+
+def _price(problem: Problem, grid: Grid, tree: Tree, root_costs: Array) -> None:
+    costs = root_costs.copy()
     link_costs(tree, problem.arcs, grid.cost_scale, costs)
     set_prices(tree, costs)
 
@@ -116,7 +131,7 @@ def _solution(problem: Problem, grid: Grid, tree: Tree, pivots: int) -> Solution
         u=duals[:m],
         v=duals[m:],
         pivots=pivots,
-        basis=Basis((m, len(leftover) - m), tree.parent, tree.after, link_flows.copy()),
+        basis=Basis((m, len(leftover) - m), tree.parent, tree.after, link_flows.copy(), duals[m:].copy()),
         _problem=problem,
     )
 

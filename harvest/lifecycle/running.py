@@ -11,7 +11,7 @@ from harvest.errors import HarvestError
 from harvest.lifecycle.executors.opening import open_executor, usable_cores
 from harvest.lifecycle.runner import OnProgress, Watcher
 from harvest.lifecycle.searching import SearchRunner
-from harvest.search.warmup import warm_up, warm_up_search, warm_up_solver
+from harvest.search.warmup import warm_up, warm_up_pricing, warm_up_search, warm_up_solver
 from harvest.store.store import Store
 
 
@@ -77,9 +77,10 @@ def _lane(store: Store, runs: Sequence[int], watcher: Watcher, workers: int | No
         with announcing_compilation(announce):
             if any(runner.scenario.tables["crews"] for runner in runners):
                 if scheduler is None:
-                    executor.prepare(warm_up_solver)  # with an empty cache, a second core compiles this meanwhile
+                    executor.prepare(warm_up_pricing)
                 warm_up_search()
                 executor.prepare(warm_up)
+                warm_up_pricing()
             warm_up_solver()
         for run in runs:
             runners.pop(0).run(executor)

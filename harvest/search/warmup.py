@@ -1,5 +1,8 @@
 """Compile or load every kernel that a search uses, before the clock starts."""
 
+import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
 from datetime import date
 from functools import cache
 from typing import Any
@@ -11,6 +14,7 @@ from harvest.evaluation.oldest_first import oldest_first
 from harvest.model.scenario import Scenario
 from harvest.model.schema import SETTINGS, TABLES, Table
 from harvest.search.bound.subgradient import raise_bound
+from harvest.search.bound.tightening import Tightening
 from harvest.search.genome import Genome
 from harvest.search.local.improve import Annealing, improve
 from harvest.search.problem import SearchProblem
@@ -18,22 +22,49 @@ from harvest.search.problem import SearchProblem
 
 def warm_up() -> None:
     warm_up_search()
+    warm_up_pricing()
+
+
+def warm_up_pricing() -> None:
+    """With an empty cache this takes about as long as `warm_up_search`, so a second core does it meanwhile."""
     warm_up_solver()
+    _warm_up_bound()
 
 
 @cache
 def warm_up_search() -> None:
     problem, rng = SearchProblem(_tiny_scenario()), np.random.default_rng(0)
-    problem = problem.with_prices(raise_bound(problem, 1).wood)
-    for annealing in (Annealing("estimate", 1e-5, (1.0, 1.0)), Annealing("network", 1e-5, (1.0, 1.0))):
-        improve(problem, Genome(problem.locked), annealing, None, False, rng)
+    problem = problem.with_prices(np.ones(problem.buyers.demand.shape))
+    with _no_garbage_collection():
+        for annealing in (Annealing("estimate", 1e-5, (1.0, 1.0)), Annealing("network", 1e-5, (1.0, 1.0))):
+            improve(problem, Genome(problem.locked), annealing, None, False, rng)
 
 
 @cache
 def warm_up_solver() -> None:
     problem = SearchProblem(_tiny_scenario())
-    (transport,) = problem.evaluator.transport_problems(play(problem.instance, problem.locked))
-    oldest_first(transport, transport.solve(transport.solve().basis), problem.instance.days)
+    with _no_garbage_collection():
+        (transport,) = problem.evaluator.transport_problems(play(problem.instance, problem.locked))
+        oldest_first(transport, transport.solve(transport.solve().basis), problem.instance.days)
+
+
+@cache
+def _warm_up_bound() -> None:
+    problem = SearchProblem(_tiny_scenario())
+    with _no_garbage_collection():
+        Tightening(problem, raise_bound(problem, 1), 1, bool).round(0)
+
+
+@contextmanager
+def _no_garbage_collection() -> Iterator[None]:
+    """The compiler makes millions of objects, and walking them takes a quarter of its time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 def _tiny_scenario() -> Scenario:

@@ -23,20 +23,22 @@ NARROWEST = 1.5  # mean width of a band, in groups
 
 def start_bands(
     problem: Problem, grid: Grid, tree: Tree, bands: BandList, solve: Callable[[Problem], Solution]
-) -> None:
-    m, arcs = problem.origins, problem.arcs
+) -> Array | None:
+    """Gives the small problem's duals for the destinations, if there was one."""
+    m, arcs, guess = problem.origins, problem.arcs, None
     twin, quotas = np.arange(len(arcs.costs)), np.zeros(len(arcs.costs))
     destinations = len(problem.amounts) - m
     if destinations >= FEWEST_DESTINATIONS and (bands.stop - bands.first).sum() > NARROWEST * MERGED * len(twin):
-        coarse, twin = _coarsen(problem, bands)
+        coarse, twin, column_group = _coarsen(problem, bands)
         rough = solve(coarse)
-        quotas = np.zeros(len(coarse.arcs.costs))
+        quotas, guess = np.zeros(len(coarse.arcs.costs)), rough.v[column_group]
         _add_by_band(quotas, *coarse.arcs[:3], rough.rows, rough.cols, rough.flows)
     _follow_quotas(tree, bands, twin, quotas * grid.amount_scale)
+    return guess
 
 
-def _coarsen(problem: Problem, bands: BandList) -> tuple[Problem, Array]:
-    """The small problem, and for each band the small problem's band that stands for it."""
+def _coarsen(problem: Problem, bands: BandList) -> tuple[Problem, Array, Array]:
+    """The small problem, and for each band and each destination the one in it that stands for it."""
     m, arcs = problem.origins, problem.arcs
     n = len(problem.amounts) - m
     spanned = (
@@ -65,7 +67,7 @@ def _coarsen(problem: Problem, bands: BandList) -> tuple[Problem, Array]:
         leftover_costs=np.bincount(group, problem.leftover_costs) / np.bincount(group),
         whole_costs=True,  # skips the refinement: a guess needs none
     )
-    return coarse, twin
+    return coarse, twin, column_group
 
 
 @hot_kernel

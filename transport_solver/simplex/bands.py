@@ -10,7 +10,7 @@ from transport_solver.simplex.grid import Grid
 from transport_solver.simplex.pricing import WORK_SLICE, spreading_stride
 from transport_solver.simplex.tree import ROOT_ARC, Tree, pivot
 
-BANDS_IN_BLOCK = 80
+FEWEST_IN_BLOCK, NODES_FOR_A_BAND = 80, 36  # a pivot costs more in a larger tree, so it pays to choose it better
 
 
 class BandList(NamedTuple):
@@ -38,8 +38,9 @@ def list_bands(problem: Problem, grid: Grid) -> BandList:
 def optimise_bands(tree: Tree, bands: BandList) -> int:
     """Pivot until no arc of any band has a negative reduced cost, and give the number of pivots."""
     nodes, m = len(bands.root_costs), tree.origins
+    size = max(FEWEST_IN_BLOCK, nodes // NODES_FOR_A_BAND)
     row_edges = np.unique(
-        np.concatenate(([0], np.searchsorted(bands.starts, np.arange(0, len(bands.costs), BANDS_IN_BLOCK)), [m]))
+        np.concatenate(([0], np.searchsorted(bands.starts, np.arange(0, len(bands.costs), size)), [m]))
     )
     if len(row_edges) == 1:
         return 0
@@ -70,7 +71,7 @@ def _pivot_a_while(
             if reduced < best:
                 best, tail, head, arc = reduced, i64(origin), root, ROOT_ARC
             for band in range(u64(bands.starts[origin]), u64(bands.starts[origin + u64(1)])):
-                top = _top_price(price, windows, bands.first[band], bands.stop[band], pivots)
+                top = top_price(price, windows, bands.first[band], bands.stop[band], pivots)
                 reduced = bands.costs[band] + price[origin] - top
                 if reduced < best:
                     best, tail, arc = reduced, i64(origin), i64(band)
@@ -82,14 +83,14 @@ def _pivot_a_while(
                 while bands.costs[arc] + price[tail] - price[head] != best:
                     head += 1
             pivot(tree, tail, head, arc, best)
-            pivots, work, clean = pivots + 1, work + root + clean * 10 * BANDS_IN_BLOCK, 0
+            pivots, work, clean = pivots + 1, work + root + clean * 10 * (len(bands.costs) // blocks), 0
             if work > WORK_SLICE:
                 return pivots, block, False
     return pivots, block, True
 
 
 @step
-def _top_price(price: Array, windows: Windows, first: int, stop: int, pivots: int) -> int:
+def top_price(price: Array, windows: Windows, first: int, stop: int, pivots: int) -> int:
     stamp = (pivots << 32) + i64(stop)
     if windows.stamp[first] != stamp:
         top = price[first]

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from transport_solver.jit import Array, hot_kernel, i64, kernel, step, u64
+from transport_solver.jit import Array, hot_kernel, i64, kernel, step
 from transport_solver.problem import Arcs, Problem
 from transport_solver.simplex.pricing import WORK_SLICE
 from transport_solver.simplex.tree import ROOT_ARC, Tree, allocate, is_open
@@ -60,13 +60,18 @@ def from_basis(tree: Tree, arcs: Arcs, parent: Array, after: Array) -> None:
     """Allocate along an earlier tree from its leaves up. Where nothing changed, the same tree comes back."""
     root, m = len(parent) - 1, tree.origins
     links = np.full(root, ROOT_ARC)
+    child, sibling = np.full(root + 1, -1), np.full(root, -1)  # each origin's destinations, as a list
+    for node in range(m, root):
+        sibling[node], child[parent[node]] = child[parent[node]], node
     for k in range(len(arcs.costs)):
         origin, first, stop = arcs.rows[k], m + arcs.first[k], m + arcs.last[k] + 1
         if first <= parent[origin] < stop:
             _keep_cheaper(arcs, links, origin, k)
-        for node in range(u64(first), u64(stop)):
-            if parent[node] == origin:
-                _keep_cheaper(arcs, links, i64(node), k)
+        node = child[origin] if stop > first + 1 else first
+        while node >= 0:
+            if first <= node < stop and parent[node] == origin:
+                _keep_cheaper(arcs, links, node, k)
+            node = sibling[node] if stop > first + 1 else -1
     order: Array = np.empty(root, np.int64)
     node = root
     for place in range(root):

@@ -15,7 +15,7 @@ from harvest.search.job_rules import JobRules
 from harvest.search.local.moves import below, uniform
 from harvest.search.local.routes import Routes
 from harvest.search.problem import SearchProblem
-from transport_solver.jit import Array, hot_kernel, i64, smooth_step, step, u32, u64
+from transport_solver.jit import Array, hot_kernel, i64, routine, smooth_step, step, u32, u64
 
 SPLIT = np.dtype([("first", np.int32), ("second", np.int32), ("share", np.float64)], align=True)  # share of the second
 LEDGER = np.dtype([(name, np.float64) for name in ("inflow", "trial", "stock", "cost", "floor", "room", "buy", "sell")])
@@ -121,7 +121,7 @@ def book_drafts(rules: JobRules, buyers: Buyers, estimate: Estimate, routes: Rou
     return change
 
 
-@hot_kernel
+@routine
 def try_split(
     rules: JobRules, buyers: Buyers, estimate: Estimate, routes: Routes, rng: Array, stand: int, allowed: float
 ) -> None:

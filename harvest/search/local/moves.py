@@ -3,7 +3,7 @@
 from harvest.model.instance import UNCUT
 from harvest.search.job_rules import JobRules, ready_day, walks
 from harvest.search.local.routes import END_ON_PULLING, MOST_EDITS, START_ON, START_ON_PULLING, TAKE_OUT, Routes
-from transport_solver.jit import Array, hot_kernel, i64, step, u64
+from transport_solver.jit import Array, i64, routine, step, u64
 
 MOVES = (
     "shift", "replace", "swap near", "swap at once", "swap in route", "relocate", "hand over", "insert", "remove",
@@ -29,7 +29,7 @@ def below(rng: Array, count: int) -> int:
     return int(uniform(rng) * count)
 
 
-@hot_kernel
+@routine
 def propose(rules: JobRules, routes: Routes, rng: Array, move: int, a: int) -> int:
     """Write the edits of one random move around stand `a`, and give their number; 0 if there is no such move."""
     crew, other_crew = routes.crew_of[a], below(rng, len(routes.length))

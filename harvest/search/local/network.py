@@ -29,7 +29,7 @@ from harvest.evaluation.buyers import (
 )
 from harvest.model.mills import OUTSIDE
 from harvest.search.problem import SearchProblem
-from transport_solver.jit import Array, hot_kernel, i64, step, u64
+from transport_solver.jit import Array, i64, routine, step, u64
 
 M3_GRID = 256.0
 CHAIN, SHORTAGE, PILE_ARCS = range(3)  # blocks of arcs, each as long as the chain nodes but the last
@@ -307,7 +307,7 @@ def remove_pile(net: Network, pile: int) -> None:
     net.counts[REMOVED] += 1
 
 
-@hot_kernel
+@routine
 def finish(net: Network, keep: bool) -> None:
     """Commit every change since the last call, or roll them all back."""
     _close(net.flows, net.flow, keep)

@@ -16,10 +16,10 @@ from harvest.search.local.network import (
     add_to,
     pile_arc,
 )
-from transport_solver.jit import hot_kernel, i64, step, u32, u64
+from transport_solver.jit import i64, routine, step, u32, u64
 
 
-@hot_kernel
+@routine
 def rebalance(net: Network, allowed: float) -> bool:
     """True with the new optimum in place if the cost has changed by no more than `allowed`.
 
