@@ -41,12 +41,13 @@ def libraries():
     return {n for n, m in list(sys.modules.items()) if str(getattr(m, "__file__", "")).endswith((".so", ".pyd"))}
 
 def instead(thread):
+    threading.Thread.start = start
     before = libraries()
     from harvest.search.warmup import warm_up
     warm_up()
     sys.exit(str(sorted(libraries() - before)))
 
-threading.Thread.start = instead
+start, threading.Thread.start = threading.Thread.start, instead
 worker.main()
 """
     done = subprocess.run([sys.executable, "-c", code], env=ENVIRONMENT, capture_output=True, text=True, timeout=200)

@@ -235,7 +235,7 @@ class Identification:
                 message = f'is not the name of a table; did you mean "{meant}"? If it is something else, rename it'
                 ledger.error(message, offer.label)
                 self.excused.add(meant)
-            elif likeness >= PERHAPS_MISSPELT:
+            elif likeness >= (SURELY_MISSPELT if meant == "routes" else PERHAPS_MISSPELT):  # "notes" is very like it
                 self._reasons[offer] = f'did you mean "{meant}"?'
 
 

@@ -69,7 +69,7 @@ def _kept(old: Sequence[Fact], new: Sequence[Fact]) -> list[Fact]:
 
 
 def _changes(days: str, old: Sequence[Fact], kept: Sequence[Fact], new: Sequence[Fact]) -> Iterator[str]:
-    before, after = (_sums(facts, lambda fact: fact.stand) for facts in (old, [*kept, *new]))
+    before, after = _sums(old, lambda fact: fact.stand), _sums([*kept, *new], lambda fact: fact.stand)
     changed = [stand for stand in {**before, **after} if abs(after[stand] - before[stand]) > SAME_M3]
     replaced = len(old) - len(kept)
     how = "are added to what was known" if not replaced else "take the place of " + ("some" if kept else "all")

@@ -136,7 +136,7 @@ def test_scenarios_show_warnings_and_can_be_edited_and_saved():
     page = Page("scenarios")
     assert page.metrics["Stands"] == "2" and "more than the 350 m³" in page.notices
     assert page.table()[["Demand (m³)", "Standing (m³)"]].to_numpy().tolist() == [[450, 350]]
-    page = Page("scenarios", "Edit the tables")
+    page = Page("scenarios", "Edit the tables").set("toggle", "Show every table", True)
     for table in ["scenario", *small().tables, "volumes"]:
         page.set("selectbox", "Table", table)
     for m3 in (-1, 300):
@@ -180,10 +180,11 @@ def test_daily_flows(one_run):
     assert page.metrics == {
         "Delivered": "50 m³",
         "Demand not met": "0 m³",
-        "Truckloads": "2",
         "Mean age at delivery": "2.0 days",
     }
-    assert page.table()[["Stand", "Age (days)", "Client", "Distance (km)"]].to_numpy().tolist() == [["A", 2, "M", 5]]
+    assert page.table()[["Stand", "Mean age (days)", "Client", "Distance (km)"]].to_numpy().tolist() == [
+        ["A", 2, "M", 5]
+    ]
     assert page.set("multiselect", "Stand", ["B"]).metrics["Delivered"] == "0 m³"
     assert Page("flows", "Delivered against demand").table()["Delivered (m³)"].tolist() == [50] * 5 + [0] * 4
     assert Page("flows", "Roadside stock").set("date_input", "Days", (day(0), day(4))).table()[

@@ -1,7 +1,7 @@
 import pytest
 
 import harvest
-from harvest.reports import compare, flows, overview, schedule, why
+from harvest.reports import causes, compare, flows, overview, schedule, why
 from harvest.reports.flows import Selection
 from harvest.reports.report import Report
 from tests.forests import closure, day, job, need, small
@@ -72,25 +72,29 @@ def test_stock_deliveries_and_the_story_of_a_pile():
 @pytest.mark.parametrize(
     ("tables", "cause", "words"),
     [
-        ({"demand": [need(8, 8)]}, why.NOTHING_FRESH, "No pine between 1 and 3 days old"),
+        ({"demand": [need(8, 8)]}, causes.NOTHING_FRESH, "No pine between 1 and 3 days old"),
         (
             {"demand": [need(1, 1)], "closures": [closure("road", "B", 1)]},
-            why.ROAD_CLOSED,
+            causes.ROAD_CLOSED,
             "at B, but the road was closed",
         ),
-        ({"demand": [need(1, 1)], "hauls": [{"stand": "B", "client": "M", "km": "none"}]}, why.NO_ROAD, "no road to M"),
+        (
+            {"demand": [need(1, 1)], "hauls": [{"stand": "B", "client": "M", "km": "none"}]},
+            causes.NO_ROAD,
+            "no road to M",
+        ),
         (
             {"demand": [need(1, 1)], "hauls": [{"stand": "B", "client": "M", "km": 495}]},
-            why.HAUL_TOO_DEAR,
+            causes.HAUL_TOO_DEAR,
             "costs 100.00 BRL per m³, no less than the penalty of 40.00",
         ),
         (
             {"clients": TWO_MILLS, "demand": [need(1, 1), need(1, 2, client="N", shortage_cost=90)]},
-            why.HIGHER_PENALTY,
+            causes.HIGHER_PENALTY,
             "100 m³ went to N, whose penalty is 90.00",
         ),
-        ({"clients": TWO_MILLS, "demand": [need(1, 1), need(1, 2, client="N")]}, why.CHEAPER_ELSEWHERE, "went to N"),
-        ({"demand": [need(1, 3)]}, why.USED_UP, "by M itself"),
+        ({"clients": TWO_MILLS, "demand": [need(1, 1), need(1, 2, client="N")]}, causes.CHEAPER_ELSEWHERE, "went to N"),
+        ({"demand": [need(1, 3)]}, causes.USED_UP, "by M itself"),
     ],
 )
 def test_why_short(tables, cause, words):
@@ -101,11 +105,11 @@ def test_why_short(tables, cause, words):
 @pytest.mark.parametrize(
     ("tables", "cause"),
     [
-        ({"demand": [need(8, 8)]}, why.NO_DEMAND),
-        ({"demand": [need(1, 1)]}, why.DEMAND_MET),
-        ({"closures": [closure("road", "B", 0, 2)]}, why.ROAD_CLOSED),
-        ({"hauls": [{"stand": "B", "client": "M", "km": "none"}]}, why.NO_ROAD),
-        ({"hauls": [{"stand": "B", "client": "M", "km": 495}]}, why.HAUL_TOO_DEAR),
+        ({"demand": [need(8, 8)]}, causes.NO_DEMAND),
+        ({"demand": [need(1, 1)]}, causes.DEMAND_MET),
+        ({"closures": [closure("road", "B", 0, 2)]}, causes.ROAD_CLOSED),
+        ({"hauls": [{"stand": "B", "client": "M", "km": "none"}]}, causes.NO_ROAD),
+        ({"hauls": [{"stand": "B", "client": "M", "km": 495}]}, causes.HAUL_TOO_DEAR),
     ],
 )
 def test_why_wasted(tables, cause):

@@ -99,7 +99,8 @@ class Unit:
         return bool(self.measures) or self.scale != 1
 
     def __str__(self) -> str:
-        in_order = sorted(self.measures, key=lambda m: m.kind == "time" and not m.under)  # as in Monthly demand (t)
+        has_amount = any(m.kind != "time" for m in self.measures)  # then a time goes last, as in Monthly demand (t)
+        in_order = sorted(self.measures, key=lambda m: has_amount and m.kind == "time" and not m.under)
         names = "".join(f"/{m.name}" if m.under or k else m.name for k, m in enumerate(in_order))
         return f"{self.scale:.12g} {names}".strip() if self.scale != 1 else names
 
