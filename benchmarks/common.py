@@ -1,32 +1,52 @@
 """What the benchmarks share: where their inputs are, and Markdown tables."""
 
+import atexit
 import os
 import platform
 import re
+import shutil
 import subprocess
 import sys
+import tempfile
 import time
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
 from typing import Any
 
 import psutil
 
+import harvest
+from benchmarks.forests import NAME, generate
 from harvest.examples import EXAMPLES, example_path
 from harvest.lifecycle.executors.opening import usable_cores
 
 ROOT = Path(__file__).resolve().parents[1]
-# Inputs that the project may not or need not ship. Whatever needs a missing one is skipped, and says so.
+SCHEDULES = ROOT / "benchmarks" / "schedules"
+# Public data, which the project does not ship. Whatever needs a missing input is skipped, and says so.
 REFERENCE = Path(os.environ.get("HARVEST_REFERENCE", ROOT.parent / "shared"))
 
 
 def scenario_path(name: str) -> Path | None:
-    path = example_path(name) if name in EXAMPLES else REFERENCE / "scenarios" / name
-    if not path.exists():
-        print(f"Skipping {name}: it is not in the folder that HARVEST_REFERENCE names.")
-        return None
-    return path
+    """An example, a scenario kept here, a generated forest, or one of the reference folder."""
+    if name in EXAMPLES:
+        return example_path(name)
+    if NAME.fullmatch(name):
+        return _generated(name)
+    for path in (ROOT / "benchmarks" / "scenarios" / name, REFERENCE / "scenarios" / name):
+        if path.exists():
+            return path
+    print(f"Skipping {name}: it is not in the folder that HARVEST_REFERENCE names.")
+    return None
+
+
+@cache
+def _generated(name: str) -> Path:
+    folder = tempfile.mkdtemp()
+    atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    harvest.export_scenario(generate(name), Path(folder, name))
+    return Path(folder, name)
 
 
 def print_machine() -> None:

@@ -11,7 +11,7 @@ from statistics import median
 from typing import Any
 
 import harvest
-from benchmarks.common import REFERENCE, print_machine, print_table, run_command, scenario_path
+from benchmarks.common import REFERENCE, SCHEDULES, print_machine, print_table, run_command, scenario_path
 from harvest.search.warmup import warm_up_solver
 
 TARGETS = {"month-mills": 347_700, "quarter-mills": 3_390_937, "haulage": 5_781_332, "year-mills": None}
@@ -35,10 +35,7 @@ def rows(names: list[str], seconds: float, seeds: int) -> Iterator[list[object]]
     for name in names or TARGETS:
         if not (path := scenario_path(name)):
             continue
-        schedule = REFERENCE / "best-known" / name / "schedule.csv" if (path / "crews.csv").exists() else None
-        if schedule and not schedule.exists():
-            print(f"Skipping {name}: its best known schedule is not in the folder that HARVEST_REFERENCE names.")
-            continue
+        schedule = SCHEDULES / f"{name}.csv" if (path / "crews.csv").exists() else None
         runs = [dispatched(path, schedule, seconds, seed) for seed in range(1, seeds + 1)]
         costs, target = [run["total_cost"] for run in runs], TARGETS.get(name)
         yield [

@@ -1,15 +1,16 @@
 """The same model as a time-indexed MILP for HiGHS.  python -m benchmarks.milp SCENARIO SECONDS
 
 A binary for each crew, stand and start; a binary for each move between two stands; a flow for each possible pile,
-client and day. Building the model is not timed. It prints the exact cost of the best schedule found.
+client and day. Building the model is not timed. It prints the seconds and exact cost of each better schedule.
 """
 
 import sys
 from collections import defaultdict
+from collections.abc import Callable
 from typing import Any
 
+import highspy
 import numpy as np
-from scipy.optimize import Bounds, LinearConstraint, milp
 from scipy.sparse import coo_array
 
 import harvest
@@ -43,17 +44,21 @@ class Model:
     def add(self, rows: Any, columns: Any, values: Any) -> None:
         self.entries.append([part.ravel() for part in np.broadcast_arrays(rows, columns, values)])
 
-    def solve(self, seconds: float) -> Any:
+    def solve(self, seconds: float, on_solution: Callable[[float, Any], None]) -> None:
         rows, columns, values = (np.concatenate(parts) for parts in zip(*self.entries, strict=True))
-        matrix = coo_array((values.astype(float), (rows, columns)), (len(self.limits), len(self.costs)))
-        bounds, options = Bounds(0, np.where(self.binary, 1, np.inf)), {"time_limit": seconds, "mip_rel_gap": 0}
-        return milp(
-            self.costs,
-            constraints=LinearConstraint(matrix, *np.array(self.limits).T),
-            integrality=self.binary,
-            bounds=bounds,
-            options=options,
+        matrix = coo_array((values.astype(float), (rows, columns)), (len(self.limits), len(self.costs))).tocsr()
+        highs, count, binary = highspy.Highs(), len(self.costs), np.array(self.binary)
+        for option, value in {"output_flag": False, "time_limit": seconds, "mip_rel_gap": 0.0}.items():
+            highs.setOptionValue(option, value)
+        every, (low, high) = np.arange(count, dtype=np.int32), np.array(self.limits, float).T.copy()
+        highs.addVars(count, np.zeros(count), np.where(binary, 1, np.inf))
+        highs.changeColsCost(count, every, np.array(self.costs, float))
+        highs.changeColsIntegrality(count, every, binary.astype(np.uint8))
+        highs.addRows(len(low), low, high, matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data)
+        highs.cbMipImprovingSolution.subscribe(
+            lambda event: on_solution(event.data_out.running_time, np.array(event.data_out.mip_solution))
         )
+        highs.run()
 
 
 def add_deliveries(model: Model, instance: Instance) -> Any:
@@ -123,25 +128,25 @@ def add_moves(model: Model, instance: Instance, crew: int, jobs: dict[int, Any])
         model.add(later, [np.full(count - 1, starts[k]), starts[sources[:-1]], moves[:-1]], [[1], [-1], [-big]])
 
 
-def best_cost(instance: Instance, seconds: float) -> str:
-    if (
-        sum(
-            np.count_nonzero(instance.volume[:, p]) * np.count_nonzero(m.demand) * m.shelf_life
-            for p, m in enumerate(instance.markets)
-        )
-        > MOST_FLOWS
-    ):
-        return "too large"
-    model, schedule = Model(), instance.no_jobs()
+def print_solutions(instance: Instance, seconds: float) -> None:
+    flows = sum(
+        np.count_nonzero(instance.volume[:, product]) * np.count_nonzero(market.demand) * market.shelf_life
+        for product, market in enumerate(instance.markets)
+    )
+    if flows > MOST_FLOWS:
+        return
+    model, evaluator = Model(), Evaluator(instance)
     jobs = add_jobs(model, instance, add_deliveries(model, instance))
-    chosen = model.solve(seconds).x
-    if chosen is None:
-        return "no plan"
-    for crew, stand, start in (job for variable, job in jobs.items() if chosen[variable] > 0.5):
-        schedule.crew[stand], schedule.start[stand] = crew, start
-    assert not list(broken_rules(instance, to_jobs(instance, schedule)))
-    return f"{Evaluator(instance).score(schedule).cost:,.0f}"
+
+    def found(when: float, chosen: Any) -> None:
+        schedule = instance.no_jobs()
+        for crew, stand, start in (job for variable, job in jobs.items() if chosen[variable] > 0.5):
+            schedule.crew[stand], schedule.start[stand] = crew, start
+        assert not list(broken_rules(instance, to_jobs(instance, schedule)))
+        print(when, evaluator.score(schedule).cost, flush=True)
+
+    model.solve(seconds, found)
 
 
 if __name__ == "__main__":
-    print(best_cost(Instance(harvest.load_scenario(sys.argv[1])), float(sys.argv[2])))
+    print_solutions(Instance(harvest.load_scenario(sys.argv[1])), float(sys.argv[2]))

@@ -40,20 +40,23 @@ def cost_of(problem: SearchProblem, order: list[int]) -> float:
     return problem.evaluator.score(decode(problem, order)).cost
 
 
-def plain_ga(scenario: Scenario, seconds: float, seed: int, executor: Executor) -> float:
+def plain_ga(scenario: Scenario, seconds: float, seed: int, executor: Executor) -> list[tuple[float, float]]:
+    """The seconds and the best cost after each generation."""
     random.seed(seed)
     problem, deadline, best = SearchProblem(scenario), time.perf_counter() + seconds, tools.HallOfFame(1)
     stands, toolbox = len(problem.instance.stands), base.Toolbox()
     toolbox.register("mate", tools.cxOrdered)
     toolbox.register("mutate", tools.mutShuffleIndexes, indpb=2 / stands)
     population = [Permutation(random.sample(range(stands), stands)) for _ in range(POPULATION)]
+    history = []
     while time.perf_counter() < deadline:
         new = [individual for individual in population if not individual.fitness.valid]
         for individual, cost in zip(new, executor.map(cost_of, problem, [list(order) for order in new]), strict=True):
             individual.fitness.values = (cost,)
         best.update(population)
+        history.append((time.perf_counter() - deadline + seconds, best[0].fitness.values[0]))
         population = [
             best[0],
             *algorithms.varAnd(tools.selTournament(population, POPULATION - 1, 3), toolbox, 0.8, 0.3),
         ]
-    return best[0].fitness.values[0]
+    return history

@@ -1,35 +1,28 @@
-"""The cost reached in a given time, beside a plain GA and a MILP.
-
-python -m benchmarks.quality [--ours-only] [NAME...]
-"""
+"""The cost reached in a given time.  python -m benchmarks.quality [NAME...] [--seconds S] [--seeds N]"""
 
 import argparse
 import json
 import subprocess
 import sys
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from statistics import median
 
-import harvest
-from benchmarks.common import REFERENCE, ROOT, print_machine, print_table, run_command, scenario_path
-from benchmarks.plain_ga import plain_ga
-from harvest.lifecycle.executors.opening import open_executor
-from harvest.search.warmup import warm_up, warm_up_solver
+from benchmarks.common import REFERENCE, print_machine, print_table, run_command, scenario_path
+from harvest.search.warmup import warm_up
 
-TARGETS = (
-    ("month", 10, 523_750),
-    ("quarter", 60, 3_905_246),
-    ("chile", 60, 2_589_591),
-    ("year", 60, 27_332_578),
-    ("year", 10, 27_900_000),
-    ("month-mills", 10, 335_200),
-    ("quarter-mills", 60, 3_370_973),
-    ("year-mills", 60, 25_163_074),
+RUNS = (  # the scenario, its seconds and its seeds
+    ("month", 10, 3),
+    ("quarter", 60, 3),
+    ("chile", 60, 5),
+    ("year", 6, 3),
+    ("year", 60, 3),
+    ("year", 600, 1),
+    ("month-mills", 10, 3),
+    ("quarter-mills", 60, 3),
+    ("year-mills", 60, 3),
 )
-SEEDS = (1, 2, 3)
-MILP_GRACE_SECONDS = 60  # to build its model; HiGHS does not always heed its own limit
 
 
 def ours(path: Path, seconds: float, seed: int) -> tuple[float, float, float]:
@@ -45,43 +38,27 @@ def ours(path: Path, seconds: float, seed: int) -> tuple[float, float, float]:
     return summary["total_cost"], summary["gap"], megabytes
 
 
-def baselines(path: Path, seconds: float) -> list[str]:
-    with open_executor() as executor:
-        executor.prepare(warm_up_solver)
-        costs = [plain_ga(harvest.load_scenario(path), seconds, seed, executor) for seed in SEEDS]
-    try:
-        command = [sys.executable, "-m", "benchmarks.milp", str(path), str(seconds)]
-        highs = subprocess.check_output(
-            command, cwd=ROOT, text=True, timeout=seconds + MILP_GRACE_SECONDS
-        ).splitlines()[-1]
-    except subprocess.TimeoutExpired:
-        highs = "no plan"
-    return [f"{median(costs):,.0f}", highs]
-
-
-def rows(names: list[str], ours_only: bool) -> Iterator[list[object]]:
-    for name, seconds, target in TARGETS:
-        if (not names or name in names) and (path := scenario_path(name)):
-            costs, gaps, megabytes = zip(*(ours(path, seconds, seed) for seed in SEEDS), strict=True)
-            own = [
-                f"{median(costs):,.0f}",
-                " / ".join(f"{cost:,.0f}" for cost in costs),
-                f"{median(gaps):.1%}",
-                f"{max(megabytes):.0f}",
-            ]
-            alone = ours_only or name.endswith("-mills")  # the MILP has only the plain rules
-            yield [name, seconds, f"{target:,}", *own, *(["", ""] if alone else baselines(path, seconds))]
+def rows(runs: Iterable[tuple[str, float, int]]) -> Iterator[list[object]]:
+    for name, seconds, seeds in runs:
+        if path := scenario_path(name):
+            costs, gaps, megabytes = zip(*(ours(path, seconds, seed + 1) for seed in range(seeds)), strict=True)
+            spread = [f"{max(costs):,.0f}", f"{max(costs) / min(costs) - 1:.2%}"] if seeds > 1 else ["", ""]
+            own = [f"{median(costs):,.0f}", *spread, f"{median(gaps):.2%}", f"{max(megabytes):.0f}"]
+            yield [name, f"{seconds:g}", seeds, *own]
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("names", nargs="*")
-    parser.add_argument("--ours-only", action="store_true")
+    parser.add_argument("--seconds", type=float, help="for each scenario named, in place of its usual runs")
+    parser.add_argument("--seeds", type=int, default=3, help="with --seconds")
     options = parser.parse_args()
     warm_up()
     print_machine()
-    header = ["scenario", "seconds", "target", "ours", "by seed", "gap", "peak MB", "plain GA", "HiGHS MILP"]
-    print_table("Cost, as the median of seeds 1 to 3", header, rows(options.names, options.ours_only))
+    usual = [run for run in RUNS if run[0] in options.names or not options.names]
+    runs = [(name, options.seconds, options.seeds) for name in options.names] if options.seconds else usual
+    header = ["scenario", "seconds", "seeds", "median cost", "worst", "spread", "gap", "peak MB"]
+    print_table("Cost", header, rows(runs))
 
 
 if __name__ == "__main__":

@@ -1,4 +1,7 @@
-"""How time, memory and messages grow from `year` to `estate`.  python -m benchmarks.scale [SECONDS]"""
+"""How time, memory and messages grow from `year` to `estate`, and the first plan of a forest six times larger still.
+
+python -m benchmarks.scale [SECONDS]
+"""
 
 import pickle
 import sys
@@ -18,12 +21,14 @@ from harvest.lifecycle.executors.opening import open_executor
 from harvest.model.rules import as_given
 from harvest.search.bound.subgradient import raise_bound
 from harvest.search.genetic.breeder import Task
-from harvest.search.genetic.crossover import splice, split_horizon
 from harvest.search.genetic.evolution import breed
+from harvest.search.genetic.windows import splice, split_horizon
 from harvest.search.genome import Genome
-from harvest.search.local.improve import Annealing
+from harvest.search.local.cooling import Annealing
 from harvest.search.problem import SearchProblem
 from harvest.search.warmup import warm_up
+
+LARGEST = "forest-12000-1"
 
 
 def commands(path: Path, seconds: float, database: Path) -> dict[str, str]:
@@ -54,9 +59,9 @@ def parts(run: harvest.Run) -> dict[str, str]:
     from distributed import LocalCluster
 
     problem, rng = SearchProblem.tuned(run.scenario), np.random.default_rng(0)
-    bound = partial(raise_bound, problem, 10)
+    bound = partial(raise_bound, problem, 50)
     problem, schedule = problem.with_prices(bound().wood), as_given(problem.instance, run.plan.schedule)
-    task = Task(1, Genome(schedule), Annealing("estimate", 1e-3, (0.04, 0.04), period=3), timed=False, scored=False)
+    task = Task(1, Genome(schedule), (Annealing("estimate", 1e-3, (0.04, 0.04), period=3),), timed=False, scored=False)
     windows = split_horizon(schedule, problem.instance.days, 2, rng)
     task = replace(task, parent=breed(problem, task)[0], window=windows[0])
     splicing = partial(splice, problem, [task.parent] * 2, [window.stands for window in windows])
@@ -70,13 +75,22 @@ def parts(run: harvest.Run) -> dict[str, str]:
         round_trip = time.perf_counter() - began
     return {
         "exact solve, cold (ms)": f"{median_ms(partial(problem.evaluator.score, schedule)):,.0f}",
-        "one step of the bound (ms)": f"{median_ms(bound) / 10:.1f}",
+        "one step of the bound (ms)": f"{median_ms(bound) / 50:.1f}",
         "splicing windows (ms)": f"{median_ms(splicing):.0f}",
         "sent once to each worker (kB)": f"{len(pickle.dumps(problem)) / 1e3:,.0f}",
         "one task (kB)": f"{len(pickle.dumps(task)) / 1e3:,.0f}",
         "one scored result (kB)": f"{len(pickle.dumps(breed(problem, replace(task, scored=True)))) / 1e3:,.0f}",
         "100 empty tasks of that size through Dask on loopback (s)": f"{round_trip:.2f}",
     }
+
+
+def largest_row(database: Path) -> list[str]:
+    path = scenario_path(LARGEST)
+    wall, megabytes = run_command("plan", path, "--seconds", 60, "--db", database)
+    run = harvest.load_run(1, db=database)
+    first = next(point for point in run.history if point.lower_bound is not None)
+    seconds, met = first.seconds + wall - run.seconds, run.history[-1].demand_met
+    return [f"{seconds:.0f}", f"{first.demand_met:.1%}", f"{met:.1%}", f"{run.gap:.1%}", f"{megabytes:,.0f}"]
 
 
 def main() -> None:
@@ -96,6 +110,9 @@ def main() -> None:
         ["", *columns],
         zip(labels, *(c.values() for c in columns.values()), strict=True),
     )
+    with tempfile.TemporaryDirectory() as folder:
+        header = ["first plan, at most (s)", "its demand met", "met at the end", "gap", "peak MB"]
+        print_table(f"`{LARGEST}` in 60 s", header, [largest_row(Path(folder, "runs.db"))])
 
 
 if __name__ == "__main__":

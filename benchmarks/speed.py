@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 import harvest
-from benchmarks.common import REFERENCE, print_machine, print_table, run_command
+from benchmarks.common import SCHEDULES, print_machine, print_table, run_command
 from benchmarks.peers import PEERS, Network, augmented, median_ms, network, pylmcf_graph
 from harvest.evaluation.cutting import play
 from harvest.evaluation.evaluator import Evaluator
@@ -23,16 +23,6 @@ from transport_solver.problem import read_arcs, single_arcs
 
 SWAPS, ROUNDS = 30, 5
 COARSER = 1e3  # the peers get thousandths, so that their totals fit 64 bits
-
-
-def best_schedule(instance: Instance, folder: str) -> Assignment:
-    known = REFERENCE / "best-known" / "year" / "schedule.csv"
-    if known.exists():
-        return to_assignment(instance, read_schedule(known, instance.scenario).jobs)
-    print("No reference schedule; using one from a 10 s search.")
-    return to_assignment(
-        instance, harvest.plan(instance.scenario, seconds=10, db=Path(folder, "runs.db")).plan.schedule
-    )
 
 
 def problem_of(instance: Instance, schedule: Assignment) -> TransportProblem:
@@ -88,9 +78,9 @@ def pylmcf_warm_ms(base: TransportProblem, changed: TransportProblem) -> float:
     return 1000 * elapsed
 
 
-def solver_rows(folder: str) -> Iterator[list[str]]:
+def solver_rows() -> Iterator[list[str]]:
     instance = Instance(harvest.load_scenario(example_path("year")))
-    schedule = best_schedule(instance, folder)
+    schedule = to_assignment(instance, read_schedule(SCHEDULES / "year.csv", instance.scenario).jobs)
     problem = problem_of(instance, schedule)
     solution, explicit = problem.solve(), for_peers(problem)
     for name, peer in PEERS.items():
@@ -138,7 +128,7 @@ def main() -> None:
         print_table(
             "The transport problem of a good `year` schedule",
             ["solver", "ms", "fastest cold peer ÷ this"],
-            list(solver_rows(folder)),
+            list(solver_rows()),
         )
         print_table("A whole `harvest plan month --seconds 0.01`", ["start-up", "seconds"], start_up_rows(folder))
 

@@ -1,4 +1,4 @@
-"""The one interface through which islands, sweeps and stress trials run. `lifecycle/executors` has its two forms."""
+"""The one interface through which searches, sweeps and stress trials run. `lifecycle/executors` has its two forms."""
 
 from collections.abc import Callable, Sequence
 from typing import Any, Protocol, TypeVar

@@ -8,6 +8,7 @@ from deap import base
 
 from harvest.evaluation.evaluator import Score
 from harvest.model.instance import Assignment
+from harvest.search.problem import SearchProblem
 from transport_solver.jit import Array
 
 
@@ -44,8 +45,8 @@ class Window(NamedTuple):
     stands: Array  # by stand: belongs to it
 
 
-def distance(first: Genome, second: Genome) -> float:
-    """The share of the stands cut by either that differ in crew, or by over two days in start."""
-    a, b = first.schedule, second.schedule
-    differ = (a.crew != b.crew) | (np.abs(a.start - b.start) > 2)
-    return float(differ.sum() / max(np.count_nonzero((a.crew >= 0) | (b.crew >= 0)), 1))
+def distance(problem: SearchProblem, first: Genome, second: Genome, tolerance: float = 1.0) -> float:
+    """The share of the wood cut by either that differs in crew, or in start by more than a little of the job."""
+    a, b, m3 = first.schedule, second.schedule, problem.instance.total
+    differ = (a.crew != b.crew) | (np.abs(a.start - b.start) > tolerance * (4 + problem.stand_days))
+    return float(m3 @ differ / (m3 @ ((a.crew >= 0) | (b.crew >= 0)) or 1))

@@ -28,6 +28,7 @@ class JobRules(NamedTuple):
     rate: Array
     day_cost: Array
     total: Array
+    share: Array  # [stand, product]
     uncut_cost: Array
     earliest: Array  # a lock's start is both the earliest and the last start
     last_start: Array
@@ -70,6 +71,7 @@ def make_job_rules(instance: Instance, neighbours: int, steadiness: Steadiness) 
         rate=instance.rate,
         day_cost=instance.day_cost,
         total=instance.total,
+        share=instance.share,
         uncut_cost=instance.uncut_cost,
         earliest=np.where(dated, instance.lock_start, instance.earliest),
         last_start=np.where(dated, instance.lock_start, days - 1),

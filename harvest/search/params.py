@@ -11,7 +11,7 @@ from typing import NamedTuple
 MOVE_WEIGHTS = {  # how often each move is tried: those that pay most for their time, most
     "shift": 4, "replace": 8, "swap near": 14, "swap at once": 7, "swap in route": 6, "relocate": 9, "hand over": 4,
     "insert": 4, "remove": 2, "chain": 4, "split": 3, "merge": 3, "cross": 4, "rotate": 4, "follow": 8,
-    "swap beside": 8, "swap runs": 5, "reverse": 2,
+    "swap beside": 8, "swap runs": 5, "reverse": 2, "displace": 4, "fill": 3,
 }  # fmt: skip
 CONSTRUCTION_WEIGHTS = dict.fromkeys(MOVE_WEIGHTS, 1) | {"insert": 12, "shift": 4, "relocate": 4, "replace": 4}
 TIME_SCALES = {1: 0.2, 4: 0.35, 16: 0.3, 64: 0.35, 4096: 1.5}  # days whose prices move together, and the weight
@@ -29,33 +29,38 @@ class Stiffness(NamedTuple):
 class SearchParams:
     # The genetic algorithm
     tournament_size: int = 2  # larger: faster convergence, less diversity
-    crossover_rate: float = 0.7  # mixing, against the warm start that a mutated copy has
-    by_time_rate: float = 0.7  # of crossovers, by a window of time; the rest are by crew
-    window_shares: tuple[float, float] = (0.2, 0.6)  # of the horizon, from the mate: more change, more to repair
-    crew_share: float = 0.4  # of the crews, from the mate: likewise
-    min_distance: float = 0.25  # share of jobs in which survivors differ at first: diversity against quality
-    migrants: int = 1  # from each island to the next: sharing gains, against independent islands
-    migration_every: int = 10  # generations; likewise
-    closing_share: float = 0.2  # of evolution, at the end, in which migrants go every generation
+    family_distance: float = 0.25  # share of the wood in which families differ: diversity against quality
+    family_size: int = 3  # more mates for its head, against the time to cross them; 1 leaves crossover out
+    racing_share: float = 0.8  # of evolution, by when one family is left: the right one, against time to perfect it
+    group_overlap: int = 1  # days by which a mate's jobs may push others: small groups against groups that fit
+    most_groups: int = 2  # that are tried together: gains that need each other, against time
+    reheat_rate: float = 0.6  # of children, that go back to the estimate: new tours against finer timing
+    reheat_from: tuple[float, float] = (0.35, 0.8)  # share of the founders' cooling; likewise
+    fewest_generations: int = 16  # more selection, against deeper mutations
 
     # The sharing of effort
     generation_seconds: float = 0.25  # nominal work of a counted generation, for each 200 jobs
     longest_generation: float = 3.0  # seconds: prompt saving and stopping, against overhead
-    construction_share: float = 0.05  # of the budget at most: a better first guess, against a sooner one
-    initial_shares: tuple[float, float] = (0.1, 0.62)  # least and most of the budget for annealing on the estimate
+    construction_share: float = 0.15  # of the budget at most: a better first guess, against a sooner one
+    initial_shares: tuple[float, float] = (0.3, 0.75)  # least and most of the budget for annealing on the estimate
     trials_to_settle: float = 12  # times jobs cubed: past this, a longer anneal gains less than another individual
-    largest_island: int = 8  # more individuals, against more work on each
+    founders_in_turn: int = 16  # on each core: more of them, against more work on each
     jobs_in_a_window: int = 150  # with fewer, the moves that a window forbids cost more than sharing the work gains
     window_seconds: float = 0.0008  # for each job, between new cuts: overhead against windows that drift apart
-    scoring_pause: float = 5  # exact solves' worth of annealing between two: throughput against a fresh best
+    preview_after: float = 8  # seconds of founding, past which a quick plan is made first
+    preview_share: float = 0.025  # of the budget, for that: a better plan to stop at, against a better one at the end
+    preview_cooled: float = 0.2  # where its cooling starts
+    scored_from: float = 0.5  # of the cooling: a fresh best, against exact solves of plans that are still warm
+    scoring_pause: float = 12  # exact solves' worth of annealing between two: throughput against a fresh best
     finest_network: int = 5_000  # nodes for one product before days are merged: accuracy against speed
     mutation_moves: int = 400  # priced for each job in a mutation: depth against the number of generations
 
     # Temperatures: hotter explores more and takes longer to settle
     construction_temperature: float = 0.1
-    first_temperatures: tuple[float, float] = (0.15, 1.0)  # of the initial anneal, for 200 jobs and for very few
+    first_temperatures: tuple[float, float] = (0.14, 1.3)  # of the initial anneal, for 200 jobs and for very few
     last_temperature: float = 0.035  # of the initial anneal
     mutation_temperatures: tuple[float, float] = (0.03, 0.3)  # the most that a short and a long mutation start from
+    polish_temperature: float = 0.06  # the most that a schedule from the estimate starts from on the network
     coolest_mutation: float = 0.02  # the least that one starts from
     frozen_temperature: float = 0.008  # where each ends
     start_cooled: float = 0.8  # how far a good given start is taken to have cooled: keeping it, against leaving it
@@ -65,17 +70,22 @@ class SearchParams:
     # The local search
     moves: Mapping[str, int] = field(default_factory=MOVE_WEIGHTS.copy)
     construction_moves: Mapping[str, int] = field(default_factory=CONSTRUCTION_WEIGHTS.copy)
+    job_fee: float = 4.0  # temperatures, for the least of stands: without it, heat alone fills the routes with them
+    small_job_days: float = 4  # from this size on a stand pays none
+    least_unevenness: float = 1.4  # of the stands, for the moves that trade one for a run of others
     neighbours: int = 24  # near stands that moves draw on: reach against hit rate
     keep_tight_share: float = 0.4  # of moves, in which jobs follow one that ends earlier: no gaps, against less upset
     least_shift: float = 10.0  # days by which any move may shift other jobs: reach against pricing time
     guide_weight: float = 1.0  # of the bound's prices in the guide, against a flat unit cost
     estimate_slack: float = 0.16  # how much worse a move may look at guide prices and still be priced: reach
     network_slack: float = 0.06  # against speed
-    unscreened_share: float = 0.15  # of mutations, since the guide knows nothing of a schedule's own gaps
+    unguided_share: float = 0.15  # of mutations, since the guide knows nothing of a schedule's own gaps
+    sure_chance: float = 0.45  # of acceptance, from which a move is always priced: speed against rare large gains
+    fully_screened: int = 4_300  # nodes; a smaller network is quick to ask, so that chance is lower
     most_passes: int = 25  # over the network, for one move: those that need more are seldom accepted
     few_sources: int = 64  # up to this many, the largest excess is routed first: sooner refusals, against sorting
-    resplit_share: float = 0.19  # of trials on the estimate that change where wood goes, against changing routes
-    soft: Stiffness = Stiffness(0.17, 0.0025, 0.09)  # when hot
+    resplit_share: float = 0.13  # of trials on the estimate that change where wood goes, against changing routes
+    soft: Stiffness = Stiffness(0.13, 0.0008, 0.03)  # when hot
     hard: Stiffness = Stiffness(0.28, 0.018, 0.7)  # when cold
     choice_spread: float = 0.11  # a buyer who pays this much less is tried e times less often: reach against hit rate
     storage_share: float = 0.25  # of a yard or order, that the estimate may fill early for nothing; likewise
@@ -85,10 +95,12 @@ class SearchParams:
     # The bound
     bound_share: float = 0.04  # of the budget: a tighter bound and better guide, against search
     intake_memory: float = 4  # what mills take is averaged over about the last 1 / this of the steps: smooth or late
-    first_prices_seconds: float = 6.0  # at most, before a first plan: a better one against a sooner one
+    first_prices_seconds: float = 3.0  # at most, before a first plan: a better one against a sooner one
     most_bound_steps: int = 3000  # past this it hardly rises
     fewest_bound_steps: int = 80  # prices from fewer steps mislead the search, so these may take up to
     most_overtime: float = 5  # this many times their share
+    most_jobs_tried: int = 20_000_000  # in one step, past which a stand tries only about
+    crews_tried: int = 6  # this many crews: true steps against many
     first_price: float = 1.2  # where prices start: near the usual answer
     step_sizes: tuple[float, float] = (0.06, 0.0005)  # first and last: getting there, against settling
     time_scales: Mapping[int, float] = field(default_factory=TIME_SCALES.copy)  # coarse ones are steady, fine exact

@@ -126,6 +126,26 @@ class SearchProblem:
         return self.unit_cost * (_median(np.minimum(instance.rate, instance.total)[instance.duration > 0]) or 1.0)
 
     @cached_property
+    def stand_days(self) -> Array:
+        """The days that each stand takes its fastest crew, in fractions; 0 if none can cut it."""
+        fastest = self.instance.rate.max(axis=0, initial=0)
+        return np.where(fastest > 0, self.instance.total / np.maximum(fastest, 1e-9), 0)
+
+    @cached_property
+    def usual_stand_days(self) -> float:
+        """Of the stand that the usual m³ is in."""
+        return float(self.stand_days @ self.stand_days / (self.stand_days.sum() or 1))
+
+    @cached_property
+    def unevenness(self) -> float:
+        """1 where all stands take as long, and about 5 in a real forest."""
+        return max(self.usual_stand_days / (self.stand_days.mean() or 1), 1.0)
+
+    @cached_property
+    def job_fee(self) -> Array:
+        return self.params.job_fee * np.maximum(1 - self.stand_days / self.params.small_job_days, 0)
+
+    @cached_property
     def guide(self) -> Array:
         assert self.wood_prices is not None
         return arrival_prices(self.buyers, self.wood_prices)

@@ -2,17 +2,17 @@
 
 import numpy as np
 
-from harvest.model.instance import UNCUT, Assignment
+from harvest.model.instance import Assignment
 from harvest.parallel import Executor
 from harvest.search.bound.ascent import Prices
 from harvest.search.bound.sharing import BoundRounds
 from harvest.search.bound.subgradient import raise_bound
 from harvest.search.budget import Budget
 from harvest.search.genetic.breeder import Breeder
-from harvest.search.genetic.effort import generations, share_out
-from harvest.search.genetic.evolution import breed, evolve, island_toolbox
-from harvest.search.genetic.initial import anneal_population, construct
-from harvest.search.genetic.population import Island
+from harvest.search.genetic.effort import share_out
+from harvest.search.genetic.evolution import Evolution, breed, evolve
+from harvest.search.genetic.initial import anneal_population, construct, preview
+from harvest.search.genetic.population import Population
 from harvest.search.genome import Genome, Individual
 from harvest.search.incumbent import Incumbent, OnProgress
 from harvest.search.problem import SearchProblem
@@ -26,8 +26,12 @@ def search(
     start: Assignment | None = None,
     cooled: float | None = None,
     on_progress: OnProgress = lambda *_: None,
+    evolution: Evolution = evolve,
 ) -> Incumbent:
-    """`cooled` says how far the anneal is taken to have got with a `start` that is better than a first guess."""
+    """`cooled` says how far the anneal is taken to have got with a `start` that is better than a first guess.
+
+    A benchmark can pass another `evolution`, to try several from the same founders.
+    """
     params, incumbent = problem.params, Incumbent(budget, on_progress)
     budget.calibrate(params.generation_seconds, max(problem.expected_jobs / 200, 0.4))
     breeder = Breeder(breed, problem, executor, np.random.default_rng(seed), incumbent)
@@ -41,7 +45,7 @@ def search(
     early = min(1.0, params.first_prices_seconds / max(params.bound_share * budget.seconds, 1e-9))
     prices = _take_prices(breeder, early, None)
     is_steady = problem.steadiness.charge.any()  # then nothing built afresh could make up for its changes
-    (first_guess,) = construct(breeder, 1, given.genome if is_steady else None)
+    first_guess = construct(breeder, given.genome if is_steady else None)
     if is_steady:
         given = incumbent.best
     incumbent.report()
@@ -51,7 +55,13 @@ def search(
 
     if not incumbent.is_final():
         is_good = start is not None and given.fitness >= first_guess.fitness
-        _improve(breeder, first_guess, given, (params.start_cooled if cooled is None else cooled) if is_good else None)
+        _improve(
+            breeder,
+            first_guess,
+            given,
+            (params.start_cooled if cooled is None else cooled) if is_good else None,
+            evolution,
+        )
     incumbent.report()
     return incumbent
 
@@ -62,18 +72,22 @@ def _take_prices(breeder: Breeder, share: float, start: Prices | None) -> Prices
     steps = params.most_bound_steps if budget.timed else min(params.most_bound_steps, 100 + 10 * budget.generations)
     seconds = max(share * params.bound_share * budget.seconds, 1e-3) if budget.timed else np.inf
     prices = raise_bound(problem, max(int(share * steps), 20), seconds, start, budget.should_stop)
-    breeder.incumbent.bound, breeder.problem = prices.bound, problem.with_prices(prices.wood, prices.taken)
+    breeder.incumbent.bound = max(prices.bound, start.bound if start else -np.inf)
+    breeder.problem = problem.with_prices(prices.wood, prices.taken)
     return prices
 
 
-def _improve(breeder: Breeder, first_guess: Individual, given: Individual, cooled: float | None) -> None:
-    """The population starts from the given schedule if it is `cooled`, and else from constructions."""
-    jobs = max(int(np.count_nonzero(first_guess.genome.schedule.crew != UNCUT)), 1)
-    effort = share_out(breeder.problem, jobs, breeder.executor.workers, breeder.budget.seconds)
-    size = effort.islands * effort.island_size
-    population = construct(breeder, size) if cooled is None else [given] * size
-    population = anneal_population(breeder, effort, population, cooled or 0.0)
+def _improve(
+    breeder: Breeder, first_guess: Individual, given: Individual, cooled: float | None, evolution: Evolution
+) -> None:
+    """The population starts from the given schedule if it is `cooled`, and else from the first guess."""
+    effort = share_out(breeder.problem, first_guess.genome.schedule, breeder.executor.workers, breeder.budget.seconds)
+    if cooled is None:
+        preview(breeder, effort, first_guess)
+    founders = [first_guess if cooled is None else given] * effort.founders
+    founders = anneal_population(breeder, effort, founders, cooled or 0.0)
     if effort.initial_share < 1:
-        islands = [Island(population[k :: effort.islands]) for k in range(effort.islands)]
-        islands[0].members.append(given)
-        evolve(island_toolbox(breeder, effort), islands, generations(effort, breeder.incumbent))
+        population = Population(founders)
+        if cooled is not None:
+            population.families.append([given])
+        evolution(breeder, effort, population)

@@ -15,8 +15,10 @@ from harvest.model.scenario import Scenario
 from harvest.model.schema import SETTINGS, TABLES, Table
 from harvest.search.bound.subgradient import raise_bound
 from harvest.search.bound.tightening import Tightening
+from harvest.search.genetic.breeder import Task
+from harvest.search.genetic.evolution import child_of
 from harvest.search.genome import Genome
-from harvest.search.local.improve import Annealing, improve
+from harvest.search.local.cooling import Annealing
 from harvest.search.problem import SearchProblem
 
 
@@ -33,11 +35,11 @@ def warm_up_pricing() -> None:
 
 @cache
 def warm_up_search() -> None:
-    problem, rng = SearchProblem(_tiny_scenario()), np.random.default_rng(0)
+    problem = SearchProblem(_tiny_scenario())
     problem = problem.with_prices(np.ones(problem.buyers.demand.shape))
+    annealings = Annealing("estimate", 1e-5, (1.0, 1.0)), Annealing("network", 1e-5, (1.0, 1.0))
     with _no_garbage_collection():
-        for annealing in (Annealing("estimate", 1e-5, (1.0, 1.0)), Annealing("network", 1e-5, (1.0, 1.0))):
-            improve(problem, Genome(problem.locked), annealing, None, False, rng)
+        child_of(problem, Task(0, Genome(problem.locked), annealings, timed=False))
 
 
 @cache

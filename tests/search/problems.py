@@ -2,6 +2,9 @@ from functools import cache
 
 from harvest.model.rules import as_given
 from harvest.search.bound.subgradient import raise_bound
+from harvest.search.bound.tightening import Tightening
+from harvest.search.genetic.breeder import Task
+from harvest.search.genetic.evolution import child_of
 from harvest.search.problem import SearchProblem
 from tests.forests import random_forest
 from tests.reference import Reference
@@ -31,3 +34,13 @@ class InProcess:
     def map(self, function, context, tasks):
         self.rounds.append(tasks)
         return [function(context, task) for task in tasks]
+
+
+def improve(problem, genome, annealing, window=None, seed=0, mates=()):
+    return child_of(problem, Task(seed, genome, (annealing,), False, mates, window))
+
+
+def capped_bounds(problem, steps=300):
+    """After each of three rounds."""
+    tightening = Tightening(problem, raise_bound(problem, steps), 2, bool)
+    return [tightening.round(count) for count in (0, 100, 100)]

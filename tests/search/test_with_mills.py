@@ -1,4 +1,3 @@
-import numpy as np
 import pytest
 
 import harvest
@@ -9,12 +8,12 @@ from harvest.search.bound.subgradient import raise_bound
 from harvest.search.budget import Budget
 from harvest.search.genome import Genome
 from harvest.search.local.annealing import CURRENT, anneal_on_network
-from harvest.search.local.improve import Annealing, improve
+from harvest.search.local.cooling import Annealing
 from harvest.search.problem import SearchProblem
 from harvest.search.solve import search
 from tests.mills import random_mills, with_everything
 from tests.reference_mills import MillsReference
-from tests.search.problems import InProcess, priced
+from tests.search.problems import InProcess, capped_bounds, improve, priced
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -26,6 +25,7 @@ def test_the_bound_is_below_the_best_of_all_schedules_and_the_search_finds_it(se
     )
     optimum = reference.cost(best)
     assert raise_bound(problem, 1).bound < raise_bound(problem, 400).bound <= optimum + 0.01
+    assert max(capped_bounds(problem)) <= optimum + 0.01
     found = to_jobs(problem.instance, search(problem, Budget(generations=5), seed, InProcess(1)).best.genome.schedule)
     assert reference.legal(found) and reference.cost(found) == pytest.approx(optimum, abs=0.02)
 
@@ -42,14 +42,12 @@ def test_where_nothing_spoils_the_stock_network_tracks_the_exact_cost(seed, monk
     tables |= {name: [row | {"max_age_days": None} for row in tables[name]] for name in ("demand", "orders")}
     problem = priced(from_rows(scenario.settings, tables))
 
-    def watched(rules, buyers, net, routes, piles, state, work, temperature):
-        anneal_on_network(rules, buyers, net, routes, piles, state, work, temperature)
+    def watched(rules, buyers, net, routes, piles, screen, state, work, temperature):
+        anneal_on_network(rules, buyers, net, routes, piles, screen, state, work, temperature)
         seen.append((Assignment(routes.crew_of, routes.start_of).copy(), state.cost[CURRENT]))
 
-    monkeypatch.setattr("harvest.search.local.improve.anneal_on_network", watched)
-    improve(
-        problem, Genome(problem.locked), Annealing("network", 0.02, (2.0, 0.1)), None, False, np.random.default_rng(0)
-    )
+    monkeypatch.setattr("harvest.search.local.priced.anneal_on_network", watched)
+    improve(problem, Genome(problem.locked), Annealing("network", 0.02, (2.0, 0.1)))
     first = problem.evaluator.score(problem.locked).cost
     assert len({round(change) for _, change in seen}) > 1
     for schedule, change in seen:  # the network rounds each amount to 1/256 m³
@@ -60,7 +58,7 @@ def test_where_nothing_spoils_the_stock_network_tracks_the_exact_cost(seed, monk
 def test_a_network_of_merged_days_improves_a_schedule_too(period):
     problem = priced(random_mills(1, stands=10, days=16))
     annealing = Annealing("network", 0.02, (1.0, 0.01), period=period)
-    child = improve(problem, Genome(problem.locked), annealing, None, False, np.random.default_rng(0))
+    child = improve(problem, Genome(problem.locked), annealing)
     assert problem.evaluator.score(child.schedule).cost < problem.evaluator.score(problem.locked).cost - 100
 
 

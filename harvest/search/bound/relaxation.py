@@ -21,15 +21,27 @@ class CuttingDays(NamedTuple):
     before: Array  # the sum of `worth` over the earlier ones
 
 
-def relax(
-    rules: JobRules, buyers: Buyers, moves: LeastMoves, crews: Array, calendars: Array, wood: Array, rent: Array
-) -> tuple[float, Array, Array]:
-    """The relaxed cost, what is delivered on each client-day, and how many jobs want each crew-day.
+class Candidates(NamedTuple):
+    """The crews that a stand chooses from: its favourite, and every `stride`-th of the rest. Only all give a bound."""
 
-    `crews` lists those with the same working days, which is to say the same entry in `calendars`, together.
-    """
+    crews: Array  # those with the same working days together
+    calendars: Array  # by crew: the same number for the same working days
+    favourite: Array  # by stand: the best crew that it has met
+    stride: int = 1
+    turn: int = 0  # which of them it is this time
+
+
+def all_crews(works: Array, stands: int) -> Candidates:
+    calendars = np.unique(works, axis=0, return_inverse=True)[1].ravel()
+    return Candidates(np.argsort(calendars, kind="stable"), calendars, np.full(stands, -1))
+
+
+def relax(
+    rules: JobRules, buyers: Buyers, moves: LeastMoves, candidates: Candidates, wood: Array, rent: Array
+) -> tuple[float, Array, Array]:
+    """The relaxed cost, what is delivered on each client-day, and how many jobs want each crew-day."""
     delivered, busy = np.zeros(wood.shape), np.zeros(rent.shape)
-    return _relax(delivered, busy, rules, buyers, moves, crews, calendars, wood, rent), delivered, busy
+    return _relax(delivered, busy, rules, buyers, moves, candidates, wood, rent), delivered, busy
 
 
 @kernel
@@ -39,11 +51,11 @@ def _relax(
     rules: JobRules,
     buyers: Buyers,
     moves: LeastMoves,
-    crews: Array,
-    calendars: Array,
+    candidates: Candidates,
     wood: Array,
     rent: Array,
 ) -> float:
+    crews, calendars, favourite, stride, turn = candidates
     top, top_day = window_tops(buyers, wood)
     worth, days = worth_by_day(buyers, wood, top), rules.days
     value = place_stock(delivered, buyers, wood)
@@ -55,17 +67,21 @@ def _relax(
             )
     cutting = CuttingDays(np.zeros(days + 1, np.int64), np.zeros(days + 1), np.zeros(days + 1))
     for stand in range(len(rules.total)):
-        best, best_crew, calendar, count = NO_JOB if rules.locked[stand] else 0.0, -1, -1, 0
-        for crew in crews:
-            if rules.duration[crew, stand] > 0:
+        best, best_crew, calendar, count = NO_JOB, -1, -1, 0
+        tried = (stand + turn) % stride
+        for place, crew in enumerate(crews):
+            is_tried = place == tried or crew == favourite[stand] or rules.locked[stand]
+            tried += stride * (place == tried)
+            if is_tried and rules.duration[crew, stand] > 0:
                 if calendars[crew] != calendar:
                     calendar, count = calendars[crew], _list_cutting_days(rules, worth, cutting, crew, stand)
                 quick = not rules.closes[stand]
                 cost = moves.cost[crew, stand] + _best_start(rules, moves, cutting, count, paid, crew, stand, quick)[0]
                 if cost < best:
                     best, best_crew = cost, crew
-        value += best
-        if best_crew >= 0:
+        favourite[stand] = best_crew
+        value += best if rules.locked[stand] else min(best, 0.0)
+        if best_crew >= 0 and (best < 0 or rules.locked[stand]):
             count = _list_cutting_days(rules, worth, cutting, best_crew, stand)
             first = _best_start(rules, moves, cutting, count, paid, best_crew, stand, False)[1]
             stop, rate = min(first + rules.duration[best_crew, stand], count), rules.rate[best_crew, stand]

@@ -7,6 +7,7 @@ provided that no price is above its shortage cost and no rent is negative. A mov
 Behind the gates of mills, the rules stay whole: see `clients.py`.
 """
 
+import itertools
 import time
 from collections.abc import Callable, Iterator
 
@@ -16,7 +17,7 @@ from harvest.evaluation.buyers import Buyers
 from harvest.model.instance import Instance
 from harvest.search.bound.ascent import Ascent, Prices, Relaxed
 from harvest.search.bound.least_moves import least_moves
-from harvest.search.bound.relaxation import relax
+from harvest.search.bound.relaxation import all_crews, relax
 from harvest.search.problem import SearchProblem
 from harvest.search.valuation import stand_worth
 from transport_solver.jit import Array
@@ -31,15 +32,17 @@ def raise_bound(
 ) -> Prices:
     """Take `steps` steps on the prices, or fewer and longer ones to end in about `seconds`.
 
-    What the clients take is smoothed over the last steps.
+    What the clients take is smoothed over the last steps. In a large forest a step tries only some crews for each
+    stand, so the bound comes from one last pass over them all.
     """
     instance, rules, buyers, params = problem.instance, problem.rules, problem.buyers, problem.params
     moves, ascent = least_moves(instance, rules.near[:, 0]), Ascent(problem)
-    calendars = np.unique(instance.works, axis=0, return_inverse=True)[1].ravel()
-    crews = np.argsort(calendars, kind="stable")
+    candidates = all_crews(instance.works, len(instance.stands))
+    is_large = instance.duration.size * instance.days > params.most_jobs_tried
+    stride, turns = max(len(instance.crews) // params.crews_tried, 1) if is_large else 1, itertools.count()
 
-    def relaxed(wood: Array, rent: Array) -> tuple[Prices, Relaxed]:
-        answer = Relaxed(*relax(rules, buyers, moves, crews, calendars, wood, rent))
+    def relaxed(wood: Array, rent: Array, stride: int = stride) -> tuple[Prices, Relaxed]:
+        answer = Relaxed(*relax(rules, buyers, moves, candidates._replace(stride=stride, turn=next(turns)), wood, rent))
         return ascent.valued(wood, rent, answer), answer
 
     first = (
@@ -53,7 +56,7 @@ def raise_bound(
     first_step, began = params.step_sizes[0] / (6 if start else 1), time.perf_counter()
     for count in range(steps):
         current, answer = relaxed(wood, rent)
-        best = current if current.bound > best.bound else best
+        best = current if current.bound > best.bound or stride > 1 else best
         usual = usual + (current.taken - usual) * (params.intake_memory / (count + params.intake_memory))
         spent = (time.perf_counter() - began) / seconds
         progress = max(count / steps, min(spent, count / params.fewest_bound_steps), spent / params.most_overtime)
@@ -61,6 +64,8 @@ def raise_bound(
             break
         size = first_step * (params.step_sizes[1] / first_step) ** progress
         wood, rent = ascent.step(current, answer, size, 1.0 if start else min(progress / params.fine_from, 1.0) ** 2)
+    if stride > 1:
+        best = relaxed(best.wood, best.rent, 1)[0]
     return best._replace(taken=usual)
 
 

@@ -7,11 +7,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from harvest.evaluation.evaluator import Score
+from harvest.model.instance import Assignment
 from harvest.parallel import Executor
-from harvest.search.genetic.crossover import splice, split_horizon
+from harvest.search.genetic.windows import splice, split_horizon
 from harvest.search.genome import Genome, Individual, Window
 from harvest.search.incumbent import Incumbent
-from harvest.search.local.improve import Annealing
+from harvest.search.local.cooling import Annealing
 from harvest.search.problem import SearchProblem
 from transport_solver import Basis
 
@@ -24,9 +25,9 @@ class Task:
 
     seed: int
     parent: Genome
-    annealing: Annealing | None  # without one, the parent is only scored
+    annealings: tuple[Annealing, ...]  # in turn; with none, the parent is only scored
     timed: bool  # by the clock, or else by counted work
-    mate: Genome | None = None
+    mates: tuple[Assignment, ...] = ()
     window: Window | None = None
     bases: tuple[Basis, ...] = ()  # the parent's, for the exact solve to start from
     scored: bool = True  # a part that will only be spliced needs no cost
@@ -44,8 +45,8 @@ class Breeder:
         self.breed, self.problem, self.executor, self.rng = breed, problem, executor, rng
         self.incumbent, self.budget = incumbent, incumbent.budget
 
-    def task(self, parent: Genome, annealing: Annealing, scored: bool = True) -> Task:
-        return Task(int(self.rng.integers(2**63)), parent, annealing, self.budget.timed, scored=scored)
+    def task(self, parent: Genome, *annealings: Annealing, scored: bool = True) -> Task:
+        return Task(int(self.rng.integers(2**63)), parent, annealings, self.budget.timed, scored=scored)
 
     def children(self, tasks: Sequence[Task], windows: int = 1) -> list[list[Child]]:
         """For each task. With several windows that is one for each window, and last their splice."""
@@ -54,29 +55,26 @@ class Breeder:
         cuts = [split_horizon(task.parent.schedule, self.problem.instance.days, windows, self.rng) for task in tasks]
         pieces = self._map(
             [
-                replace(task, seed=task.seed + k, window=window, mate=None)
+                replace(task, seed=task.seed + k, window=window, mates=())
                 for task, own in zip(tasks, cuts, strict=True)
                 for k, window in enumerate(own)
             ]
         )
-        families = [pieces[k * windows : (k + 1) * windows] for k in range(len(tasks))]
-        for family, own in zip(families, cuts, strict=True):
-            family.append((splice(self.problem, [genome for genome, _ in family], [w.stands for w in own]), None))
-        return families
+        broods = [pieces[k * windows : (k + 1) * windows] for k in range(len(tasks))]
+        for brood, own in zip(broods, cuts, strict=True):
+            brood.append((splice(self.problem, [genome for genome, _ in brood], [w.stands for w in own]), None))
+        return broods
 
-    def offspring(self, tasks: Sequence[Task], islands: int, windows: int) -> list[list[Individual]]:
-        """For each island, given the same number of tasks from each in turn."""
-        families = self.children(tasks, windows)
-        bases = [task.bases for task, family in zip(tasks, families, strict=True) for _ in family]
-        born = self.evaluate([child for family in families for child in family], bases)
-        share = len(born) // islands
-        return [born[k * share : (k + 1) * share] for k in range(islands)]
+    def offspring(self, tasks: Sequence[Task], windows: int) -> list[Individual]:
+        broods = self.children(tasks, windows)
+        bases = [task.bases for task, brood in zip(tasks, broods, strict=True) for _ in brood]
+        return self.evaluate([child for brood in broods for child in brood], bases)
 
     def evaluate(self, children: Sequence[Child], bases: Sequence[tuple[Basis, ...]] = ()) -> list[Individual]:
-        """Give each genome its exact cost, unless it has one. The workers do it, since each island has a splice."""
+        """Give each genome its exact cost, unless it has one. The workers do it, since there may be several splices."""
         began = time.perf_counter()
         unscored = [
-            Task(0, genome, None, self.budget.timed, bases=bases[k] if bases else ())
+            Task(0, genome, (), self.budget.timed, bases=bases[k] if bases else ())
             for k, (genome, known) in enumerate(children)
             if not known
         ]
@@ -84,7 +82,7 @@ class Breeder:
         charge = self.problem.steadiness.cost
         individuals = [Individual(genome, known or next(scores), charge(genome.schedule)) for genome, known in children]
         if any(not task.bases for task in unscored):
-            self.budget.scoring_seconds = time.perf_counter() - began
+            self.budget.scoring_seconds = (time.perf_counter() - began) / np.ceil(len(unscored) / self.executor.workers)
         self.incumbent.update(individuals)
         return individuals
 

@@ -1,43 +1,41 @@
-"""Crossover: a child has whole stretches of one parent's routes, and the other parent's jobs elsewhere."""
-
-from collections.abc import Sequence
+"""Partition crossover. Two relatives differ in groups of jobs that can each be taken from either side with no clash."""
 
 import numpy as np
 
 from harvest.model.instance import UNCUT, Assignment
-from harvest.model.repair import repair
-from harvest.search.genome import Genome, Window
-from harvest.search.problem import SearchProblem
+from harvest.search.job_rules import JobRules
+from harvest.search.local.priced import PricedSchedule
 from transport_solver.jit import Array
 
 
-def split_horizon(schedule: Assignment, days: int, parts: int, rng: np.random.Generator) -> list[Window]:
-    """Equal windows from a random day on, wrapping round the end. Each uncut stand falls to one of them by lot."""
-    part_of_day = (np.arange(days) + rng.integers(days)) % days * parts // days
-    owner = np.where(schedule.crew == UNCUT, rng.integers(parts, size=len(schedule.crew)), part_of_day[schedule.start])
-    return [Window(part_of_day == part, owner == part) for part in range(parts)]
+def cross(child: PricedSchedule, mate: Assignment) -> None:
+    """Take each of the mate's groups that makes the child cheaper.
+
+    Then try runs of groups that are near in time, whose deliveries may need each other.
+    """
+    params = child.problem.params
+    groups = differing_groups(child.problem.rules, child.schedule, mate, params.group_overlap)
+    for size in range(1, params.most_groups + 1):
+        for first in range(len(groups) - size + 1):
+            child.take_if_cheaper(mate, np.concatenate(groups[first : first + size]))
 
 
-def splice(problem: SearchProblem, parents: Sequence[Genome], stands: Sequence[Array]) -> Genome:
-    """Each parent gives the state of its own stands."""
-    wanted, splits = parents[0].schedule.copy(), parents[0].splits
-    for parent, own in zip(parents[1:], stands[1:], strict=True):
-        wanted.crew[own], wanted.start[own] = parent.schedule.crew[own], parent.schedule.start[own]
-        if splits is not None and parent.splits is not None:
-            splits = splits.copy()
-            splits[own] = parent.splits[own]
-    return Genome(repair(problem.instance, wanted, problem.locked), splits, parents[0].prices)
+def differing_groups(rules: JobRules, own: Assignment, other: Assignment, overlap: int) -> list[Array]:
+    """In order of time. Two stands are in one if a crew would be in both for more than `overlap` working days."""
+    stands = np.flatnonzero((own.crew != other.crew) | (own.start != other.start))
+    group = np.arange(len(stands))
+    (crew, first, stop), (crew2, first2, stop2) = (_spans(rules, side, stands) for side in (own, other))
+    for number in np.unique(crew[crew != UNCUT]):
+        ours, theirs = np.flatnonzero(crew == number), np.flatnonzero(crew2 == number)
+        shared = np.minimum(stop[ours, None], stop2[theirs]) - np.maximum(first[ours, None], first2[theirs])
+        for a, b in zip(*np.nonzero(shared > overlap), strict=True):
+            group[group == group[ours[a]]] = group[theirs[b]]
+    days = np.maximum(own.start, other.start)
+    return sorted((stands[group == k] for k in np.unique(group)), key=lambda members: days[members].mean())
 
 
-def cross(problem: SearchProblem, first: Genome, second: Genome, rng: np.random.Generator) -> Genome:
-    """The second parent's jobs in a random window, or else those of some of its crews, and the first's elsewhere."""
-    a, b, days = first.schedule, second.schedule, problem.instance.days
-    params = problem.params
-    if rng.random() < params.by_time_rate:
-        inside = (np.arange(days) + rng.integers(days)) % days < days * rng.uniform(*params.window_shares)
-        taken = [(schedule.crew != UNCUT) & inside[schedule.start] for schedule in (a, b)]
-    else:
-        chosen = rng.random(len(problem.instance.crews)) < params.crew_share
-        taken = [(schedule.crew != UNCUT) & chosen[schedule.crew] for schedule in (a, b)]
-    kept = Assignment(np.where(taken[0], UNCUT, a.crew), np.where(taken[0], 0, a.start))
-    return splice(problem, [Genome(kept, first.splits, first.prices), second], [~taken[1], taken[1]])
+def _spans(rules: JobRules, schedule: Assignment, stands: Array) -> tuple[Array, Array, Array]:
+    """Each job's crew and its working days, with the move after it. Closures are left to the drafts to find."""
+    crew = schedule.crew[stands]
+    first = rules.worked[crew, schedule.start[stands]]
+    return crew, first, first + rules.duration[crew, stands] + rules.move_days[crew]

@@ -1,13 +1,14 @@
 """How a budget is shared out. A large problem gets one long anneal, cut into time windows across the cores; a small one
-gets islands of several individuals, and most of the time for evolution."""
+gets many founders, and most of the time for evolution."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
+from harvest.model.instance import UNCUT, Assignment
 from harvest.search.incumbent import Incumbent
-from harvest.search.local.improve import SCANS_A_SECOND, TRIALS_A_SECOND, Annealing
+from harvest.search.local.cooling import SCANS_A_SECOND, TRIALS_A_SECOND, Annealing
 from harvest.search.params import SearchParams
 from harvest.search.problem import SearchProblem
 
@@ -17,20 +18,33 @@ class Effort:
     params: SearchParams
     jobs: int
     windows: int  # tasks that work on one individual at once
-    islands: int
-    island_size: int
+    lanes: int  # individuals that are worked on at once
+    founders: int
     initial_share: float  # of the budget, for the initial population; the rest is evolution
     first_temperature: float
     estimate_period: int  # days that the model merges
     mutation_seconds: float
     mutation_temperature: float  # the most that one starts from
     network_period: int
+    can_reheat: bool  # a child has time to settle again
 
     def initial_annealing(self, seconds: float, before: float, after: float) -> Annealing:
-        """The stretch between two shares of the cooling, for each individual of an island in turn."""
+        """The stretch between two shares of the cooling, for each founder of a lane in turn."""
         ratio = self.params.last_temperature / self.first_temperature
         hot, cold = (self.first_temperature * ratio ** min(share, 1) for share in (before, after))
-        return Annealing("estimate", seconds / self.island_size, (hot, cold), after, self.estimate_period)
+        return Annealing("estimate", seconds * self.lanes / self.founders, (hot, cold), after, self.estimate_period)
+
+    def polish(self, seconds: float) -> Annealing:
+        """For a schedule that comes from the estimate."""
+        hot = min(self.params.polish_temperature, self.mutation_temperature)
+        return Annealing("network", seconds, (hot, self.params.frozen_temperature), period=self.network_period)
+
+    def reheat(self, seconds: float, rng: np.random.Generator) -> tuple[Annealing, Annealing]:
+        """Back to the estimate, from some way through the founders' cooling."""
+        params, share = self.params, rng.uniform(*self.params.reheat_from)
+        hot = self.first_temperature * (params.last_temperature / self.first_temperature) ** share
+        first = Annealing("estimate", 0.4 * seconds, (hot, params.last_temperature), 0.9, self.estimate_period)
+        return first, self.polish(0.6 * seconds)
 
     def mutation(self, seconds: float, rng: np.random.Generator) -> Annealing:
         """One whole cooling from a random temperature."""
@@ -41,21 +55,22 @@ class Effort:
 
 @dataclass(frozen=True)
 class Generation:
-    offspring: int  # on each island
+    offspring: int
     mutation_seconds: float
-    migrants: int
-    island_size: int
-    min_distance: float
+    families: int  # that survive it
 
 
-def share_out(problem: SearchProblem, jobs: int, workers: int, seconds: float) -> Effort:
-    params, days = problem.params, problem.instance.days
+def share_out(problem: SearchProblem, guess: Assignment, workers: int, seconds: float) -> Effort:
+    """A job of the first `guess` counts by its size, since a good schedule has few that are small."""
+    params, days, sizes = problem.params, problem.instance.days, problem.stand_days
+    jobs = max(round(np.minimum(sizes[guess.crew != UNCUT] / params.small_job_days, 1).sum()), 1)
+    merged = max(problem.shortest_life // 12, min(problem.usual_stand_days // 10, problem.shortest_life // 4))
     settle_seconds = params.trials_to_settle * max(jobs, 25) ** 3 / TRIALS_A_SECOND
     windows = 1
     if settle_seconds > seconds / 4:
         windows = int(max(1, min(workers, jobs // params.jobs_in_a_window, days // 30)))
-    island_size = int(np.clip(seconds / 3 / settle_seconds, 1, params.largest_island))
-    initial_share = float(np.clip(island_size * settle_seconds / seconds, *params.initial_shares))
+    in_turn = int(np.clip(seconds / 3 / settle_seconds, 1, params.founders_in_turn))
+    initial_share = float(np.clip(in_turn * settle_seconds / seconds, *params.initial_shares))
 
     nodes, finest = np.diff(problem.buyers.edges) * days, params.finest_network
     period = 1
@@ -65,7 +80,7 @@ def share_out(problem: SearchProblem, jobs: int, workers: int, seconds: float) -
     move_seconds = (100 + float(((nodes / period) ** 1.2).sum())) / SCANS_A_SECOND
     loading_seconds = jobs * move_seconds * nodes.max() / period / finest
     evolution = seconds * (1 - initial_share)
-    affordable = max(evolution / max(8, 3 * island_size), 3 * loading_seconds)
+    affordable = max(evolution / max(params.fewest_generations, 3 * in_turn), 3 * loading_seconds)
     mutation_seconds = min(params.mutation_moves * jobs * move_seconds, affordable)
     depth = mutation_seconds / move_seconds / (jobs / windows)  # moves priced for each job in one mutation
     usual, hottest = params.first_temperatures[0], params.mutation_temperatures[1]
@@ -73,33 +88,29 @@ def share_out(problem: SearchProblem, jobs: int, workers: int, seconds: float) -
         params=params,
         jobs=jobs,
         windows=windows,
-        islands=workers // windows,
-        island_size=island_size,
+        lanes=workers // windows,
+        founders=workers // windows * in_turn,
         initial_share=1.0 if evolution < 3 * loading_seconds else initial_share,
-        first_temperature=float(np.clip(usual * (200 / jobs) ** 0.7, *params.first_temperatures)),
-        estimate_period=int(np.clip(problem.shortest_life // 12, 1 + days // 400, 4 + days // 400)),
+        first_temperature=float(
+            np.clip(usual * (200 / jobs) ** 0.7 * problem.unevenness**0.3, *params.first_temperatures)
+        ),
+        estimate_period=int(np.clip(merged, 1 + days // 400, 4 + days // 400)),
         mutation_seconds=max(mutation_seconds, 0.002),
         mutation_temperature=float(
             np.clip(hottest * (depth / params.mutation_moves) ** 0.6, *params.mutation_temperatures)
         ),
         network_period=period,
+        can_reheat=in_turn > 1,
     )
 
 
 def generations(effort: Effort, incumbent: Incumbent) -> Iterator[Generation]:
-    """Until the budget is spent. As it runs out, islands shrink to one individual and may grow alike."""
+    """Until the budget is spent. The families race: as it runs out, fewer and fewer go on."""
     params, budget = effort.params, incumbent.budget
     first, wanted = budget.elapsed(), min(max(effort.mutation_seconds, 0.1), params.longest_generation)
     while not incumbent.is_final():
         seconds = budget.next_generation_seconds(wanted, budget.seconds)
-        offspring = max(1, int(seconds / effort.mutation_seconds))
-        left = 1 - min((budget.elapsed_after(seconds) - first) / (budget.seconds - first), 1)
-        is_due = (budget.generation + 1) % params.migration_every == 0
-        yield Generation(
-            offspring=offspring,
-            mutation_seconds=seconds / offspring,
-            migrants=params.migrants * (is_due or effort.island_size == 1 or left < params.closing_share),
-            island_size=max(1, min(effort.island_size, int(np.ceil(2 * left * effort.island_size)))),
-            min_distance=max(params.min_distance * left, 1e-9),
-        )
+        in_turn = max(1, int(seconds / effort.mutation_seconds))
+        done = min((budget.elapsed_after(seconds) - first) / (budget.seconds - first) / params.racing_share, 1)
+        yield Generation(effort.lanes * in_turn, seconds / in_turn, round(effort.founders ** (1 - done)))
         incumbent.end_generation()

@@ -1,50 +1,52 @@
-"""The genetic algorithm: select, cross, mutate, evaluate, migrate, survive."""
+"""The genetic algorithm: select, cross, mutate, evaluate, survive."""
 
-from collections.abc import Iterable
+import time
+from collections.abc import Callable
 
 import numpy as np
-from deap import base, tools
+from deap import base
 
 from harvest.search.genetic.breeder import Breeder, Child, Task
 from harvest.search.genetic.crossover import cross
-from harvest.search.genetic.effort import Effort, Generation
-from harvest.search.genetic.population import Island, select_mating, survivors
-from harvest.search.local.improve import improve
+from harvest.search.genetic.effort import Effort, generations
+from harvest.search.genetic.population import Population, select_mating, survivors
+from harvest.search.genome import Genome
+from harvest.search.local.improve import improve_on_estimate
+from harvest.search.local.priced import PricedSchedule
 from harvest.search.problem import SearchProblem
 
+Evolution = Callable[[Breeder, Effort, Population], None]
 
-def evolve(toolbox: base.Toolbox, islands: list[Island], generations: Iterable[Generation]) -> None:
-    for generation in generations:
-        count = generation.offspring
-        matings = [toolbox.select(island, generation.mutation_seconds) for island in islands for _ in range(count)]
-        offspring = toolbox.breed(matings, len(islands))  # `breed`, below, on the workers
-        for k, island in enumerate(islands):
-            island.members += offspring[k]
-            island.members += toolbox.migrate(islands[k - 1].members, generation.migrants)
-        for island in islands:
-            island.members = toolbox.survive(island.members, generation.island_size, generation.min_distance)
+
+def evolve(breeder: Breeder, effort: Effort, population: Population) -> None:
+    toolbox = base.Toolbox()
+    toolbox.register("select", select_mating, breeder, effort)
+    toolbox.register("breed", breeder.offspring, windows=effort.windows)  # `breed`, below, on the workers
+    toolbox.register("survive", survivors, breeder.problem)
+    for generation in generations(effort, breeder.incumbent):
+        count = generation.offspring if population.families else min(generation.offspring, len(population.founders))
+        matings = [toolbox.select(population, generation.mutation_seconds) for _ in range(count)]
+        offspring = toolbox.breed(matings)
+        population.renew(toolbox.survive(population.members + offspring, generation.families))
 
 
 def breed(problem: SearchProblem, task: Task) -> Child:
-    toolbox = genome_toolbox(problem, np.random.default_rng(task.seed))
-    genome = toolbox.mate(task.parent, task.mate) if task.mate else task.parent
-    if task.annealing:
-        genome = toolbox.mutate(genome, task.annealing, task.window, task.timed)
-    return genome, toolbox.evaluate(genome.schedule, task.bases) if task.scored else None
+    genome = child_of(problem, task)
+    return genome, problem.evaluator.score(genome.schedule, task.bases) if task.scored else None
 
 
-def genome_toolbox(problem: SearchProblem, rng: np.random.Generator) -> base.Toolbox:
-    toolbox = base.Toolbox()
-    toolbox.register("mate", cross, problem, rng=rng)
-    toolbox.register("mutate", improve, problem, rng=rng)
-    toolbox.register("evaluate", problem.evaluator.score)
-    return toolbox
-
-
-def island_toolbox(breeder: Breeder, effort: Effort) -> base.Toolbox:
-    toolbox = base.Toolbox()
-    toolbox.register("select", select_mating, breeder, effort)
-    toolbox.register("breed", breeder.offspring, windows=effort.windows)
-    toolbox.register("migrate", tools.selBest)
-    toolbox.register("survive", survivors)
-    return toolbox
+def child_of(problem: SearchProblem, task: Task) -> Genome:
+    genome, window, rng = task.parent, task.window, np.random.default_rng(task.seed)
+    for annealing in () if window and not window.stands.any() else task.annealings:
+        began = time.perf_counter() if task.timed else None
+        if annealing.kind != "network":
+            genome = improve_on_estimate(problem, genome, annealing, window, began, rng)
+            continue
+        child = PricedSchedule(problem, genome, annealing.period)
+        for mate in task.mates:
+            cross(child, mate)
+        child.anneal(annealing, window, began, rng)
+        if problem.params.family_size > 1 and child.best_cost < child.cost:
+            cross(child, child.best)  # it keeps what the heat mended, and takes back what it spoilt
+        genome = child.genome()
+    return genome

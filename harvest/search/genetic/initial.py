@@ -1,44 +1,65 @@
 """The initial population: each individual is constructed at the guide prices, then annealed on the estimate."""
 
+from dataclasses import replace
+
+import numpy as np
+
 from harvest.search.genetic.breeder import Breeder
 from harvest.search.genetic.effort import Effort
 from harvest.search.genome import Genome, Individual
-from harvest.search.local.improve import Annealing
+from harvest.search.local.cooling import Annealing
 
 
-def construct(breeder: Breeder, count: int, start: Genome | None = None) -> list[Individual]:
+def construct(breeder: Breeder, start: Genome | None = None) -> Individual:
     """From the locked jobs alone, or a `start`, take what the estimate says pays."""
     problem, params = breeder.problem, breeder.problem.params
-    allowed = breeder.budget.seconds / (1 / params.construction_share) / count
-    seconds = min(problem.expected_jobs * 4e-4, max(allowed, 0.002))
+    seconds = min(problem.expected_jobs * 4e-4, max(breeder.budget.seconds * params.construction_share, 0.002))
     temperatures = params.construction_temperature, params.last_temperature
-    annealing = Annealing("construction", seconds, temperatures, 0.5, max(problem.shortest_life // 5, 1))
-    tasks = [breeder.task(start or Genome(problem.locked), annealing, scored=count > 1) for _ in range(count)]
-    return breeder.evaluate([child for (child,) in breeder.children(tasks)])
+    annealing = Annealing("construction", seconds, temperatures, 0.7, max(problem.shortest_life // 5, 1))
+    return breeder.offspring([breeder.task(start or Genome(problem.locked), annealing, scored=False)], 1)[0]
+
+
+def preview(breeder: Breeder, effort: Effort, first_guess: Individual) -> None:
+    """Founders are poor plans for as long as they are warm. So a long search first cools one fast, to have one."""
+    params, budget = effort.params, breeder.budget
+    is_long = budget.left() * effort.initial_share > params.preview_after
+    if budget.timed and is_long and budget.left() * params.preview_share > 2 * budget.scoring_seconds:
+        quick = replace(effort, founders=effort.lanes, initial_share=params.preview_share)
+        anneal_population(breeder, quick, [first_guess] * effort.lanes, params.preview_cooled)
 
 
 def anneal_population(
     breeder: Breeder, effort: Effort, population: list[Individual], cooled: float
 ) -> list[Individual]:
-    """One stretch of the cooling in each generation, from the share `cooled` of it on.
-
-    Where an exact solve takes seconds, the annealing goes on through several stretches before it is scored.
-    """
+    """In stretches, from the share `cooled` of the cooling on. Exact solves are saved for when it is nearly cold."""
     budget, incumbent, params = breeder.budget, breeder.incumbent, effort.params
-    genomes, first, alone = [individual.genome for individual in population], budget.elapsed(), effort.windows == 1
-    length, scored_at = (budget.left() if budget.timed else budget.seconds) * effort.initial_share, first
-    stretch = min(length / 8 if alone else params.window_seconds * effort.jobs, params.longest_generation)
+    genomes, first = [individual.genome for individual in population], budget.elapsed()
+    length = (budget.left() if budget.timed else budget.seconds) * effort.initial_share
+    stretch = min(
+        length / 12, params.longest_generation, np.inf if effort.windows == 1 else params.window_seconds * effort.jobs
+    )
+    scored_at = reported_at = first
     while length > 0 and (genomes[0] is not population[0].genome or not incumbent.is_final()):
         seconds = budget.next_generation_seconds(stretch, first + length)
         done = [min((budget.elapsed() + ahead - first) / length, 1) for ahead in (0, seconds)]
-        annealing = effort.initial_annealing(seconds, *(cooled + (1 - cooled) * share for share in done))
-        families = breeder.children([breeder.task(genome, annealing, alone) for genome in genomes], effort.windows)
-        children = [family[-1] for family in families]
-        genomes, is_last = [genome for genome, _ in children], done[1] > 1 - 1e-6
-        pause = max(params.scoring_pause * budget.scoring_seconds, min(length / 20, 1.5))
-        if alone or not budget.timed or is_last or budget.elapsed() - scored_at >= pause or incumbent.is_final():
-            population, scored_at = breeder.evaluate(children), budget.elapsed()
+        before, after = (cooled + (1 - cooled) * _cooled_by(share) for share in done)
+        tasks = [
+            breeder.task(genome, effort.initial_annealing(seconds, before, after), scored=False) for genome in genomes
+        ]
+        genomes, is_last = [brood[-1][0] for brood in breeder.children(tasks, effort.windows)], done[1] > 1 - 1e-6
+        pause = params.scoring_pause * budget.scoring_seconds * effort.founders / effort.lanes
+        is_due = budget.elapsed() - scored_at >= pause + min(length / 20, 1.5)
+        must_score = is_last or not budget.timed or incumbent.is_final()
+        if must_score or (is_due and after > params.scored_from):
+            population, scored_at = breeder.evaluate([(genome, None) for genome in genomes]), budget.elapsed()
+        if must_score or budget.elapsed() - reported_at >= 1:
             incumbent.end_generation()
+            reported_at = budget.elapsed()
         if is_last:
             break
     return population
+
+
+def _cooled_by(share: float) -> float:
+    """Most of the time goes to the warm half, in which crews' tours take shape. The cold half only tidies them."""
+    return 0.6 * share + 0.4 * share**8

@@ -1,4 +1,4 @@
-"""Islands, and the selection of parents and survivors."""
+"""A population of families: each is an individual that is unlike any better one, with its best near relatives."""
 
 import random
 import threading
@@ -12,28 +12,58 @@ from deap import tools
 from harvest.search.genetic.breeder import Breeder, Task
 from harvest.search.genetic.effort import Effort
 from harvest.search.genome import Individual, distance
+from harvest.search.problem import SearchProblem
 
 _GLOBAL_RANDOM = threading.Lock()
+Family = list[Individual]  # the best first
 
 
-class Island:
-    def __init__(self, members: Sequence[Individual]) -> None:
-        self.members = list(members)
-        self.unmutated = list(members)  # each has known only the estimate, and is mutated before any is crossed
+class Population:
+    def __init__(self, founders: Sequence[Individual]) -> None:
+        self.founders = list(founders)[::-1]  # these have known only the estimate, so their costs say little yet
+        self.families: list[Family] = []
+        self.crossed: list[Individual] = []  # these have given their family's head what they had
+
+    @property
+    def members(self) -> list[Individual]:
+        return [individual for family in self.families for individual in family if individual not in self.crossed]
+
+    def renew(self, families: list[Family]) -> None:
+        self.families, self.crossed = families, []
 
 
-def select_mating(breeder: Breeder, effort: Effort, island: Island, seconds: float) -> Task:
-    """The parents of one child, and how it is to be mutated."""
-    params, rng = effort.params, breeder.rng
-    parent, mate = (
-        (island.unmutated.pop(), None)
-        if island.unmutated
-        else _tournaments(island.members, params.tournament_size, rng)
-    )
-    task = breeder.task(parent.genome, effort.mutation(seconds, rng))
-    if mate and effort.island_size > 1 and rng.random() < params.crossover_rate:
-        return replace(task, mate=mate.genome)
-    return replace(task, bases=parent.score.bases)
+def select_mating(breeder: Breeder, effort: Effort, population: Population, seconds: float) -> Task:
+    """The parents of one child, and how it is to be mutated. Each founder is first mutated alone."""
+    rng = breeder.rng
+    if population.founders:
+        founder = population.founders.pop()
+        return replace(breeder.task(founder.genome, effort.polish(seconds)), bases=founder.score.bases)
+    parent, *relatives = _tournament(population.families, effort.params.tournament_size, rng)
+    if effort.can_reheat and rng.random() < effort.params.reheat_rate:
+        return breeder.task(parent.genome, *effort.reheat(seconds, rng))
+    population.crossed += relatives
+    mates = tuple(relative.genome.schedule for relative in relatives)
+    return replace(breeder.task(parent.genome, effort.mutation(seconds, rng)), mates=mates, bases=parent.score.bases)
+
+
+def survivors(problem: SearchProblem, candidates: Sequence[Individual], most_families: int) -> list[Family]:
+    """From the best down, each joins the first family whose head it is like, or starts one, while there is room."""
+    families: list[Family] = []
+    for individual in tools.selBest(candidates, len(candidates)):
+        for family in families:
+            if distance(problem, individual.genome, family[0].genome) < problem.params.family_distance:
+                is_new = all(distance(problem, individual.genome, other.genome, 0) > 0 for other in family)
+                family += [individual] * (is_new and len(family) < problem.params.family_size)
+                break
+        else:
+            families += [[individual]] * (len(families) < most_families)
+    return families
+
+
+def _tournament(families: Sequence[Family], size: int, rng: np.random.Generator) -> Family:
+    with _seeded(rng):
+        (head,) = tools.selTournament([family[0] for family in families], 1, tournsize=size)
+    return next(family for family in families if family[0] is head)
 
 
 @contextmanager
@@ -46,27 +76,3 @@ def _seeded(rng: np.random.Generator) -> Iterator[None]:
             yield
         finally:
             random.setstate(state)
-
-
-def _tournaments(
-    island: Sequence[Individual], size: int, rng: np.random.Generator
-) -> tuple[Individual, Individual | None]:
-    """Two by tournament; the second is None where the island has only one."""
-    with _seeded(rng):
-        (first,) = tools.selTournament(island, 1, tournsize=size)
-        others = [individual for individual in island if individual is not first]
-        return first, tools.selTournament(others, 1, tournsize=size)[0] if others else None
-
-
-def survivors(candidates: Sequence[Individual], count: int, min_distance: float) -> list[Individual]:
-    """The best, leaving out any that is too like a better one. If that leaves room, the most unlike fill it."""
-    kept: list[Individual] = []
-    crowded: list[tuple[float, Individual]] = []
-    for individual in tools.selBest(candidates, len(candidates)):
-        nearest = min((distance(individual.genome, other.genome) for other in kept), default=1.0)
-        if nearest >= min_distance and all(individual is not other for other in kept):
-            kept.append(individual)
-        elif nearest > 0:
-            crowded.append((nearest, individual))
-    crowded.sort(key=lambda pair: -pair[0])
-    return (kept + [individual for _, individual in crowded])[:count]

@@ -11,7 +11,8 @@ from harvest.search.local.estimate import Estimate, book_drafts, settle_ledger, 
 from harvest.search.local.moves import INSERT, below, propose, uniform
 from harvest.search.local.network import LAST_SCAN, SCANS, Network
 from harvest.search.local.piles import JobPiles, try_drafts
-from harvest.search.local.routes import Routes, close_drafts, draft_edits, rough_cost
+from harvest.search.local.routes import TAKE_OUT, Routes, close_drafts, draft_edits, rough_cost
+from harvest.search.local.screen import GUIDE, REFUSED_BEFORE, Screen, key_of_drafts
 from transport_solver.jit import Array, hot_kernel, step
 
 CURRENT, BEST = range(2)
@@ -23,9 +24,11 @@ class SearchState(NamedTuple):
     stands: Array  # those that are not frozen
     worth: Array  # [stand, day]: the guide's worth of a m³, summed over the days before
     slack: float  # a move that looks this much worse than allowed at guide prices is not priced any further
+    job_fee: Array  # by stand, in temperatures
     keep_tight_share: float  # these three are SearchParams'
     least_shift: float
     most_passes: int
+    sure_chance: float  # a move with this chance of acceptance is always priced on the network
     cost: Array  # CURRENT and BEST, from the start of the annealing
     best_crew: Array
     best_start: Array
@@ -50,7 +53,7 @@ def anneal_on_estimate(
                 rules, buyers, estimate, routes, state.rng, state.stands[below(state.rng, len(state.stands))], allowed
             )
             continue
-        drafted, cost = _draft_move(rules, routes, state, allowed)
+        drafted, cost, _, allowed = _draft_move(rules, routes, state, allowed, temperature)
         if drafted:
             try_estimate(rules, buyers, estimate, routes, drafted, allowed - cost)
 
@@ -70,6 +73,7 @@ def anneal_on_network(
     net: Network,
     routes: Routes,
     piles: JobPiles,
+    screen: Screen,
     state: SearchState,
     work: int,
     temperature: float,
@@ -78,12 +82,18 @@ def anneal_on_network(
     stop = net.counts[SCANS] + work
     while net.counts[SCANS] < stop:
         allowed = -temperature * np.log(1 - uniform(state.rng))
-        drafted, cost = _draft_move(rules, routes, state, allowed)
+        drafted, cost, gain, allowed = _draft_move(rules, routes, state, allowed, temperature)
         stop -= 8
         if drafted:
+            key, slot = key_of_drafts(routes, drafted)
+            screen.features[REFUSED_BEFORE] = screen.refused[slot] == key and screen.least[slot] > allowed - cost
+            screen.features[GUIDE] = np.arcsinh((cost - gain - allowed) / (0.04 * screen.day_cost))
+            screen.needed[0] = state.sure_chance * uniform(state.rng)
             net.counts[LAST_SCAN] = net.counts[SCANS] + state.most_passes * max(net.chain_nodes, 1000)
-            seen, change = try_drafts(rules, buyers, net, routes, piles, drafted, allowed - cost)
-            stop -= 3 * seen
+            seen, change = try_drafts(rules, buyers, net, routes, piles, screen, drafted, allowed - cost)
+            if change == np.inf and net.change[1] > allowed - cost:
+                screen.refused[slot], screen.least[slot] = key, net.change[1]
+            stop -= 5 * seen
             state.cost[CURRENT] += cost + change if change < np.inf else 0.0
             if state.cost[CURRENT] < state.cost[BEST]:
                 state.cost[BEST] = state.cost[CURRENT]
@@ -92,8 +102,13 @@ def anneal_on_network(
 
 
 @step
-def _draft_move(rules: JobRules, routes: Routes, state: SearchState, allowed: float) -> tuple[int, float]:
-    """The crews drafted and the change in their cost; none if the move is illegal or looks hopeless."""
+def _draft_move(
+    rules: JobRules, routes: Routes, state: SearchState, allowed: float, temperature: float
+) -> tuple[int, float, float, float]:
+    """The crews drafted, the changes in their cost and in the wood's worth, and the most allowed.
+
+    No crews if the move is illegal or looks hopeless.
+    """
     rng = state.rng
     move = state.wheel[below(rng, len(state.wheel))]
     for _ in range(8):
@@ -101,13 +116,16 @@ def _draft_move(rules: JobRules, routes: Routes, state: SearchState, allowed: fl
         if (routes.crew_of[stand] == UNCUT) == (move == INSERT):
             break
     else:
-        return 0, 0.0
+        return 0, 0.0, 0.0, 0.0
     edits = propose(rules, routes, rng, move, stand)
+    for k in range(edits):
+        edit = routes.edits[k]
+        allowed += state.job_fee[edit.stand] * (temperature if edit.timing == TAKE_OUT else -temperature)
     if edits == 0 or not rough_cost(rules, routes, state.worth, edits) < allowed + state.slack:
-        return 0, 0.0
+        return 0, 0.0, 0.0, 0.0
     keep_tight, most_shift = uniform(rng) < state.keep_tight_share, int(state.least_shift / (uniform(rng) + 0.02))
     drafted, cost, gain = draft_edits(rules, routes, state.worth, edits, keep_tight, most_shift)
     if cost - gain < allowed + state.slack:
-        return drafted, cost
+        return drafted, cost, gain, allowed
     close_drafts(routes, drafted, False)
-    return 0, 0.0
+    return 0, 0.0, 0.0, 0.0

@@ -7,10 +7,11 @@ from transport_solver.jit import Array, i64, routine, step, u64
 
 MOVES = (
     "shift", "replace", "swap near", "swap at once", "swap in route", "relocate", "hand over", "insert", "remove",
-    "chain", "split", "merge", "cross", "rotate", "follow", "swap beside", "swap runs", "reverse",
+    "chain", "split", "merge", "cross", "rotate", "follow", "swap beside", "swap runs", "reverse", "displace", "fill",
 )  # fmt: skip
 SHIFT, REPLACE, SWAP_NEAR, SWAP_AT_ONCE, SWAP_IN_ROUTE, RELOCATE, HAND_OVER, INSERT, REMOVE = range(9)
-CHAIN, SPLIT, MERGE, CROSS, ROTATE, FOLLOW, SWAP_BESIDE, SWAP_RUNS, REVERSE = range(9, len(MOVES))
+CHAIN, SPLIT, MERGE, CROSS, ROTATE, FOLLOW, SWAP_BESIDE, SWAP_RUNS, REVERSE, DISPLACE, FILL = range(9, len(MOVES))
+LONGEST_FILL = 6
 
 
 @step
@@ -45,6 +46,8 @@ def propose(rules: JobRules, routes: Routes, rng: Array, move: int, a: int) -> i
         return _put_at(routes, rng, edits, other_crew, a, day)
     if move == CROSS:
         return _cross(routes, crew, other_crew, start, 1 + int(uniform(rng) * uniform(rng) * rules.days / 2))
+    if move == DISPLACE:
+        return _displace(rules, routes, rng, a)
     if move == REVERSE:
         place = routes.place_of[a]
         last = min(place + 2 + below(rng, 4), routes.length[crew] - 1)
@@ -98,6 +101,8 @@ def propose(rules: JobRules, routes: Routes, rng: Array, move: int, a: int) -> i
         return edits if third == UNCUT else _put_for(routes, rng, edits, third, b)
     if rules.locked[a]:
         return 0
+    if move == FILL:
+        return _fill(rules, routes, rng, edits, a)
     if move == REMOVE:
         return edits
     fresh = _uncut(rules, routes, rng, a)
@@ -115,6 +120,58 @@ def propose(rules: JobRules, routes: Routes, rng: Array, move: int, a: int) -> i
         second = _uncut(rules, routes, rng, fresh)
         return 0 if second in (UNCUT, fresh) else _edit(routes, edits, crew, second, start, 0, START_ON)
     return edits
+
+
+@step
+def _displace(rules: JobRules, routes: Routes, rng: Array, a: int) -> int:
+    """A longer stand takes the place of the run of jobs from `a` on that it would cover, and they take its place."""
+    crew, first, start = routes.crew_of[a], routes.place_of[a], routes.start_of[a]
+    b = a
+    for _ in range(4):
+        other = below(rng, len(rules.total))
+        b = other if b == a or (uniform(rng) < 0.5 and rules.total[other] > rules.total[b]) else b
+    covered, last = rules.worked[crew, start] + rules.duration[crew, b] * (0.7 + 0.4 * uniform(rng)), first
+    while last + 1 < routes.length[crew] and rules.worked[crew, routes.jobs[crew, last + 1].start] < covered:
+        last += 1
+    giver = routes.crew_of[b]
+    if last == first or 2 * (last - first + 2) > MOST_EDITS or (giver == crew and first <= routes.place_of[b] <= last):
+        return 0
+    for place in range(first, last + 1):
+        if giver == UNCUT and rules.locked[routes.jobs[crew, place].stand]:
+            return 0
+    edits = _take_run(routes, 0, crew, first, last)
+    if giver != UNCUT:
+        edits = _put_run(routes, _take(routes, edits, b), crew, first, last, giver, routes.start_of[b])
+    return _edit(routes, edits, crew, b, start, start, START_ON)
+
+
+@step
+def _fill(rules: JobRules, routes: Routes, rng: Array, edits: int, a: int) -> int:
+    """A run of shorter uncut stands with like wood takes the place of `a`: the reverse of displacing."""
+    crew, start, first = routes.crew_of[a], routes.start_of[a], edits
+    wanted, spare = rules.total[a], 0.1 * rules.total[a]
+    while wanted > spare and edits < first + LONGEST_FILL:
+        best = UNCUT
+        for _ in range(8):
+            other = _nearby(rules, rng, a) if uniform(rng) < 0.5 else below(rng, len(rules.total))
+            fits = routes.crew_of[other] == UNCUT and 0.15 * wanted < rules.total[other] < wanted + spare
+            for k in range(first, edits):
+                fits &= routes.edits[k].stand != other
+            if fits and _likeness(rules, a, other) > 0.7 and (best == UNCUT or rules.total[other] > rules.total[best]):
+                best = other
+        if best == UNCUT:
+            break
+        edits, wanted = _edit(routes, edits, crew, best, start, start, START_ON), wanted - rules.total[best]
+    return edits if wanted < 3 * spare else 0
+
+
+@step
+def _likeness(rules: JobRules, a: int, b: int) -> float:
+    """The share of their wood that is of the same products."""
+    shared = 0.0
+    for product in range(rules.share.shape[1]):
+        shared += min(rules.share[a, product], rules.share[b, product])
+    return shared
 
 
 @step

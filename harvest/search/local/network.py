@@ -61,7 +61,7 @@ class Network(NamedTuple):
     excess: Array
     flows: Journal
     prices: Journal
-    change: Array
+    change: Array  # since the last commit; and the same of the last move, as far as it got
     counts: Array
     first_buyer: Array  # by chain node, of its product
     short_from: Array  # by chain node: the tail of its shortage arc
@@ -149,7 +149,7 @@ def make_network(problem: SearchProblem, period: int, prices: Array) -> Network:
         excess,
         _journal(arcs),
         _journal(nodes),
-        np.zeros(1),
+        np.zeros(2),
         counts,
         first_buyer=np.repeat(np.repeat(buyers.edges[:-1], np.diff(buyers.edges)), periods).astype(np.int32),
         short_from=short_from.astype(np.int32),
@@ -331,4 +331,4 @@ def finish(net: Network, keep: bool) -> None:
     for node in net.unsettled[: net.counts[UNSETTLED]]:
         net.excess[node] = 0
     net.counts[ADDED] = net.counts[REMOVED] = net.counts[UNSETTLED] = 0
-    net.change[0] = 0
+    net.change[0], net.change[1] = 0, net.change[0]

@@ -9,6 +9,7 @@ from harvest.search.job_rules import JobRules
 from harvest.search.local.network import NONE, Network, add_pile, finish, remove_pile
 from harvest.search.local.rebalance import rebalance
 from harvest.search.local.routes import Routes, close_drafts
+from harvest.search.local.screen import Screen, chance, learn
 from transport_solver.jit import Array, hot_kernel, i64, step
 
 PILE = np.dtype(
@@ -42,7 +43,14 @@ def add_stock(net: Network, buyers: Buyers) -> None:
 
 @hot_kernel
 def try_drafts(
-    rules: JobRules, buyers: Buyers, net: Network, routes: Routes, piles: JobPiles, drafted: int, allowed: float
+    rules: JobRules,
+    buyers: Buyers,
+    net: Network,
+    routes: Routes,
+    piles: JobPiles,
+    screen: Screen,
+    drafted: int,
+    allowed: float,
 ) -> tuple[int, float]:
     """Commit the drafts if deliveries get at most `allowed` dearer. Gives the piles seen, and that change or inf."""
     old, new = 0, 0
@@ -61,7 +69,11 @@ def try_drafts(
         for place in range(routes.draft_length[crew]):
             piles.kept[routes.drafts[crew, place].stand] = False
     _swap_piles(buyers, net, piles, old, new)
-    keep = rebalance(net, allowed)
+    is_screened = screen.needed[0] > 0 and net.change[0] <= allowed
+    guessed = chance(screen, net, buyers, allowed) if is_screened else 1.0
+    keep = guessed >= screen.needed[0] and rebalance(net, allowed)
+    if is_screened and guessed >= screen.needed[0]:
+        learn(screen, guessed, keep)
     change = net.change[0] if keep else np.inf
     finish(net, keep)
     for k in range(new if keep else 0):

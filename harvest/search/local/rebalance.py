@@ -84,6 +84,7 @@ def _search(net: Network, source: int, sign: int, allowed: float) -> int:
             gain += pressure * (nearest - level)
             if net.change[0] + gain > allowed or nearest == np.inf:
                 net.counts[SCANS] += scanned
+                net.change[0] += gain
                 return NONE
             for node in net.frontier[:far]:
                 if net.seen[node] == waiting and net.distance[node] == nearest:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from harvest.model.instance import NO_WALK, UNCUT
+from harvest.model.instance import NO_WALK, UNCUT, Assignment
 from harvest.search.job_rules import (
     JobRules,
     first_cutting_day,
@@ -52,7 +52,7 @@ class Routes(NamedTuple):
 
 def make_routes(rules: JobRules) -> Routes:
     crews, stands = rules.duration.shape
-    shape = crews, min(stands, rules.days) + MOST_EDITS
+    shape = crews, min(stands, 2 * rules.days) + MOST_EDITS  # a draft may hold the jobs of two parents
     return Routes(
         jobs=np.zeros(shape, JOB),
         length=np.zeros(crews, np.int64),
@@ -63,10 +63,21 @@ def make_routes(rules: JobRules) -> Routes:
         draft_length=np.full(crews, UNSET),
         first_change=np.zeros(crews, np.int64),
         drafted=np.zeros(crews, np.int64),
-        edits=np.zeros(max(stands, MOST_EDITS), EDIT),
+        edits=np.zeros(max(2 * stands, MOST_EDITS), EDIT),
         frozen=np.zeros(stands, np.bool_),
         open_day=np.ones(rules.days + 1, np.bool_),
     )
+
+
+def write_edits(routes: Routes, other: Assignment, stands: Array) -> int:
+    """Those that give these stands the jobs that they have in the other, and their number."""
+    stands = stands[(routes.crew_of[stands] != other.crew[stands]) | (routes.start_of[stands] != other.start[stands])]
+    out, into = stands[routes.crew_of[stands] != UNCUT], stands[other.crew[stands] != UNCUT]
+    taken, put = routes.edits[: len(out)], routes.edits[len(out) : len(out) + len(into)]
+    taken["crew"], taken["stand"], taken["timing"] = routes.crew_of[out], out, TAKE_OUT
+    put["crew"], put["stand"], put["timing"] = other.crew[into], into, START_ON
+    put["order"] = put["day"] = other.start[into]
+    return len(out) + len(into)
 
 
 @step

@@ -2,17 +2,18 @@ import numpy as np
 import pytest
 
 import harvest
+from benchmarks.forests import generate
 from harvest.model.rules import to_jobs
 from harvest.search.budget import Budget
-from harvest.search.genetic.crossover import cross, splice, split_horizon
+from harvest.search.genetic.windows import splice, split_horizon
 from harvest.search.genome import Genome
-from harvest.search.local.improve import Annealing, improve
+from harvest.search.local.cooling import Annealing
 from harvest.search.params import SearchParams
 from harvest.search.problem import SearchProblem
 from harvest.search.solve import search
 from tests.forests import random_forest
 from tests.reference import Reference
-from tests.search.problems import InProcess, priced
+from tests.search.problems import InProcess, improve, priced
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -23,11 +24,11 @@ def test_every_operator_gives_a_legal_schedule(seed):
     for kind in ("construction", "estimate", "network", "estimate", "network"):
         annealing = Annealing(kind, 0.01, (3.0, 1.0), period=int(rng.integers(1, 4)))
         windows = split_horizon(genomes[-1].schedule, 30, 2, rng)
-        halves = [improve(problem, genomes[-1], annealing, window, False, rng) for window in windows]
+        halves = [improve(problem, genomes[-1], annealing, window, rng.integers(99)) for window in windows]
         for half, window in zip(halves, windows, strict=True):
             assert (np.array(half.schedule) == np.array(genomes[-1].schedule))[:, ~window.stands].all()
         genomes += [*halves, splice(problem, halves, [window.stands for window in windows])]
-        genomes.append(improve(problem, cross(problem, genomes[-1], genomes[1], rng), annealing, None, False, rng))
+        genomes.append(improve(problem, genomes[-1], annealing, seed=seed, mates=[g.schedule for g in genomes[1:4]]))
     schedules = {to_jobs(problem.instance, genome.schedule) for genome in genomes}
     assert len(schedules) > 8 and all(map(reference.legal, schedules))
 
@@ -42,15 +43,27 @@ def test_a_long_horizon_is_shared_among_workers_by_time_window():
     assert found.best.score.cost < 1.15 * found.bound
 
 
-def test_islands_of_windows_leave_every_exact_solve_to_the_workers():
+def test_lanes_of_windows_leave_every_exact_solve_to_the_workers():
     problem, executor = SearchProblem(harvest.load_scenario("year"), SMALL_WINDOWS), InProcess(8)
     best = search(problem, Budget(generations=3), 1, executor).best
-    assert max(sum(not task.annealing for task in tasks) for tasks in executor.rounds) == 2  # two islands of four
+    assert max(sum(not task.annealings for task in tasks) for tasks in executor.rounds) == 2  # two lanes of four
     assert best.score.cost == pytest.approx(problem.evaluator.score(best.genome.schedule).cost, rel=1e-12)
 
 
-@pytest.mark.parametrize("rate", [0, 1])
-def test_a_parameter_decides_whether_parents_are_crossed(rate):
-    problem, executor = SearchProblem(harvest.load_scenario("month"), SearchParams(crossover_rate=rate)), InProcess(1)
-    search(problem, Budget(generations=20), 1, executor)
-    assert any(task.mate for tasks in executor.rounds for task in tasks) == bool(rate)
+@pytest.mark.parametrize("size", [1, 3])
+def test_a_parameter_decides_whether_parents_are_crossed(size):
+    executor, params = InProcess(2), SearchParams(family_size=size, founders_in_turn=1)
+    search(SearchProblem(harvest.load_scenario("quarter"), params), Budget(generations=12), 1, executor)
+    assert any(task.mates for tasks in executor.rounds for task in tasks) == (size > 1)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_among_uneven_stands_one_job_is_traded_for_a_run_of_them_legally(seed):
+    scenario = generate(f"forest-30-{seed}-uneven-mixed-60d")
+    problem, reference = priced(scenario), Reference(scenario)
+    start = improve(problem, Genome(problem.locked), Annealing("construction", 0.01, (0.1, 0.1)))
+    for move, growth in (("displace", -1), ("fill", 1)):
+        problem.params = SearchParams(moves={move: 1}, job_fee=0)
+        child = improve(problem, start, Annealing("estimate", 0.002, (30.0, 30.0))).schedule
+        assert reference.legal(to_jobs(problem.instance, child))
+        assert growth * (np.count_nonzero(child.crew >= 0) - np.count_nonzero(start.schedule.crew >= 0)) > 0

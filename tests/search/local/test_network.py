@@ -1,31 +1,23 @@
-import numpy as np
 import pytest
 
 from harvest.model.instance import Assignment
 from harvest.search.genome import Genome
 from harvest.search.local.annealing import CURRENT, anneal_on_network
-from harvest.search.local.improve import Annealing, improve
+from harvest.search.local.cooling import Annealing
 from tests.forests import random_forest
-from tests.search.problems import priced
+from tests.search.problems import improve, priced
 
 
 @pytest.mark.parametrize("seed", range(10))
 def test_with_steady_terms_the_stock_network_tracks_the_exact_cost(seed, monkeypatch):
     problem, seen = priced(random_forest(seed, stands=14, crews=3, days=30, steady=True)), []
 
-    def watched(rules, buyers, net, routes, piles, state, work, temperature):
-        anneal_on_network(rules, buyers, net, routes, piles, state, work, temperature)
+    def watched(rules, buyers, net, routes, piles, screen, state, work, temperature):
+        anneal_on_network(rules, buyers, net, routes, piles, screen, state, work, temperature)
         seen.append((Assignment(routes.crew_of, routes.start_of).copy(), state.cost[CURRENT]))
 
-    monkeypatch.setattr("harvest.search.local.improve.anneal_on_network", watched)
-    improve(
-        problem,
-        Genome(problem.locked),
-        Annealing("network", 0.02, (2.0, 0.1)),
-        None,
-        False,
-        np.random.default_rng(seed),
-    )
+    monkeypatch.setattr("harvest.search.local.priced.anneal_on_network", watched)
+    improve(problem, Genome(problem.locked), Annealing("network", 0.02, (2.0, 0.1)), seed=seed)
     first = problem.evaluator.score(problem.locked).cost
     assert seen[-1][1] < -100
     for schedule, change in seen:  # the network rounds each pile to 1/256 m³
