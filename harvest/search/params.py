@@ -35,7 +35,7 @@ class SearchParams:
     group_overlap: int = 1  # days by which a mate's jobs may push others: small groups against groups that fit
     most_groups: int = 2  # that are tried together: gains that need each other, against time
     reheat_rate: float = 0.6  # of children, that go back to the estimate: new tours against finer timing
-    reheat_from: tuple[float, float] = (0.35, 0.8)  # share of the founders' cooling; likewise
+    reheat_from: tuple[float, float] = (0.3, 0.7)  # share of the founders' cooling; likewise
     fewest_generations: int = 16  # more selection, against deeper mutations
 
     # The sharing of effort
@@ -57,8 +57,8 @@ class SearchParams:
 
     # Temperatures: hotter explores more and takes longer to settle
     construction_temperature: float = 0.1
-    first_temperatures: tuple[float, float] = (0.14, 1.3)  # of the initial anneal, for 200 jobs and for very few
-    last_temperature: float = 0.035  # of the initial anneal
+    first_temperatures: tuple[float, float] = (0.12, 1.3)  # of the initial anneal, for 200 jobs and for very few
+    last_temperature: float = 0.026  # of the initial anneal
     mutation_temperatures: tuple[float, float] = (0.03, 0.3)  # the most that a short and a long mutation start from
     polish_temperature: float = 0.06  # the most that a schedule from the estimate starts from on the network
     coolest_mutation: float = 0.02  # the least that one starts from
@@ -85,12 +85,12 @@ class SearchParams:
     most_passes: int = 25  # over the network, for one move: those that need more are seldom accepted
     few_sources: int = 64  # up to this many, the largest excess is routed first: sooner refusals, against sorting
     resplit_share: float = 0.13  # of trials on the estimate that change where wood goes, against changing routes
-    soft: Stiffness = Stiffness(0.13, 0.0008, 0.03)  # when hot
-    hard: Stiffness = Stiffness(0.28, 0.018, 0.7)  # when cold
+    soft: Stiffness = Stiffness(0.11, 0.0006, 0.025)  # when hot
+    hard: Stiffness = Stiffness(0.26, 0.014, 0.7)  # when cold
     choice_spread: float = 0.11  # a buyer who pays this much less is tried e times less often: reach against hit rate
     storage_share: float = 0.25  # of a yard or order, that the estimate may fill early for nothing; likewise
     borrowed_days: float = 14  # of a buyer's demand that its stock may dip by: freer moves against a truer estimate
-    doubling_days: float = 3  # borrowing this many days of demand costs twice as much a m³; likewise
+    doubling_days: float = 2.5  # borrowing this many days of demand costs twice as much a m³; likewise
 
     # The bound
     bound_share: float = 0.04  # of the budget: a tighter bound and better guide, against search
@@ -126,6 +126,8 @@ WITH_MILLS = SearchParams(
     guide_weight=0.7,
     soft=Stiffness(0.5, 0.005, 0.6),
     hard=Stiffness(0.5, 0.018, 1.0),
-    initial_shares=(0.1, 0.35),
+    first_temperatures=(0.135, 1.3),
+    last_temperature=0.035,
+    initial_shares=(0.2, 0.4),
     finest_network=3_500,
 )

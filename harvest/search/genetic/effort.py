@@ -92,7 +92,7 @@ def share_out(problem: SearchProblem, guess: Assignment, workers: int, seconds: 
         founders=workers // windows * in_turn,
         initial_share=1.0 if evolution < 3 * loading_seconds else initial_share,
         first_temperature=float(
-            np.clip(usual * (200 / jobs) ** 0.7 * problem.unevenness**0.3, *params.first_temperatures)
+            np.clip(usual * (200 / jobs) ** 0.77 * problem.unevenness**0.3, *params.first_temperatures)
         ),
         estimate_period=int(np.clip(merged, 1 + days // 400, 4 + days // 400)),
         mutation_seconds=max(mutation_seconds, 0.002),

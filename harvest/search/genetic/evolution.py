@@ -42,10 +42,10 @@ def child_of(problem: SearchProblem, task: Task) -> Genome:
         if annealing.kind != "network":
             genome = improve_on_estimate(problem, genome, annealing, window, began, rng)
             continue
-        child = PricedSchedule(problem, genome, annealing.period)
+        child = PricedSchedule(problem, genome, annealing, window, rng)
         for mate in task.mates:
             cross(child, mate)
-        child.anneal(annealing, window, began, rng)
+        child.anneal(began)
         if problem.params.family_size > 1 and child.best_cost < child.cost:
             cross(child, child.best)  # it keeps what the heat mended, and takes back what it spoilt
         genome = child.genome()

@@ -1,4 +1,4 @@
-"""The initial population: each individual is constructed at the guide prices, then annealed on the estimate."""
+"""The founders: a first guess is constructed at the guide prices, and each founder anneals it on the estimate."""
 
 from dataclasses import replace
 

@@ -1,4 +1,8 @@
-"""Simulated annealing, with moves priced on the estimate or on the stock network."""
+"""Simulated annealing, with moves priced on the estimate or on the stock network.
+
+Either kernel can be given edits to make as its first move, which is how a schedule is loaded or crossed. A kernel of
+their own for that would compile all that they call a second time.
+"""
 
 from typing import NamedTuple
 
@@ -13,9 +17,10 @@ from harvest.search.local.network import LAST_SCAN, SCANS, Network
 from harvest.search.local.piles import JobPiles, try_drafts
 from harvest.search.local.routes import TAKE_OUT, Routes, close_drafts, draft_edits, rough_cost
 from harvest.search.local.screen import GUIDE, REFUSED_BEFORE, Screen, key_of_drafts
-from transport_solver.jit import Array, hot_kernel, step
+from transport_solver.jit import Array, hot_kernel, i64, step, u64
 
 CURRENT, BEST = range(2)
+NOT_GIVEN = -1
 
 
 class SearchState(NamedTuple):
@@ -44,26 +49,25 @@ def anneal_on_estimate(
     trials: int,
     temperature: float,
     resplit: float,
+    given: int,
 ) -> None:
-    """A share `resplit` of the trials change where a stand's wood goes; the others change the routes."""
-    for _ in range(trials):
+    """A share `resplit` of the trials change where a stand's wood goes; the others change the routes.
+
+    The `given` number of edits are made first, whatever they cost.
+    """
+    for trial in range(-(given >= 0), trials):
         allowed = -temperature * np.log(1 - uniform(state.rng))
-        if uniform(state.rng) < resplit:
-            try_split(
-                rules, buyers, estimate, routes, state.rng, state.stands[below(state.rng, len(state.stands))], allowed
-            )
+        if trial < 0:
+            drafted, cost, allowed = draft_edits(rules, routes, state.worth, given, False, i64(0))[0], 0.0, np.inf
+        elif uniform(state.rng) < resplit:
+            stand = state.stands[below(state.rng, len(state.stands))]
+            try_split(rules, buyers, estimate, routes, state.rng, stand, allowed)
             continue
-        drafted, cost, _, allowed = _draft_move(rules, routes, state, allowed, temperature)
-        if drafted:
-            try_estimate(rules, buyers, estimate, routes, drafted, allowed - cost)
-
-
-@hot_kernel
-def try_estimate(
-    rules: JobRules, buyers: Buyers, estimate: Estimate, routes: Routes, drafted: int, allowed: float
-) -> None:
-    change = settle_ledger(estimate, book_drafts(rules, buyers, estimate, routes, drafted), allowed)
-    close_drafts(routes, drafted, change < np.inf)
+        else:
+            drafted, cost, _, allowed = _draft_move(rules, routes, state, allowed, temperature)
+        if drafted or trial < 0:
+            change = settle_ledger(estimate, book_drafts(rules, buyers, estimate, routes, drafted), allowed - cost)
+            close_drafts(routes, drafted, change < np.inf)
 
 
 @hot_kernel
@@ -77,28 +81,43 @@ def anneal_on_network(
     state: SearchState,
     work: int,
     temperature: float,
+    given: int,
+    limit: float,
 ) -> None:
-    """Try moves until about `work` nodes of the network have been scanned."""
-    stop = net.counts[SCANS] + work
-    while net.counts[SCANS] < stop:
-        allowed = -temperature * np.log(1 - uniform(state.rng))
-        drafted, cost, gain, allowed = _draft_move(rules, routes, state, allowed, temperature)
-        stop -= 8
-        if drafted:
+    """Try moves until about `work` nodes of the network have been scanned.
+
+    The `given` number of edits are tried first, and kept if they cost no more than `limit`.
+    """
+    stop, most_scans = net.counts[SCANS] + work, state.most_passes * max(net.chain_nodes, 1000)
+    while given >= 0 or net.counts[SCANS] < stop:
+        key, slot, is_given = u64(0), 0, given >= 0
+        if is_given:
+            drafted, cost, _ = draft_edits(rules, routes, state.worth, given, False, int(state.least_shift))
+            net.counts[LAST_SCAN] = net.counts[SCANS] + (given * most_scans if limit < np.inf else 2**60)
+            allowed, screen.needed[0], given = limit, 0.0, -1
+            if cost == np.inf:
+                close_drafts(routes, drafted, False)
+                continue
+        else:
+            allowed = -temperature * np.log(1 - uniform(state.rng))
+            drafted, cost, gain, allowed = _draft_move(rules, routes, state, allowed, temperature)
+            stop -= 8
+            if not drafted:
+                continue
             key, slot = key_of_drafts(routes, drafted)
             screen.features[REFUSED_BEFORE] = screen.refused[slot] == key and screen.least[slot] > allowed - cost
             screen.features[GUIDE] = np.arcsinh((cost - gain - allowed) / (0.04 * screen.day_cost))
             screen.needed[0] = state.sure_chance * uniform(state.rng)
-            net.counts[LAST_SCAN] = net.counts[SCANS] + state.most_passes * max(net.chain_nodes, 1000)
-            seen, change = try_drafts(rules, buyers, net, routes, piles, screen, drafted, allowed - cost)
-            if change == np.inf and net.change[1] > allowed - cost:
-                screen.refused[slot], screen.least[slot] = key, net.change[1]
-            stop -= 5 * seen
-            state.cost[CURRENT] += cost + change if change < np.inf else 0.0
-            if state.cost[CURRENT] < state.cost[BEST]:
-                state.cost[BEST] = state.cost[CURRENT]
-                for stand in state.stands:
-                    state.best_crew[stand], state.best_start[stand] = routes.crew_of[stand], routes.start_of[stand]
+            net.counts[LAST_SCAN] = net.counts[SCANS] + most_scans
+        seen, change = try_drafts(rules, buyers, net, routes, piles, screen, drafted, allowed - cost)
+        if change == np.inf and net.change[1] > allowed - cost:
+            screen.refused[slot], screen.least[slot] = key, net.change[1]
+        stop -= 5 * seen
+        state.cost[CURRENT] += cost + change if change < np.inf else 0.0
+        if state.cost[CURRENT] < state.cost[BEST] and not is_given:
+            state.cost[BEST] = state.cost[CURRENT]
+            for stand in state.stands:
+                state.best_crew[stand], state.best_start[stand] = routes.crew_of[stand], routes.start_of[stand]
 
 
 @step

@@ -41,24 +41,26 @@ def slices(problem: SearchProblem, annealing: Annealing, began: float | None) ->
         done = (count * size if began is None else time.perf_counter() - began) / annealing.seconds
 
 
+def confine(routes: Routes, window: Window | None) -> None:
+    if window:
+        routes.frozen[:], routes.open_day[:-1] = ~window.stands, window.days
+
+
 def search_state(
     problem: SearchProblem,
-    routes: Routes,
     annealing: Annealing,
     slack: float,
     window: Window | None,
     rng: np.random.Generator,
 ) -> SearchState:
-    params = problem.params
-    if window:
-        routes.frozen[:], routes.open_day[:-1] = ~window.stands, window.days
+    params, stands = problem.params, len(problem.instance.stands)
     weights = params.construction_moves if annealing.kind == "construction" else params.moves
     unused = FOR_UNEVEN_STANDS if problem.unevenness < params.least_unevenness else ()
     nodes = problem.buyers.demand.size / annealing.period
     return SearchState(
         rng=rng.integers(1, 2**63, 1, np.uint64),
         wheel=np.repeat(np.arange(len(MOVES)), [weights.get(move, 0) * (move not in unused) for move in MOVES]),
-        stands=np.flatnonzero(~routes.frozen),
+        stands=np.flatnonzero(window.stands) if window else np.arange(stands),
         worth=problem.worth,
         slack=slack * problem.day_cost,
         job_fee=problem.job_fee * (1 - annealing.stiffness**2),
@@ -67,6 +69,6 @@ def search_state(
         most_passes=params.most_passes,
         sure_chance=float(params.sure_chance * min(nodes / params.fully_screened, 1) ** 1.5),
         cost=np.zeros(2),
-        best_crew=routes.crew_of.copy(),
-        best_start=routes.start_of.copy(),
+        best_crew=np.zeros(stands, np.int64),
+        best_start=np.zeros(stands, np.int64),
     )

@@ -10,7 +10,7 @@ from harvest.search.local.network import NONE, Network, add_pile, finish, remove
 from harvest.search.local.rebalance import rebalance
 from harvest.search.local.routes import Routes, close_drafts
 from harvest.search.local.screen import Screen, chance, learn
-from transport_solver.jit import Array, hot_kernel, i64, step
+from transport_solver.jit import Array, hot_kernel, i64, routine, step
 
 PILE = np.dtype(
     [(name, np.int64) for name in ("stand", "product", "period", "cut", "run", "merged", "pile")]
@@ -41,7 +41,7 @@ def add_stock(net: Network, buyers: Buyers) -> None:
         add_pile(net, buyers, product, stand, cut, buyers.stock_m3[k], buyers.stock_leftover[k], i64(1), i64(1))
 
 
-@hot_kernel
+@routine
 def try_drafts(
     rules: JobRules,
     buyers: Buyers,

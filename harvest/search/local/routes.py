@@ -20,7 +20,7 @@ from harvest.search.job_rules import (
     start_to_end_before,
     walks,
 )
-from transport_solver.jit import Array, hot_kernel, i64, step, u64
+from transport_solver.jit import Array, i64, routine, step, u64
 
 UNSET = -2
 JOB = np.dtype(
@@ -118,7 +118,7 @@ def rough_cost(rules: JobRules, routes: Routes, worth: Array, edits: int) -> flo
     return change
 
 
-@hot_kernel
+@routine
 def draft_edits(
     rules: JobRules, routes: Routes, worth: Array, edits: int, keep_tight: bool, most_shift: int
 ) -> tuple[int, float, float]:

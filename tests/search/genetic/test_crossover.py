@@ -12,6 +12,10 @@ from tests.reference import Reference
 from tests.search.problems import improve, priced
 
 
+def on_network(problem, schedule):
+    return PricedSchedule(problem, Genome(schedule), Annealing("network", 1, (1, 1)), None, np.random.default_rng(0))
+
+
 def two_spells_of_demand():
     return priced(small({"days": 30}, demand=[need(3, 7), need(22, 23)]))
 
@@ -19,7 +23,7 @@ def two_spells_of_demand():
 def test_a_child_has_the_better_part_of_each_parent():
     problem = two_spells_of_demand()
     first, second = (as_given(problem.instance, [job("C", "A", a), job("C", "B", b)]) for a, b in ((2, 15), (9, 21)))
-    child = PricedSchedule(problem, Genome(first), 1)
+    child = on_network(problem, first)
     cross(child, second)
     assert to_jobs(problem.instance, child.schedule) == (job("C", "A", 2), job("C", "B", 21))
 
@@ -38,7 +42,7 @@ def test_a_cross_is_legal_and_gains_what_it_says(seed):
     scenario = random_forest(seed, stands=14, crews=3, days=30, steady=True)
     problem = priced(scenario)
     mate = improve(problem, Genome(problem.locked), Annealing("network", 0.02, (1.0, 0.01)), seed=seed)
-    child = PricedSchedule(problem, Genome(problem.locked), 1)
+    child = on_network(problem, problem.locked)
     cross(child, mate.schedule)
     gain = problem.evaluator.score(problem.locked).cost - problem.evaluator.score(child.schedule).cost
     assert Reference(scenario).legal(to_jobs(problem.instance, child.schedule))

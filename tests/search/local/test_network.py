@@ -12,9 +12,10 @@ from tests.search.problems import improve, priced
 def test_with_steady_terms_the_stock_network_tracks_the_exact_cost(seed, monkeypatch):
     problem, seen = priced(random_forest(seed, stands=14, crews=3, days=30, steady=True)), []
 
-    def watched(rules, buyers, net, routes, piles, screen, state, work, temperature):
-        anneal_on_network(rules, buyers, net, routes, piles, screen, state, work, temperature)
-        seen.append((Assignment(routes.crew_of, routes.start_of).copy(), state.cost[CURRENT]))
+    def watched(rules, buyers, net, routes, piles, screen, state, work, *rest):
+        anneal_on_network(rules, buyers, net, routes, piles, screen, state, work, *rest)
+        if work:
+            seen.append((Assignment(routes.crew_of, routes.start_of).copy(), state.cost[CURRENT]))
 
     monkeypatch.setattr("harvest.search.local.priced.anneal_on_network", watched)
     improve(problem, Genome(problem.locked), Annealing("network", 0.02, (2.0, 0.1)), seed=seed)

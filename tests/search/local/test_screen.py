@@ -14,8 +14,8 @@ def test_the_screen_learns_that_running_out_of_wood_is_refused():
     problem = priced(harvest.load_scenario("quarter"))
     problem.params = SearchParams(unguided_share=0)
     founder = improve(problem, Genome(problem.locked), Annealing("construction", 0.1, (0.1, 0.03)))
-    child = PricedSchedule(problem, founder, 1)
-    child.anneal(Annealing("network", 0.3, (0.03, 0.03)), None, None, np.random.default_rng(0))
+    child = PricedSchedule(problem, founder, Annealing("network", 0.3, (0.03, 0.03)), None, np.random.default_rng(0))
+    child.anneal(None)
     assert child.net.counts[SEARCHES] > 0 and child.best_cost < 0
     assert child.screen.weights[LACK] < FIRST_WEIGHTS[LACK]
     assert np.linalg.eigvalsh(child.screen.doubt).min() > 0 and np.trace(child.screen.doubt) < len(FIRST_WEIGHTS) / 3
