@@ -42,7 +42,7 @@ class SearchParams:
     generation_seconds: float = 0.25  # nominal work of a counted generation, for each 200 jobs
     longest_generation: float = 3.0  # seconds: prompt saving and stopping, against overhead
     construction_share: float = 0.15  # of the budget at most: a better first guess, against a sooner one
-    initial_shares: tuple[float, float] = (0.3, 0.75)  # least and most of the budget for annealing on the estimate
+    initial_shares: tuple[float, float] = (0.3, 0.8)  # least and most of the budget for annealing on the estimate
     trials_to_settle: float = 12  # times jobs cubed: past this, a longer anneal gains less than another individual
     founders_in_turn: int = 16  # on each core: more of them, against more work on each
     jobs_in_a_window: int = 150  # with fewer, the moves that a window forbids cost more than sharing the work gains
@@ -57,8 +57,9 @@ class SearchParams:
 
     # Temperatures: hotter explores more and takes longer to settle
     construction_temperature: float = 0.1
-    first_temperatures: tuple[float, float] = (0.12, 1.3)  # of the initial anneal, for 200 jobs and for very few
-    last_temperature: float = 0.026  # of the initial anneal
+    first_temperatures: tuple[float, float] = (0.088, 1.3)  # of the initial anneal, for 200 jobs and for very few
+    temperature_power: float = 1.0  # of how many times fewer jobs there are than that
+    last_temperature: float = 0.029  # of the initial anneal
     mutation_temperatures: tuple[float, float] = (0.03, 0.3)  # the most that a short and a long mutation start from
     polish_temperature: float = 0.06  # the most that a schedule from the estimate starts from on the network
     coolest_mutation: float = 0.02  # the least that one starts from
@@ -127,6 +128,7 @@ WITH_MILLS = SearchParams(
     soft=Stiffness(0.5, 0.005, 0.6),
     hard=Stiffness(0.5, 0.018, 1.0),
     first_temperatures=(0.135, 1.3),
+    temperature_power=0.77,
     last_temperature=0.035,
     initial_shares=(0.2, 0.4),
     finest_network=3_500,

@@ -1,5 +1,7 @@
 """The phases of a search, in order: the bound's prices, an initial population, and evolution."""
 
+from itertools import cycle, islice
+
 import numpy as np
 
 from harvest.model.instance import Assignment
@@ -45,7 +47,7 @@ def search(
     early = min(1.0, params.first_prices_seconds / max(params.bound_share * budget.seconds, 1e-9))
     prices = _take_prices(breeder, early, None)
     is_steady = problem.steadiness.charge.any()  # then nothing built afresh could make up for its changes
-    first_guess = construct(breeder, given.genome if is_steady else None)
+    guesses = construct(breeder, given.genome if is_steady else None)
     if is_steady:
         given = incumbent.best
     incumbent.report()
@@ -54,10 +56,10 @@ def search(
     incumbent.raise_bound = BoundRounds(problem, prices, budget, executor.workers).raised
 
     if not incumbent.is_final():
-        is_good = start is not None and given.fitness >= first_guess.fitness
+        is_good = start is not None and given.fitness >= guesses[0].fitness
         _improve(
             breeder,
-            first_guess,
+            guesses,
             given,
             (params.start_cooled if cooled is None else cooled) if is_good else None,
             evolution,
@@ -78,13 +80,13 @@ def _take_prices(breeder: Breeder, share: float, start: Prices | None) -> Prices
 
 
 def _improve(
-    breeder: Breeder, first_guess: Individual, given: Individual, cooled: float | None, evolution: Evolution
+    breeder: Breeder, guesses: list[Individual], given: Individual, cooled: float | None, evolution: Evolution
 ) -> None:
-    """The population starts from the given schedule if it is `cooled`, and else from the first guess."""
-    effort = share_out(breeder.problem, first_guess.genome.schedule, breeder.executor.workers, breeder.budget.seconds)
+    """The population starts from the given schedule if it is `cooled`, and else from the first guesses."""
+    effort = share_out(breeder.problem, guesses[0].genome.schedule, breeder.executor.workers, breeder.budget.seconds)
     if cooled is None:
-        preview(breeder, effort, first_guess)
-    founders = [first_guess if cooled is None else given] * effort.founders
+        preview(breeder, effort, guesses[0])
+    founders = list(islice(cycle(guesses if cooled is None else [given]), effort.founders))
     founders = anneal_population(breeder, effort, founders, cooled or 0.0)
     if effort.initial_share < 1:
         population = Population(founders)

@@ -172,7 +172,8 @@ def test_moving_a_job_prices_it_or_names_the_rule(one_run):
 def test_locking_and_searching_again():
     harvest.evaluate(small(), [job("C", "A", 3)])
     Page("schedule", "Lock and search again").set("multiselect", "Jobs to lock", ["A"]).click("Search again around 1")
-    assert harvest.load_run(2).plan.schedule == (job("C", "B", 0), job("C", "A", 3))
+    run = harvest.load_run(2)  # B costs the same on day 0 as on day 1
+    assert (run.total_cost, run.plan.schedule[0].stand, run.plan.schedule[1]) == (9230, "B", job("C", "A", 3))
 
 
 def test_daily_flows(one_run):

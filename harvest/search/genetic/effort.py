@@ -84,6 +84,7 @@ def share_out(problem: SearchProblem, guess: Assignment, workers: int, seconds: 
     mutation_seconds = min(params.mutation_moves * jobs * move_seconds, affordable)
     depth = mutation_seconds / move_seconds / (jobs / windows)  # moves priced for each job in one mutation
     usual, hottest = params.first_temperatures[0], params.mutation_temperatures[1]
+    first_temperature = usual * (200 / jobs) ** params.temperature_power * problem.unevenness**0.3
     return Effort(
         params=params,
         jobs=jobs,
@@ -91,9 +92,7 @@ def share_out(problem: SearchProblem, guess: Assignment, workers: int, seconds: 
         lanes=workers // windows,
         founders=workers // windows * in_turn,
         initial_share=1.0 if evolution < 3 * loading_seconds else initial_share,
-        first_temperature=float(
-            np.clip(usual * (200 / jobs) ** 0.77 * problem.unevenness**0.3, *params.first_temperatures)
-        ),
+        first_temperature=float(np.clip(first_temperature, *params.first_temperatures)),
         estimate_period=int(np.clip(merged, 1 + days // 400, 4 + days // 400)),
         mutation_seconds=max(mutation_seconds, 0.002),
         mutation_temperature=float(

@@ -1,4 +1,4 @@
-"""The founders: a first guess is constructed at the guide prices, and each founder anneals it on the estimate."""
+"""The founders: first guesses are constructed at the guide prices, and then annealed on the estimate."""
 
 from dataclasses import replace
 
@@ -10,13 +10,18 @@ from harvest.search.genome import Genome, Individual
 from harvest.search.local.cooling import Annealing
 
 
-def construct(breeder: Breeder, start: Genome | None = None) -> Individual:
-    """From the locked jobs alone, or a `start`, take what the estimate says pays."""
+def construct(breeder: Breeder, start: Genome | None = None) -> list[Individual]:
+    """From the locked jobs alone, or a `start`, take what the estimate says pays. The best comes first.
+
+    Each core makes its own, since the anneal seldom changes much in which stands are cut.
+    """
     problem, params = breeder.problem, breeder.problem.params
     seconds = min(problem.expected_jobs * 4e-4, max(breeder.budget.seconds * params.construction_share, 0.002))
     temperatures = params.construction_temperature, params.last_temperature
     annealing = Annealing("construction", seconds, temperatures, 0.7, max(problem.shortest_life // 5, 1))
-    return breeder.offspring([breeder.task(start or Genome(problem.locked), annealing, scored=False)], 1)[0]
+    parent = start or Genome(problem.locked)
+    tasks = [breeder.task(parent, annealing, scored=False) for _ in range(breeder.executor.workers)]
+    return sorted(breeder.offspring(tasks, 1), key=lambda guess: guess.fitness, reverse=True)
 
 
 def preview(breeder: Breeder, effort: Effort, first_guess: Individual) -> None:
