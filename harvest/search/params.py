@@ -109,7 +109,7 @@ class SearchParams:
     rent_weight: float = 0.5  # of steps in crew rents, against those in prices
     step_growth: float = 0.6  # steps grow with a high price, as where wood is scarce: speed against noise
     first_round_share: float = 0.02  # of the budget, for the first round on the capped relaxation
-    most_bound_share: float = 0.1  # for all of them: a tighter gap against a better plan
+    most_bound_share: float = 0.2  # for all of them: a tighter gap against a better plan
     bound_worth: float = 0.5  # of a gain in the bound, against the same gain in the plan
     pool_size: int = 12  # jobs that a stand keeps between full passes: truer prices against faster steps
     pool_trials: int = 4  # others that it tries in each step; likewise
