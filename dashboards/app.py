@@ -6,31 +6,33 @@ from typing import Any
 
 import streamlit as st
 
-from dashboards import session, widgets
+from dashboards import endings, session, widgets
 from harvest.errors import HarvestError
 
 HERE = Path(__file__).parent
-SECTIONS = {
+SECTIONS = {  # in the order of a planner's week
     "Plan": (("scenarios", "Scenarios", "table_view"), ("run", "Run", "play_circle"), ("replan", "Replan", "update")),
-    "Review": (
+    "Check": (
         ("overview", "Overview", "dashboard"),
         ("schedule", "Schedule", "calendar_month"),
+        ("map", "Map", "map"),
         ("flows", "Daily flows", "route"),
-        ("dispatch", "Dispatch", "local_shipping"),
         ("mills", "Mills", "factory"),
         ("why", "Why", "help"),
-        ("compare", "Compare", "compare_arrows"),
     ),
-    "Explore": (
+    "Try changes": (
         ("whatif", "What if", "alt_route"),
+        ("compare", "Compare", "compare_arrows"),
         ("risk", "Risk", "rainy"),
-        ("lab", "Solver lab", "science"),
     ),
+    "Hand out": (("dispatch", "Dispatch", "local_shipping"),),
+    "Tools": (("lab", "Solver lab", "science"),),
 }
 
 st.set_page_config(page_title="Harvest planner", page_icon=str(HERE / "icon.svg"), layout="wide")
 st.logo(str(HERE / "logo.svg"), size="large", icon_image=str(HERE / "icon.svg"))
 st.html(HERE / "style.css")
+st.sidebar.html(f"<script>{(HERE / 'history.js').read_text('utf-8')}</script>", unsafe_allow_javascript=True)
 
 
 def navigation(hidden: Collection[str]) -> Any:
@@ -58,6 +60,8 @@ try:
     except HarvestError:
         navigation({"mills"})
         raise
-    navigation(hidden).run()
+    page = navigation(hidden)
+    endings.announce(is_watched=page.url_path == "run")
+    page.run()
 except HarvestError as error:
     widgets.show_error(error)

@@ -8,7 +8,7 @@ import pandas as pd
 import streamlit as st
 
 from harvest.model.scenario import Scenario, ids_of
-from harvest.reports.labels import decimals, label
+from harvest.reports.labels import decimals, label, never_rounded_up
 
 GREEN, RED, AMBER, GREY, INK = "#2F6B4F", "#C0432E", "#D9971C", "#B9C4BE", "#1D2A24"
 PALETTE = (
@@ -30,11 +30,14 @@ MOST_IN_A_LEGEND = 12
 
 
 def colour(scenario: Scenario, kind: str, legend: bool = True) -> alt.Color:
+    own = colours(scenario, kind)
+    return colour_by(kind, list(own), list(own.values()), legend)
+
+
+def colours(scenario: Scenario, kind: str) -> dict[str, str]:
     """By place in the scenario's table, so that a crew, client or product has one colour on every page."""
-    names = ids_of(scenario, f"{kind}s")
-    return colour_by(
-        kind, names, PRODUCT_PALETTE if kind == "product" else PALETTE[::-1] if kind == "client" else PALETTE, legend
-    )
+    palette = PRODUCT_PALETTE if kind == "product" else PALETTE[::-1] if kind == "client" else PALETTE
+    return {name: palette[k % len(palette)] for k, name in enumerate(ids_of(scenario, f"{kind}s"))}
 
 
 def colour_by(column: str, names: Sequence[str], palette: Sequence[str] = PALETTE, legend: bool = True) -> alt.Color:
@@ -82,7 +85,7 @@ def day_spans(frame: pd.DataFrame, first: str = "date", last: str = "date", days
 
 def bars(frame: pd.DataFrame, name: str, value: str, currency: str = "", fill: Any = None) -> None:
     """Horizontal bars in the frame's order, each with its number."""
-    title = label(value, currency)
+    title, frame = label(value, currency), never_rounded_up(frame)
     low, high = min(frame[value].min(), 0), max(frame[value].max(), 0)
     base = alt.Chart(frame).encode(
         y=alt.Y(f"{name}:N", sort=None, title=None, axis=alt.Axis(labelLimit=340, labelOverlap=False)),
@@ -99,13 +102,17 @@ def bars(frame: pd.DataFrame, name: str, value: str, currency: str = "", fill: A
     draw(base.mark_bar(color=GREEN).encode(x=x, **({"color": fill} if fill else {})) + numbers, 70 + 27 * len(frame))
 
 
+def dearer_or_cheaper(value: str) -> Any:
+    return alt.condition(alt.datum[value] > 0, alt.value(RED), alt.value(GREEN))
+
+
 def client_days(
     frame: pd.DataFrame, value: str, scale: alt.Scale, tips: Sequence[str], currency: str = "", span: int = 1
 ) -> None:
     """A heat map with a row for each client and a cell for each `span` days."""
     days = (frame["date"].max() - frame["date"].min()).days + span
     chart = (
-        alt.Chart(day_spans(frame, days=span))
+        alt.Chart(day_spans(never_rounded_up(frame), days=span))
         .mark_rect()
         .encode(
             x=date_axis("since", days),

@@ -1,127 +1,185 @@
-"""Maps drawn from the scenario's own coordinates, to scale and with no tiles, so they need no internet."""
+"""The map of a plan, and what it tells of the stand or client that is clicked."""
 
 from collections.abc import Sequence
+from dataclasses import replace
+from datetime import date
 from typing import Any
 
-import altair as alt
-import numpy as np
 import pandas as pd
 import streamlit as st
 
-from dashboards import charts
-from harvest.model.geography import EARTH_RADIUS_KM, uses_degrees
-from harvest.reports import schedule
+from dashboards import address, charts, components, widgets
+from dashboards.outlines import outlines
+from harvest.reports import flows, schedule, stands
+from harvest.reports.flows import Selection
+from harvest.reports.labels import day_text, month_text, number
 from harvest.reports.report import Report
 
-HEIGHT, MOST_HAULS, MOST_LABELS = 640, 400, 30
-_AT: dict[str, Any] = {"longitude": "x:Q", "latitude": "y:Q"}
-_TO: dict[str, Any] = {"longitude2": "x2:Q", "latitude2": "y2:Q"}
+HEIGHT, MOST_HAULS, MOST_ROWS, WIDEST_PIXELS = 480, 400, 10, 10
+BACKGROUND = "https://tile.openstreetmap.org"
+UNCUT = "#E3E8E4"
+STATE_COLOURS = dict(zip(stands.STATES, (UNCUT, "#4F9D69", "#D4451F", "#E8B53A", "#9C8B78"), strict=True))
+MONTH_COLOURS = (
+    "#440154", "#2C728E", "#5EC962", "#FDE725", "#F98E09", "#BC3754",
+    "#7A3FA0", "#7FB2DD", "#1F7A4D", "#B5A422", "#8A5A2B", "#F4A6C0",
+)  # fmt: skip
 
 
 class Map:
-    def __init__(self, report: Report) -> None:
-        self.report, self.scenario = report, report.run.scenario
-        stands, clients = (schedule.places(self.scenario, table) for table in ("stands", "clients"))
-        self.middle_latitude = stands["y"].mean()
-        self.stands, self.clients = self.in_km(stands), self.in_km(clients)
+    """Colour it, add lines, and then show it."""
 
-    def in_km(self, places: pd.DataFrame) -> pd.DataFrame:
-        if not uses_degrees(self.scenario):
-            return places
-        km = np.radians(EARTH_RADIUS_KM)
-        return places.assign(x=places["x"] * km * np.cos(np.radians(self.middle_latitude)), y=places["y"] * km)
+    def __init__(self, report: Report, day: date) -> None:
+        self.report, self.day, self.outlines = report, day, report.derived(outlines)
+        self.places = self.outlines.places
+        self.stands = stands.on_day(report, day).loc[list(self.places["stands"])]
+        self.colours = {kind: charts.colours(report.run.scenario, kind) for kind in ("crew", "client")}
+        self.fills = [UNCUT] * len(self.stands)
+        self.key: dict[str, list[Any]] = {"colours": [], "widths": [], "signs": ["■ Client"]}
+        self.lines: list[dict[str, Any]] = []
+        self.homes: list[list[Any]] = []
+        asked = {kind: st.query_params.get(f"open_{kind}") for kind in ("stand", "client")}
+        known = {"stand": report.instance.stand_index, "client": report.instance.client_index}
+        self.picked = {kind: name for kind, name in asked.items() if name in known[kind]}
 
-    @property
-    def stands_huddle(self) -> bool:
-        """With the clients on the map, the stands would shrink to a spot."""
-        return _span(self.stands) < 0.3 * _span(pd.concat((self.stands, self.clients)))
+    def colour_by(self, what: str, crews: Sequence[str] = ()) -> None:
+        """By crew, month or state. With `crews`, only their stands."""
+        if what == "state":
+            values, colours, names = self.stands["state"], STATE_COLOURS, {state: state for state in stands.STATES}
+        elif what == "month":
+            values = self.stands["start"].dt.to_period("M")
+            months = sorted(set(values.dropna()))
+            colours = {month: MONTH_COLOURS[k % len(MONTH_COLOURS)] for k, month in enumerate(months)}
+            names = {month: month_text(month.start_time) for month in months}
+        else:
+            values, colours = self.stands["crew"], self.colours["crew"]
+            names = {crew: crew for crew in crews or colours}
+        values = values[self.stands["crew"].isin(crews)].reindex(values.index) if crews else values
+        self.fills = [colours.get(value, UNCUT) for value in values]
+        if len(names) > 2 * charts.MOST_IN_A_LEGEND:
+            self.key["signs"].append("Colours repeat; choose some crews to tell them apart")
+            return
+        self.key["colours"] = [(colours[value], name) for value, name in names.items()]
+        if what != "state":
+            self.key["colours"].append((UNCUT, "Other stands" if crews else stands.NOT_PLANNED))
 
-    def routes(self, crews: Sequence[str], with_clients: bool) -> None:
-        stops = self.in_km(schedule.routes(self.report))
-        stops = stops[stops["crew"].isin(crews)].merge(self.report.run.plan.jobs[["stand", "start", "m3"]], how="left")
-        stops = stops[(stops["stop"] > 0) | with_clients]
-        crew = charts.colour(self.scenario, "crew")
-        lines = alt.Chart(stops).mark_line(opacity=0.55, strokeWidth=1.6).encode(**_AT, color=crew, order="stop:Q")
-        cut = alt.Chart(stops[stops["stop"] > 0]).mark_circle(size=70, opacity=1)
-        homes = alt.Chart(stops[stops["stop"] == 0]).mark_point(shape="triangle-up", size=110, filled=True, opacity=1)
-        tips = charts.tooltips(stops, ["stand", "crew", "stop", "start", "m3"])
-        layers = [
-            lines,
-            cut.encode(**_AT, color=crew, tooltip=tips),
-            homes.encode(**_AT, color=crew, tooltip=tips[1:2]),
-        ]
-        self._draw(layers, stops, with_clients, alt.value(charts.INK))
-        st.caption("● a stand cut, in its crew's colour; ○ another stand; ▲ where a crew starts; ■ a client")
+    def add_routes(self, crews: Sequence[str]) -> None:
+        stops = schedule.routes(self.report)
+        for crew, own in stops[stops["crew"].isin(crews)].groupby("crew"):
+            colour, home = self.colours["crew"][str(crew)], self.places["crews"].get(str(crew))
+            points = [xy for stand in own["stand"] for xy in self.places["stands"].get(stand, home or ())]
+            self.lines.append({"points": points, "width": 1.5, "colour": colour})
+            self.homes += [[crew, *home, colour]] if home else []
+        self.key["signs"].append("▲ Where a crew starts")
 
-    def hauls(self, hauls: pd.DataFrame, transfers: pd.DataFrame) -> None:
-        lines = hauls.nlargest(MOST_HAULS, "m3").join(self.stands, on="stand", how="inner")
-        lines = lines.join(self.clients.rename(columns={"x": "x2", "y": "y2"}), on="client", how="inner")
-        client, tips = (
-            charts.colour(self.scenario, "client", legend=False),
-            charts.tooltips(lines, ["stand", "client", "m3"]),
-        )
-        width = alt.StrokeWidth(
-            "m3:Q",
-            scale=alt.Scale(range=[0.8, 6]),
-            legend=alt.Legend(title="Hauled (m³)", orient="bottom", tickCount=3),
-        )
-        rules = (
-            alt.Chart(lines)
-            .mark_rule(opacity=0.75, strokeCap="round")
-            .encode(**_AT, **_TO, color=client, strokeWidth=width, tooltip=tips)
-        )
-        ends = alt.Chart(lines).mark_circle(size=35, color=charts.INK).encode(**_AT, tooltip=tips[:1])
-        sent = transfers.join(self.clients, on="from", how="inner")
-        sent = sent.join(self.clients.rename(columns={"x": "x2", "y": "y2"}), on="to", how="inner")
-        dashed = (
-            alt.Chart(sent)
-            .mark_rule(color=charts.INK, strokeDash=[7, 5])
-            .encode(**_AT, **_TO, strokeWidth=width, tooltip=charts.tooltips(sent, ["from", "to", "m3"]))
-        )
-        self._draw([rules, ends, *([dashed] if len(sent) else [])], lines, True, client)
-        st.caption(
-            "● a stand that sends wood; ○ another stand; ■ a client"
-            + "; a dashed line is a transfer" * bool(len(sent))
-            + (f". The {MOST_HAULS} largest hauls are drawn." if len(hauls) > MOST_HAULS else "")
-        )
+    def add_hauls(self, selection: Selection) -> None:
+        """Those of the picked stand or client, if there is one. A line's width is in proportion to its volume."""
+        selection = self._narrowed(selection)
+        hauls, transfers = flows.hauls(self.report, selection), flows.transfers(self.report, selection)
+        at, clients = self.places["stands"], self.places["clients"]
+        ways = [(a, b, m3, at.get(a), False) for a, b, m3 in hauls.nlargest(MOST_HAULS, "m3").itertuples(index=False)]
+        ways += [(a, b, m3, clients.get(a), True) for a, b, m3 in transfers.itertuples(index=False)]
+        if not (ways := [way for way in ways if way[3] and way[1] in clients]):
+            return
+        most = max(way[2] for way in ways)
+        for source, client, m3, start, is_transfer in ways:
+            tip = f"{source} → {client}: {number(m3)} m³"
+            line = {"points": [*start, *clients[client]], "width": WIDEST_PIXELS * m3 / most, "tip": tip}
+            self.lines.append(line | {"colour": self.colours["client"][client], "dashed": is_transfer})
+        samples = (float(f"{most * share:.1g}") for share in (0.1, 0.4, 0.9))
+        self.key["widths"] = [(WIDEST_PIXELS * m3 / most, f"{number(m3, int(m3 < 1))} m³") for m3 in samples]
+        self.key["signs"] += ["- - Transfer"] * bool(len(transfers))
+        self.key["signs"] += [f"The {MOST_HAULS} largest hauls are drawn"] * (len(hauls) > MOST_HAULS)
 
-    def _draw(self, layers: list[Any], drawn: pd.DataFrame, with_clients: bool, client_colour: Any) -> None:
-        if not len(self.stands):
+    def show(self, selection: Selection) -> None:
+        """Beside it go the `selection`'s flows for what is picked."""
+        if not self.outlines.stands:
             st.caption("This scenario gives no places for its stands, so there is no map.")
             return
-        stands, clients = self.stands.reset_index(names="stand"), self.clients.reset_index(names="client")
-        size = 30 if len(stands) < 500 else 8
-        others = (
-            alt.Chart(stands)
-            .mark_point(size=size, color="#8E9B94", strokeWidth=1)
-            .encode(**_AT, tooltip=charts.tooltips(stands, ["stand"]))
+        left, right = st.columns([13, 7])
+        with right:
+            tie = address.switch("background")
+            about = "From OpenStreetMap. It needs the internet, and tells that service which area you look at."
+            has_background = self.outlines.origin is not None and st.toggle("Background map", help=about, **tie)
+            self._choose()
+            self._describe(self._narrowed(selection))
+        with left:
+            components.mount("map", "map", self._data(has_background), on_message_change=_pick_clicked)
+
+    def _narrowed(self, selection: Selection) -> Selection:
+        picked: dict[str, Any] = {kind: [name] for kind, name in self.picked.items()}
+        return replace(selection, **picked)
+
+    def _data(self, has_background: bool) -> dict[str, Any]:
+        clients = [[name, *place, self.colours["client"][name]] for name, place in self.places["clients"].items()]
+        words = {"zoomIn": "Zoom in", "zoomOut": "Zoom out", "stands": "Stands", "everything": "Everything"}
+        return self.key | {
+            "forest": self.outlines.identity,
+            "stands": self.outlines.stands,
+            "origin": self.outlines.origin,
+            "metres": self.outlines.metres,
+            "fills": self.fills,
+            "tips": [_summary(stand) for stand in self.stands.itertuples()],
+            "clients": clients,
+            "homes": self.homes,
+            "lines": self.lines,
+            "picked": self.picked,
+            "background": BACKGROUND if has_background else "",
+            "height": HEIGHT,
+            "words": words | {"help": "Map. The arrow keys pan, and plus and minus zoom."},
+        }
+
+    def _choose(self) -> None:
+        instance, key = self.report.instance, "picked on the map"
+        options = [*(("client", name) for name in instance.clients), *(("stand", name) for name in instance.stands)]
+        st.session_state[key] = next(iter(self.picked.items()), None)
+        st.selectbox(
+            "Stand or client",
+            options,
+            None,
+            lambda option: option[1] + " ■" * (option[0] == "client"),
+            key=key,
+            on_change=lambda: _pick(dict(filter(None, [st.session_state[key]]))),
+            placeholder="Click a stand or a client",
+            label_visibility="collapsed",
         )
-        if with_clients and len(clients):
-            mills = alt.Chart(clients).encode(**_AT, tooltip=charts.tooltips(clients, ["client"]))
-            layers.append(mills.mark_square(size=170, opacity=1, stroke="white").encode(color=client_colour))
-            if len(clients) <= MOST_LABELS:
-                # A name goes under its mark where another client lies just above.
-                east, north = (clients[axis].to_numpy() - clients[axis].to_numpy()[:, None] for axis in "xy")
-                reach = _span(pd.concat((stands, clients)))
-                crowded = ((np.abs(east) < reach / 7) & (north > 0) & (north < reach / 16)).any(axis=1)
-                for named, shift in ((clients[~crowded], -14), (clients[crowded], 15)):
-                    names = alt.Chart(named).mark_text(dy=shift, fontWeight="bold", color=charts.INK)
-                    layers.append(names.encode(**_AT, text="client:N"))
-        everything = pd.concat([stands, drawn, *([clients] if with_clients else [])])
-        chart = alt.layer(others, *layers, *_scale_bar(everything)).project("identity", reflectY=True)
-        charts.draw(chart.properties(padding={"left": 50, "right": 50, "top": 25, "bottom": 5}), HEIGHT)
+
+    def _describe(self, selection: Selection) -> None:
+        if not self.picked:
+            return
+        first, last = (
+            max(selection.first, self.report.run.scenario.start),
+            min(selection.last, self.report.run.scenario.end),
+        )
+        if "stand" in self.picked:
+            (stand,) = stands.on_day(self.report, self.day).loc[[self.picked["stand"]]].itertuples()
+            state = f"On {day_text(self.day)}: {stand.state}, with {number(stand.left_m3)} m³ at the roadside."
+            widgets.notice(f"{stand.Index}\n{_summary(stand)}\n{state}")
+        else:
+            lines = [
+                f"{row.product}: {number(row.demand_m3)} m³ wanted, {number(row.short_m3)} m³ short"
+                for row in stands.served(self.report, selection).itertuples()
+            ]
+            widgets.notice("\n".join([self.picked["client"], *lines]))
+        table = stands.traffic(self.report, selection, "client" if "stand" in self.picked else "stand")
+        if not len(table):
+            st.caption(f"No deliveries from {day_text(first)} to {day_text(last)}.")
+            return
+        st.caption(f"Deliveries from {day_text(first)} to {day_text(last)}")
+        widgets.wrapping_table(table.head(MOST_ROWS).drop(columns=["from", "to"]))
+        if len(table) > MOST_ROWS:
+            st.caption(f"And {len(table) - MOST_ROWS:,} smaller ones, with {number(table['m3'][MOST_ROWS:].sum())} m³.")
+        widgets.download_table(table, "these flows")
 
 
-def _span(places: pd.DataFrame) -> float:
-    return max(places["x"].max() - places["x"].min(), places["y"].max() - places["y"].min(), 0.1)
+def _summary(stand: Any) -> str:
+    if pd.isna(stand.crew):
+        return f"Not cut; {number(stand.standing_m3)} m³ standing"
+    return f"{stand.crew}, {day_text(stand.start)} to {day_text(stand.end)}, {number(stand.m3)} m³"
 
 
-def _scale_bar(places: pd.DataFrame) -> list[Any]:
-    span = _span(places)
-    km = max(length for length in 10.0 ** np.floor(np.log10(span / 4)) * np.array([1, 2, 5]) if length <= span / 3.9)
-    x, y = places["x"].min(), places["y"].min() - span / 20
-    bar = alt.Chart(pd.DataFrame({"x": [x], "y": [y], "x2": [x + km], "y2": [y], "text": [f"{km:g} km"]}))
-    return [
-        bar.mark_rule(strokeWidth=2, color="#5C6B63").encode(**_AT, **_TO),
-        bar.mark_text(align="left", dx=5, color="#5C6B63").encode(longitude="x2:Q", latitude="y:Q", text="text:N"),
-    ]
+def _pick_clicked() -> None:
+    _pick(st.session_state["map"].get("message") or {})
+
+
+def _pick(picked: dict[str, str]) -> None:
+    address.put(**{f"open_{kind}": [picked[kind]] if kind in picked else [] for kind in ("stand", "client")})

@@ -13,6 +13,7 @@ from harvest.model.options import Options
 from harvest.model.run import ACTIVE, RunInfo
 from harvest.model.topics import topics_in
 from harvest.reports import forests
+from harvest.reports.labels import day_text
 from harvest.reports.overview import WITHOUT_TRUCKS
 from harvest.reports.report import Report
 from harvest.service import keeping
@@ -211,7 +212,7 @@ def open_page(title: str, has_trucks: bool = True) -> Report:
     st.title(title)
     report = report_of(chosen_run())
     widgets.notice(
-        f"{report.title} · {widgets.day(report.run.scenario.start)} to {widgets.day(report.run.scenario.end)}", "quiet"
+        f"{report.title} · {day_text(report.run.scenario.start)} to {day_text(report.run.scenario.end)}", "quiet"
     )
     if report.run.status != "finished":
         state = "still running" if report.run.status in ACTIVE else report.run.status

@@ -11,7 +11,15 @@ from harvest import api
 from harvest.model.account import ColumnRead, TableRead
 from harvest.model.schema import READING_SETTINGS, SETTINGS, TABLES
 from harvest.reports.labels import with_currency
-from harvest.service.reading import EVERY_SPREAD_COLUMN, NOTE, SUFFIXES, UNUSED, as_setting, columns_for, units_for
+from harvest.service.reading import (
+    EVERY_SPREAD_COLUMN,
+    NOTE,
+    UNUSED,
+    UPLOAD_SUFFIXES,
+    as_setting,
+    columns_for,
+    units_for,
+)
 from harvest.service.uploads import Outcome, Upload
 
 MOST_ROWS_OF_CHOICES = 60
@@ -19,8 +27,11 @@ MOST_ROWS_OF_CHOICES = 60
 
 def show_upload(save: Callable[[], None]) -> None:
     upload = Upload(session.workspace())
-    st.write("One workbook, one zip, or a file for each table. A mended file takes the place of the one before it.")
-    widgets.file_drop("Scenario files", SUFFIXES, partial(_add, upload), several=True)
+    st.write(
+        "One workbook, one zip, or a file for each table. Stands and clients may also be a shapefile with all its "
+        "parts, a GeoPackage, KML or GeoJSON. A mended file takes the place of the one before it."
+    )
+    widgets.file_drop("Scenario files", UPLOAD_SUFFIXES, partial(_add, upload), several=True)
     if replaced := st.session_state.pop("replaced", None):
         widgets.notice(f"The new upload takes the place of {', '.join(replaced)}.")
     if not upload.arrivals:
@@ -154,7 +165,11 @@ def _unit(
 
 
 def _sheets(upload: Upload, outcome: Outcome) -> None:
-    sheets = [(table.sheet, table.source, table.table) for table in outcome.account.tables if table.sheet]
+    sheets = [
+        (table.sheet, table.source, table.table.replace("_shapes", "s"))
+        for table in outcome.account.tables
+        if table.sheet
+    ]
     sheets = [(item.sheet, item.source, UNUSED) for item in outcome.account.unused if item.sheet] + sheets
     options = {UNUSED: "Not used"} | {name: widgets.table_title(name) for name in ("scenario", *TABLES)}
     for sheet, source, now in sheets[:MOST_ROWS_OF_CHOICES]:

@@ -10,11 +10,12 @@ from typing import Any, Literal
 import pandas as pd
 import streamlit as st
 
+from dashboards import address
 from harvest.errors import Finding, HarvestError, InputError
 from harvest.exports.spreadsheets import table_workbook
 from harvest.model.options import Options
 from harvest.model.scenario import Scenario
-from harvest.reports.labels import decimals, labelled, written
+from harvest.reports.labels import decimals, labelled, long_day_text, never_rounded_up, written
 from harvest.reports.overview import Figure
 from harvest.service.reading import read_day, read_number
 
@@ -30,11 +31,7 @@ def escaped(text: str) -> str:
     return re.sub(r"([\\`*_{}\[\]()<>!#$~|&@])", r"\\\1", text).replace(":", ":\u200b")
 
 
-def day(when: date) -> str:
-    return f"{when.day} {when:%b %Y}"
-
-
-def notice(text: str, kind: Literal["info", "good", "warning", "error", "quiet"] = "info") -> None:
+def notice(text: str, kind: Literal["info", "good", "warning", "error", "quiet", "plain", "heading"] = "info") -> None:
     st.html(f'<div class="notice {kind}">{html.escape(text)}</div>')
 
 
@@ -70,7 +67,7 @@ def table(
     aligned_right: Iterable[str] = (),
 ) -> None:
     """A table under plain headings, with its download."""
-    shown = labelled(frame.head(MOST_ROWS_SHOWN), currency)
+    shown = labelled(never_rounded_up(frame.head(MOST_ROWS_SHOWN)), currency)
     config = {heading: st.column_config.TextColumn(alignment="right") for heading in aligned_right}
     for heading, kind in shown.dtypes.items():
         if kind.kind == "M":
@@ -116,10 +113,10 @@ def facts(entries: Mapping[str, str]) -> None:
     st.html(f'<dl class="facts">{"".join(rows)}</dl>')
 
 
-def wrapping_table(frame: pd.DataFrame) -> None:
+def wrapping_table(frame: pd.DataFrame, currency: str = "") -> None:
     """For a few rows of long text, which a grid would clip."""
-    shown = labelled(frame)
-    styles = [' class="number"' if kind.kind in "fi" else "" for kind in shown.dtypes]
+    shown = labelled(frame, currency)
+    styles = [' class="number"' if kind.kind in "fi" else ' class="date"' * (kind.kind == "M") for kind in shown.dtypes]
     rows = [
         "".join(f"<{tag}{style}>{html.escape(cell)}</{tag}>" for cell, style in zip(row, styles, strict=True))
         for tag, row in (("th", shown.columns), *(("td", row) for row in written(shown)))
@@ -172,7 +169,7 @@ def day_field(label: str, key: str, scenario: Scenario, default: date | None, in
             days = scenario.start, scenario.end
             st.date_input("Choose a day", None, *days, key=f"{key} calendar", on_change=take_from_calendar)
     chosen = read_day(label, text, scenario, inside) if text.strip() or default else None
-    st.caption(f"{chosen:%A} {day(chosen)}" if chosen else "No day")
+    st.caption(long_day_text(chosen) if chosen else "No day")
     return chosen
 
 
@@ -181,12 +178,10 @@ def time_limit(key: str, seconds: int = 60, label: str = "Time limit (seconds)")
 
 
 def tabs(page: str, views: dict[str, Callable[[], None]], usual: str | None = None) -> None:
-    """Only the open tab is worked out and drawn. It is in the address, so that a reload comes back to it."""
-    for tab, view in zip(
-        st.tabs(list(views), default=usual, key=f"{page}_tab", on_change="rerun", bind="query-params"),
-        views.values(),
-        strict=True,
-    ):
+    """Only the open tab is worked out and drawn."""
+    names = {name: name for name in views}
+    tie = address.one(f"{page}_tab", names, usual or next(iter(names)), names.__getitem__)
+    for tab, view in zip(st.tabs(list(names), **tie), views.values(), strict=True):
         if tab.open:
             with tab:
                 view()

@@ -19,7 +19,9 @@ from harvest.api import (
     runs,
     stress,
     sweep,
+    try_remedy,
     vary,
+    why,
 )
 from harvest.errors import Finding, HarvestError, InputError
 from harvest.files.variants import Change
@@ -60,5 +62,7 @@ __all__ = [
     "runs",
     "stress",
     "sweep",
+    "try_remedy",
     "vary",
+    "why",
 ]

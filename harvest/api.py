@@ -104,7 +104,7 @@ def load_run(run: int | Run, *, db: Place | None = None) -> Run:
 
 
 def export(run: int | Run, out: Place, *, db: Place | None = None) -> None:
-    """Write a plan as a folder, or as a workbook if `out` ends in .xlsx. No file but an earlier export is replaced."""
+    """Write a plan as a folder, a workbook (.xlsx) or a GeoPackage (.gpkg). Only an earlier export is replaced."""
     from harvest.exports.destinations import write_plan
 
     write_plan(load_run(run, db=db), Path(out))
@@ -128,6 +128,34 @@ def compare(*runs: int | Run, db: Place | None = None) -> "pd.DataFrame":
     if len(runs) < 2:
         raise HarvestError("Give at least two runs to compare.")
     return comparison.figures([Report(load_run(run, db=db)) for run in runs])
+
+
+def why(run: int | Run, *, db: Place | None = None) -> "pd.DataFrame":
+    """The main causes of a run's shortage, low stock and waste, the dearest first, each with a remedy to try."""
+    from harvest.reports import ranking
+    from harvest.reports.report import Report
+
+    return ranking.table(Report(load_run(run, db=db)))
+
+
+def try_remedy(
+    run: int | Run,
+    rank: int,
+    *,
+    seconds: float | None = None,
+    generations: int | None = None,
+    workers: int | None = None,
+    db: Place | None = None,
+    on_progress: OnProgress | None = None,
+) -> list[Run]:
+    """Plan the remedy in that row of `why`. Gives the run to hold it against, and then the run with the remedy."""
+    from harvest.reports.report import Report
+    from harvest.service.remedies import queue_remedy
+
+    workspace, options = _workspace(db), Options(seconds, generations, 1, workers)
+    base = workspace.run(run)
+    runs = workspace.carry_out(queue_remedy(workspace, Report(base), rank, options), on_progress, None, workers)
+    return [base, *runs][-2:]
 
 
 def resume(

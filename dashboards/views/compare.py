@@ -6,9 +6,9 @@ import altair as alt
 import pandas as pd
 import streamlit as st
 
-from dashboards import charts, session, widgets
+from dashboards import address, charts, session, widgets
 from harvest.reports import compare
-from harvest.reports.labels import label, number
+from harvest.reports.labels import label, never_rounded_up, number
 from harvest.reports.report import Report
 
 MOST_RUNS = 8
@@ -66,7 +66,7 @@ def changes(table: pd.DataFrame, name: str, nothing: str) -> None:
 
 
 def overlays(reports: Sequence[Report]) -> None:
-    daily = pd.concat(report.derived(compare.daily) for report in reports)
+    daily = never_rounded_up(pd.concat((report.derived(compare.daily) for report in reports), ignore_index=True))
     days = (daily["date"].max() - daily["date"].min()).days + 1
     for column, title in (("met", "Demand met (%)"), ("m3", "Roadside stock (m³)")):
         chart = (
@@ -95,10 +95,8 @@ def show() -> None:
     numbers = st.multiselect(
         "Runs to compare; differences are from the first",
         runs,
-        compare.usual_pair(current, list(runs.values())),
         format_func=lambda run: session.run_title(runs[run]),
-        max_selections=MOST_RUNS,
-        key=f"compared with {current.id}",
+        **address.several("runs", runs, compare.usual_pair(current, list(runs.values()))),
     )
     if len(numbers) < 2:
         widgets.notice(
@@ -107,7 +105,9 @@ def show() -> None:
             else "There is only one run so far. Make another on the Run or What if page."
         )
         return
-    reports = [session.report_of(runs[run]) for run in numbers]
+    reports = [session.report_of(runs[run]) for run in numbers[:MOST_RUNS]]
+    if len(numbers) > MOST_RUNS:
+        widgets.notice(f"Only the first {MOST_RUNS} are compared.", "warning")
     base = reports[0]
     for caution in compare.cautions(reports):
         widgets.notice(caution, "warning")

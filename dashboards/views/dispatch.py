@@ -1,17 +1,17 @@
 """What goes where on a day, in whole loads; how full the fleets are; and how the blends come out."""
 
-from datetime import date
+from datetime import date, timedelta
 
 import altair as alt
 import pandas as pd
 import streamlit as st
 
-from dashboards import charts, dispatch_form, session, widgets
+from dashboards import address, charts, dispatch_form, session, widgets
 from harvest.exports.plan_folder import plan_files, zipped
 from harvest.exports.printable import sheets_of_day
 from harvest.model.run import ACTIVE
 from harvest.reports import dispatch, fleet, overview
-from harvest.reports.labels import number
+from harvest.reports.labels import long_day_text, number
 from harvest.reports.report import Report
 
 USED, FULL, SPARE = "Used", "Used, and the fleet is full", "The fleet's hours"
@@ -19,20 +19,16 @@ USED, FULL, SPARE = "Used", "Used, and the fleet is full", "The fleet's hours"
 
 def choose_day(days: list[date]) -> date:
     """Tomorrow if it is dispatched, and else the first day."""
-    by_text = {str(day): day for day in days}
-    tomorrow = str(date.today() + pd.Timedelta(days=1))
-    asked = st.session_state.pop("day to open", None) or session.followed("day")
-    st.session_state["day"] = next(text for text in (asked, tomorrow, str(days[0])) if text in by_text)
-    at = days.index(by_text[st.session_state["day"]])
+    tomorrow = date.today() + timedelta(days=1)
+    tie = address.one("day", days, tomorrow if tomorrow in days else days[0])
+    at = days.index(st.session_state[tie["key"]])
 
     def step(by: int) -> None:
-        st.session_state["day to open"] = str(days[at + by])
+        address.put(day=[str(days[at + by])])
 
     st.button("Previous", icon=":material/chevron_left:", disabled=at == 0, on_click=step, args=(-1,))
-    names = {text: f"{day:%A} {widgets.day(day)}" for text, day in by_text.items()}
-    st.selectbox("Day", names, format_func=names.__getitem__, key="day", label_visibility="collapsed", width=250)
+    st.selectbox("Day", days, format_func=long_day_text, label_visibility="collapsed", width=250, **tie)
     st.button("Next", icon=":material/chevron_right:", disabled=at == len(days) - 1, on_click=step, args=(1,))
-    session.put_in_address("day", days[at])
     return days[at]
 
 
@@ -63,7 +59,7 @@ def what_it_costs(report: Report) -> None:
     widgets.notice(" ".join(overview.sentences(report)), "good")
     if binding := fleet.what_binds(report):
         widgets.notice("\n".join(binding), "warning")
-    charts.bars(fleet.extra_cost(report), "part", "cost", report.currency)
+    charts.bars(fleet.extra_cost(report), "part", "cost", report.currency, charts.dearer_or_cheaper("cost"))
     widgets.download("All sheets and data files", lambda: zipped(plan_files(report)), f"dispatch-{report.run.id}.zip")
 
 

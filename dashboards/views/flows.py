@@ -1,16 +1,17 @@
 """Wood from the roadside to the clients, for a day or a range."""
 
+from datetime import timedelta
 from typing import Any
 
 import altair as alt
 import pandas as pd
 import streamlit as st
 
-from dashboards import charts, session, widgets
+from dashboards import address, charts, session, widgets
 from dashboards.maps import Map
 from harvest.reports import flows, overview
 from harvest.reports.flows import Selection
-from harvest.reports.labels import number
+from harvest.reports.labels import day_text, label, number
 from harvest.reports.report import Report
 
 AGE_COLOURS = ("#BFE0C4", "#7DBB8C", "#3F8A5E", "#C99A4B", "#8A5A2B")
@@ -19,23 +20,22 @@ AGE_COLOURS = ("#BFE0C4", "#7DBB8C", "#3F8A5E", "#C99A4B", "#8A5A2B")
 def choose(report: Report) -> Selection:
     scenario, instance = report.run.scenario, report.instance
     days, columns = (scenario.start, scenario.end), st.columns([2, 3, 2, 2, 2, 2])
-    span = columns[0].selectbox("Show", ["A range of days", "One day", "The whole plan"])
+    spans = {"days": "A range of days", "day": "One day", "all": "The whole plan"}
+    usual = "day" if "day" in st.query_params and "show" not in st.query_params else "days"
+    span = columns[0].selectbox("Show", spans, format_func=spans.__getitem__, **address.one("show", spans, usual))
     first, last = days
-    if span == "One day":
-        first = last = columns[1].date_input("Day", first, *days, format=widgets.DATE_FORMAT) or first
-    else:
-        fortnight = first, min(last, first + pd.Timedelta(days=13))
-        whole = span == "The whole plan"
-        chosen = (
-            columns[1].date_input(
-                "Days", days if whole else fortnight, *days, format=widgets.DATE_FORMAT, disabled=whole
-            )
-            or fortnight
-        )
+    field: dict[str, Any] = {"min_value": first, "max_value": last, "format": widgets.DATE_FORMAT}
+    if span == "day":
+        first = last = columns[1].date_input("Day", **field, **address.day("day", *days, first)) or first
+    elif span == "days":
+        fortnight = first, min(last, first + timedelta(days=13))
+        chosen = columns[1].date_input("Days", **field, **address.days("days", *days, fortnight)) or fortnight
         first, last = chosen[0], chosen[-1]
+    else:
+        columns[1].date_input("Days", days, **field, disabled=True)
     names = {"client": instance.clients, "product": instance.products, "crew": instance.crews, "stand": instance.stands}
     filters = {
-        kind: column.multiselect(kind.capitalize(), names[kind], placeholder="All")
+        kind: column.multiselect(label(kind), names[kind], placeholder="All", **address.several(kind, names[kind]))
         for kind, column in zip(names, columns[2:], strict=True)
     }
     return Selection(first, last, **filters)
@@ -45,7 +45,10 @@ def deliveries(report: Report, selection: Selection, loads: pd.DataFrame) -> Non
     if not len(loads):
         widgets.notice("Nothing is delivered in this selection.")
         return
-    Map(report).hauls(flows.hauls(report, selection), flows.transfers(report, selection))
+    area = Map(report, selection.last)
+    area.colour_by("state")
+    area.add_hauls(selection)
+    area.show(selection)
     st.subheader("Deliveries")
     st.caption("Volumes by stand and client. The Dispatch page puts them in whole loads for each carrier.")
     widgets.table(loads, "deliveries", report.currency)
@@ -103,7 +106,7 @@ def roadside(report: Report, selection: Selection) -> None:
     )
     charts.draw(chart, 340)
     widgets.download_table(stock, "roadside stock")
-    st.subheader(f"About to expire on {widgets.day(selection.last)}")
+    st.subheader(f"About to expire on {day_text(selection.last)}")
     within = st.columns(4)[0].number_input("Last good day within (days)", 0, 365, 5)
     expiring = flows.about_to_expire(report, selection, selection.last, within)
     if len(expiring):
@@ -123,13 +126,15 @@ def follow_a_pile(report: Report, selection: Selection) -> None:
         widgets.notice("There are no piles in this selection.")
         return
     left, right = st.columns([1, 3])
-    own = piles[piles["stand"] == left.selectbox("Pile's stand", piles["stand"].unique())]
+    stands = list(piles["stand"].unique())
+    own = piles[
+        piles["stand"] == left.selectbox("Pile's stand", stands, **address.one("pile_stand", stands, stands[0]))
+    ]
     names = {
-        pile.Index: f"{pile.product} cut on {widgets.day(pile.cut)}, {number(pile.m3, 1)} m³"
-        for pile in own.itertuples()
+        pile.Index: f"{pile.product} cut on {day_text(pile.cut)}, {number(pile.m3, 1)} m³" for pile in own.itertuples()
     }
-    pile = right.selectbox("Pile", names, format_func=names.__getitem__)
-    widgets.notice(f"Its last good day is {widgets.day(piles['expiry'][pile])}.", "quiet")
+    pile = right.selectbox("Pile", names, format_func=names.__getitem__, **address.one("pile", names, own.index[0]))
+    widgets.notice(f"Its last good day is {day_text(piles['expiry'][pile])}.", "quiet")
     widgets.table(flows.pile_story(report, pile), "pile history")
 
 

@@ -4,7 +4,7 @@ import altair as alt
 import pandas as pd
 import streamlit as st
 
-from dashboards import charts, session, widgets
+from dashboards import address, charts, session, widgets
 from harvest.reports import mills
 from harvest.reports.labels import label
 from harvest.reports.overview import Figure
@@ -54,7 +54,8 @@ def by_mill(report: Report) -> None:
         return
     yards_first = daily.sort_values("max_m3", key=pd.isna, kind="stable")
     pairs = list(dict.fromkeys(zip(yards_first["client"], yards_first["product"], strict=True)))
-    client, product = st.columns(3)[0].selectbox("Client and product", pairs, format_func=", ".join)
+    tie = address.one("mill", pairs, pairs[0], ", ".join)
+    client, product = st.columns(3)[0].selectbox("Client and product", pairs, format_func=", ".join, **tie)
     own = daily[(daily["client"] == client) & (daily["product"] == product)]
     widgets.metrics(Figure(label(c).removesuffix(" (m³)"), "m³", own[c].sum(), 0) for c in (*mills.SOURCES, "used_m3"))
     if own["max_m3"].notna().any():
@@ -78,7 +79,9 @@ def orders(report: Report) -> None:
         return
     st.caption("An order that lies partly outside the plan counts by its share of days inside.")
     widgets.table(table, "orders", report.currency)
-    progress = mills.order_progress(report, st.columns(3)[0].selectbox("Progress of", table["order"]))
+    names = list(table["order"])
+    order = st.columns(3)[0].selectbox("Progress of", names, **address.one("order", names, names[0]))
+    progress = mills.order_progress(report, order)
     lines(progress, {"delivered_m3": charts.GREEN, "ordered_m3": charts.AMBER}, 280)
 
 

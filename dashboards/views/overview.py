@@ -3,9 +3,10 @@
 import streamlit as st
 
 from dashboards import charts, session, widgets
+from harvest.exports.geopackage import plan_geopackage
 from harvest.exports.plan_folder import plan_files, zipped
 from harvest.exports.plan_workbook import plan_workbook
-from harvest.reports import flows, overview
+from harvest.reports import flows, overview, schedule
 
 report = session.open_page("Overview")
 run, currency, has_crews = report.run, report.currency, bool(report.instance.crews)
@@ -31,6 +32,8 @@ with st.container(horizontal=True, vertical_alignment="center"):
         st.rerun()
     widgets.download("Plan as a workbook", lambda: plan_workbook(report), f"plan-{run.id}.xlsx")
     widgets.download("Sheets to print and data files", lambda: zipped(plan_files(report)), f"plan-{run.id}.zip")
+    if len(schedule.places(run.scenario, "stands")):
+        widgets.download("Layers for a GIS", lambda: plan_geopackage(report), f"plan-{run.id}.gpkg")
 
 left, right = st.columns(2, gap="large")
 with left:

@@ -8,6 +8,7 @@ from dashboards import facts_form, scenario_choice, session, widgets
 from harvest.exports.plan_workbook import plan_workbook
 from harvest.exports.printable import work_orders
 from harvest.reports import changes
+from harvest.reports.labels import day_text
 from harvest.reports.overview import Figure
 from harvest.reports.report import Report
 from harvest.service.reading import read_number
@@ -74,7 +75,7 @@ def record_and_review(report: Report) -> None:
             "Days to plan", key=f"days of {run.id}", placeholder="To the end", persist_state="session"
         )
         days = int(read_number("Days to plan", usual, 1, 3660, True)) if usual.strip() else None
-        st.caption(f"This plan has {scenario.days:,} days, to {widgets.day(scenario.end)}.")
+        st.caption(f"This plan has {scenario.days:,} days, to {day_text(scenario.end)}.")
     with right:
         chosen = scenario_choice.choose_newer(run.id)
     request = Request(first, {}, days, chosen.scenario() if chosen else None)
@@ -90,7 +91,7 @@ def record_and_review(report: Report) -> None:
         widgets.notice("These rates are steadily off, by the log of the last weeks.", "warning")
         widgets.table(week.review.rates, "rates that are off")
         correct = st.checkbox("Plan with the actual output as the rate", key=f"correct {run.id}")
-    st.subheader(f"3. The state on the morning of {widgets.day(first)}")
+    st.subheader(f"3. The state on the morning of {day_text(first)}")
     state(week.review)
     start_replan(report, replace(request, correct_rates=correct))
 

@@ -14,6 +14,7 @@ from harvest.exports.scenario_files import scenario_workbook
 from harvest.model.instance import Instance
 from harvest.model.scenario import Scenario
 from harvest.reports import supply
+from harvest.reports.labels import day_text
 from harvest.reports.overview import Figure
 from harvest.service.edits import edited_name
 from harvest.service.uploads import Upload
@@ -44,7 +45,7 @@ def supply_against_demand(scenario: Scenario) -> None:
         widgets.show_findings(warnings, "warning")
     else:
         widgets.notice(
-            f"No errors and no warnings. It runs from {widgets.day(scenario.start)} to {widgets.day(scenario.end)}.",
+            f"No errors and no warnings. It runs from {day_text(scenario.start)} to {day_text(scenario.end)}.",
             "good",
         )
     st.subheader("Demand each week, against the most the crews can cut")

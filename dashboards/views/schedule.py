@@ -1,60 +1,41 @@
 """Who cuts what and when, with a planner's own changes and locks."""
 
+from typing import Any
+
 import streamlit as st
 
-from dashboards import session, widgets
-from dashboards.gantt import gantt
-from dashboards.maps import Map
+from dashboards import address, chart_editor, session, widgets
+from dashboards.gantt import gantt, months
 from harvest.errors import InputError
 from harvest.model.scenario import Job
 from harvest.reports import schedule
-from harvest.reports.labels import money, number, percent_met
+from harvest.reports.labels import day_text, money, number, percent_met
 from harvest.reports.overview import WITHOUT_TRUCKS
 from harvest.reports.report import Report
 from harvest.service.reading import read_schedule
-from harvest.service.rescheduling import ScheduleDraft, Score, Trial
+from harvest.service.rescheduling import Priced, ScheduleDraft, Trial
 
-CREWS_AT_FIRST, ROUTES_AT_FIRST = 20, 8
+FEW_CREWS = 8
 
 
-def chart_and_map(report: Report) -> None:
-    scenario, all_crews = report.run.scenario, report.instance.crews
-    left, right = st.columns(2, gap="large")
-    many = len(all_crews) > CREWS_AT_FIRST
-    crews = left.multiselect(
-        "Crews", all_crews, placeholder=f"The first {CREWS_AT_FIRST} of {len(all_crews)}" if many else "All"
+def chart(report: Report) -> None:
+    all_crews, spans = report.instance.crews, months(report)
+    names = {"all": "The whole plan"} | {month: name for month, (_, _, name) in spans.items()}
+    left, right, _ = st.columns([1, 2, 1])
+    hidden: dict[str, Any] = {"label_visibility": "collapsed"}
+    month = left.selectbox("Zoom", names, format_func=names.__getitem__, **hidden, **address.one("month", names, "all"))
+    crews = right.multiselect(
+        "Crews", all_crews, placeholder="All crews", **hidden, **address.several("crew", all_crews)
     )
-    first, last = scenario.start, scenario.end
-    if first < last:
-        first, last = right.slider("Days shown", first, last, (first, last), format="D MMM YYYY")
-    draft = ScheduleDraft(session.workspace(), report)
-    if changes := draft.changes:
-        widgets.notice(f"The chart shows your unsaved changes; the rest is as in the run.\n{'; '.join(changes)}")
-    gantt(
-        schedule.timeline(report, draft.jobs) if changes else report.derived(schedule.timeline),
-        scenario,
-        crews or all_crews[:CREWS_AT_FIRST],
-        first,
-        last,
-    )
-    left, right = st.columns([3, 2], gap="large")
-    with left:
-        st.subheader(
-            "Routes"
-            + (f" of the first {ROUTES_AT_FIRST} crews" if not crews and len(all_crews) > ROUTES_AT_FIRST else "")
-        )
-        area = Map(report)
-        with_clients = st.toggle("Show the clients and where crews start", not area.stands_huddle)
-        area.routes(crews or all_crews[:ROUTES_AT_FIRST], with_clients)
-    with right:
-        st.subheader("Stands left uncut")
-        uncut = report.derived(schedule.uncut_stands)
-        st.caption(f"{len(uncut):,} stands, with {number(uncut['standing_m3'].sum())} m³ still standing at the end.")
-        shown = uncut.drop(columns=["type"] if uncut["cost"].any() else ["cost"])
-        widgets.table(shown, "uncut stands", report.currency, height=600, download=uncut)
+    view = None if month == "all" else (spans[month][0], min(31, report.instance.days))
+    chart_editor.edit(report, crews or all_crews, view)
     st.subheader("Jobs")
     jobs = schedule.jobs(report)
     widgets.table(jobs[jobs["crew"].isin(crews or all_crews)], "schedule", report.currency)
+    st.subheader("Stands left uncut")
+    uncut = report.derived(schedule.uncut_stands)
+    st.caption(f"{len(uncut):,} stands, with {number(uncut['standing_m3'].sum())} m³ still standing at the end.")
+    widgets.table(uncut, "uncut stands", report.currency)
 
 
 def move_a_job(report: Report) -> None:
@@ -65,7 +46,7 @@ def move_a_job(report: Report) -> None:
     job_of = {job.stand: job for job in draft.jobs}
     columns = st.columns([3, 2, 3, 2])
     names = {
-        s: f"{s}: {job_of[s].crew} from {widgets.day(job_of[s].start)}" if s in job_of else f"{s}: not cut"
+        s: f"{s}: {job_of[s].crew} from {day_text(job_of[s].start)}" if s in job_of else f"{s}: not cut"
         for s in instance.stands
     }
     stand = columns[0].selectbox(
@@ -97,23 +78,25 @@ def move_a_job(report: Report) -> None:
         if st.button("Save as a new run", type="primary", disabled=not trial.score):
             session.go_to("overview", draft.save(trial.jobs))
         st.button(
-            "Keep this change and make another", disabled=not trial.score, on_click=draft.keep, args=(trial.jobs,)
+            "Keep this change and make another", disabled=not trial.score, on_click=draft.keep, args=(stand, trial.jobs)
         )
         if draft.changes:
-            st.button("Undo my changes", on_click=draft.keep, args=(None,))
+            st.button("Undo my changes", on_click=draft.discard)
     touched = {crew, *(other.crew for other in set(trial.jobs) ^ set(run.plan.schedule))}
-    crews = [name for name in instance.crews if name in touched or len(instance.crews) <= ROUTES_AT_FIRST]
-    gantt(schedule.timeline(report, trial.jobs), run.scenario, crews, run.scenario.start, run.scenario.end)
+    crews = [name for name in instance.crews if name in touched or len(instance.crews) <= FEW_CREWS]
+    gantt(report, trial.jobs, draft.locked, crews)
 
 
-def show_price(report: Report, score: Score, before: Score) -> None:
+def show_price(report: Report, score: Priced, before: Priced) -> None:
     if report.window:
         widgets.notice(WITHOUT_TRUCKS, "quiet")
     run, total, demand_met, (cost, met) = report.run, score.cost, score.demand_met, st.columns(4)[:2]
     change = widgets.escaped(money(total - before.cost, run.currency, signed=True))
-    cost.metric("Total cost", widgets.escaped(money(total, run.currency)), change, delta_color="inverse", border=True)
-    points = f"{100 * (demand_met - before.demand_met):+.1f} points"
-    met.metric("Demand met", percent_met(demand_met), points, border=True)
+    colour: Any = "inverse" if round(total - before.cost) else "off"
+    cost.metric("Total cost", widgets.escaped(money(total, run.currency)), change, colour, border=True)
+    points = round(100 * (demand_met - before.demand_met), 1)
+    shift = f"{number(points, 1, signed=True)} points"
+    met.metric("Demand met", percent_met(demand_met), shift, "normal" if points else "off", border=True)
 
 
 def price_a_file(report: Report) -> None:
@@ -137,9 +120,13 @@ def lock_and_search(report: Report) -> None:
     run, draft = report.run, ScheduleDraft(session.workspace(), report)
     if changes := draft.changes:
         widgets.notice(f"This starts from your unsaved changes: {'; '.join(changes)}")
-    names = {job.stand: f"{job.stand}: {job.crew} from {widgets.day(job.start)}" for job in draft.jobs}
-    locked = [row["stand"] for row in run.scenario.tables["locks"]]
-    stands = set(st.multiselect("Jobs to lock", names, locked, format_func=names.__getitem__, key=f"locks of {run.id}"))
+    names = {job.stand: f"{job.stand}: {job.crew} from {day_text(job.start)}" for job in draft.jobs}
+    locked = sorted(draft.locked)
+    stands = set(
+        st.multiselect(
+            "Jobs to lock", names, locked, format_func=names.__getitem__, key=f"locks of {run.id} {len(draft.steps)}"
+        )
+    )
     left, middle, right = st.columns(3)
     crews = left.multiselect("And every job of these crews", report.instance.crews)
     with middle:
@@ -156,7 +143,7 @@ def lock_and_search(report: Report) -> None:
 
 shown = session.open_page("Schedule")
 views = {
-    "Chart and map": lambda: chart_and_map(shown),
+    "Chart": lambda: chart(shown),
     "Move a job": lambda: move_a_job(shown),
     "Lock and search again": lambda: lock_and_search(shown),
     "Price my own schedule": lambda: price_a_file(shown),

@@ -25,7 +25,7 @@ def results(report: Report) -> None:
         compare.sweep(members, session.workspace().waste_m3([run.id for run in members])),
         members[0].currency,
     )
-    charts.bars(table, "variant", "cost_change", currency)
+    charts.bars(table, "variant", "cost_change", currency, charts.dearer_or_cheaper("cost_change"))
     for column, figure in zip(st.columns(2, gap="large"), ("met", "waste_m3"), strict=True):
         with column:
             charts.bars(table, "variant", figure)

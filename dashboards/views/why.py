@@ -4,46 +4,64 @@ import altair as alt
 import pandas as pd
 import streamlit as st
 
-from dashboards import charts, session, widgets
-from harvest.reports import mill_causes, why
-from harvest.reports.labels import money, number
+from dashboards import address, charts, session, widgets
+from harvest.model.options import Options
+from harvest.model.run import ACTIVE
+from harvest.reports import losses, mill_causes, ranking, why
+from harvest.reports.labels import money
 from harvest.reports.report import Report
+from harvest.service.remedies import USUAL_SECONDS, queue_remedy
 
-SENTENCES_SHOWN, STANDS_SHOWN = 8, 15
+SPELLS_SHOWN, STANDS_SHOWN = 15, 15
 
 
-def causes(report: Report, table: pd.DataFrame, amount: str, name: str) -> None:
-    if not len(table):
-        widgets.notice(f"This plan has no {name}.", "good")
+def main_causes(report: Report) -> None:
+    found = report.derived(ranking.main_causes)
+    if not found:
+        widgets.notice("All demand is met, and no wood spoils.", "good")
         return
-    widgets.notice(
-        f"{number(table[amount].sum())} m³ in all, which costs {money(table['cost'].sum(), report.currency)}.", "quiet"
+    for rank, cause in enumerate(found, start=1):
+        with st.container(border=True):
+            left, right = st.columns([5, 2], gap="medium")
+            with left:
+                widgets.notice(f"{rank}. {cause.title}", "heading")
+                widgets.notice(cause.effect, "plain")
+                widgets.notice(f"The worst case: {cause.example}", "quiet")
+            with right:
+                widgets.notice(money(cause.cost, report.currency), "heading")
+                if cause.remedy:
+                    widgets.notice(cause.remedy.text, "plain")
+                    if st.button("Try this", f"try {rank}", disabled=report.run.status in ACTIVE):
+                        session.start(queue_remedy(session.workspace(), report, rank, Options(USUAL_SECONDS)))
+    if abs(rest := ranking.cost_of_the_rest(report)) >= 0.5:
+        widgets.notice(f"Smaller causes cost {money(rest, report.currency)} together.", "quiet")
+    st.caption(
+        "The costs are what this plan pays for shortage, low stock and waste. A remedy has costs of its own: trying "
+        "it plans it as a what-if, and leaves this run as it is."
     )
-    charts.bars(
-        table.groupby("cause", as_index=False)[amount].sum().sort_values(amount, ascending=False), "cause", amount
-    )
-    st.subheader("The largest" if len(table) > SENTENCES_SHOWN else "One by one")
-    for row in table.nlargest(SENTENCES_SHOWN, amount).to_dict("records"):
-        subject = (
-            f"{row['client']} on {widgets.day(row['date'])}"
-            if "client" in row
-            else f"{row['stand']}, cut on {widgets.day(row['cut'])}"
-        )
-        widgets.notice(f"{subject}, {number(row[amount], 1)} m³ of {row['product']}. {row['explanation']}", "warning")
-    st.subheader("All of them")
-    widgets.table(table, name, report.currency)
+    widgets.download_table(ranking.table(report), "main causes", report.currency)
 
 
-def low_yards(report: Report) -> None:
-    table = report.derived(mill_causes.low_yards)
-    if not len(table):
-        widgets.notice("Every yard holds its cover on every night.", "good")
+def details(report: Report, loss: str, table: pd.DataFrame, name: str, nothing: str) -> None:
+    spells = losses.spells(report, loss)
+    if not len(spells):
+        widgets.notice(nothing, "good")
         return
-    for row in table.nlargest(SENTENCES_SHOWN, "cost").to_dict("records"):
-        nights = " to ".join(map(widgets.day, sorted({row["from"], row["to"]})))
-        lack = f"up to {number(row['low_m3'])} m³ under its cover, which costs {money(row['cost'], report.currency)}"
-        widgets.notice(f"{row['client']}, {row['product']}, {nights}: {lack}. {row['explanation']}", "warning")
-    widgets.table(table, "low yards", report.currency)
+    by_cause = table.groupby("cause", as_index=False)["cost"].sum().sort_values("cost", ascending=False)
+    charts.bars(by_cause, "cause", "cost", report.currency)
+    names = {"place": "stand" if loss == losses.WASTE else "client", "m3": "low_m3" if loss == losses.LOW else "m3"}
+    widgets.wrapping_table(spells.head(SPELLS_SHOWN).rename(columns=names), report.currency)
+    st.caption(
+        f"The {min(len(spells), SPELLS_SHOWN)} dearest of {len(spells):,} spell(s), each explained by its worst day. "
+        "The download has every day."
+    )
+    widgets.download_table(table, name, report.currency)
+
+
+def one_product(table: pd.DataFrame) -> pd.DataFrame:
+    names = list(table["product"].unique())
+    chosen = st.columns(3)[0].selectbox("Product", names, **address.one("product", names, names[0]))
+    return table[table["product"] == chosen]
 
 
 def marginal_costs(report: Report) -> None:
@@ -52,11 +70,10 @@ def marginal_costs(report: Report) -> None:
         widgets.notice("There is no demand in this plan.")
         return
     st.caption(
-        "What the last m³ demanded on that day costs in haul, holding, waste and shortage, with the cutting "
-        "left as it is. "
-        "Near the shortage cost means wood is scarce there; below zero means it would otherwise spoil."
+        "What the plan would save if that client wanted one m³ less on that day, with the cutting left as it is. Dark "
+        "days are those on which wood is scarce. Below zero, the wood would otherwise spoil."
     )
-    own = prices[prices["product"] == st.columns(3)[0].selectbox("Product", prices["product"].unique())]
+    own = one_product(prices)
     charts.client_days(own, "price", alt.Scale(scheme="yelloworangebrown"), ["price"], report.currency)
     widgets.table(own, "marginal costs", report.currency, download=prices)
 
@@ -70,7 +87,7 @@ def stand_worth(report: Report) -> None:
         "What one more m³ lying at the stand's roadside would save, averaged over its piles. The cost of "
         "cutting it is not taken off."
     )
-    own = worth[worth["product"] == st.columns(3)[0].selectbox("Product", worth["product"].unique())]
+    own = one_product(worth)
     half, fill = min(STANDS_SHOWN, (len(own) + 1) // 2), charts.colour(report.run.scenario, "product", legend=False)
     for column, title, part in zip(
         st.columns(2, gap="large"), ("Worth most", "Worth least"), (own[:half], own[half:].tail(half)), strict=True
@@ -84,10 +101,21 @@ def stand_worth(report: Report) -> None:
 
 shown = session.open_page("Why")
 views = {
-    "Shortages": lambda: causes(shown, shown.derived(why.shortages), "short_m3", "shortages"),
-    **({"Low yards": lambda: low_yards(shown)} if shown.run.scenario.tables["yards"] else {}),
-    "Waste": lambda: causes(shown, shown.derived(why.waste), "waste_m3", "waste"),
+    "Main causes": lambda: main_causes(shown),
+    "Shortages": lambda: details(
+        shown, losses.SHORT, shown.derived(why.shortages), "shortages", "This plan has no shortages."
+    ),
+    "Low yards": lambda: details(
+        shown,
+        losses.LOW,
+        shown.derived(mill_causes.low_yards),
+        "low yards",
+        "Every yard holds its cover on every night.",
+    ),
+    "Waste": lambda: details(shown, losses.WASTE, shown.derived(why.waste), "waste", "This plan has no waste."),
     "Marginal cost of wood": lambda: marginal_costs(shown),
     "What each stand's wood is worth": lambda: stand_worth(shown),
 }
+if not shown.run.scenario.tables["yards"]:
+    del views["Low yards"]
 widgets.tabs("why", views)

@@ -16,7 +16,7 @@ app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_
 for command in (
     results.init, results.check, planning.plan, planning.evaluate, results.runs, results.export, results.compare,
     results.dashboard, planning.dispatch, planning.resume, week.review, week.replan, week.adopt, planning.sweep,
-    results.stress,
+    results.stress, results.why,
 ):  # fmt: skip
     app.command()(command)
 

@@ -15,7 +15,7 @@ Like = Annotated[
     str | None,
     Option("--read-like", metavar="RUN|SCENARIO", help="Take sheets and columns for what they were said to be there."),
 ]
-Out = Annotated[Path | None, Option(metavar="FOLDER|FILE.xlsx", help="Also export the plan there.")]
+Out = Annotated[Path | None, Option(metavar="FOLDER|FILE.xlsx|FILE.gpkg", help="Also export the plan there.")]
 Name = Annotated[str | None, Option(help="What to call the run.")]
 Seconds = Annotated[float | None, Option(help="How long to search. Default: 60.")]
 Generations = Annotated[

@@ -11,7 +11,7 @@ from typer import Argument, Option
 
 from harvest import api
 from harvest.cli import terminal
-from harvest.cli.options import AllTables, Db, Like, RunNumber, ScenarioPath, Scheduler, Seed, Workers
+from harvest.cli.options import AllTables, Db, Like, RunNumber, ScenarioPath, Scheduler, Seconds, Seed, Workers
 from harvest.errors import HarvestError, did_you_mean
 from harvest.examples import DEFAULT_EXAMPLE, EXAMPLES, example_path
 from harvest.model.account import ReadingError
@@ -88,16 +88,18 @@ def runs(as_json: Annotated[bool, Option("--json", help="Print a JSON list.")] =
 
 def export(
     run: RunNumber,
-    out: Annotated[Path, Option(metavar="FOLDER|FILE.xlsx", help="Where to write it.")],
+    out: Annotated[Path, Option(metavar="FOLDER|FILE.xlsx|FILE.gpkg", help="Where to write it.")],
     scenario: Annotated[bool, Option("--scenario", help="Export the run's scenario instead of its plan.")] = False,
     all_tables: AllTables = False,
     db: Db = None,
 ) -> None:
-    """Write a run's plan as a workbook, or as a folder with CSV files, work orders and sheets to print."""
+    """Write a run's plan as a workbook, as layers for a GIS, or as a folder of CSV files and sheets to print."""
     loaded = api.load_run(run, db=db)
     if scenario:
         api.export_scenario(loaded.scenario, out, all_tables=all_tables)
         terminal.say(f"Wrote the scenario of run {run} to {out}")
+        if loaded.scenario._shapes.wkb and not out.is_dir():
+            terminal.say("A workbook cannot hold the stands' shapes. Export to a folder to keep them.", "yellow")
     else:
         api.export(loaded, out)
         report_export(loaded, out)
@@ -128,6 +130,34 @@ def compare(
                 terminal.show_table(changes, base.currency, f"{what} that changed {pair}", ROWS_SHOWN)
             else:
                 terminal.say(f"\nNo {what.lower()} changed {pair}.")
+
+
+def why(
+    run: RunNumber,
+    remedy: Annotated[
+        int | None, Option("--try", metavar="N", help="Plan the remedy for cause N as a what-if.")
+    ] = None,
+    seconds: Seconds = None,
+    db: Db = None,
+) -> None:
+    """Rank the causes of a run's shortage, low stock and waste, each with its cost and a remedy."""
+    from harvest.reports.labels import money
+
+    if remedy is not None:
+        with terminal.live_progress() as ticker:
+            tried = api.try_remedy(run, remedy, seconds=seconds, db=db, on_progress=ticker)
+        compare([own.id for own in tried], db)
+        return
+    loaded = api.load_run(run, db=db)
+    causes = api.why(loaded)
+    for rank, reason, cost, effect, cure in causes.itertuples(index=False):
+        terminal.say(f"{rank}. {reason}: {money(cost, loaded.currency)}", "bold")
+        if effect:
+            terminal.say(f"   {effect}")
+        if cure:
+            terminal.say(f"   {cure}: {terminal.COMMAND} why {run} --try {rank}{db_flag(db)}")
+    if not len(causes):
+        terminal.say("All demand is met, and no wood spoils.")
 
 
 def stress(

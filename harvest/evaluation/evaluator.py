@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
+import numpy as np
+
 from harvest.evaluation.buyers import in_whole_units, make_buyers
 from harvest.evaluation.cutting import Cutting, play
 from harvest.evaluation.links import linked_side
@@ -16,6 +18,7 @@ from harvest.evaluation.transport import (
 )
 from harvest.model.instance import Assignment, Instance
 from transport_solver import Basis
+from transport_solver.jit import Array
 
 
 class Score(NamedTuple):
@@ -50,3 +53,14 @@ class Evaluator:
             short, demand = short + shortages(market, problem, flows)[2].sum(), demand + market.demand.sum()
             new_bases.append(solution.basis)
         return Score(cost, float(1 - short / demand) if demand else 1.0, tuple(new_bases), revenue)
+
+    def by_client(self, assignment: Assignment, bases: tuple[Basis, ...]) -> tuple[Array, Array]:
+        """The m³ that each client gets from the stands, and that it lacks. The `bases` are those of its score."""
+        delivered, short = np.zeros((2, len(self.instance.clients)))
+        problems = self.transport_problems(play(self.instance, assignment))
+        for problem, market in zip(problems, self.instance.markets, strict=True):
+            flows = flows_of(problem, problem.solve(bases[problem.product]))
+            buyer, _, lacking = shortages(market, problem, flows)
+            np.add.at(delivered, market.clients[problem.buyer[flows.need]], flows.m3)
+            np.add.at(short, market.clients[buyer], lacking)
+        return delivered, short

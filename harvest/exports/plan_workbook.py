@@ -1,7 +1,7 @@
 """A plan as one formatted workbook."""
 
 from harvest.exports.spreadsheets import GREEN, Workbook
-from harvest.reports import changes, dispatch, fleet, flows, mill_causes, mills, overview, schedule, why
+from harvest.reports import changes, dispatch, fleet, flows, mill_causes, mills, overview, ranking, schedule, why
 from harvest.reports.labels import label, labelled
 from harvest.reports.report import Report
 
@@ -25,6 +25,7 @@ def plan_workbook(report: Report) -> bytes:
     ):
         book.add_table(name, labelled(table, report.currency))
     for name, table in (
+        ("Main causes", ranking.table(report)),
         ("Changes", changes.by_crew(report)),
         ("Cost against the earlier plan", changes.costs(report)),
         ("Plan against actual", changes.reviewed(report, "against_plan")),

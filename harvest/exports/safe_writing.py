@@ -1,13 +1,14 @@
 """Write files without ever replacing one that we did not write, or that was edited since.
 
 A folder's manifest lists a hash for each of our files. A workbook carries its own hash in its zip comment, which a
-spreadsheet program drops when it saves.
+spreadsheet program drops when it saves. A GeoPackage carries its own in its metadata.
 """
 
 import hashlib
 import io
 import json
 import os
+import re
 import zipfile
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
@@ -16,21 +17,28 @@ from pathlib import Path
 from harvest.errors import HarvestError
 
 MANIFEST, SETTINGS_FILE = ".harvest-export.json", "scenario.toml"
+_MARK = b"harvest-planner "
+UNSIGNED = _MARK + b"0" * 64
 
 
 def is_workbook(path: Path) -> bool:
     return path.suffix.lower() == ".xlsx"
 
 
-def check_workbook_path(path: Path) -> None:
+def is_geopackage(path: Path) -> bool:
+    return path.suffix.lower() == ".gpkg" and not path.is_dir()
+
+
+def check_file(path: Path) -> None:
     with _explained(path):
         if os.path.lexists(path) and (path.is_symlink() or not path.is_file() or not _is_signed(path.read_bytes())):
             raise _not_ours(path)
         _check_writable(path.parent)
 
 
-def write_workbook(path: Path, content: bytes) -> None:
-    check_workbook_path(path)
+def write_file(path: Path, content: bytes) -> None:
+    """A workbook, or a GeoPackage that holds UNSIGNED."""
+    check_file(path)
     with _explained(path):
         _replace_all({path: _signed(content)})
 
@@ -125,13 +133,12 @@ def _read_manifest(folder: Path) -> dict[str, list[str]]:
 
 
 def _signature(archive: zipfile.ZipFile) -> bytes:
-    return (
-        b"harvest-planner "
-        + _hash(repr([(m.filename, m.CRC, m.file_size) for m in archive.infolist()]).encode()).encode()
-    )
+    return _MARK + _hash(repr([(m.filename, m.CRC, m.file_size) for m in archive.infolist()]).encode()).encode()
 
 
 def _signed(content: bytes) -> bytes:
+    if content.startswith(b"SQLite"):
+        return content.replace(UNSIGNED, _MARK + _hash(content).encode())
     buffer = io.BytesIO(content)
     with zipfile.ZipFile(buffer, "a") as archive:
         archive.comment = _signature(archive)
@@ -139,6 +146,9 @@ def _signed(content: bytes) -> bytes:
 
 
 def _is_signed(content: bytes) -> bool:
+    if content.startswith(b"SQLite"):
+        blank, marks = re.subn(_MARK + b"[0-9a-f]{64}", UNSIGNED, content)
+        return bool(marks) and _signed(blank) == content
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             return archive.comment == _signature(archive)

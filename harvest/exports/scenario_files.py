@@ -1,5 +1,6 @@
 """A scenario as a CSV folder or a workbook that reads back equal."""
 
+import json
 from collections.abc import Collection
 from typing import Any
 
@@ -8,9 +9,12 @@ import tomli_w
 from harvest.exports.spreadsheets import Workbook, csv_bytes
 from harvest.files.cells.numbers import unambiguous
 from harvest.files.choices import Choices, as_setting
+from harvest.model.geography import shapes_of
 from harvest.model.scenario import Scenario, columns_in
 from harvest.model.schema import SETTINGS, TABLES, Column
 from harvest.model.topics import TOPICS, columns_left_out, tables_for, topics_in
+
+SHAPES_FILE = "stands.geojson"
 
 
 def scenario_folder(scenario: Scenario, all_tables: bool = False) -> dict[str, bytes]:
@@ -22,7 +26,23 @@ def scenario_folder(scenario: Scenario, all_tables: bool = False) -> dict[str, b
     for name in tables_for(topics):
         header, rows = _columns(scenario, name, topics), scenario.tables[name]
         files[f"{name}.csv"] = csv_bytes(header, ([_plain(row.get(column)) for column in header] for row in rows))
+    if shapes := shapes_of(scenario):
+        files[SHAPES_FILE] = _shapes_layer(shapes, scenario._shapes.in_degrees)
     return files
+
+
+def _shapes_layer(shapes: dict[str, Any], in_degrees: bool) -> bytes:
+    """Those on a plane are in metres."""
+    import shapely
+
+    drawn = {
+        name: shapely.transform(shape, lambda at: at * (1 if in_degrees else 1000)) for name, shape in shapes.items()
+    }
+    features = [
+        {"type": "Feature", "properties": {"stand": name}, "geometry": shape.__geo_interface__}
+        for name, shape in drawn.items()
+    ]
+    return json.dumps({"type": "FeatureCollection", "features": features}, ensure_ascii=False).encode()
 
 
 def scenario_workbook(scenario: Scenario, all_tables: bool = False) -> bytes:

@@ -6,13 +6,17 @@ from functools import cached_property
 from typing import Any
 
 from harvest.errors import InputError
+from harvest.files.layers import parts
+from harvest.files.layers.fields import name_fields, question_short_names
+from harvest.files.layers.mapping import Mapper
 from harvest.files.qualities import read_qualities
 from harvest.files.sheet import Sheet
 from harvest.files.tables.conversion import convert
 from harvest.files.tables.grid import Grid
+from harvest.files.tables.header import cut_up
 from harvest.files.tables.layout import grid_of, guest_fields, named_grid, read_grid, read_guest
 from harvest.files.tables.periods import last_day
-from harvest.files.tables.places import settle_places
+from harvest.files.tables.places import GLOBE, PLANE, settle_places
 from harvest.files.tables.reader import ReadTable, TableReader, mend_own_ids, mended_reference
 from harvest.model.geography import PLACED_TABLES
 from harvest.model.scenario import Row
@@ -27,23 +31,26 @@ LENT: dict[str, tuple[Column, tuple[str, ...]]] = {
     "m3": (TABLES["volumes"].column("m3"), ("stands",)),
 }
 BORROWED = {"rates": "cost_per_day", "demand": "shortage_cost"}
+MEASURED = ("area_ha", *PLANE, *GLOBE)
 Tables = Mapping[str, tuple[Row, ...]]
 
 
 class Forest:
     """`read` has None for a table that could not be read. `inherited` has the tables of a variant's base."""
 
-    def __init__(self, reader: TableReader, sheets: Mapping[str, Sheet], inherited: Tables) -> None:
-        self.reader, self.sheets, self.inherited = reader, sheets, inherited
+    def __init__(self, reader: TableReader, sheets: Mapping[str, Sheet], inherited: Tables, mapper: Mapper) -> None:
+        self.reader, self.sheets, self.inherited, self.mapper = reader, sheets, inherited, mapper
         self.grids: dict[str, Grid] = {}
         self.read: dict[str, ReadTable | None] = {}
         self._lent: dict[str, list[tuple[tuple[str, ...], ReadTable]]] = {}
+        self._guests: set[str] = set()  # tables that were read from the stands' sheet
         self._indexes: dict[int, dict[tuple[Any, ...], Row]] = {}
 
     def read_cells(self) -> None:
-        self.grids = {name: named_grid(self.reader, sheet, TABLES[name]) for name, sheet in self.sheets.items()}
-        settle_places([self.grids[name] for name in PLACED_TABLES if name in self.grids], self.reader.ledger)
+        self.grids = {name: self._grid(name, sheet) for name, sheet in self.sheets.items()}
         for name in NAMING_TABLES:
+            if name == "stands":  # the products are known by now, and a layer's fields may be named after them
+                self._settle_places()
             self._read(name)
             mend_own_ids(self.rows(name), name[:-1])
             self.reader.known.ids[name[:-1]] = {row[name[:-1]] for row in self.rows(name) if name[:-1] in row}
@@ -64,6 +71,18 @@ class Forest:
                 if needed:
                     self._borrow(name)
 
+    def _grid(self, name: str, sheet: Sheet) -> Grid:
+        table = TABLES[name]
+        return cut_up(sheet, table, self.reader.choices) if sheet.layer else named_grid(self.reader, sheet, table)
+
+    def _settle_places(self) -> None:
+        for name, grid in self.grids.items():
+            if grid.sheet.layer:
+                name_fields(grid, TABLES[name], self.reader.known.ids["product"])
+        grids, system = [self.grids[name] for name in PLACED_TABLES if name in self.grids], self.mapper.system
+        for together in [[grid] for grid in grids] if system else [grids]:
+            settle_places(together, self.reader.ledger, system.in_degrees if system else None)
+
     def finish(self, settings: Row) -> None:
         """Once the cells that can be read two ways are settled."""
         lent = [table for tables in self._lent.values() for _, table in tables]
@@ -75,10 +94,7 @@ class Forest:
             for row in (row for row in self.rows("demand") if row.get("from")):
                 row["to"] = last_day(row["from"], demand.span)
 
-        def look_up(name: str, row: Row) -> object:
-            return settings.get(name) if (value := self._look_up(name, row)) is None else value
-
-        convert(self.reader.unconverted.values(), look_up, self.reader.ledger)
+        self._convert(settings)
         for name, column in BORROWED.items():
             if self._lent.get(column) and (borrower := self.read.get(name)):
                 self._fill_in(borrower, TABLES[name].column(column))
@@ -87,6 +103,33 @@ class Forest:
                 for field in grid.guests:
                     if field.heading.text not in TABLES[name].names:
                         row.pop(field.heading.text, None)
+
+    def _convert(self, settings: Row) -> None:
+        """Places and areas first, then the layers, whose areas the volumes by the hectare may need."""
+        part_areas: dict[int, float | None] = {}
+
+        def look_up(name: str, row: Row) -> object:
+            if name == "area_ha" and id(row) in part_areas:
+                return part_areas[id(row)]
+            return settings.get(name) if (value := self._look_up(name, row)) is None else value
+
+        ledger, mapper, pending = self.reader.ledger, self.mapper, list(self.reader.unconverted.values())
+        convert([item for item in pending if item.field.name in MEASURED], look_up, ledger)
+        tables = {name: table for name, table in self.read.items() if table}
+        inherited = [row for name in PLACED_TABLES if name not in self.grids for row in self.rows(name)]
+        unplaced = mapper.apply(self.grids, tables, inherited, can_merge=not self._lent.get("m3"))
+        guests = {name: tables[name] for name in ("volumes", "hauls") if name in self._guests & tables.keys()}
+        for guest in guests.values():
+            numbered = zip(guest.rows, guest.numbers, strict=True)
+            part_areas |= {id(row): mapper.part_areas[k] for row, k in numbered if k in mapper.part_areas}
+        convert([item for item in pending if item.field.name not in MEASURED], look_up, ledger)
+        if "volumes" in guests:
+            question_short_names(stands := self.grids["stands"], ledger)
+            by_the_hectare = all(field.meaning.conversion.per_area for field in stands.guests if field.name == "m3")
+            parts.merge_volumes(guests["volumes"], mapper.joined, by_the_hectare, ledger)
+        if "hauls" in guests:
+            parts.merge_hauls(guests["hauls"], mapper.joined)
+        self.read.update(dict.fromkeys(unplaced))
 
     def rows(self, name: str) -> tuple[Row, ...]:
         if name not in self.read:
@@ -127,6 +170,7 @@ class Forest:
         fields = guest_fields(self.reader, host, table)
         if fields and (name == "volumes" or any(field.keys for field in fields)):
             self.read[name] = read = read_guest(self.reader, host, table, fields)
+            self._guests.add(name)
             if read and name == "volumes":
                 kept = [k for k, row in enumerate(read.rows) if row.get("m3", 0) is not None]
                 read.rows, read.numbers = [read.rows[k] for k in kept], [read.numbers[k] for k in kept]

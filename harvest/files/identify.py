@@ -19,7 +19,7 @@ from harvest.files.words.phrases import tables_mentioned
 from harvest.files.words.vocabulary import column_named, key, nearest_table, plain, table_named
 from harvest.model.account import Unused
 from harvest.model.plan import PLAN_COLUMNS
-from harvest.model.schema import SETTINGS, TABLES, TOPIC_TABLES, Table
+from harvest.model.schema import SETTINGS, SHAPE_TABLES, TABLES, TOPIC_TABLES, Table
 
 CHOSEN = -1  # firmer than any name
 # Many workbooks have a sheet of orders or purchases that is no part of the scenario. Ours has at least these columns.
@@ -67,8 +67,10 @@ class Identification:
         self._has_loose_tables = len({self.called[offer].table for offer in loose}) > 3
         self._home = max(Counter(_folder(offer) for offer in self.called).items(), key=_fullest, default=("", 0))[0]
         self.taken: dict[str, Offer] = {}
+        self.outlines: dict[str, Offer] = {}  # layers that give only shapes, to a table of the same name
         self.excused: set[str] = set()  # tables whose absence an error already explains
         self._reasons: dict[Offer, str] = {}
+        self._empty_forms: set[Offer] = set()
 
     def settings(self) -> Offer | None:
         return next(iter(self._candidates("scenario")), None)
@@ -109,7 +111,8 @@ class Identification:
                 ledger.warn("is not used; save its tables as CSV files or a workbook", item.source)
         plans = {offer.file for offer, called in self.called.items() if called.table == "schedule"}
         plans -= {offer.file for offer in self.taken.values()}
-        rest = [offer for offer in self.source.offers if offer not in self.taken.values()]
+        rest = [offer for offer in self.source.offers if offer not in (*self.taken.values(), *self.outlines.values())]
+        has_shapes = "stands" in self.outlines or any(offer.is_layer for offer in self.taken.values())
         if len(rest) > MOST_SHEETS_QUESTIONED:
             ledger.warn(f"{len(rest):,} files or sheets are not used, too many to look into each; see the list", None)
         for count, offer in enumerate(rest):
@@ -121,6 +124,9 @@ class Identification:
                 reason = "part of a plan" if offer.opening else "empty, or not readable"
             elif self._is_replaced(offer):
                 reason = f"replaced by {self.taken[self.called[offer].table].label}"
+            elif offer.is_layer and offer not in self._reasons:
+                doubt = "" if has_shapes else "it is a layer, so it may have the stands' shapes"
+                reason = doubt or "no table has this name"
             else:
                 doubt = self._reasons.get(offer) or (_looks(offer, ids) if count < MOST_SHEETS_QUESTIONED else "")
                 reason = doubt or "no table has this name"
@@ -138,6 +144,7 @@ class Identification:
         for offer in [offer for offer, found in called.items() if found.table in TOPIC_TABLES]:
             if offer.file in plans or _is_a_result(offer):
                 del called[offer]
+        called = {offer: found for offer, found in called.items() if not offer.is_layer or found.table in SHAPE_TABLES}
         books: dict[str, list[Offer]] = defaultdict(list)
         for offer in (offer for offer in self.source.offers if offer.in_workbook):
             books[offer.file].append(offer)
@@ -189,12 +196,21 @@ class Identification:
 
     def _is_replaced(self, offer: Offer) -> bool:
         taken = self.taken.get(self.called[offer].table) if offer in self.called else None
-        return taken is not None and self.arrivals.get(taken.file, 0) > self.arrivals.get(offer.file, 0)
+        is_older = taken is not None and self.arrivals.get(taken.file, 0) > self.arrivals.get(offer.file, 0)
+        return is_older or offer in self._empty_forms
 
     def _take(self, name: str, needed: bool, ledger: Ledger) -> None:
-        for offer in self._candidates(name):
-            firmness = self.called[offer].firmness
-            if first := self.taken.get(name):
+        """A table comes before a layer, which then gives it shapes; but a layer comes before an empty form."""
+        candidates = self._candidates(name)
+        if any(offer.is_layer for offer in candidates):
+            candidates.sort(key=lambda offer: (len(offer.opening) < 2, offer.is_layer))
+        for offer in candidates:
+            firmness, first = self.called[offer].firmness, self.taken.get(name)
+            if first and offer.is_layer and not first.is_layer and name in SHAPE_TABLES.keys() - self.outlines.keys():
+                self.outlines[name] = offer
+            elif first and first.is_layer and len(offer.opening) < 2:
+                self._empty_forms.add(offer)
+            elif first:
                 if self._rank(first) == self._rank(offer) and firmness <= FIRM:
                     ledger.error(f"{first.label} already gives the table {name}; keep one", offer.label)
                 self._reasons[offer] = f"it may be {name}, which was read from {first.label}"
@@ -210,6 +226,7 @@ class Identification:
 
     def _take_by_header(self, name: str, ledger: Ledger) -> None:
         free = [offer for offer in self.source.offers if offer not in self.said and not self._is_claimed(offer)]
+        free = [offer for offer in free if not offer.is_layer or name in SHAPE_TABLES]
         fitting = [offer for offer in free[:MOST_SHEETS_QUESTIONED] if _table_by_header(offer) == name]
         if len(fitting) == 1 and nearest_table(fitting[0].name, [name])[1] < SURELY_MISSPELT:
             self.taken[name] = fitting[0]
@@ -225,7 +242,7 @@ class Identification:
         )
 
     def _question_names(self, needed: set[str], ledger: Ledger) -> None:
-        named = {*self.called, *self.said, *self.taken.values()}
+        named = {*self.called, *self.said, *self.taken.values(), *(o for o in self.source.offers if o.is_layer)}
         for offer in [offer for offer in self.source.offers if offer not in named][:MOST_SHEETS_QUESTIONED]:
             meant, likeness = nearest_table(offer.name, {"scenario", *TABLES} - set(self.taken) - self.excused)
             beside = offer.in_workbook and self._has_loose_tables

@@ -65,6 +65,7 @@ def derived_from(source: Scenario, changed: Scenario) -> Scenario:
         _conventions=source._conventions,
         _account=source._account,
         _choices=source._choices,
+        _shapes=source._shapes,
     )
 
 

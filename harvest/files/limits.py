@@ -8,6 +8,9 @@ MOST_ROWS = 500_000
 MOST_COLUMNS = 1_000
 MOST_CELLS = 5_000_000
 MOST_ZIP_MEMBERS = 2_000
+MOST_LAYERS = 100
+MOST_FEATURES = 100_000
+MOST_VERTICES = 3_000_000
 
 
 def require_within(count: int, most: int, what: str, file: str) -> None:

@@ -9,12 +9,15 @@ from typing import Any
 from harvest import progress
 from harvest.errors import InputError, refuse
 from harvest.files.cells.numbers import unambiguous
+from harvest.files.cells.readings import Unreadable
 from harvest.files.cells.values import as_text
 from harvest.files.choices import Choices, is_choice
 from harvest.files.forest import Forest
 from harvest.files.formats.encodings import is_encoding
 from harvest.files.identify import Identification
 from harvest.files.in_memory import apply_changes, assemble
+from harvest.files.layers.mapping import Mapper, Outlines
+from harvest.files.layers.systems import System
 from harvest.files.ledger import Ledger
 from harvest.files.settings import VARIANT_KEYS, Entry, SettingsReader, choices_in, entries_of
 from harvest.files.sheet import Sheet
@@ -89,7 +92,9 @@ class _Reading:
         settings_reader, settings = self._settings(base)
         if settings.get("days") is None and any("limit" in error.message for error in ledger.errors):
             raise ledger.failure()  # at once, whatever the size of the tables
-        forest = Forest(reader, self._load(settings), base.tables if base else {})
+        sheets, outlines = self._load(settings)
+        mapper = Mapper(reader, self._system(settings), outlines)
+        forest = Forest(reader, sheets, base.tables if base else {}, mapper)
         forest.read_cells()
         reader.ambiguity.settle(settings)
         forest.finish(settings)
@@ -102,7 +107,8 @@ class _Reading:
                 unread.add(name)
         progress.report("Checking the tables against each other")
         scenario = assemble(reader, settings, forest.read, unread, base, self.settings_sheet.label)
-        return replace(scenario, _choices={**(base._choices if base else {}), **self._to_remember(settings)})
+        choices = {**(base._choices if base else {}), **self._to_remember(settings)}
+        return replace(scenario, _choices=choices, _shapes=mapper.shapes or (base or scenario)._shapes)
 
     def _refuse_as_empty(self) -> None:
         if not self.ledger.errors:
@@ -138,8 +144,15 @@ class _Reading:
         known.start, known.about = start, start or next(iter(ways.values()), None)
         return own, settings
 
-    def _load(self, settings: Row) -> dict[str, Sheet]:
-        encoding, sheets = settings.get("encoding"), {}
+    def _system(self, settings: Row) -> System | None:
+        try:
+            return System(settings["crs"]) if settings.get("crs") else None
+        except Unreadable as fault:
+            self.ledger.error(f'"{settings["crs"]}" {fault}', self.settings_sheet.label, column="crs")
+            return None
+
+    def _load(self, settings: Row) -> tuple[dict[str, Sheet], dict[str, Outlines]]:
+        encoding, sheets, outlines = settings.get("encoding"), {}, {}
         if encoding and not is_encoding(encoding):
             self.ledger.error(
                 f'"{encoding}" is not an encoding; expected one such as cp1252', self.settings_sheet.label
@@ -151,7 +164,12 @@ class _Reading:
             except InputError as error:
                 self.ledger.errors += error.findings
                 self.sheets.excused.add(name)
-        return sheets
+        for name, offer in self.sheets.outlines.items():
+            try:
+                outlines[name] = Outlines(offer.load(encoding), self.sheets.sheet_name(offer))
+            except InputError as error:
+                self.ledger.warn(f"is not used, since it {error.findings[0].message}", offer.label)
+        return sheets, outlines
 
     def _account(self, settings: SettingsReader, forest: Forest) -> None:
         names = {table: self.sheets.sheet_name(offer) for table, offer in self.sheets.taken.items()}

@@ -34,6 +34,15 @@ class Percent:
     share: float
 
 
+@dataclass(frozen=True, eq=False)
+class Layer:
+    """The shapes of a sheet whose rows are features."""
+
+    shapes: Any  # an array of shapely's, by row number less one
+    system: str | None  # as the file states it
+    has_short_names: bool = False
+
+
 @dataclass(frozen=True)
 class Sheet:
     label: str  # what messages call it
@@ -45,6 +54,7 @@ class Sheet:
     doubts: tuple[str, ...] = ()  # warnings, should the sheet be used
     struck_rows: frozenset[int] = frozenset()
     shown_units: frozenset[tuple[int, str]] = frozenset()  # by place: what number formats write beside the figures
+    layer: Layer | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,6 +68,7 @@ class Offer:
     load: Callable[[str | None], Sheet]  # given the encoding that the settings state
     in_workbook: bool = False
     hidden: bool = False
+    is_layer: bool = False
 
 
 def offer_of(sheet: Sheet, name: str, file: str, in_workbook: bool = False, hidden: bool = False) -> Offer:

@@ -2,6 +2,7 @@
 
 import unicodedata
 from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
 from functools import partial
 from pathlib import Path, PurePosixPath
 
@@ -9,16 +10,18 @@ from harvest import progress
 from harvest.errors import InputError, did_you_mean, refuse
 from harvest.files import limits
 from harvest.files.formats.archives import member_name, open_zip, read_member
-from harvest.files.formats.geojson import read_geojson
 from harvest.files.formats.text import csv_offer
 from harvest.files.formats.toml import read_toml
 from harvest.files.formats.workbooks import WORKBOOK_SUFFIXES, workbook_offers
+from harvest.files.layers.offers import LAYER_SUFFIXES, PART_SUFFIXES, is_zipped_layer, layer_offers, parts_of
 from harvest.files.sheet import Offer, offer_of
 from harvest.files.words.names import table_called
 from harvest.model.account import Unused
+from harvest.model.schema import SHAPE_TABLES
 
 TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
-SUFFIXES = (*WORKBOOK_SUFFIXES, *TEXT_SUFFIXES, ".zip", ".toml", ".geojson", ".json")
+SUFFIXES = (*WORKBOOK_SUFFIXES, *TEXT_SUFFIXES, ".zip", ".toml", *LAYER_SUFFIXES)
+UPLOAD_SUFFIXES = (*SUFFIXES, *PART_SUFFIXES)
 Files = Mapping[str, Callable[[], bytes]]  # read only when needed
 
 
@@ -29,19 +32,21 @@ class Source:
         self.offers: list[Offer] = []
         self.failures: dict[str, InputError] = {}
         self.unused: list[Unused] = []
-        self._bytes = 0
+        self._files, self._bytes = files, 0
         self.names = [name for name in files if not PurePosixPath(name).name.startswith((".", "~$"))]
+        parts = {part for name in files if suffix_of(name) == ".shp" for part in parts_of(name, files).values()}
+        self.names = [name for name in self.names if name not in parts]
         self.names.sort(key=lambda name: (not table_of_file(name), name))  # strays must not use up the limits
         for name in self.names:
             try:
-                self.offers.extend(self._offers(name, partial(self._load, name, files[name]), zipped))
+                self.offers.extend(self._offers(name, partial(self._load, name), zipped))
             except InputError as error:
                 self.failures[name] = error
 
-    def _load(self, name: str, load: Callable[[], bytes]) -> bytes:
+    def _load(self, name: str) -> bytes:
         progress.report(f"Opening {name}")
         limits.require_within(self._bytes, limits.MOST_UNPACKED_BYTES, "bytes with the other files", name)
-        data = load()
+        data = self._files[name]()
         self._bytes += len(data)
         limits.require_within(len(data), limits.MOST_FILE_BYTES, "bytes", name)
         limits.require_within(self._bytes, limits.MOST_UNPACKED_BYTES, "bytes with the other files", name)
@@ -55,8 +60,12 @@ class Source:
             yield offer_of(read_toml(load(), name), stem if table == "scenario" else "scenario", name)
         elif suffix in TEXT_SUFFIXES:
             yield csv_offer(load(), name)
-        elif suffix in (".geojson", ".json") and table == "stands":
-            yield offer_of(read_geojson(load(), name), stem, name)
+        elif suffix in LAYER_SUFFIXES and (suffix != ".json" or table in SHAPE_TABLES):
+            offers = list(layer_offers(name, self._files, self._load))
+            self.unused += [] if offers else [Unused("file", name, "", "part of a plan")]
+            yield from offers
+        elif suffix == ".zip" and not alone and self._is_zipped_layer(name):
+            yield from self._zipped_layers(name)
         elif suffix in WORKBOOK_SUFFIXES:
             yield from workbook_offers(load(), name)
         elif suffix == ".zip" and not zipped and (whole or len(self.names) <= 3):
@@ -68,6 +77,25 @@ class Source:
             raise refuse("expected a folder of CSV files, a .zip of one, a workbook or a .toml variant", name)
         else:
             self.unused.append(Unused("file", name, "", "not a kind of file that holds a table"))
+
+    def _is_zipped_layer(self, name: str) -> bool:
+        try:
+            return is_zipped_layer(self._files[name]())
+        except InputError:
+            return False
+
+    def _zipped_layers(self, name: str) -> Iterator[Offer]:
+        """They count as lying where the zip does, and one alone may go by the zip's name."""
+        members = {f"{name}/{inner}": load for inner, load in _zip_members(self._load(name), name).items()}
+        inner = Source({member: load for member, load in members.items() if suffix_of(member) != ".zip"}, zipped=True)
+        self._bytes += inner._bytes
+        self.unused += inner.unused
+        if inner.failures and not inner.offers:
+            raise next(iter(inner.failures.values()))
+        self.failures |= inner.failures
+        for offer in inner.offers:
+            is_unnamed = len(inner.offers) == 1 and not table_called(offer.name)
+            yield replace(offer, file=name, name=PurePosixPath(name).stem if is_unnamed else offer.name)
 
 
 def source_at(path: Path) -> Source:

@@ -16,6 +16,17 @@ def uses_degrees(scenario: Scenario) -> bool:
     return any(row["lat"] is not None for table in PLACED_TABLES for row in scenario.tables[table])
 
 
+def shapes_of(scenario: Scenario) -> dict[str, Any]:
+    """Shapely's polygons, for the stands that have one in the scenario's kind of place."""
+    stored = scenario._shapes
+    names = [row["stand"] for row in scenario.tables["stands"] if row["stand"] in stored.wkb]
+    if not names or stored.in_degrees != uses_degrees(scenario):
+        return {}
+    import shapely
+
+    return dict(zip(names, shapely.from_wkb([stored.wkb[name] for name in names]), strict=True))
+
+
 def points(rows: Sequence[Row]) -> Array:
     """Each place as a point in space, in km: on a plane or on the globe. NaN where it is unknown."""
     x, y, lat, lon = (np.array([row[name] for row in rows], float) for name in ("x_km", "y_km", "lat", "lon"))

@@ -1,7 +1,7 @@
 """A scenario as the planner wrote it: settings and tables of checked values."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
 from typing import Any
 
@@ -21,6 +21,14 @@ class Origin:
 
 
 @dataclass(frozen=True)
+class Shapes:
+    """The stands' polygons as well-known binary: in longitude and latitude, or else in km on the scenario's plane."""
+
+    wkb: Mapping[str, bytes] = field(default_factory=dict)
+    in_degrees: bool = True
+
+
+@dataclass(frozen=True)
 class Scenario:
     """`tables` has every table by name. A row has every column, with defaults filled in, and its notes as text."""
 
@@ -31,6 +39,7 @@ class Scenario:
     _conventions: Mapping[str, str | None] = field(default_factory=dict, compare=False, repr=False)  # for its schedules
     _account: Account = field(default_factory=Account, compare=False, repr=False)
     _choices: Mapping[str, str] = field(default_factory=dict, compare=False, repr=False)  # for next week's files
+    _shapes: Shapes = field(default_factory=Shapes, compare=False, repr=False)
 
     @property
     def name(self) -> str:
@@ -61,6 +70,11 @@ class Job:
     crew: str
     stand: str
     start: date
+
+
+def without_shapes(scenario: Scenario) -> Scenario:
+    """For sending to workers, which have no use for them."""
+    return replace(scenario, _shapes=Shapes())
 
 
 def day_of(scenario: Scenario, when: date) -> int:

@@ -98,9 +98,11 @@ SETTINGS = Table("scenario", "The settings: one a row, with the name on the left
            least=0.1, most=24),
     Column("tonnes_per_m3", "number", "Weight (t/m³)", "Converts figures that are given in tonnes.",
            least=0.05, most=2),
+    Column("crs", "text", "Coordinate system",
+           "Of eastings and northings, and of a layer that states none, such as EPSG:31982 or UTM 22S."),
 ))  # fmt: skip
 # These guide the reader and are no part of the scenario.
-READING_SETTINGS = ("decimal", "date_order", "encoding", "hours_per_day", "tonnes_per_m3")
+READING_SETTINGS = ("decimal", "date_order", "encoding", "hours_per_day", "tonnes_per_m3", "crs")
 
 TABLES = {table.name: table for table in (
     Table("products", "What is cut and sold, and how long it keeps.", (
@@ -249,6 +251,9 @@ TABLES = {table.name: table for table in (
 
 ID_TABLES = ("products", "stands", "crews", "clients")
 NAMING_TABLES = (*ID_TABLES, "carriers")  # other tables refer to their rows
+SHAPE_TABLES = {  # what is read of a layer that gives only shapes
+    name: Table(f"{name[:-1]}_shapes", "", TABLES[name].columns[:1]) for name in ("stands", "clients")
+}
 CUTTING_TABLES = ("volumes", "crews", "rates")  # a scenario that only hauls its stock needs none of them
 TOPIC_TABLES = tuple(name for name, table in TABLES.items() if table.topic)
 CLOSED_TABLE = {"crew": "crews", "stand": "stands", "road": "stands", "client": "clients", "carrier": "carriers"}

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from datetime import date
 
 import pandas as pd
 
@@ -146,6 +147,18 @@ def money(value: float | None, currency: str, places: int = 0, signed: bool = Fa
     return f"{number(value, places, signed)} {currency}".strip()
 
 
+def day_text(when: date) -> str:
+    return f"{when.day} {when:%b %Y}"
+
+
+def long_day_text(when: date) -> str:
+    return f"{when:%A} {when.day} {when:%b %Y}"
+
+
+def month_text(when: date) -> str:
+    return f"{when:%b %Y}"
+
+
 def short_days(dates: pd.Series) -> str:
     """Runs of days are joined: "4 to 6 Jan, 9 Jan"."""
     days = dates.drop_duplicates().sort_values()
@@ -162,6 +175,12 @@ def shown_met(share: float) -> float:
     return 100.0 if share >= 1 else min(100 * share, 99.9)
 
 
+def never_rounded_up(table: pd.DataFrame) -> pd.DataFrame:
+    """To show: demand that is nearly met does not read as 100.0."""
+    names = [name for name in ("met", label("met")) if name in table and table[name].dtype.kind == "f"]
+    return table.assign(**{n: table[n].mask(table[n].between(99.9, 100 - 1e-9), 99.9) for n in names})
+
+
 def percent_met(share: float) -> str:
     return f"{shown_met(share):.1f}%"
 
@@ -174,7 +193,7 @@ def shown_gap(gap: float) -> float:
 def written(table: pd.DataFrame) -> list[tuple[str, ...]]:
     """The rows of a labelled table as text."""
     columns = []
-    for heading, column in table.items():
+    for heading, column in never_rounded_up(table).items():
         if column.dtype.kind == "M":
             columns.append(column.dt.strftime("%Y-%m-%d").fillna("").tolist())
         elif column.dtype.kind in "fi" and heading != "Run":

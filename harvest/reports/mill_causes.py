@@ -79,7 +79,8 @@ class MillSupply(Roadside):
         ages = days - self.cut[:, None]
         fresh = (ages >= self.market.min_age) & (ages <= self.mills.max_age[gate, days])
         if not fresh.any():
-            return causes.NOTHING_FRESH, f"No {self.product} of the right age lay at the roadside when it had room."
+            nothing = f"No {self.product} of the right age lay at the roadside when it had room."
+            return self.wrong_age(gate, days, True) or (causes.NOTHING_FRESH, nothing)
         haul = self.market.haul_cost[self.stand, gate]
         linked = fresh.any(axis=1) & np.isfinite(haul)
         if not linked.any():
@@ -95,6 +96,8 @@ class MillSupply(Roadside):
                 f"Wood was left at {self.instance.stands[self.stand[nearest]]}, but at a haul of "
                 f"{money(haul[nearest], self.currency, 2)} per m³ it does not pay to avoid {saved}."
             )
+        if cause := self.wrong_age(gate, days, False):
+            return cause
         sent = self.sent[reachable].sum(axis=0) * (np.arange(len(self.names)) != gate)
         opening = f"All the {self.product} in reach ({self.stands_of(reachable)}) was used"
         if not sent.any():

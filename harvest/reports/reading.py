@@ -18,7 +18,7 @@ def account_of(instance: Instance) -> Account:
 def title(table: TableRead) -> str:
     if table.table == "scenario":
         return f"Settings, from {table.source}"
-    return f"{table.table.capitalize()}: {table.rows:,} row(s), from {table.source}"
+    return f"{table.table.replace('_shapes', ' shapes').capitalize()}: {table.rows:,} row(s), from {table.source}"
 
 
 def column_rows(table: TableRead) -> Rows:

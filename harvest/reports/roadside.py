@@ -5,6 +5,7 @@ import pandas as pd
 
 from harvest.model.geography import Array
 from harvest.reports import causes, fleet
+from harvest.reports.labels import number
 from harvest.reports.report import Report
 
 Cause = tuple[str, str]
@@ -37,6 +38,32 @@ class Roadside:
         closed = f"The road from {name} was closed on the days when a client could have used it."
         cause = self.why_not_taken(stand, cut, days, linked, reachable) if reachable.any() else None
         return cause or (causes.ROAD_CLOSED, closed)
+
+    def wrong_age(self, buyer: int, days: Array, nothing_fresh: bool) -> Cause | None:
+        """Wood that lay in the buyer's reach on those days, and was too young or too old to go.
+
+        It is to blame if it was never used; or if it was drying while no other wood was there.
+        """
+        market, ages = self.market, days - self.cut[:, None]
+        in_reach = np.isfinite(market.haul_cost[self.stand, buyer])[:, None] & (ages >= 0)
+        in_reach &= self.instance.road_open[self.stand[:, None], days] & (ages <= market.shelf_life)
+        fresh = (in_reach & (ages >= market.min_age) & (ages <= market.max_age[buyer, days])).any(axis=1)
+        young = (in_reach & (ages < market.min_age)).any(axis=1) & ~fresh
+        if not (nothing_fresh and market.min_age > 1):
+            young &= self.left > 0
+        if young.any():
+            m3 = number(self.piles["m3"].to_numpy()[young].sum())
+            return causes.TOO_YOUNG, (
+                f"{m3} m³ of {self.product} lay at {self.stands_of(young)}, but may not go until it is "
+                f"{market.min_age} day(s) old."
+            )
+        old = (in_reach & (ages > market.max_age[buyer, days])).any(axis=1) & ~fresh & (self.left > 0)
+        if old.any():
+            return causes.TOO_OLD, (
+                f"{number(self.left[old].sum())} m³ of {self.product} lay unused at {self.stands_of(old)}, but this "
+                f"client takes none over {market.max_age[buyer, days].max()} day(s) old."
+            )
+        return None
 
     def why_not_taken(self, stand: int, cut: int, days: Array, linked: Array, reachable: Array) -> Cause | None:
         """The masks are by buyer and day. None if a closed road is to blame after all."""

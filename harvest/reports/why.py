@@ -104,7 +104,7 @@ class _Supply(Roadside):
         oldest = market.max_age[buyer, day]
         piles = np.arange(*np.searchsorted(self.cut, (day - oldest, day - market.min_age + 1)))
         if not len(piles):
-            return (
+            return self.wrong_age(buyer, np.array([day]), True) or (
                 NOTHING_FRESH,
                 f"No {self.product} between {market.min_age} and {oldest} days old had been cut by then.",
             )
@@ -125,7 +125,7 @@ class _Supply(Roadside):
             nearest = np.where(reachable & spare, haul, np.inf).argmin()
             stand, cut = int(self.stand[piles[nearest]]), int(self.cut[piles[nearest]])
             return self._dear_haul(stand, buyer, day, cut)
-        return self._went_elsewhere(piles[reachable], buyer, penalty)
+        return self.wrong_age(buyer, np.array([day]), False) or self._went_elsewhere(piles[reachable], buyer, penalty)
 
     def _went_elsewhere(self, piles: Array, buyer: int, penalty: float) -> tuple[str, str]:
         sent, penalties = self.sent[piles].sum(axis=0), self.penalty_met[piles].max(axis=0)

@@ -137,6 +137,8 @@ def _taking(past: Past, source: Scenario, tables: Tables) -> Past:
     products -= {row["product"] for row in tables["products"]}
     tables["products"] += [row for row in old["products"] if row["product"] in products]
     scenario = with_tables(source, tables, start=past.scenario.start, name=past.scenario.name)
+    if not source._shapes.wkb:  # a workbook cannot hold them
+        scenario = replace(scenario, _shapes=past.scenario._shapes)
     return replace(past, scenario=scenario, retired=frozenset(retired))
 
 

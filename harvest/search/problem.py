@@ -12,7 +12,7 @@ from harvest.evaluation.evaluator import Evaluator
 from harvest.model.instance import Assignment, Instance
 from harvest.model.locks import locked_jobs
 from harvest.model.mills import NO_ORDER
-from harvest.model.scenario import Job, Scenario
+from harvest.model.scenario import Job, Scenario, without_shapes
 from harvest.model.steadiness import Steadiness
 from harvest.search.job_rules import JobRules, make_job_rules
 from harvest.search.linked import Linked, linked_arcs
@@ -39,7 +39,8 @@ class SearchProblem:
         return problem
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return SearchProblem, (self.scenario, self.params, self.wood_prices, self.taken, self.told, self.change_cost)
+        scenario = without_shapes(self.scenario)
+        return SearchProblem, (scenario, self.params, self.wood_prices, self.taken, self.told, self.change_cost)
 
     def keeping(self, told: tuple[Job, ...], change_cost: float | None) -> "SearchProblem":
         """For a replan. The usual charge follows the scenario's own costs."""

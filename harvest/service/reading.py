@@ -11,16 +11,16 @@ from harvest.files.choices import EVERY_SPREAD_COLUMN, NOTE, UNUSED, as_setting
 from harvest.files.forest import LENT
 from harvest.files.formats.workbooks import WORKBOOK_SUFFIXES
 from harvest.files.schedules import read_schedule
-from harvest.files.sources import SUFFIXES, TEXT_SUFFIXES
+from harvest.files.sources import TEXT_SUFFIXES, UPLOAD_SUFFIXES
 from harvest.files.tables.conversion import DATED
 from harvest.files.words.headings import NUMBER_KINDS, with_unit
 from harvest.files.words.units import bracketed, own_unit
 from harvest.model.scenario import Scenario
-from harvest.model.schema import SETTINGS, TABLES, Column
+from harvest.model.schema import SETTINGS, SHAPE_TABLES, TABLES, Column
 
 __all__ = [
-    "EVERY_SPREAD_COLUMN", "NOTE", "SUFFIXES", "TABLE_SUFFIXES", "UNUSED", "as_setting", "columns_for", "read_day",
-    "read_number", "read_schedule", "units_for",
+    "EVERY_SPREAD_COLUMN", "NOTE", "TABLE_SUFFIXES", "UNUSED", "UPLOAD_SUFFIXES", "as_setting", "columns_for",
+    "read_day", "read_number", "read_schedule", "units_for",
 ]  # fmt: skip
 TABLE_SUFFIXES = (*WORKBOOK_SUFFIXES, *TEXT_SUFFIXES)
 _USUAL_UNITS = (
@@ -81,4 +81,5 @@ def units_for(table: str, name: str) -> list[str]:
 
 def _columns(table: str) -> dict[str, Column]:
     lent = {name: column for name, (column, hosts) in LENT.items() if table in hosts}
-    return {column.name: column for column in TABLES.get(table, SETTINGS).columns} | lent
+    tables = TABLES | {own.name: own for own in SHAPE_TABLES.values()}
+    return {column.name: column for column in tables.get(table, SETTINGS).columns} | lent

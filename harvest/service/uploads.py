@@ -9,8 +9,9 @@ from uuid import uuid4
 from harvest.errors import Finding, InputError
 from harvest.files.choices import Choices, sheet_family
 from harvest.files.identify import Identification
+from harvest.files.layers.offers import LAYER_SUFFIXES, PART_SUFFIXES, is_zipped_layer
 from harvest.files.scenarios import Guidance, read_uploads
-from harvest.files.sources import source_of
+from harvest.files.sources import source_of, suffix_of
 from harvest.model.account import Account, ReadingError
 from harvest.model.scenario import Scenario
 from harvest.service.keeping import keep, recall
@@ -44,16 +45,20 @@ class Upload:
 
     def add(self, new: Mapping[str, bytes]) -> list[str]:
         """Gives the earlier files whose place the new ones take."""
-        gives = {name: self._tables_in(name, data) for name, data in new.items()}
+        new_layers = {name for name, data in new.items() if _is_of_a_layer(name, data)}
+        gives = {name: self._tables_in(name, data) for name, data in new.items() if name not in new_layers}
         tables = set().union(*gives.values())
         is_whole = len(tables) >= TABLES_OF_A_WHOLE_SCENARIO
         afresh = not self.arrivals or (self.saved_as is not None and is_whole)
         replaced = []
         for name, data in self._files().items():
+            if _is_of_a_layer(name, data):
+                replaced += [name] * (afresh or any(_takes_the_place_of(other, name) for other in new_layers))
+                continue
             own = self._tables_in(name, data)
             overtaken = own & tables and (len(own) == 1 or is_whole or own <= tables)
-            unnamed = not own and PurePosixPath(name).suffix in {PurePosixPath(n).suffix for n in new if not gives[n]}
-            mended = _stem(name) in map(_stem, new) or (not own and (is_whole or unnamed) and len(self.arrivals) == 1)
+            unnamed = not own and PurePosixPath(name).suffix in {PurePosixPath(n).suffix for n in gives if not gives[n]}
+            mended = _stem(name) in map(_stem, gives) or (not own and (is_whole or unnamed) and len(self.arrivals) == 1)
             if afresh or overtaken or mended:
                 replaced.append(name)
         for name in replaced:
@@ -126,6 +131,18 @@ class Upload:
     def _keep(self) -> None:
         state: dict[str, Any] = {name: value for name, value in vars(self).items() if name != "store"}
         keep(self.store, "upload", state if self.arrivals else None)
+
+
+def _is_of_a_layer(name: str, data: bytes) -> bool:
+    """A layer stands beside a table of its name, to which it gives shapes."""
+    return suffix_of(name) in (*LAYER_SUFFIXES, *PART_SUFFIXES) or (suffix_of(name) == ".zip" and is_zipped_layer(data))
+
+
+def _takes_the_place_of(new: str, old: str) -> bool:
+    """A shapefile's parts may come one by one."""
+    kinds = {suffix_of(new), suffix_of(old)}
+    are_parts = kinds <= {".shp", *PART_SUFFIXES}
+    return _stem(new) == _stem(old) and (len(kinds) == 1 or not are_parts)
 
 
 def _stem(name: str) -> str:

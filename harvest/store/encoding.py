@@ -1,5 +1,6 @@
 """Scenarios, schedules and facts as stored: JSON, with ISO dates."""
 
+import base64
 import json
 import zlib
 from collections.abc import Sequence
@@ -11,7 +12,7 @@ from harvest.errors import Finding
 from harvest.model.account import Account, ColumnRead, TableRead, Unused
 from harvest.model.facts import Cut, Draw, Haul, Past, Pile, StockCount, YardCount
 from harvest.model.run import Handover
-from harvest.model.scenario import Job, Origin, Row, Scenario
+from harvest.model.scenario import Job, Origin, Row, Scenario, Shapes, without_shapes
 from harvest.model.schema import READING_SETTINGS, SETTINGS, TABLES, Table
 
 # These were unknown to the first release, which did not store the names that it knew.
@@ -30,6 +31,9 @@ def pack_scenario(scenario: Scenario) -> bytes:
         "choices": dict(scenario._choices),
         "columns": {name: table.names for name, table in TABLES.items()},
     }
+    if shapes := scenario._shapes.wkb:
+        content["shapes"] = {stand: base64.b64encode(wkb).decode() for stand, wkb in shapes.items()}
+        content["shapes_in_degrees"] = scenario._shapes.in_degrees
     return zlib.compress(json.dumps(content, default=date.isoformat).encode())
 
 
@@ -48,6 +52,10 @@ def unpack_scenario(packed: bytes) -> Scenario:
         content["conventions"],
         Account(tuple(tables), tuple(Unused(*item) for item in unused)),
         content.get("choices", {}),
+        Shapes(
+            {stand: base64.b64decode(text) for stand, text in content.get("shapes", {}).items()},
+            content.get("shapes_in_degrees", True),
+        ),
     )
 
 
@@ -87,7 +95,7 @@ def pack_replan(past: Past, handover: Handover) -> dict[str, Any]:
     return {
         "handover": handover._asdict() | {name: pack_schedule(getattr(handover, name)) for name in ("told", "fitted")},
         "scenario": pack_scenario(past.scenario),
-        "derived": pack_scenario(past.derived),
+        "derived": pack_scenario(without_shapes(past.derived)),
         "facts": zlib.compress(packed.encode()),
     }
 

@@ -8,7 +8,8 @@ from harvest.model.instance import Assignment, Instance
 from harvest.model.locks import locked_jobs
 from harvest.model.repair import repair
 from harvest.model.rules import as_given, job_fault, to_jobs
-from harvest.model.scenario import Job, Scenario
+from harvest.model.scenario import Job, Scenario, date_of, day_of
+from harvest.reports.labels import day_text
 
 
 def with_job(schedule: Sequence[Job], stand: str, job: Job | None) -> tuple[Job, ...]:
@@ -35,6 +36,18 @@ def with_room_for(instance: Instance, schedule: Sequence[Job], job: Job) -> tupl
     return fitted
 
 
+def as_meant(instance: Instance, schedule: Sequence[Job], job: Job) -> Job:
+    """A job dropped on a day off, or on the tail of the job before it, is meant to start when its crew next can."""
+    crew, stand = instance.crew_index[job.crew], instance.stand_index[job.stand]
+    day, others = day_of(instance.scenario, job.start), as_given(instance, with_job(schedule, job.stand, None))
+    for previous in [k for k in others.routes(len(instance.crews))[crew] if others.start[k] < day][-1:]:
+        ready = _ready_after(instance, others, previous, stand)
+        day = ready if (others.start[previous] + ready) / 2 <= day < ready < instance.days else day
+    workdays = instance.on_weekdays(instance.scenario.tables["crews"][crew]["workdays"])
+    day = next((later for later in range(max(day, 0), instance.days) if workdays[later]), day)
+    return replace(job, start=date_of(instance.scenario, day))
+
+
 def _ready_after(instance: Instance, schedule: Assignment, previous: int, stand: int) -> int:
     crew = schedule.crew[previous]
     days = instance.cutting_days(crew, previous, schedule.start[previous])
@@ -50,17 +63,20 @@ def changes_between(before: Sequence[Job], after: Sequence[Job]) -> list[str]:
 
 
 def _placed(job: Job | None) -> str:
-    return f"{job.crew} from {job.start.day} {job.start:%b %Y}" if job else "not cut"
+    return f"{job.crew} from {day_text(job.start)}" if job else "not cut"
 
 
 def with_locks(scenario: Scenario, schedule: Sequence[Job], stands: Collection[str], keep_dates: bool) -> Scenario:
-    """The scenario with just these stands locked. A lock that it already has stays as it is."""
-    kept = [row for row in scenario.tables["locks"] if row["stand"] in stands]
+    """The scenario with just these stands locked. A lock that it has stays as it is, if the schedule holds it."""
+    held = {(job.stand, job.crew, start) for job in schedule for start in (job.start, None) if job.stand in stands}
+    kept = [row for row in scenario.tables["locks"] if (row["stand"], row["crew"], row["start"]) in held]
     new = set(stands) - {row["stand"] for row in kept}
     added = [
         {"stand": job.stand, "crew": job.crew, "start": job.start if keep_dates else None}
         for job in schedule
         if job.stand in new
     ]
+    if not added and len(kept) == len(scenario.tables["locks"]):
+        return scenario
     origins = {name: origin for name, origin in scenario._origins.items() if name != "locks"}
     return replace(scenario, tables={**scenario.tables, "locks": (*kept, *added)}, _origins=origins)

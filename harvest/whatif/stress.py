@@ -12,7 +12,7 @@ from harvest.evaluation.cutting import play
 from harvest.evaluation.evaluator import Evaluator
 from harvest.evaluation.transport import flows_of, shortages, transport_costs
 from harvest.model.instance import UNCUT, Assignment, Instance
-from harvest.model.scenario import Scenario
+from harvest.model.scenario import Scenario, without_shapes
 from harvest.parallel import Executor
 from transport_solver.jit import Array
 
@@ -35,7 +35,7 @@ class Weather:
         return Evaluator(Instance(self.scenario))
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Weather, (self.scenario, self.schedule, self.rain, self.spread, self.seed)
+        return Weather, (without_shapes(self.scenario), self.schedule, self.rain, self.spread, self.seed)
 
 
 class Outcome(NamedTuple):

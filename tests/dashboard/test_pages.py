@@ -49,7 +49,7 @@ class Page:
 
     def run(self):
         if self.tab:
-            self.app.session_state[f"{self.name}_tab"] = self.tab
+            self.app.query_params[f"{self.name}_tab"] = self.tab
         self.app.run()
         assert not self.app.exception, self.app.exception[0].stack_trace
         return self

@@ -36,8 +36,8 @@ def account_for(grid: Grid, table: Table, sheet: str, known: Known, ledger: Ledg
     if (more := len(questioned) - MOST_COLUMNS_QUESTIONED) > 0:
         ledger.warn(f"{more:,} more columns are not used", grid.label, grid.number)
     for heading in unused:
-        reason = (
-            "said to be a note" if heading.dismissed else heading.doubt or ("a note" if examples[heading] else "empty")
+        reason = heading.doubt or (
+            "said to be a note" if heading.dismissed else "a note" if examples[heading] else "empty"
         )
         ledger.unused.append(Unused("column", grid.label, name_of(heading), reason))
     for message in dict.fromkeys(filter(None, (doubt_about(grid, f, currency) for f in grid.fields + grid.guests))):

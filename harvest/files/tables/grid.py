@@ -58,6 +58,7 @@ class Grid:
     clashes: list[tuple[Heading, Heading, str]] = field(default_factory=list)  # two headings for one column
     remarks: list[Cells] = field(default_factory=list)  # rows of the body that are only a remark
     span: str | None = None  # week or month, where a row of demand is named by its period
+    has_bare_places: bool = False  # its x and y name no unit
 
     @property
     def label(self) -> str:

@@ -21,7 +21,9 @@ def cut_up(sheet: Sheet, table: Table, choices: Choices) -> Grid:
     if not rows:
         return Grid(table.name, sheet, 1, [], [], [])
     first = last = max(range(min(len(rows), HEADER_WITHIN_ROWS)), key=lambda k: (_score(rows[k], table, choices), -k))
-    if _goes_on_below(sheet, first, table):
+    if rows[0][0] == 0:  # a layer's fields
+        first = last = 0
+    elif _goes_on_below(sheet, first, table):
         last += 1
     elif _begins_above(sheet, first, table):
         first -= 1

@@ -22,13 +22,13 @@ _PAIR_NAMES = ("coordinates", "coordenadas", "coords", "location", "localizacao"
 _SPLITS = (r";", r",\s+", r"(?<=[NSns]),?\s*(?=[\d-])", r"\s+(?=[EWOL]\s*\d)", r",", r"/", r"\s+")
 
 
-def settle_places(grids: Sequence[Grid], ledger: Ledger) -> None:
-    """Decided for all tables together, since a scenario has one kind of place."""
+def settle_places(grids: Sequence[Grid], ledger: Ledger, in_stated_degrees: bool | None = None) -> None:
+    """Decided for all tables together, since a scenario has one kind of place. The settings may state a system."""
     for grid in grids:
         _split_pairs(grid)
     placed = [(grid, f) for grid in grids for f in grid.fields if f.name in PLANE + GLOBE and grid.sample(f.heading)]
     bare = [(grid, f) for grid, f in placed if f.name in PLANE and f.meaning.firmness == LOOSE and not f.meaning.unit]
-    doubt = _guess_unit(bare) if bare else ""
+    doubt = _guess_unit(bare, in_stated_degrees) if bare else ""
     firm = {field.name in GLOBE for _, field in placed if field.meaning.firmness < LOOSE}
     in_degrees = firm or {any(field.name in GLOBE for _, field in placed)}
     for grid, field in placed:
@@ -44,14 +44,14 @@ def settle_places(grids: Sequence[Grid], ledger: Ledger) -> None:
                 )
             continue
         grid.fields = [f for f in grid.fields if f is field or f.name != field.name]  # an empty column of that name
-        if (grid, field) in bare and field.name in ("x_km", "lon"):
+        if doubt and (grid, field) in bare and field.name in ("x_km", "lon"):
             ledger.warn(
                 f'"{field.heading.text}" and its pair name no unit, and were read as {doubt}', grid.label, grid.number
             )
 
 
-def _guess_unit(bare: list[tuple[Grid, Field]]) -> str:
-    """Set the unit of these fields from the size of their numbers, and say which it is."""
+def _guess_unit(bare: list[tuple[Grid, Field]], in_stated_degrees: bool | None) -> str:
+    """Set the unit of these fields from the size of their numbers, and say which it is if that is a guess."""
     numbers: dict[str, list[float]] = {name: [] for name in PLANE}
     for grid, field in bare:
         for value in grid.values(field.heading, field.meaning.column) or ():
@@ -61,11 +61,16 @@ def _guess_unit(bare: list[tuple[Grid, Field]]) -> str:
     close = all(max(values) - min(values) < 15 for values in numbers.values() if values)
     fine = 2 * sum(round(value, 2) != value for value in every) > len(every)
     as_degrees = east <= 180 and north <= 90 and close and fine
-    for _, field in bare:
+    if is_stated := in_stated_degrees is not None:
+        as_degrees = east <= 180 and north <= 90 and bool(in_stated_degrees or as_degrees)
+    for grid, field in bare:
+        grid.has_bare_places = True
         if as_degrees:
             field.meaning = Meaning(TABLES["stands"].column("lon" if field.name == "x_km" else "lat"), LOOSE)
-        elif max(east, north) > MOST_KM:
+        elif max(east, north) > MOST_KM or in_stated_degrees is False:
             field.meaning = with_unit(field.meaning.column, LOOSE, bracketed("(m)")[1])
+    if is_stated and as_degrees == in_stated_degrees:
+        return ""
     if as_degrees:
         return "degrees of longitude and latitude; head them lon and lat to confirm"
     return (

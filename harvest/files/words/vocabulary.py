@@ -47,6 +47,7 @@ _COLUMN_WORDS = {
     "decimal": "separador decimal",
     "date_order": "ordem data, orden fecha",
     "encoding": "codificacao, codificacion",
+    "crs": "epsg, src, sistema coordenadas, projection, projecao, proyeccion",
     "hours_per_day": "horas dia, horas trabalho dia, horas trabajo dia",
     "tonnes_per_m3": "tons m3, t m3, toneladas m3",
     "product": "produto, producto, sortimento",
@@ -181,6 +182,11 @@ _TABLES = _index(_TABLE_WORDS, _TABLE_WORDS)
 def _columns(table: Table) -> dict[str, str]:
     labels = {key(column.label.replace("{cur}", "")): column.name for column in table.columns}
     return labels | _index(_COLUMN_WORDS, table.names)
+
+
+def firm_names(table: Table) -> Mapping[str, str]:
+    """The columns, by the key of each of their names."""
+    return _columns(table)
 
 
 def table_named(name: str) -> str | None:

@@ -1,0 +1,105 @@
+"""Edit a schedule on the chart, and see at once what each edit does."""
+
+from collections.abc import Sequence
+from functools import partial
+from typing import Any
+
+import streamlit as st
+
+from dashboards import session, widgets
+from dashboards.gantt import gantt
+from harvest.errors import HarvestError
+from harvest.model.scenario import Job, date_of
+from harvest.reports.labels import long_day_text, money, number, percent_met
+from harvest.reports.overview import WITHOUT_TRUCKS
+from harvest.reports.report import Report
+from harvest.service.rescheduling import Effect, ScheduleDraft
+
+MOST_LISTED = 8
+
+
+@st.fragment
+def edit(report: Report, crews: Sequence[str], view: tuple[int, int] | None) -> None:
+    draft = ScheduleDraft(session.workspace(), report)
+    state = {"canUndo": bool(draft.steps), "canRedo": bool(draft.undone), "outcome": _outcome(report, draft)}
+    state["turn"] = st.session_state.get("edits asked", 0)  # so that the chart hears back even if nothing changed
+    gantt(report, draft.jobs, draft.locked, crews, view, state, partial(_apply, report))
+    if not (changes := draft.changes):
+        return
+    try:
+        with st.container(horizontal=True, vertical_alignment="bottom"):
+            if st.button("Save as a new run", type="primary"):
+                session.go_to("schedule", draft.save(draft.jobs))
+            searching = st.button("Search from here", help="Locked jobs stay as they are; the search may move others.")
+            st.button("Drop my changes", on_click=draft.discard)
+            with st.container(width=170):
+                options = widgets.time_limit("locks", 30)
+        if searching:
+            session.start([draft.queue_around(draft.locked, True, options)])
+    except HarvestError as error:
+        widgets.show_error(error)
+    with st.expander(f"{len(changes):,} unsaved change(s). The other pages show the run as it was."):
+        widgets.notice("\n".join(changes), "quiet")
+
+
+def _apply(report: Report) -> None:
+    message, draft = st.session_state["chart"].get("message") or {}, ScheduleDraft(session.workspace(), report)
+    action, stand = message.get("action"), message.get("stand") or ""
+    st.session_state["edits asked"] = st.session_state.get("edits asked", 0) + 1
+    try:
+        if action == "place":
+            job = Job(message["crew"], stand, date_of(report.run.scenario, message["day"]))
+            st.session_state["edit was put off"] = draft.place(job) != job
+        elif action in ("remove", "lock"):
+            (draft.remove if action == "remove" else draft.switch_lock)(stand)
+        elif action in ("undo", "redo"):
+            (draft.undo if action == "undo" else draft.redo)()
+    except HarvestError as error:
+        st.session_state["edit refused"] = str(error)
+
+
+def _outcome(report: Report, draft: ScheduleDraft) -> dict[str, Any]:
+    was_put_off = st.session_state.pop("edit was put off", False)
+    if refusal := st.session_state.pop("edit refused", None):
+        return {"tone": "refused", "lines": ["That cannot be done, and nothing has changed.", *refusal.splitlines()]}
+    if not (effect := draft.last_effect()):
+        return {"tone": "", "lines": []}
+    change, currency = round(effect.after.cost - effect.before.cost), report.currency
+    lines = [
+        f"Total cost {money(effect.after.cost, currency)}: {money(change, currency, signed=True)} by this edit, and "
+        f"{money(effect.after.cost - draft.own_score.cost, currency, signed=True)} against the run. Demand met "
+        f"{percent_met(effect.after.demand_met)}."
+    ]
+    if "locks" in draft.steps[-1]:
+        lines.append(f"{effect.stand} is locked." if effect.stand in draft.locked else f"{effect.stand} is unlocked.")
+    else:
+        lines += [" ".join(_on_jobs(effect, was_put_off)), _on_clients(effect)]
+    tone = "dearer" if change > 0 else "cheaper" if change < 0 else ""
+    return {"tone": tone, "lines": lines + [WITHOUT_TRUCKS] * bool(report.window)}
+
+
+def _on_jobs(effect: Effect, was_put_off: bool) -> list[str]:
+    if not (job := effect.job):
+        return [f"{effect.stand} is left uncut."]
+    said = [f"{job.crew} starts {job.stand} on {long_day_text(job.start)}."]
+    said += ["That is the first day it can, from where you dropped it."] * was_put_off
+    if effect.pushed:
+        delays = _listed([f"{stand} by {days} day(s)" for stand, days in effect.pushed])
+        said.append(f"It pushes {delays}.")
+    if effect.pushed_out:
+        said.append(f"No longer cut, for lack of room: {', '.join(effect.pushed_out)}.")
+    return said if effect.pushed or effect.pushed_out else [*said, "No other job moves."]
+
+
+def _on_clients(effect: Effect) -> str:
+    said = []
+    for client, gets, lacks in effect.clients:
+        text = f"{client} gets {number(gets, signed=True)} m³"
+        if round(lacks):
+            text += f" and is {number(lacks)} m³ more short" if lacks > 0 else f" and is {number(-lacks)} m³ less short"
+        said.append(text)
+    return f"{_listed(said)}." if said else "Every client gets as much as before."
+
+
+def _listed(items: list[str]) -> str:
+    return "; ".join(items[:MOST_LISTED] + [f"and {len(items) - MOST_LISTED:,} more"] * (len(items) > MOST_LISTED))

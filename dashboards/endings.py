@@ -1,0 +1,46 @@
+"""Say when a search has ended, on whichever page the visitor is."""
+
+import streamlit as st
+
+from dashboards import session, widgets
+from harvest.model.run import ACTIVE, RunInfo
+from harvest.reports.labels import money, percent_met
+
+POLL_SECONDS = 3
+AWAITED = "runs awaited"
+
+
+def announce(is_watched: bool) -> None:
+    """A sweep's runs are told of together, once the last has ended. The Run page watches them by itself."""
+    runs = session.workspace().runs()
+    active = {run.id for run in runs if run.status in ACTIVE}
+    awaited = st.session_state[AWAITED] = {
+        *active,
+        *st.session_state.get(AWAITED, ()),
+        *st.session_state.get("watching", ()),
+    }
+    place = st.container()
+    if active and not is_watched:
+        with st.sidebar:
+            _wait(active)
+    elif awaited and not active and not (is_watched and "watching" in st.session_state):
+        with place:
+            for run in (run for run in runs if run.id in awaited):
+                widgets.notice(_ending(run), "good" if run.status in ("finished", "stopped") else "error")
+        st.session_state[AWAITED] = set()
+        st.session_state.pop("watching", None)
+
+
+@st.fragment(run_every=POLL_SECONDS)
+def _wait(active: set[int]) -> None:
+    if not any(run.status in ACTIVE for run in session.workspace().runs()):
+        st.rerun()
+    st.caption(f"Searching: {len(active)} run(s) to go.")
+
+
+def _ending(run: RunInfo) -> str:
+    title = f"Run {run.id}: {run.name}"
+    if run.total_cost is None or run.demand_met is None or run.status not in ("finished", "stopped"):
+        return f"{title} ended before it was done. The Run page says why, and can resume it."
+    result = f"It costs {money(run.total_cost, run.currency)}, and meets {percent_met(run.demand_met)} of demand."
+    return f"{title} has finished. {result}" if run.status == "finished" else f"{title} was stopped. {result}"

@@ -1,0 +1,82 @@
+"""What is peculiar to a layer's fields: names cut to ten letters, a GIS's own columns, and several kinds of id."""
+
+import re
+from collections.abc import Collection, Iterator
+
+from harvest.files.choices import as_setting
+from harvest.files.ledger import Ledger
+from harvest.files.tables.fields import best_meaning, named_fields
+from harvest.files.tables.grid import Grid, Heading
+from harvest.files.tables.places import GLOBE, PLANE
+from harvest.files.words.headings import LOOSE
+from harvest.files.words.phrases import ideas_in
+from harvest.files.words.vocabulary import firm_names, key
+from harvest.model.schema import TABLES, Table
+
+NAME_BYTES = 10
+_HOUSEKEEPING = re.compile(r"(?i)shape_+(st)?(area|le.*|ar_\d)|st_(area|length).*|perimeter|objectid(_\d)?|fid(_.*)?")
+_VOLUME_PREFIXES = ("", "vol ", "volume ", "volumen ", "m3 ")
+
+
+def name_fields(grid: Grid, table: Table, products: Collection[str]) -> None:
+    for heading in (heading for heading in grid.headings if not heading.chosen):
+        if _is_cut_short(grid, heading):
+            _lengthen(heading, table, products)
+        meaning = best_meaning(heading, table)
+        if _HOUSEKEEPING.fullmatch(heading.text):
+            _dismiss(heading, "kept by the GIS")
+        elif meaning and meaning.column.name in PLANE + GLOBE and meaning.firmness == LOOSE:
+            _dismiss(heading, "the shape gives the place")
+    _choose_id(grid, table)
+    grid.fields = named_fields(grid, table)
+
+
+def question_short_names(grid: Grid, ledger: Ledger) -> None:
+    """`volume_m3_` may have been `volume_m3_ha`."""
+    for field in grid.guests:
+        heading, is_whole = field.heading, field.name == "m3" and field.meaning.conversion.is_none
+        if is_whole and _is_cut_short(grid, heading) and not heading.chosen and not heading.text.lower().endswith("m3"):
+            named = " ".join([*(value for _, value in field.keys), "(m³)" if field.keys else "m3"])
+            advice = as_setting(f"columns.{grid.table}.{heading.text}", named)
+            ledger.warn(
+                f'"{heading.text}" was read as m³ in all, but a shapefile cuts names to ten letters, so it may have '
+                f"lost a unit such as /ha; set {advice} to confirm",
+                grid.label,
+            )
+
+
+def _is_cut_short(grid: Grid, heading: Heading) -> bool:
+    return bool(grid.sheet.layer and grid.sheet.layer.has_short_names) and len(heading.text.encode()) >= NAME_BYTES
+
+
+def _lengthen(heading: Heading, table: Table, products: Collection[str]) -> None:
+    """To the one name that begins so. A name that is whole as it stands is left."""
+    known = dict(_known_names(table, products))
+    start = key(heading.text)
+    meant = {name for written, name in known.items() if written.startswith(start)}
+    if start not in known and len(meant) == 1 and start:
+        heading.names = (meant.pop(),)
+        heading.remarks.append(f"taken as short for {heading.names[0]}")
+
+
+def _known_names(table: Table, products: Collection[str]) -> Iterator[tuple[str, str]]:
+    yield from firm_names(table).items()
+    if table.name == "clients":
+        yield from (pair for pair in firm_names(TABLES["demand"]).items() if pair[1] == "shortage_cost")
+    for product in products if table.name == "stands" else ():
+        yield from ((key(prefix + product), product) for prefix in _VOLUME_PREFIXES)
+
+
+def _choose_id(grid: Grid, table: Table) -> None:
+    """Of `Id`, `name` and `cd_talhao`, the one that says what it names, or else that tells most features apart."""
+    name = table.columns[0].name
+    meanings = {heading: best_meaning(heading, table) for heading in grid.headings if heading.is_free}
+    rivals = {heading: meaning for heading, meaning in meanings.items() if meaning and meaning.column.name == name}
+    if rivals and all(meaning.firmness == LOOSE for meaning in rivals.values()):
+        best = max(rivals, key=lambda heading: (name in ideas_in(heading.text), len(set(grid.filled(heading)))))
+        for heading in rivals.keys() - {best}:
+            _dismiss(heading, "a note")
+
+
+def _dismiss(heading: Heading, reason: str) -> None:
+    heading.dismissed, heading.doubt = True, reason

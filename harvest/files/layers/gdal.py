@@ -1,0 +1,137 @@
+"""Shapefiles and GeoPackages, through pyogrio.
+
+GDAL picks its driver by content, and some of its formats point at other files and addresses. So it is given only bytes
+that begin as one of these two, in memory, under names of our own.
+"""
+
+import codecs
+import io
+import re
+import struct
+import warnings
+import zipfile
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
+from typing import Any
+
+from harvest.errors import refuse
+from harvest.files import limits
+from harvest.files.formats.encodings import decode, is_encoding
+from harvest.files.layers.features import layer_of, layer_sheet
+from harvest.files.sheet import OPENING_ROWS, Sheet
+
+SHAPEFILE_PARTS = (".shx", ".dbf", ".prj", ".cpg")
+SHAPEFILE_INDEXES = (".sbn", ".sbx", ".qix", ".qpj", ".qmd", ".fix")
+_SHAPEFILE_MARK, _SQLITE_MARK = b"\0\0\x27\x0a", b"SQLite format 3\0"
+_HEADER_BYTES = 100
+
+
+def read_shapefile(parts: Mapping[str, bytes], label: str, encoding: str | None = None, whole: bool = True) -> Sheet:
+    """`parts` is by suffix. Unless `whole`, only the first features' fields are read."""
+    shapes, fields = parts[".shp"], parts.get(".dbf")
+    if not shapes.startswith(_SHAPEFILE_MARK) or len(shapes) < _HEADER_BYTES:
+        raise refuse("is not a shapefile, whatever its name says", label)
+    if fields is None:
+        raise refuse("has no .dbf file beside it, which holds the names; copy all the files of the shapefile", label)
+    index = parts.get(".shx") or _index(shapes, label)
+    count, records = (len(index) - _HEADER_BYTES) // 8, int.from_bytes(fields[4:8], "little")
+    limits.require_within(count, limits.MOST_FEATURES, "features", label)
+    if count != records:
+        raise refuse(f"has {count:,} shapes, and its .dbf file {records:,} rows; export the layer again", label)
+    packed = io.BytesIO()
+    with zipfile.ZipFile(packed, "w") as archive:
+        for suffix, content in ((".shp", shapes), (".shx", index), (".dbf", fields)):
+            archive.writestr(f"layer{suffix}", content)
+    names, columns, geometry, _ = _read(packed.getvalue(), label, whole, encoding="ISO-8859-1")  # which loses no byte
+    stated = encoding or _code_page(parts.get(".cpg", b""))
+    texts, doubt = _recoded({c for cells in (names, *columns) for c in cells if isinstance(c, str)}, stated, label)
+    names, *columns = ([texts.get(cell, cell) for cell in cells] for cells in (names, *columns))
+    system = parts.get(".prj", b"").decode("utf-8-sig", "replace").strip() or None
+    layer = layer_of(geometry, system, label, has_short_names=True)
+    return layer_sheet(label, names, list(zip(*columns, strict=True)), layer, [doubt] if doubt else [])
+
+
+def geopackage_layers(data: bytes, label: str) -> tuple[bytes, dict[str, bool]]:
+    """The content to read from, and whether each layer has shapes."""
+    import pyogrio
+
+    if not data.startswith(_SQLITE_MARK) or data[68:70] != b"GP":
+        raise refuse("is not a GeoPackage, whatever its name says", label)
+    data = data[:18] + b"\1\1" + data[20:]  # in memory there can be no write-ahead log
+    with _explained(label):
+        layers = {str(name): kind is not None for name, kind in pyogrio.list_layers(data)}
+    limits.require_within(len(layers), limits.MOST_LAYERS, "layers", label)
+    return data, layers
+
+
+def read_geopackage(data: bytes, name: str, label: str, has_shapes: bool, whole: bool = True) -> Sheet:
+    most = limits.MOST_FEATURES if has_shapes else limits.MOST_ROWS
+    names, columns, geometry, system = _read(data, label, whole, most, layer=name)
+    layer = layer_of(geometry, system, label) if has_shapes else None
+    return layer_sheet(label, names, list(zip(*columns, strict=True)), layer)
+
+
+def _read(
+    data: bytes, label: str, whole: bool, most: int = limits.MOST_FEATURES, **options: Any
+) -> tuple[list[str], list[list[Any]], Any, str | None]:
+    import pyogrio
+    import shapely
+
+    with _explained(label):
+        about = pyogrio.read_info(data, **options)
+        limits.require_within(about["features"], most, "features", label)
+        limits.require_within(about["features"] * len(about["fields"]), limits.MOST_CELLS, "cells", label)
+        wanted = {"read_geometry": whole, "max_features": most + 1 if whole else OPENING_ROWS, "force_2d": True}
+        found, numbers, geometry, fields = pyogrio.raw.read(data, return_fids=True, **wanted, **options)
+        limits.require_within(len(numbers), most, "features", label)
+        shapes = [] if geometry is None else shapely.from_wkb(geometry, on_invalid="fix")
+    names, columns = [str(name) for name in found["fields"]], [_cells(field) for field in fields]
+    if about["fid_column"] not in ("", "fid", *names):  # the layer's own key
+        names, columns = [*names, about["fid_column"]], [*columns, numbers.tolist()]
+    return names, columns, shapes, about["crs"]
+
+
+def _cells(field: Any) -> list[Any]:
+    return [None if cell != cell or isinstance(cell, bytes) else cell for cell in field.tolist()]
+
+
+@contextmanager
+def _explained(label: str) -> Iterator[None]:
+    from shapely.errors import ShapelyError
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        try:
+            yield
+        except (RuntimeError, ValueError, IndexError, OverflowError, ShapelyError):
+            raise refuse("is damaged, and cannot be read as a layer; export it again", label) from None
+
+
+def _index(shapes: bytes, label: str) -> bytes:
+    """A lost .shx file. It lists each record's place and length, in pairs of bytes."""
+    entries: list[bytes] = []
+    place = _HEADER_BYTES
+    while place + 8 <= len(shapes):
+        (length,) = struct.unpack_from(">I", shapes, place + 4)
+        entries.append(struct.pack(">II", place // 2, length))
+        place += 8 + 2 * length
+        limits.require_within(len(entries), limits.MOST_FEATURES, "features", label)
+    size = struct.pack(">I", _HEADER_BYTES // 2 + 4 * len(entries))
+    return b"".join((shapes[:24], size, shapes[28:_HEADER_BYTES], *entries))
+
+
+def _code_page(stated: bytes) -> str | None:
+    name = re.sub(r"(?i)^(ansi|oem) *|^(?=\d{3,4}$)", "cp", stated.decode("ascii", "ignore").strip()[:40])
+    name = re.sub(r"^8859-?", "iso8859-", name)
+    return name if name and is_encoding(name) and "utf" not in name.lower() else None  # UTF-8 is tried first anyway
+
+
+def _recoded(texts: set[str], stated: str | None, label: str) -> tuple[dict[Any, str], str | None]:
+    """From their bytes as Latin-1. A field's width may cut a UTF-8 letter in two, which is then dropped."""
+    raw = {text: text.encode("latin-1") for text in sorted(texts) if not text.isascii()}
+    with suppress(UnicodeError):
+        whole = {text: codecs.getincrementaldecoder("utf-8")().decode(data) for text, data in raw.items()}
+        if not raw or not "".join(whole.values()).isascii():
+            return whole, None
+    decoded = decode(b"\x1f".join(data.replace(b"\x1f", b" ") for data in raw.values()), label, stated)
+    return dict(zip(raw, decoded.text.split("\x1f"), strict=True)), decoded.doubt

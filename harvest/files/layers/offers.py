@@ -1,0 +1,60 @@
+"""The layers that a file offers."""
+
+import re
+from collections.abc import Callable, Collection, Iterator, Mapping
+from functools import partial
+from pathlib import PurePosixPath
+
+from harvest.files.layers import gdal
+from harvest.files.layers.geojson import read_geojson
+from harvest.files.layers.kml import read_kml, read_kmz
+from harvest.files.sheet import OPENING_ROWS, Offer, Sheet
+from harvest.files.words.names import table_called
+
+_READERS = {".geojson": read_geojson, ".json": read_geojson, ".kml": read_kml, ".kmz": read_kmz}
+LAYER_SUFFIXES = (".shp", ".gpkg", *_READERS)
+PART_SUFFIXES = (*gdal.SHAPEFILE_PARTS, *gdal.SHAPEFILE_INDEXES)
+PLAN_LAYERS = {"stands", "clients", "routes", "hauls"}
+Load = Callable[[str], bytes]
+
+
+def layer_offers(name: str, names: Collection[str], load: Load) -> Iterator[Offer]:
+    """`names` are those of the files that `load` can give. An exported plan offers nothing."""
+    stem, suffix = PurePosixPath(name).stem, PurePosixPath(name).suffix.lower().strip()
+    if suffix == ".shp":
+        beside = parts_of(name, names)
+        parts = {".shp": load(name)} | {kind: load(beside[kind]) for kind in gdal.SHAPEFILE_PARTS if kind in beside}
+        opening = gdal.read_shapefile(parts, name, whole=False)
+        yield _offer(stem, name, opening, partial(gdal.read_shapefile, parts, name))
+    elif suffix == ".gpkg":
+        yield from _in_geopackage(name, load(name))
+    elif (sheet := _READERS[suffix](load(name), name)).rows[0][1][:2] != ["kind", "stand"]:
+        yield _offer(stem, name, sheet, lambda _: sheet)
+
+
+def parts_of(shapefile: str, names: Collection[str]) -> Mapping[str, str]:
+    """By suffix, the other files of that name."""
+    stem = shapefile.rpartition(".")[0].casefold()
+    suffixes = {name.casefold().removeprefix(stem): name for name in names if name.casefold().startswith(stem)}
+    return {suffix: name for suffix, name in suffixes.items() if suffix in (*PART_SUFFIXES, ".shp.xml")}
+
+
+def is_zipped_layer(data: bytes) -> bool:
+    """By the names at the zip's end, so that nothing is unpacked: it has a layer, and no workbook or table."""
+    listing = data[-20_000:].partition(b"PK\1\2")[2]
+    return bool(re.search(rb"(?i)\.(shp|gpkg)", listing)) and not re.search(rb"(?i)\.(csv|xls|ods|toml)", listing)
+
+
+def _in_geopackage(file: str, content: bytes) -> Iterator[Offer]:
+    data, layers = gdal.geopackage_layers(content, file)
+    if {name for name, has_shapes in layers.items() if has_shapes} >= PLAN_LAYERS:
+        return
+    layers.pop("layer_styles", None)
+    for name, has_shapes in layers.items():
+        read = partial(gdal.read_geopackage, data, name, f"{file}, layer {name}", has_shapes)
+        called = PurePosixPath(file).stem if len(layers) == 1 and not table_called(name) else name
+        yield _offer(called, file, read(whole=False), partial(lambda read, _encoding: read(), read))
+
+
+def _offer(name: str, file: str, opening: Sheet, load: Callable[[str | None], Sheet]) -> Offer:
+    return Offer(name, opening.label, file, opening.rows[:OPENING_ROWS], load, is_layer=opening.layer is not None)

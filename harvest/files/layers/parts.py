@@ -1,0 +1,82 @@
+"""Stands that a layer has in several features."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterable
+
+from harvest.files.ledger import Ledger
+from harvest.files.tables.places import GLOBE, PLANE
+from harvest.files.tables.reader import ReadTable
+from harvest.model.scenario import Row
+from harvest.model.schema import TABLES
+
+OF_EACH_PART = {"area_ha", *PLANE, *GLOBE}
+DISSOLVE = "dissolve the layer on the stand's name, or give the volumes in a table of their own"
+
+
+def in_parts(stands: ReadTable) -> list[list[int]]:
+    """The indices of rows that have one id and agree on all that counts. Other repeats stay, as errors."""
+    by_id: dict[str, list[int]] = defaultdict(list)
+    for index, row in enumerate(stands.rows):
+        by_id[row.get("stand") or ""].append(index)
+    repeated = (indices for name, indices in by_id.items() if name and len(indices) > 1)
+    return [own for own in repeated if all(_terms(stands.rows[k]) == _terms(stands.rows[own[0]]) for k in own)]
+
+
+def share_repeated_area(rows: list[Row], drawn: list[float]) -> None:
+    """Where each part states the whole stand's area, give it its own share."""
+    whole, total = rows[0].get("area_ha"), sum(drawn)
+    is_repeated = whole and total and all(row.get("area_ha") == whole for row in rows)
+    if whole and is_repeated and abs(whole - total) < abs(len(rows) * whole - total):
+        for row, hectares in zip(rows, drawn, strict=True):
+            row["area_ha"] = whole * hectares / total
+
+
+def merge_stands(stands: ReadTable, groups: list[list[int]], ledger: Ledger) -> None:
+    for first, *others in groups:
+        areas = [stands.rows[k].get("area_ha") for k in (first, *others)]
+        stands.rows[first]["area_ha"] = round(sum(filter(None, areas)), 6) or None
+    for first, *_ in groups[:1]:
+        ledger.warn(
+            f"{len(groups):,} stand(s) are in several features, which were joined, and their areas and volumes added "
+            f'up; the first is "{stands.rows[first]["stand"]}"',
+            stands.label,
+            stands.numbers[first],
+        )
+    _drop(stands, {index for _, *others in groups for index in others})
+
+
+def merge_volumes(volumes: ReadTable, stands: Collection[str], by_the_hectare: bool, ledger: Ledger) -> None:
+    """The same whole volume in every part may be the stand's or the part's."""
+    dropped: set[int] = set()
+    for first, *others in _repeats(volumes, "product", stands):
+        amounts = [volumes.rows[k].get("m3", 0.0) for k in (first, *others)]
+        if amounts[0] and len(set(amounts)) == 1 and not by_the_hectare:
+            message = f"has the same volume in each of its parts, which may be the whole or a part's; {DISSOLVE}"
+            ledger.error(message, volumes.label, volumes.numbers[first])
+        volumes.rows[first]["m3"] = round(sum(amounts), 6)
+        dropped.update(others)
+    _drop(volumes, dropped)
+
+
+def merge_hauls(hauls: ReadTable, stands: Collection[str]) -> None:
+    repeats = _repeats(hauls, "client", stands)
+    _drop(hauls, {k for first, *others in repeats for k in others if hauls.rows[k] == hauls.rows[first]})
+
+
+def _repeats(table: ReadTable, column: str, stands: Collection[str]) -> Iterable[list[int]]:
+    found: dict[tuple[object, object], list[int]] = defaultdict(list)
+    for index, row in enumerate(table.rows):
+        if row.get("stand") in stands:
+            found[row["stand"], row.get(column)].append(index)
+    return (indices for indices in found.values() if len(indices) > 1)
+
+
+def _terms(row: Row) -> Row:
+    """Notes are text, and qualities numbers."""
+    counted = (name for name, value in row.items() if name in TABLES["stands"].names or isinstance(value, float))
+    return {name: row[name] for name in counted if name not in OF_EACH_PART}
+
+
+def _drop(table: ReadTable, indices: set[int]) -> None:
+    kept = [k for k in range(len(table.rows)) if k not in indices]
+    table.rows, table.numbers = [table.rows[k] for k in kept], [table.numbers[k] for k in kept]
