@@ -42,7 +42,11 @@ def rows(runs: Iterable[tuple[str, float, int]]) -> Iterator[list[object]]:
     for name, seconds, seeds in runs:
         if path := scenario_path(name):
             costs, gaps, megabytes = zip(*(ours(path, seconds, seed + 1) for seed in range(seeds)), strict=True)
-            spread = [f"{max(costs):,.0f}", f"{max(costs) / min(costs) - 1:.2%}"] if seeds > 1 else ["", ""]
+            spread = (
+                [f"{max(costs):,.0f}", f"{(max(costs) - min(costs)) / abs(median(costs)):.2%}"]
+                if seeds > 1
+                else ["", ""]
+            )
             own = [f"{median(costs):,.0f}", *spread, f"{median(gaps):.2%}", f"{max(megabytes):.0f}"]
             yield [name, f"{seconds:g}", seeds, *own]
 

@@ -6,29 +6,35 @@ from typing import Any
 
 import streamlit as st
 
-from dashboards import endings, session, widgets
+from dashboards import endings, language, session, widgets
 from harvest.errors import HarvestError
+from harvest.languages import mark, tr
 
 HERE = Path(__file__).parent
 SECTIONS = {  # in the order of a planner's week
-    "Plan": (("scenarios", "Scenarios", "table_view"), ("run", "Run", "play_circle"), ("replan", "Replan", "update")),
-    "Check": (
-        ("overview", "Overview", "dashboard"),
-        ("schedule", "Schedule", "calendar_month"),
-        ("map", "Map", "map"),
-        ("flows", "Daily flows", "route"),
-        ("mills", "Mills", "factory"),
-        ("why", "Why", "help"),
+    mark("Plan"): (
+        ("scenarios", mark("Scenarios"), "table_view"),
+        ("run", mark("Run"), "play_circle"),
+        ("replan", mark("Replan"), "update"),
     ),
-    "Try changes": (
-        ("whatif", "What if", "alt_route"),
-        ("compare", "Compare", "compare_arrows"),
-        ("risk", "Risk", "rainy"),
+    mark("Check"): (
+        ("overview", mark("Overview"), "dashboard"),
+        ("schedule", mark("Schedule"), "calendar_month"),
+        ("map", mark("Map"), "map"),
+        ("flows", mark("Daily flows"), "route"),
+        ("mills", mark("Mills"), "factory"),
+        ("why", mark("Why"), "help"),
     ),
-    "Hand out": (("dispatch", "Dispatch", "local_shipping"),),
-    "Tools": (("lab", "Solver lab", "science"),),
+    mark("Try changes"): (
+        ("whatif", mark("What if"), "alt_route"),
+        ("compare", mark("Compare"), "compare_arrows"),
+        ("risk", mark("Risk"), "rainy"),
+    ),
+    mark("Hand out"): (("dispatch", mark("Dispatch"), "local_shipping"),),
+    mark("Tools"): (("lab", mark("Solver lab"), "science"),),
 }
 
+language.choose()
 st.set_page_config(page_title="Harvest planner", page_icon=str(HERE / "icon.svg"), layout="wide")
 st.logo(str(HERE / "logo.svg"), size="large", icon_image=str(HERE / "icon.svg"))
 st.html(HERE / "style.css")
@@ -38,10 +44,10 @@ st.sidebar.html(f"<script>{(HERE / 'history.js').read_text('utf-8')}</script>", 
 def navigation(hidden: Collection[str]) -> Any:
     """A hidden page still opens by its address."""
     pages = {
-        section: [
+        tr(section): [
             st.Page(
                 f"views/{name}.py",
-                title=title,
+                title=tr(title),
                 icon=f":material/{icon}:",
                 default=name == "overview",
                 visibility="hidden" if name in hidden else "visible",
@@ -55,6 +61,7 @@ def navigation(hidden: Collection[str]) -> Any:
 
 try:
     try:
+        language.show_switch()
         session.choose_run()
         hidden = {"mills"} - session.topics_of_run()
     except HarvestError:

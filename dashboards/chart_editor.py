@@ -9,6 +9,7 @@ import streamlit as st
 from dashboards import session, widgets
 from dashboards.gantt import gantt
 from harvest.errors import HarvestError
+from harvest.languages import tr
 from harvest.model.scenario import Job, date_of
 from harvest.reports.labels import long_day_text, money, number, percent_met
 from harvest.reports.overview import WITHOUT_TRUCKS
@@ -28,17 +29,19 @@ def edit(report: Report, crews: Sequence[str], view: tuple[int, int] | None) -> 
         return
     try:
         with st.container(horizontal=True, vertical_alignment="bottom"):
-            if st.button("Save as a new run", type="primary"):
+            if st.button(tr("Save as a new run"), type="primary"):
                 session.go_to("schedule", draft.save(draft.jobs))
-            searching = st.button("Search from here", help="Locked jobs stay as they are; the search may move others.")
-            st.button("Drop my changes", on_click=draft.discard)
+            searching = st.button(
+                tr("Search from here"), help=tr("Locked jobs stay as they are; the search may move others.")
+            )
+            st.button(tr("Drop my changes"), on_click=draft.discard)
             with st.container(width=170):
                 options = widgets.time_limit("locks", 30)
         if searching:
             session.start([draft.queue_around(draft.locked, True, options)])
     except HarvestError as error:
         widgets.show_error(error)
-    with st.expander(f"{len(changes):,} unsaved change(s). The other pages show the run as it was."):
+    with st.expander(tr("{count:,} unsaved change(s). The other pages show the run as it was.", count=len(changes))):
         widgets.notice("\n".join(changes), "quiet")
 
 
@@ -61,45 +64,63 @@ def _apply(report: Report) -> None:
 def _outcome(report: Report, draft: ScheduleDraft) -> dict[str, Any]:
     was_put_off = st.session_state.pop("edit was put off", False)
     if refusal := st.session_state.pop("edit refused", None):
-        return {"tone": "refused", "lines": ["That cannot be done, and nothing has changed.", *refusal.splitlines()]}
+        return {
+            "tone": "refused",
+            "lines": [tr("That cannot be done, and nothing has changed."), *refusal.splitlines()],
+        }
     if not (effect := draft.last_effect()):
         return {"tone": "", "lines": []}
     change, currency = round(effect.after.cost - effect.before.cost), report.currency
     lines = [
-        f"Total cost {money(effect.after.cost, currency)}: {money(change, currency, signed=True)} by this edit, and "
-        f"{money(effect.after.cost - draft.own_score.cost, currency, signed=True)} against the run. Demand met "
-        f"{percent_met(effect.after.demand_met)}."
+        tr(
+            "Total cost {amount}: {other_amount} by this edit, and {third_amount} against the run. Demand met "
+            "{demand_met}.",
+            amount=money(effect.after.cost, currency),
+            other_amount=money(change, currency, signed=True),
+            third_amount=money(effect.after.cost - draft.own_score.cost, currency, signed=True),
+            demand_met=percent_met(effect.after.demand_met),
+        )
     ]
     if "locks" in draft.steps[-1]:
-        lines.append(f"{effect.stand} is locked." if effect.stand in draft.locked else f"{effect.stand} is unlocked.")
+        lines.append(
+            tr("{stand} is locked.", stand=effect.stand)
+            if effect.stand in draft.locked
+            else tr("{stand} is unlocked.", stand=effect.stand)
+        )
     else:
         lines += [" ".join(_on_jobs(effect, was_put_off)), _on_clients(effect)]
     tone = "dearer" if change > 0 else "cheaper" if change < 0 else ""
-    return {"tone": tone, "lines": lines + [WITHOUT_TRUCKS] * bool(report.window)}
+    return {"tone": tone, "lines": lines + [tr(WITHOUT_TRUCKS)] * bool(report.window)}
 
 
 def _on_jobs(effect: Effect, was_put_off: bool) -> list[str]:
     if not (job := effect.job):
-        return [f"{effect.stand} is left uncut."]
-    said = [f"{job.crew} starts {job.stand} on {long_day_text(job.start)}."]
-    said += ["That is the first day it can, from where you dropped it."] * was_put_off
+        return [tr("{stand} is left uncut.", stand=effect.stand)]
+    said = [tr("{crew} starts {stand} on {start}.", crew=job.crew, stand=job.stand, start=long_day_text(job.start))]
+    said += [tr("That is the first day it can, from where you dropped it.")] * was_put_off
     if effect.pushed:
-        delays = _listed([f"{stand} by {days} day(s)" for stand, days in effect.pushed])
-        said.append(f"It pushes {delays}.")
+        delays = _listed([tr("{stand} by {days} day(s)", stand=stand, days=days) for stand, days in effect.pushed])
+        said.append(tr("It pushes {delays}.", delays=delays))
     if effect.pushed_out:
-        said.append(f"No longer cut, for lack of room: {', '.join(effect.pushed_out)}.")
-    return said if effect.pushed or effect.pushed_out else [*said, "No other job moves."]
+        said.append(tr("No longer cut, for lack of room: {names}.", names=", ".join(effect.pushed_out)))
+    return said if effect.pushed or effect.pushed_out else [*said, tr("No other job moves.")]
 
 
 def _on_clients(effect: Effect) -> str:
     said = []
     for client, gets, lacks in effect.clients:
-        text = f"{client} gets {number(gets, signed=True)} m³"
+        text = tr("{client} gets {gets} m³", client=client, gets=number(gets, signed=True))
         if round(lacks):
-            text += f" and is {number(lacks)} m³ more short" if lacks > 0 else f" and is {number(-lacks)} m³ less short"
+            text += (
+                tr(" and is {lacks} m³ more short", lacks=number(lacks))
+                if lacks > 0
+                else tr(" and is {lacks} m³ less short", lacks=number(-lacks))
+            )
         said.append(text)
-    return f"{_listed(said)}." if said else "Every client gets as much as before."
+    return f"{_listed(said)}." if said else tr("Every client gets as much as before.")
 
 
 def _listed(items: list[str]) -> str:
-    return "; ".join(items[:MOST_LISTED] + [f"and {len(items) - MOST_LISTED:,} more"] * (len(items) > MOST_LISTED))
+    return "; ".join(
+        items[:MOST_LISTED] + [tr("and {count:,} more", count=len(items) - MOST_LISTED)] * (len(items) > MOST_LISTED)
+    )

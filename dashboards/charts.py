@@ -7,6 +7,7 @@ import altair as alt
 import pandas as pd
 import streamlit as st
 
+from dashboards import language
 from harvest.model.scenario import Scenario, ids_of
 from harvest.reports.labels import decimals, label, never_rounded_up
 
@@ -74,7 +75,7 @@ def tooltips(frame: pd.DataFrame, columns: Sequence[str], currency: str = "") ->
 
 
 def draw(chart: Any, height: int) -> None:
-    st.altair_chart(chart.properties(height=height), width="stretch")
+    st.altair_chart(chart.properties(height=height).configure(locale=language.chart_locale()), width="stretch")
 
 
 def day_spans(frame: pd.DataFrame, first: str = "date", last: str = "date", days: int = 1) -> pd.DataFrame:

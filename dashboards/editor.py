@@ -5,17 +5,18 @@ from typing import Any, NamedTuple
 import pandas as pd
 import streamlit as st
 
-from dashboards import widgets
+from dashboards import address, widgets
+from harvest.languages import mark, tr
 from harvest.model.schema import SETTINGS, TABLES
 from harvest.model.topics import TOPICS, columns_left_out, tables_for
-from harvest.reports.labels import with_currency
+from harvest.reports.labels import TABLE_TITLES, table_title, with_currency
 from harvest.service.edits import Changes, Edits, shown
 
 ROW = "row number"
-ALL_TABLES = "Show every table and column: yards, orders, prices, walking and trucks"
+ALL_TABLES = mark("Show every table and column: yards, orders, prices, walking and trucks")
 CONVENTIONS = {
-    "decimal": ("Numbers that I type or paste", {"comma": "1.234,5", "point": "1,234.5"}),
-    "date_order": ("Dates that I type or paste", {"day-first": "25/03/2027", "month-first": "03/25/2027"}),
+    "decimal": (mark("Numbers that I type or paste"), {"comma": "1.234,5", "point": "1,234.5"}),
+    "date_order": (mark("Dates that I type or paste"), {"day-first": "25/03/2027", "month-first": "03/25/2027"}),
 }
 
 
@@ -36,27 +37,27 @@ def renew_grids() -> None:
 def show_grid(edits: Edits) -> None:
     left, right = st.columns([1, 2], vertical_alignment="bottom")
     topics = edits.topics()
-    if topics != TOPICS and right.toggle(ALL_TABLES, key=ALL_TABLES, persist_state="session"):
+    if topics != TOPICS and right.toggle(tr(ALL_TABLES), key=ALL_TABLES, persist_state="session"):
         topics = set(TOPICS)
-    name = left.selectbox(
-        "Table", ["scenario", *tables_for(topics)], 1, widgets.table_title, key="table", bind="query-params"
-    )
+    names = ["scenario", *tables_for(topics)]
+    tie = address.one("table", names, names[1], TABLE_TITLES.__getitem__)
+    name = left.selectbox(tr("Table"), names, format_func=table_title, **tie)
     table, key = TABLES.get(name, SETTINGS), f"grid {st.session_state.get('grid count', 0)} of {edits.name} {name}"
     if key not in st.session_state:
         st.session_state[f"start of {key}"] = _start(edits, name)
     start: _Start = st.session_state[f"start of {key}"]
     config: dict[str, Any] = {
-        ROW: st.column_config.NumberColumn("Row", disabled=True, pinned=True, format="%d", width=55)
+        ROW: st.column_config.NumberColumn(tr("Row"), disabled=True, pinned=True, format="%d", width=55)
     }
     config |= dict.fromkeys([ROW] if table is SETTINGS else [*_unused_places(edits), *columns_left_out(name, topics)])
     for column in (column for column in table.columns if column.name not in config):
         side: Any = "right" if column.kind in ("number", "whole", "degrees", "km") else "left"
         label = with_currency(column.label, edits.scenario.currency)
-        config[column.name] = st.column_config.TextColumn(label, help=column.note, alignment=side)
+        config[column.name] = st.column_config.TextColumn(label, help=tr(column.note), alignment=side)
     st.caption(
-        "The settings of the whole scenario."
+        tr("The settings of the whole scenario.")
         if table is SETTINGS
-        else f"{table.note} Type or paste; add a row at the bottom, or select one to delete it."
+        else tr("{note} Type or paste; add a row at the bottom, or select one to delete it.", note=tr(table.note))
     )
     rows: Any = "fixed" if table is SETTINGS else "dynamic"
     frame = st.data_editor(
@@ -68,18 +69,20 @@ def show_grid(edits: Edits) -> None:
         placeholder="",
         on_change=lambda: edits.change(name, _changes(start, st.session_state[key])),
     )
-    widgets.download_table(frame.drop(columns=[ROW, *columns_left_out(name, topics)]), name)
+    widgets.download_table(
+        frame.drop(columns=[ROW, *columns_left_out(name, topics)]), table_title(name).lower(), as_typed=True
+    )
     for place, (setting, (label, examples)) in zip(st.columns(3), CONVENTIONS.items(), strict=False):
         said = edits.conventions.get(
             setting, edits.scenario._conventions.get(setting) if setting != "decimal" else None
         )
         place.selectbox(
-            label,
+            tr(label),
             examples,
             list(examples).index(said) if said else None,
             lambda choice, examples=examples: f"{examples[choice]} ({choice})",
             key=f"{setting} of {edits.name}",
-            placeholder="Ask me if it is unclear",
+            placeholder=tr("Ask me if it is unclear"),
             on_change=lambda setting=setting: edits.state(setting, st.session_state[f"{setting} of {edits.name}"]),
         )
 

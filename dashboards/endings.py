@@ -3,6 +3,7 @@
 import streamlit as st
 
 from dashboards import session, widgets
+from harvest.languages import tr
 from harvest.model.run import ACTIVE, RunInfo
 from harvest.reports.labels import money, percent_met
 
@@ -35,12 +36,20 @@ def announce(is_watched: bool) -> None:
 def _wait(active: set[int]) -> None:
     if not any(run.status in ACTIVE for run in session.workspace().runs()):
         st.rerun()
-    st.caption(f"Searching: {len(active)} run(s) to go.")
+    st.caption(tr("Searching: {count} run(s) to go.", count=len(active)))
 
 
 def _ending(run: RunInfo) -> str:
-    title = f"Run {run.id}: {run.name}"
+    title = tr("Run {run}: {name}", run=run.id, name=run.name)
     if run.total_cost is None or run.demand_met is None or run.status not in ("finished", "stopped"):
-        return f"{title} ended before it was done. The Run page says why, and can resume it."
-    result = f"It costs {money(run.total_cost, run.currency)}, and meets {percent_met(run.demand_met)} of demand."
-    return f"{title} has finished. {result}" if run.status == "finished" else f"{title} was stopped. {result}"
+        return tr("{title} ended before it was done. The Run page says why, and can resume it.", title=title)
+    result = tr(
+        "It costs {amount}, and meets {demand_met} of demand.",
+        amount=money(run.total_cost, run.currency),
+        demand_met=percent_met(run.demand_met),
+    )
+    return (
+        tr("{title} has finished. {result}", title=title, result=result)
+        if run.status == "finished"
+        else tr("{title} was stopped. {result}", title=title, result=result)
+    )

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from dashboards import charts, components
+from harvest.languages import tr
 from harvest.model.geography import Array
 from harvest.model.instance import UNCUT
 from harvest.model.scenario import Job, date_of
@@ -70,9 +71,16 @@ def _row(report: Report, crew: int, activity: Array, stand_at: Array, locked: Co
         name, days = instance.stands[stand], np.flatnonzero(cut == stand).tolist()
         first, last = (day_text(date_of(instance.scenario, day)) for day in (days[0], days[-1]))
         m3 = min(instance.total[stand], len(days) * instance.rate[crew, stand])
-        tip = f"{name}: {instance.crews[crew]}, {first} to {last}, {number(m3)} m³"
+        tip = tr(
+            "{name}: {crew}, {first} to {last}, {m3} m³",
+            name=name,
+            crew=instance.crews[crew],
+            first=first,
+            last=last,
+            m3=number(m3),
+        )
         job = {"stand": name, "first": days[0], "count": days[-1] - days[0] + 1, "locked": name in locked}
-        jobs.append(job | {"tip": f"{tip}, locked" if name in locked else tip})
+        jobs.append(job | {"tip": tr("{tip}, locked", tip=tip) if name in locked else tip})
     return {
         "jobs": jobs,
         "off": _spans(activity == schedule.DAY_OFF),
@@ -101,28 +109,32 @@ def _uncut(report: Report, jobs: Sequence[Job]) -> list[dict[str, Any]]:
     days = instance.duration.sum(axis=0) / np.maximum(able, 1) / max(instance.works.mean() if able.any() else 1, 0.1)
     free = [(k, name) for k, name in enumerate(instance.stands) if name not in cut and instance.total[k]]
     return [
-        {"stand": name, "count": max(round(days[k]), 1), "tip": f"{name}: {number(instance.total[k])} m³ standing"}
+        {
+            "stand": name,
+            "count": max(round(days[k]), 1),
+            "tip": tr("{name}: {total} m³ standing", name=name, total=number(instance.total[k])),
+        }
         for k, name in sorted(free, key=lambda pair: pair[1] not in was_cut)
     ]
 
 
 def _words(uncut: int) -> dict[str, str]:
     return {
-        "help": "Drag a job. Or select it, press Enter, move it with the arrow keys, and press Enter again.",
-        "lock": "Lock",
-        "unlock": "Unlock",
-        "lockHelp": "Lock or unlock the selected job (L)",
-        "remove": "Leave uncut",
-        "removeHelp": "Take the selected job out (Delete)",
-        "undo": "Undo",
-        "undoHelp": "Undo (Ctrl+Z)",
-        "redo": "Redo",
-        "redoHelp": "Redo (Ctrl+Y)",
-        "find": "Find a stand",
-        "uncut": f"Not cut: {uncut:,}",
-        "moving": "Moving",
-        "closed": "Crew or stand closed",
-        "off": "Day off",
-        "locked": "Locked",
-        "changed": "Changed by you",
+        "help": tr("Drag a job. Or select it, press Enter, move it with the arrow keys, and press Enter again."),
+        "lock": tr("Lock"),
+        "unlock": tr("Unlock"),
+        "lockHelp": tr("Lock or unlock the selected job (L)"),
+        "remove": tr("Leave uncut"),
+        "removeHelp": tr("Take the selected job out (Delete)"),
+        "undo": tr("Undo"),
+        "undoHelp": tr("Undo (Ctrl+Z)"),
+        "redo": tr("Redo"),
+        "redoHelp": tr("Redo (Ctrl+Y)"),
+        "find": tr("Find a stand"),
+        "uncut": tr("Not cut: {uncut:,}", uncut=uncut),
+        "moving": tr("Moving"),
+        "closed": tr("Crew or stand closed"),
+        "off": tr("Day off"),
+        "locked": tr("Locked"),
+        "changed": tr("Changed by you"),
     }

@@ -10,6 +10,7 @@ import streamlit as st
 
 from dashboards import address, charts, components, widgets
 from dashboards.outlines import outlines
+from harvest.languages import tr
 from harvest.reports import flows, schedule, stands
 from harvest.reports.flows import Selection
 from harvest.reports.labels import day_text, month_text, number
@@ -34,7 +35,7 @@ class Map:
         self.stands = stands.on_day(report, day).loc[list(self.places["stands"])]
         self.colours = {kind: charts.colours(report.run.scenario, kind) for kind in ("crew", "client")}
         self.fills = [UNCUT] * len(self.stands)
-        self.key: dict[str, list[Any]] = {"colours": [], "widths": [], "signs": ["■ Client"]}
+        self.key: dict[str, list[Any]] = {"colours": [], "widths": [], "signs": [tr("■ Client")]}
         self.lines: list[dict[str, Any]] = []
         self.homes: list[list[Any]] = []
         asked = {kind: st.query_params.get(f"open_{kind}") for kind in ("stand", "client")}
@@ -44,7 +45,7 @@ class Map:
     def colour_by(self, what: str, crews: Sequence[str] = ()) -> None:
         """By crew, month or state. With `crews`, only their stands."""
         if what == "state":
-            values, colours, names = self.stands["state"], STATE_COLOURS, {state: state for state in stands.STATES}
+            values, colours, names = self.stands["state"], STATE_COLOURS, {state: tr(state) for state in stands.STATES}
         elif what == "month":
             values = self.stands["start"].dt.to_period("M")
             months = sorted(set(values.dropna()))
@@ -56,11 +57,11 @@ class Map:
         values = values[self.stands["crew"].isin(crews)].reindex(values.index) if crews else values
         self.fills = [colours.get(value, UNCUT) for value in values]
         if len(names) > 2 * charts.MOST_IN_A_LEGEND:
-            self.key["signs"].append("Colours repeat; choose some crews to tell them apart")
+            self.key["signs"].append(tr("Colours repeat; choose some crews to tell them apart"))
             return
         self.key["colours"] = [(colours[value], name) for value, name in names.items()]
         if what != "state":
-            self.key["colours"].append((UNCUT, "Other stands" if crews else stands.NOT_PLANNED))
+            self.key["colours"].append((UNCUT, tr("Other stands") if crews else tr(stands.NOT_PLANNED)))
 
     def add_routes(self, crews: Sequence[str]) -> None:
         stops = schedule.routes(self.report)
@@ -69,7 +70,7 @@ class Map:
             points = [xy for stand in own["stand"] for xy in self.places["stands"].get(stand, home or ())]
             self.lines.append({"points": points, "width": 1.5, "colour": colour})
             self.homes += [[crew, *home, colour]] if home else []
-        self.key["signs"].append("▲ Where a crew starts")
+        self.key["signs"].append(tr("▲ Where a crew starts"))
 
     def add_hauls(self, selection: Selection) -> None:
         """Those of the picked stand or client, if there is one. A line's width is in proportion to its volume."""
@@ -87,19 +88,21 @@ class Map:
             self.lines.append(line | {"colour": self.colours["client"][client], "dashed": is_transfer})
         samples = (float(f"{most * share:.1g}") for share in (0.1, 0.4, 0.9))
         self.key["widths"] = [(WIDEST_PIXELS * m3 / most, f"{number(m3, int(m3 < 1))} m³") for m3 in samples]
-        self.key["signs"] += ["- - Transfer"] * bool(len(transfers))
-        self.key["signs"] += [f"The {MOST_HAULS} largest hauls are drawn"] * (len(hauls) > MOST_HAULS)
+        self.key["signs"] += [tr("- - Transfer")] * bool(len(transfers))
+        self.key["signs"] += [tr("The {most_hauls} largest hauls are drawn", most_hauls=MOST_HAULS)] * (
+            len(hauls) > MOST_HAULS
+        )
 
     def show(self, selection: Selection) -> None:
         """Beside it go the `selection`'s flows for what is picked."""
         if not self.outlines.stands:
-            st.caption("This scenario gives no places for its stands, so there is no map.")
+            st.caption(tr("This scenario gives no places for its stands, so there is no map."))
             return
         left, right = st.columns([13, 7])
         with right:
             tie = address.switch("background")
-            about = "From OpenStreetMap. It needs the internet, and tells that service which area you look at."
-            has_background = self.outlines.origin is not None and st.toggle("Background map", help=about, **tie)
+            about = tr("From OpenStreetMap. It needs the internet, and tells that service which area you look at.")
+            has_background = self.outlines.origin is not None and st.toggle(tr("Background map"), help=about, **tie)
             self._choose()
             self._describe(self._narrowed(selection))
         with left:
@@ -111,7 +114,12 @@ class Map:
 
     def _data(self, has_background: bool) -> dict[str, Any]:
         clients = [[name, *place, self.colours["client"][name]] for name, place in self.places["clients"].items()]
-        words = {"zoomIn": "Zoom in", "zoomOut": "Zoom out", "stands": "Stands", "everything": "Everything"}
+        words = {
+            "zoomIn": tr("Zoom in"),
+            "zoomOut": tr("Zoom out"),
+            "stands": tr("Stands"),
+            "everything": tr("Everything"),
+        }
         return self.key | {
             "forest": self.outlines.identity,
             "stands": self.outlines.stands,
@@ -125,7 +133,7 @@ class Map:
             "picked": self.picked,
             "background": BACKGROUND if has_background else "",
             "height": HEIGHT,
-            "words": words | {"help": "Map. The arrow keys pan, and plus and minus zoom."},
+            "words": words | {"help": tr("Map. The arrow keys pan, and plus and minus zoom.")},
         }
 
     def _choose(self) -> None:
@@ -133,13 +141,13 @@ class Map:
         options = [*(("client", name) for name in instance.clients), *(("stand", name) for name in instance.stands)]
         st.session_state[key] = next(iter(self.picked.items()), None)
         st.selectbox(
-            "Stand or client",
+            tr("Stand or client"),
             options,
             None,
             lambda option: option[1] + " ■" * (option[0] == "client"),
             key=key,
             on_change=lambda: _pick(dict(filter(None, [st.session_state[key]]))),
-            placeholder="Click a stand or a client",
+            placeholder=tr("Click a stand or a client"),
             label_visibility="collapsed",
         )
 
@@ -152,29 +160,51 @@ class Map:
         )
         if "stand" in self.picked:
             (stand,) = stands.on_day(self.report, self.day).loc[[self.picked["stand"]]].itertuples()
-            state = f"On {day_text(self.day)}: {stand.state}, with {number(stand.left_m3)} m³ at the roadside."
+            state = tr(
+                "On {day}: {state}, with {left_m3} m³ at the roadside.",
+                day=day_text(self.day),
+                state=tr(stand.state),
+                left_m3=number(stand.left_m3),
+            )
             widgets.notice(f"{stand.Index}\n{_summary(stand)}\n{state}")
         else:
             lines = [
-                f"{row.product}: {number(row.demand_m3)} m³ wanted, {number(row.short_m3)} m³ short"
+                tr(
+                    "{product}: {demand_m3} m³ wanted, {short_m3} m³ short",
+                    product=row.product,
+                    demand_m3=number(row.demand_m3),
+                    short_m3=number(row.short_m3),
+                )
                 for row in stands.served(self.report, selection).itertuples()
             ]
             widgets.notice("\n".join([self.picked["client"], *lines]))
         table = stands.traffic(self.report, selection, "client" if "stand" in self.picked else "stand")
         if not len(table):
-            st.caption(f"No deliveries from {day_text(first)} to {day_text(last)}.")
+            st.caption(tr("No deliveries from {first} to {last}.", first=day_text(first), last=day_text(last)))
             return
-        st.caption(f"Deliveries from {day_text(first)} to {day_text(last)}")
+        st.caption(tr("Deliveries from {first} to {last}", first=day_text(first), last=day_text(last)))
         widgets.wrapping_table(table.head(MOST_ROWS).drop(columns=["from", "to"]))
         if len(table) > MOST_ROWS:
-            st.caption(f"And {len(table) - MOST_ROWS:,} smaller ones, with {number(table['m3'][MOST_ROWS:].sum())} m³.")
-        widgets.download_table(table, "these flows")
+            st.caption(
+                tr(
+                    "And {count:,} smaller ones, with {m3} m³.",
+                    count=len(table) - MOST_ROWS,
+                    m3=number(table["m3"][MOST_ROWS:].sum()),
+                )
+            )
+        widgets.download_table(table, tr("these flows"))
 
 
 def _summary(stand: Any) -> str:
     if pd.isna(stand.crew):
-        return f"Not cut; {number(stand.standing_m3)} m³ standing"
-    return f"{stand.crew}, {day_text(stand.start)} to {day_text(stand.end)}, {number(stand.m3)} m³"
+        return tr("Not cut; {standing_m3} m³ standing", standing_m3=number(stand.standing_m3))
+    return tr(
+        "{crew}, {start} to {end}, {m3} m³",
+        crew=stand.crew,
+        start=day_text(stand.start),
+        end=day_text(stand.end),
+        m3=number(stand.m3),
+    )
 
 
 def _pick_clicked() -> None:

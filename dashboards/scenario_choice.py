@@ -8,6 +8,7 @@ from dashboards import session, widgets
 from harvest import api, progress
 from harvest.errors import InputError
 from harvest.examples import EXAMPLES, example_path
+from harvest.languages import current, tr
 from harvest.model.scenario import Scenario
 from harvest.service.edits import Edits
 from harvest.service.uploads import Outcome, Upload
@@ -62,17 +63,23 @@ def choose() -> Chosen:
     store = session.workspace()
     upload = Upload(store)
     names = _planners_own(upload)
-    names |= {f"example-{name}": f"{name} (example: {about})" for name, about in EXAMPLES.items()}
-    names |= {f"run-{run.id}": f"{run.scenario_name} (as in run {run.id})" for run in reversed(store.runs())}
+    names |= {
+        f"example-{name}": tr("{name} (example: {about})", name=name, about=tr(about))
+        for name, about in EXAMPLES.items()
+    }
+    names |= {
+        f"run-{run.id}": tr("{scenario_name} (as in run {run})", scenario_name=run.scenario_name, run=run.id)
+        for run in reversed(store.runs())
+    }
     wanted = st.session_state.pop("scenario_to_open", None) or session.followed("scenario")
     if wanted and wanted not in (*names, UPLOAD):
-        widgets.notice("The scenario that was asked for has been deleted; another is shown.", "warning")
+        widgets.notice(tr("The scenario that was asked for has been deleted; another is shown."), "warning")
     st.session_state["scenario"] = wanted if wanted in names else next(iter(names))
-    key = st.selectbox("Scenario", names, format_func=names.__getitem__, key="scenario", persist_state="session")
+    key = st.selectbox(tr("Scenario"), names, format_func=names.__getitem__, key="scenario", persist_state="session")
     session.put_in_address("scenario", key)
     if upload.is_unsaved and key != UPLOAD:
         widgets.notice(
-            "Your uploaded files are not saved yet, and are no part of this scenario. They are first in the list."
+            tr("Your uploaded files are not saved yet, and are no part of this scenario. They are first in the list.")
         )
     return Chosen(key)
 
@@ -81,37 +88,41 @@ def choose_newer(run: int) -> Chosen | None:
     names = _planners_own(Upload(session.workspace()))
     if st.session_state.get(f"newer than {run}") not in (None, *names):
         st.session_state[f"newer than {run}"] = None
-        widgets.notice("The updated scenario that was chosen has been saved or deleted; choose again.", "warning")
+        widgets.notice(tr("The updated scenario that was chosen has been saved or deleted; choose again."), "warning")
     key = st.selectbox(
-        "Updated scenario",
+        tr("Updated scenario"),
         names,
         None,
         names.__getitem__,
         key=f"newer than {run}",
-        placeholder="None: as it was",
+        placeholder=tr("None: as it was"),
         persist_state="session",
     )
-    st.caption("Upload it on the Scenarios page, with whole volumes.")
+    st.caption(tr("Upload it on the Scenarios page, with whole volumes."))
     return Chosen(key) if key else None
 
 
 def _planners_own(upload: Upload) -> dict[str, str]:
-    names = {UPLOAD: f"{', '.join(upload.arrivals)[:80]} (uploaded, not saved yet)"} if upload.is_unsaved else {}
+    names = (
+        {UPLOAD: tr("{names} (uploaded, not saved yet)", names=", ".join(upload.arrivals)[:80])}
+        if upload.is_unsaved
+        else {}
+    )
     saved = reversed(session.workspace().scenario_names().items())
-    return names | {f"saved-{k}": f"{name} (saved {k})" for k, name in saved}
+    return names | {f"saved-{k}": tr("{name} (saved {k})", name=name, k=k) for k, name in saved}
 
 
 def reading_of(upload: Upload) -> Outcome:
     """Read once for each version, with progress if that takes long."""
-    if st.session_state.get("reading", ("",))[0] != upload.version:
+    if st.session_state.get("reading", ("",))[0] != (upload.version, current()):
         step = st.empty()
-        with st.spinner("Reading your files...", show_time=True), progress.reported_to(widgets.slow_steps(step)):
-            st.session_state["reading"] = upload.version, upload.read()
+        with st.spinner(tr("Reading your files..."), show_time=True), progress.reported_to(widgets.slow_steps(step)):
+            st.session_state["reading"] = (upload.version, current()), upload.read()
         step.empty()
     return st.session_state["reading"][1]
 
 
-@st.cache_resource(max_entries=8, show_spinner="Opening the scenario...")
+@st.cache_resource(max_entries=8, show_spinner=False)
 def _stored(path: str, key: str) -> Scenario:
     kind, _, which = key.partition("-")
     if kind == "example":

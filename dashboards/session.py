@@ -9,6 +9,7 @@ import streamlit as st
 from dashboards import widgets
 from harvest import api
 from harvest.examples import DEFAULT_EXAMPLE, EXAMPLE_SECONDS, EXAMPLES, example_path
+from harvest.languages import tr
 from harvest.model.options import Options
 from harvest.model.run import ACTIVE, RunInfo
 from harvest.model.topics import topics_in
@@ -38,7 +39,9 @@ def runs_with_plans() -> dict[int, RunInfo]:
 
 
 def run_title(run: RunInfo) -> str:
-    return f"Run {run.id}: {run.name}" + ("" if run.status == "finished" else f" ({run.status})")
+    return tr("Run {run}: {name}", run=run.id, name=run.name) + (
+        "" if run.status == "finished" else f" ({tr(run.status)})"
+    )
 
 
 def followed(name: str) -> str | None:
@@ -79,9 +82,9 @@ def _show_runs(runs: dict[int, RunInfo], working: list[int]) -> None:
     def open_run(run: int) -> None:
         st.session_state["run_to_open"] = run
 
-    titles = {run.id: run_title(run) + " (in force)" * (run.id in working) for run in runs.values()}
+    titles = {run.id: run_title(run) + tr(" (in force)") * (run.id in working) for run in runs.values()}
     st.sidebar.selectbox(
-        "Run to look at", titles, format_func=titles.__getitem__, key="run", placeholder="Choose a run"
+        tr("Run to look at"), titles, format_func=titles.__getitem__, key="run", placeholder=tr("Choose a run")
     )
     histories = sorted(forests.by_forest(workspace().runs()).items(), key=lambda pair: -pair[1][-1].id)
     for forest, history in histories[:FORESTS_SHOWN]:
@@ -96,8 +99,8 @@ def _show_runs(runs: dict[int, RunInfo], working: list[int]) -> None:
 def offer_to_adopt(run: RunInfo) -> bool:
     """True when it has just been adopted."""
     if run.id in {own.id for own in forests.in_force(workspace().runs()).values()}:
-        st.badge("The plan in force", icon=":material/check_circle:", color="green")
-    elif run.status not in ACTIVE and st.button("Adopt as the plan in force", type="primary"):
+        st.badge(tr("The plan in force"), icon=":material/check_circle:", color="green")
+    elif run.status not in ACTIVE and st.button(tr("Adopt as the plan in force"), type="primary"):
         workspace().adopt(run.id)
         return True
     return False
@@ -128,13 +131,18 @@ def chosen_run() -> RunInfo:
         offer_example()
     elif asked in deleted:
         widgets.notice(
-            f"Run {asked}: {deleted[asked]} has been deleted. Bring it back, or choose another run.", "warning"
+            tr(
+                "Run {asked}: {deleted} has been deleted. Bring it back, or choose another run.",
+                asked=asked,
+                deleted=deleted[asked],
+            ),
+            "warning",
         )
-        st.button("Bring it back", on_click=restore, args=("run", int(asked)), type="primary")
+        st.button(tr("Bring it back"), on_click=restore, args=("run", int(asked)), type="primary")
     elif asked in {str(run.id) for run in workspace().runs()}:
-        widgets.notice(f"Run {asked} has no plan yet. The Run page shows how it stands.", "warning")
+        widgets.notice(tr("Run {asked} has no plan yet. The Run page shows how it stands.", asked=asked), "warning")
     else:
-        widgets.notice(f"There is no run {asked[:20]} in this database. Choose another run.", "warning")
+        widgets.notice(tr("There is no run {asked} in this database. Choose another run.", asked=asked[:20]), "warning")
     st.stop()
 
 
@@ -159,7 +167,7 @@ def kept_file(label: str, name: str) -> tuple[str, bytes] | None:
     if not (file := recall(name)):
         return None
     st.button(
-        widgets.escaped(file), f"remove {name}", "Remove this file", forget_file, (name,), icon=":material/close:"
+        widgets.escaped(file), f"remove {name}", tr("Remove this file"), forget_file, (name,), icon=":material/close:"
     )
     return file, workspace().draft(f"{name} content") or b""
 
@@ -196,15 +204,14 @@ def go_to(page: str, run: int | None = None) -> None:
     st.switch_page(f"views/{page}.py")
 
 
-@st.cache_resource(max_entries=12, show_spinner="Opening the run...")
+@st.cache_resource(max_entries=12, show_spinner=False)
 def _report(path: str, run: int, version: Hashable) -> Report:
     return Report(_workspace_at(path).run(run))
 
 
 def report_of(run: RunInfo) -> Report:
-    return _report(
-        str(workspace().path), run.id, (run.created, run.status, run.total_cost, run.name, run.note, run.adopted)
-    )
+    version = run.created, run.status, run.total_cost, run.name, run.note, run.adopted
+    return _report(str(workspace().path), run.id, version)
 
 
 def open_page(title: str, has_trucks: bool = True) -> Report:
@@ -212,28 +219,36 @@ def open_page(title: str, has_trucks: bool = True) -> Report:
     st.title(title)
     report = report_of(chosen_run())
     widgets.notice(
-        f"{report.title} · {day_text(report.run.scenario.start)} to {day_text(report.run.scenario.end)}", "quiet"
+        tr(
+            "{title} · {start} to {end}",
+            title=report.title,
+            start=day_text(report.run.scenario.start),
+            end=day_text(report.run.scenario.end),
+        ),
+        "quiet",
     )
     if report.run.status != "finished":
-        state = "still running" if report.run.status in ACTIVE else report.run.status
-        widgets.notice(f"This run is {state}; you are looking at its best plan so far.")
+        state = tr("still running") if report.run.status in ACTIVE else tr(report.run.status)
+        widgets.notice(tr("This run is {state}; you are looking at its best plan so far.", state=state))
     if report.window and not has_trucks:
-        widgets.notice(WITHOUT_TRUCKS)
+        widgets.notice(tr(WITHOUT_TRUCKS))
     return report
 
 
 def offer_example() -> None:
     with st.container(border=True):
-        st.subheader("There is no plan to show yet")
+        st.subheader(tr("There is no plan to show yet"))
         st.write(
-            f"Try it on a synthetic example: {EXAMPLES[DEFAULT_EXAMPLE]}. It takes about 20 seconds, and a "
-            "minute the first time."
+            tr(
+                "Try it on a synthetic example: {example}. It takes about 20 seconds, and a minute the first time.",
+                example=tr(EXAMPLES[DEFAULT_EXAMPLE]),
+            )
         )
         with st.container(horizontal=True):
-            if st.button("Plan an example", type="primary"):
+            if st.button(tr("Plan an example"), type="primary"):
                 example = api.load_scenario(example_path(DEFAULT_EXAMPLE))
                 start([workspace().queue_plan(example, Options(EXAMPLE_SECONDS))])
-            if st.button("Use my own data"):
+            if st.button(tr("Use my own data")):
                 go_to("scenarios")
 
 

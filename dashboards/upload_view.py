@@ -8,9 +8,10 @@ import streamlit as st
 
 from dashboards import account_view, scenario_choice, session, widgets
 from harvest import api
+from harvest.languages import mark, tr
 from harvest.model.account import ColumnRead, TableRead
 from harvest.model.schema import READING_SETTINGS, SETTINGS, TABLES
-from harvest.reports.labels import with_currency
+from harvest.reports.labels import table_title, with_currency
 from harvest.service.reading import (
     EVERY_SPREAD_COLUMN,
     NOTE,
@@ -28,26 +29,28 @@ MOST_ROWS_OF_CHOICES = 60
 def show_upload(save: Callable[[], None]) -> None:
     upload = Upload(session.workspace())
     st.write(
-        "One workbook, one zip, or a file for each table. Stands and clients may also be a shapefile with all its "
-        "parts, a GeoPackage, KML or GeoJSON. A mended file takes the place of the one before it."
+        tr(
+            "One workbook, one zip, or a file for each table. Stands and clients may also be a shapefile with all its "
+            "parts, a GeoPackage, KML or GeoJSON. A mended file takes the place of the one before it."
+        )
     )
-    widgets.file_drop("Scenario files", UPLOAD_SUFFIXES, partial(_add, upload), several=True)
+    widgets.file_drop(tr("Scenario files"), UPLOAD_SUFFIXES, partial(_add, upload), several=True)
     if replaced := st.session_state.pop("replaced", None):
-        widgets.notice(f"The new upload takes the place of {', '.join(replaced)}.")
+        widgets.notice(tr("The new upload takes the place of {names}.", names=", ".join(replaced)))
     if not upload.arrivals:
         return
     with st.container(horizontal=True):
         for name in upload.arrivals:
             label = widgets.escaped(name)
-            st.button(label, f"remove {name}", "Remove this file", upload.remove, (name,), icon=":material/close:")
+            st.button(label, f"remove {name}", tr("Remove this file"), upload.remove, (name,), icon=":material/close:")
     outcome = scenario_choice.reading_of(upload)
     _verdict(upload, outcome, save)
-    st.subheader("Say what is what")
+    st.subheader(tr("Say what is what"))
     _earlier_choices(upload)
     views = {
-        "Columns and units": lambda: _columns(upload, outcome),
-        "Sheets and files": lambda: _sheets(upload, outcome),
-        "Settings": lambda: _settings(upload, outcome),
+        mark("Columns and units"): lambda: _columns(upload, outcome),
+        mark("Sheets and files"): lambda: _sheets(upload, outcome),
+        mark("Settings"): lambda: _settings(upload, outcome),
     }
     widgets.tabs("choices", views)
     _own_choices(upload)
@@ -69,57 +72,71 @@ def _verdict(upload: Upload, outcome: Outcome, save: Callable[[], None]) -> None
     if not (scenario := outcome.scenario):
         widgets.show_findings(outcome.errors, "error")
         st.caption(
-            "Upload a mended file, or choose what a sheet, column or setting is under **Say what is what**, below."
+            tr("Upload a mended file, or choose what a sheet, column or setting is under **Say what is what**, below.")
         )
         return
-    state = "" if upload.is_unsaved else f" It is saved as scenario {upload.saved_as}."
+    state = "" if upload.is_unsaved else tr(" It is saved as scenario {saved_as}.", saved_as=upload.saved_as)
     stands = len(scenario.tables["stands"])
-    widgets.notice(f"{scenario.name}: {stands:,} stands over {scenario.days} days, with no errors.{state}", "good")
+    widgets.notice(
+        tr(
+            "{name}: {stands:,} stands over {days} days, with no errors.{state}",
+            name=scenario.name,
+            stands=stands,
+            days=scenario.days,
+            state=state,
+        ),
+        "good",
+    )
     widgets.show_findings(api.check(scenario), "warning")
     account_view.show_totals(api.account(scenario))
-    if upload.is_unsaved and st.button("Save this scenario", type="primary"):
+    if upload.is_unsaved and st.button(tr("Save this scenario"), type="primary"):
         save()
 
 
 def _earlier_choices(upload: Upload) -> None:
     if names := dict(reversed(session.workspace().scenario_names().items())):
         st.columns(2)[0].selectbox(
-            "Read these files like those of",
+            tr("Read these files like those of"),
             names,
             list(names).index(upload.like) if upload.like in names else None,
-            lambda number: f"{names[number]} (saved {number})",
+            lambda number: tr("{name} (saved {number})", name=names[number], number=number),
             key=(key := f"like {upload.version}"),
-            placeholder="No earlier scenario",
+            placeholder=tr("No earlier scenario"),
             on_change=lambda: upload.read_like(st.session_state[key]),
         )
     if remembered := upload.remembered():
         lines = (as_setting(name, value) for name, value in remembered.items())
-        widgets.notice("\n".join(["These choices come from it:", *lines]))
+        widgets.notice("\n".join([tr("These choices come from it:"), *lines]))
 
 
 def _own_choices(upload: Upload) -> None:
     if upload.chosen:
-        st.caption("Your choices are saved with the scenario. They can also be written in its settings, like this:")
+        st.caption(tr("Your choices are saved with the scenario. They can also be written in its settings, like this:"))
         st.code("\n".join(as_setting(name, value) for name, value in upload.chosen.items()), "toml")
 
 
 def _columns(upload: Upload, outcome: Outcome) -> None:
     tables = {table.table: table for table in outcome.account.tables if table.columns}
     if not tables:
-        widgets.notice("No table has been found yet. Say which is which under Sheets and files.")
+        widgets.notice(tr("No table has been found yet. Say which is which under Sheets and files."))
         return
     findings = outcome.errors or (outcome.scenario._remarks if outcome.scenario else ())
     doubted = [name for name, table in tables.items() if any(finding.file == table.source for finding in findings)]
     if st.session_state.get("columns of") not in tables:
         st.session_state["columns of"] = (doubted or list(tables))[0]
-    titles = {name: f"{widgets.table_title(name)}, from {table.source}" for name, table in tables.items()}
-    table = tables[st.columns(2)[0].selectbox("Table", titles, format_func=titles.__getitem__, key="columns of")]
+    titles = {
+        name: tr("{name}, from {source}", name=table_title(name), source=table.source) for name, table in tables.items()
+    }
+    table = tables[st.columns(2)[0].selectbox(tr("Table"), titles, format_func=titles.__getitem__, key="columns of")]
     spread = [column for column in table.columns if ", for " in column.taken_as]
     if spread:
         whole = ColumnRead(EVERY_SPREAD_COLUMN, spread[0].taken_as.partition(",")[0], spread[0].unit, "", "")
         left, _, right = st.columns([3, 3, 2], vertical_alignment="center")
         with left:
-            widgets.notice(f'The unit of all {len(spread)} columns from "{spread[0].heading}" on', "quiet")
+            widgets.notice(
+                tr('The unit of all {count} columns from "{heading}" on', count=len(spread), heading=spread[0].heading),
+                "quiet",
+            )
         _unit(upload, table, whole, right, lambda unit: unit)
     for column in sorted(table.columns, key=lambda column: column in spread)[:MOST_ROWS_OF_CHOICES]:
         _column(upload, table, column)
@@ -127,14 +144,14 @@ def _columns(upload: Upload, outcome: Outcome) -> None:
 
 def _column(upload: Upload, table: TableRead, column: ColumnRead) -> None:
     setting, key = f"columns.{table.table}.{column.heading}", f"column {upload.version} {table.table} {column.heading}"
-    options = {NOTE: "Not used"} | columns_for(table.table)
+    options = {NOTE: tr("Not used")} | columns_for(table.table)
     now = column.taken_as.partition(" in ")[0] if ", for " not in column.taken_as else column.taken_as
     options.setdefault(now or NOTE, now)
     left, middle, right = st.columns([3, 3, 2], vertical_alignment="center")
     with left:
         widgets.facts({column.heading: "; ".join(filter(None, (column.example, column.remark)))})
     middle.selectbox(
-        widgets.escaped(f"What {column.heading} is"),
+        widgets.escaped(tr("What {heading} is", heading=column.heading)),
         options,
         list(options).index(now or NOTE),
         options.__getitem__,
@@ -144,7 +161,9 @@ def _column(upload: Upload, table: TableRead, column: ColumnRead) -> None:
         args=(upload, setting, key),
     )
     if not now and upload.chosen.get(setting) != NOTE and column.example:
-        right.button("It is only a note", f"note {key}", on_click=upload.choose, args=(setting, NOTE), type="tertiary")
+        right.button(
+            tr("It is only a note"), f"note {key}", on_click=upload.choose, args=(setting, NOTE), type="tertiary"
+        )
     _unit(upload, table, column, right, lambda unit: f"{now} ({unit})" if unit else now)
 
 
@@ -154,7 +173,7 @@ def _unit(
     if units := units_for(table.table, column.taken_as.partition(" in ")[0]):
         key = f"unit {upload.version} {table.table} {column.heading}"
         place.selectbox(
-            widgets.escaped(f"Unit of {column.heading}"),
+            widgets.escaped(tr("Unit of {heading}", heading=column.heading)),
             dict.fromkeys([column.unit, *units]),
             key=key,
             label_visibility="collapsed",
@@ -171,14 +190,14 @@ def _sheets(upload: Upload, outcome: Outcome) -> None:
         if table.sheet
     ]
     sheets = [(item.sheet, item.source, UNUSED) for item in outcome.account.unused if item.sheet] + sheets
-    options = {UNUSED: "Not used"} | {name: widgets.table_title(name) for name in ("scenario", *TABLES)}
+    options = {UNUSED: tr("Not used")} | {name: table_title(name) for name in ("scenario", *TABLES)}
     for sheet, source, now in sheets[:MOST_ROWS_OF_CHOICES]:
         left, middle, right = st.columns([3, 3, 2], vertical_alignment="center")
         with left:
             widgets.notice(source, "quiet")
         setting, key = f"sheets.{sheet}", f"sheet {upload.version} {source}"
         middle.selectbox(
-            widgets.escaped(f"What {sheet} is"),
+            widgets.escaped(tr("What {sheet} is", sheet=sheet)),
             options,
             list(options).index(now),
             options.__getitem__,
@@ -189,27 +208,29 @@ def _sheets(upload: Upload, outcome: Outcome) -> None:
         )
         if upload.chosen.get(setting) != now:
             right.button(
-                "That is right", f"confirm {key}", on_click=upload.choose, args=(setting, now), type="tertiary"
+                tr("That is right"), f"confirm {key}", on_click=upload.choose, args=(setting, now), type="tertiary"
             )
 
 
 def _settings(upload: Upload, outcome: Outcome) -> None:
-    st.caption("What you give here comes before what the files say. In grey is what they do say.")
+    st.caption(tr("What you give here comes before what the files say. In grey is what they do say."))
     tables = outcome.account.tables
     read = {
         column.taken_as: column.example for table in tables if table.table == "scenario" for column in table.columns
     }
-    fields = [(c.name, with_currency(c.label, ""), c.note, c.choices) for c in SETTINGS.columns]
+    fields = [(c.name, with_currency(c.label, ""), tr(c.note), c.choices) for c in SETTINGS.columns]
     names = [table.table for table in tables if table.table != "scenario"]
     cited = [name for name in names if f"decimal_in.{name}" in str(outcome.scenario and outcome.scenario._remarks)]
     for name in cited + [name for name in names if f"decimal_in.{name}" in upload.chosen]:
-        fields.append((f"decimal_in.{name}", f"Decimal mark in {name}", "", SETTINGS.column("decimal").choices))
+        fields.append(
+            (f"decimal_in.{name}", tr("Decimal mark in {name}", name=name), "", SETTINGS.column("decimal").choices)
+        )
     for k, (name, label, note, choices) in enumerate(dict.fromkeys(fields)):
         if k % 4 == 0:
             places = st.columns(4)
         key, said = f"setting {upload.version} {name}", upload.chosen.get(name)
         about: dict[str, Any] = {"key": key, "help": note, "on_change": _choose, "args": (upload, name, key)}
-        about["placeholder"] = read.get(name, "Worked out" if name in READING_SETTINGS[:3] else "")
+        about["placeholder"] = read.get(name, tr("Worked out") if name in READING_SETTINGS[:3] else "")
         if choices:
             places[k % 4].selectbox(label, choices, choices.index(said) if said in choices else None, **about)
         else:

@@ -10,19 +10,19 @@ from typing import Any, Literal
 import pandas as pd
 import streamlit as st
 
-from dashboards import address
+from dashboards import address, language
 from harvest.errors import Finding, HarvestError, InputError
 from harvest.exports.spreadsheets import table_workbook
+from harvest.languages import ENGLISH, current, formatted, number_signs, speaking, tr
 from harvest.model.options import Options
 from harvest.model.scenario import Scenario
-from harvest.reports.labels import decimals, labelled, long_day_text, never_rounded_up, written
+from harvest.reports.labels import decimals, label, labelled, long_day_text, never_rounded_up, written
 from harvest.reports.overview import Figure
 from harvest.service.reading import read_day, read_number
 
 MOST_ROWS_SHOWN, MOST_NOTICES = 5_000, 6
 ROW_PIXELS = 33
 QUIET_SECONDS = 1.5
-DATE_FORMAT: Any = "YYYY-MM-DD"
 XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 
 
@@ -40,9 +40,18 @@ def show_findings(findings: Sequence[Finding], kind: Literal["warning", "error"]
         for finding in findings:
             notice(str(finding), kind)
         return
-    notice("\n".join([f"There are {len(findings):,} {kind}s. The first:", *map(str, findings[:MOST_NOTICES])]), kind)
+    name = tr("errors") if kind == "error" else tr("warnings")
+    notice(
+        "\n".join(
+            [
+                tr("There are {count:,} {name}. The first:", count=len(findings), name=name),
+                *map(str, findings[:MOST_NOTICES]),
+            ]
+        ),
+        kind,
+    )
     rows = [(f.file or "", str(f.row or ""), f.column or "", f.value or "", f.message) for f in findings]
-    table(pd.DataFrame(rows, columns=["file", "row", "column", "value", "problem"]), f"{kind}s", height=200)
+    table(pd.DataFrame(rows, columns=["file", "row", "column", "value", "problem"]), name, height=200)
 
 
 def show_error(error: HarvestError) -> None:
@@ -69,25 +78,40 @@ def table(
     """A table under plain headings, with its download."""
     shown = labelled(never_rounded_up(frame.head(MOST_ROWS_SHOWN)), currency)
     config = {heading: st.column_config.TextColumn(alignment="right") for heading in aligned_right}
+    is_english, formats = current() == ENGLISH, {}
     for heading, kind in shown.dtypes.items():
         if kind.kind == "M":
-            config[heading] = st.column_config.DateColumn(format="ddd D MMM YYYY")
-        elif kind.kind in "fi" and heading != "Run":
-            config[heading] = st.column_config.NumberColumn(format=f"%,.{decimals(heading)}f")
-    row = ROW_PIXELS * (2 if "Explanation" in shown else 1)  # a taller row wraps its sentence
-    if "Explanation" in shown:
-        config["Explanation"] = st.column_config.TextColumn(width=420)
+            config[heading] = st.column_config.DateColumn(format="ddd D MMM YYYY" if is_english else "DD/MM/YYYY")
+        elif kind.kind in "fi" and heading != label("run"):
+            formats[heading] = f"{{:,.{decimals(heading)}f}}"
+            config[heading] = st.column_config.NumberColumn(format=f"%,.{decimals(heading)}f" if is_english else None)
+    row = ROW_PIXELS * (2 if "explanation" in frame else 1)  # a taller row wraps its sentence
+    if "explanation" in frame:
+        config[label("explanation")] = st.column_config.TextColumn(width=520)
+    cells: Any = shown
+    if formats and len(shown) and not is_english:  # the grid's own formats know English and the browser's language only
+        thousands, decimal = number_signs(current())
+        cells = shown.reset_index(drop=True).style.format(
+            formats, list(formats), "", decimal=decimal, thousands=thousands
+        )
     size: Any = "content" if row * len(shown) + ROW_PIXELS <= height else height // row * row + ROW_PIXELS + 2
-    st.dataframe(shown, hide_index=True, column_config=config, height=size, row_height=row, placeholder="")
+    st.dataframe(cells, hide_index=True, column_config=config, height=size, row_height=row, placeholder="")
     if len(frame) > len(shown):
-        st.caption(f"The first {len(shown):,} of {len(frame):,} rows. The download has them all.")
+        st.caption(
+            tr(
+                "The first {count:,} of {other_count:,} rows. The download has them all.",
+                count=len(shown),
+                other_count=len(frame),
+            )
+        )
     download_table(frame if download is None else download, name, currency)
 
 
-def download_table(frame: pd.DataFrame, name: str, currency: str = "") -> None:
+def download_table(frame: pd.DataFrame, name: str, currency: str = "", as_typed: bool = False) -> None:
+    """A table `as_typed` is the planner's own text, of which nothing may be taken for our words."""
     download(
-        f"Download {name}",
-        lambda: table_workbook(labelled(frame, currency), name),
+        tr("Download {name}", name=name),
+        lambda: table_workbook(frame.rename(columns=label) if as_typed else labelled(frame, currency), name),
         f"{name.replace(' ', '-')}.xlsx",
         "tertiary",
     )
@@ -96,9 +120,15 @@ def download_table(frame: pd.DataFrame, name: str, currency: str = "") -> None:
 def download(label: str, content: Callable[[], bytes], file_name: str, kind: Any = "secondary") -> None:
     """The file is made only when the button is pressed."""
     mime = XLSX if file_name.endswith(".xlsx") else "application/octet-stream"
+    spoken = current()
+
+    def made() -> bytes:
+        with speaking(spoken):  # on a thread that knows no visitor
+            return content()
+
     st.download_button(
         label,
-        content,
+        made,
         file_name,
         mime,
         key=f"download {label}",
@@ -124,10 +154,6 @@ def wrapping_table(frame: pd.DataFrame, currency: str = "") -> None:
     st.html(f'<table class="wrapping"><tr>{"</tr><tr>".join(rows)}</tr></table>')
 
 
-def table_title(name: str) -> str:
-    return "Settings" if name == "scenario" else name.replace("_", " ").capitalize()
-
-
 def file_drop(
     label: str, suffixes: Sequence[str], take: Callable[[dict[str, bytes]], None], several: bool = False
 ) -> None:
@@ -151,7 +177,7 @@ def slow_steps(place: Any) -> Callable[[str], None]:
 
 def number(label: str, key: str, default: float, least: float, most: float, whole: bool = True) -> Any:
     """Read as a cell is: the browser's own number field turns 7,5 into 75 and 1.000 into 1."""
-    st.session_state.setdefault(key, f"{default:g}")
+    st.session_state.setdefault(key, formatted(default, "g"))
     text = st.text_input(label, key=key, persist_state="session")
     return read_number(label, text, least, most, whole)
 
@@ -164,23 +190,31 @@ def day_field(label: str, key: str, scenario: Scenario, default: date | None, in
 
     st.session_state.setdefault(key, str(default or ""))
     with st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall"):
-        text = st.text_input(label, key=key, placeholder="2027-03-25 or 25/03/2027", persist_state="session")
-        with st.popover(":material/calendar_month:", help="Choose from a calendar"):
+        text = st.text_input(label, key=key, placeholder=tr("2027-03-25 or 25/03/2027"), persist_state="session")
+        with st.popover(":material/calendar_month:", help=tr("Choose from a calendar")):
             days = scenario.start, scenario.end
-            st.date_input("Choose a day", None, *days, key=f"{key} calendar", on_change=take_from_calendar)
+            st.date_input(
+                tr("Choose a day"),
+                None,
+                *days,
+                key=f"{key} calendar",
+                format=language.date_format(),
+                on_change=take_from_calendar,
+            )
     chosen = read_day(label, text, scenario, inside) if text.strip() or default else None
-    st.caption(long_day_text(chosen) if chosen else "No day")
+    st.caption(long_day_text(chosen) if chosen else tr("No day"))
     return chosen
 
 
-def time_limit(key: str, seconds: int = 60, label: str = "Time limit (seconds)") -> Options:
+def time_limit(key: str, seconds: int = 60, label: str = "") -> Options:
+    label = label or tr("Time limit (seconds)")
     return Options(float(number(label, f"{key} seconds", seconds, 1, 86_400)))
 
 
 def tabs(page: str, views: dict[str, Callable[[], None]], usual: str | None = None) -> None:
-    """Only the open tab is worked out and drawn."""
-    names = {name: name for name in views}
-    tie = address.one(f"{page}_tab", names, usual or next(iter(names)), names.__getitem__)
+    """Only the open tab is worked out and drawn. Their names are given in English, as the address has them."""
+    names = {tr(name): name for name in views}
+    tie = address.one(f"{page}_tab", names, tr(usual or next(iter(views))), names.__getitem__)
     for tab, view in zip(st.tabs(list(names), **tie), views.values(), strict=True):
         if tab.open:
             with tab:

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import AbstractContextManager
 from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -12,6 +13,7 @@ from harvest.files.in_memory import apply_changes
 from harvest.files.scenarios import Guidance, read_scenario
 from harvest.files.schedules import ReadSchedule, read_schedule
 from harvest.files.variants import Change
+from harvest.languages import LANGUAGES, language_of, speaking, tr
 from harvest.model import advice
 from harvest.model.account import Account
 from harvest.model.instance import Instance
@@ -29,6 +31,15 @@ if TYPE_CHECKING:
 
 Place = str | Path
 OnProgress = Callable[[RunInfo, Progress], None]
+
+
+def in_language(language: str) -> AbstractContextManager[None]:
+    """Inside it, messages, workbooks and printed sheets are in that language: en, pt or es."""
+    if not (known := language_of(language)):
+        raise HarvestError(
+            tr('There is no language "{language}"; there are {names}.', language=language, names=", ".join(LANGUAGES))
+        )
+    return speaking(known)
 
 
 def load_scenario(source: Place | Scenario, *, like: Place | Scenario | None = None) -> Scenario:
@@ -126,7 +137,7 @@ def compare(*runs: int | Run, db: Place | None = None) -> "pd.DataFrame":
     from harvest.reports.report import Report
 
     if len(runs) < 2:
-        raise HarvestError("Give at least two runs to compare.")
+        raise HarvestError(tr("Give at least two runs to compare."))
     return comparison.figures([Report(load_run(run, db=db)) for run in runs])
 
 

@@ -7,7 +7,9 @@ from typing import Any
 
 from numba.core import event
 
-COMPILING = "Compiling the solver and the search. This happens once, and takes up to a minute."
+from harvest.languages import mark
+
+COMPILING = mark("Compiling the solver and the search. This happens once, and takes up to a minute.")
 
 
 class _OnFirstCompile(event.Listener):

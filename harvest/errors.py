@@ -4,6 +4,8 @@ import difflib
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from harvest.languages import tr
+
 MOST_FINDINGS_SHOWN = 200
 
 
@@ -22,10 +24,14 @@ class Finding:
     value: str | None = None
 
     def __str__(self) -> str:
-        parts = [self.file, self.row and f"row {self.row}", self.column and f"column {self.column}"]
+        parts = [
+            self.file,
+            self.row and tr("row {row}", row=self.row),
+            self.column and tr("column {column}", column=self.column),
+        ]
         if self.value is not None:
             shown = "".join(letter if letter.isprintable() else "?" for letter in self.value[:61])
-            parts.append(f'value "{shown if len(shown) <= 60 else shown[:57] + "..."}"')
+            parts.append(tr('value "{value}"', value=shown if len(shown) <= 60 else shown[:57] + "..."))
         place = ", ".join(str(part) for part in parts if part)
         return f"{place}: {self.message}" if place else self.message
 
@@ -40,7 +46,7 @@ class InputError(HarvestError):
     def __str__(self) -> str:
         lines = [str(finding) for finding in self.findings[:MOST_FINDINGS_SHOWN]]
         if len(self.findings) > MOST_FINDINGS_SHOWN:
-            lines.append(f"... and {len(self.findings) - MOST_FINDINGS_SHOWN:,} more")
+            lines.append(tr("... and {count:,} more", count=len(self.findings) - MOST_FINDINGS_SHOWN))
         return "\n".join(lines)
 
 
@@ -52,4 +58,4 @@ def did_you_mean(word: str, known: Iterable[str]) -> str:
     """A hint to append to a message, or nothing."""
     by_key = {name.casefold().lstrip("0"): name for name in known}
     close = difflib.get_close_matches(word[:100].casefold().lstrip("0"), by_key, n=1, cutoff=0.6)
-    return f'; did you mean "{by_key[close[0]]}"?' if close else ""
+    return tr('; did you mean "{by_key}"?', by_key=by_key[close[0]]) if close else ""

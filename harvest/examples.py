@@ -3,12 +3,14 @@
 from importlib.util import find_spec
 from pathlib import Path
 
+from harvest.languages import mark
+
 EXAMPLES = {
-    "month": "12 stands, 2 crews and 3 mills over 5 weeks",
-    "quarter": "70 stands, 5 crews, 7 clients and 3 products over 13 weeks, with closures and locks",
-    "quarter-mills": "the same forest for mills with yards, bands, prices, orders, purchases and a terminal",
-    "haulage": "a pulp mill's stock at 30 stands, with 3 carriers and a band for wood density",
-    "year": "200 stands, 8 crews and 10 mills over 360 days",
+    "month": mark("12 stands, 2 crews and 3 mills over 5 weeks"),
+    "quarter": mark("70 stands, 5 crews, 7 clients and 3 products over 13 weeks, with closures and locks"),
+    "quarter-mills": mark("the same forest for mills with yards, bands, prices, orders, purchases and a terminal"),
+    "haulage": mark("a pulp mill's stock at 30 stands, with 3 carriers and a band for wood density"),
+    "year": mark("200 stands, 8 crews and 10 mills over 360 days"),
 }
 DEFAULT_EXAMPLE, EXAMPLE_SECONDS = "quarter", 15.0
 

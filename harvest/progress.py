@@ -5,6 +5,8 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import TypeVar
 
+from harvest.languages import tr
+
 Item = TypeVar("Item")
 ROWS_BETWEEN_REPORTS = 5_000
 _listener: ContextVar[Callable[[str], object] | None] = ContextVar("listener", default=None)
@@ -27,5 +29,5 @@ def report(step: str) -> None:
 def counted(rows: Iterable[Item], step: str) -> Iterator[Item]:
     for count, row in enumerate(rows):
         if count % ROWS_BETWEEN_REPORTS == 0:
-            report(f"{step}: {count:,} rows so far" if count else step)
+            report(tr("{step}: {count:,} rows so far", step=step, count=count) if count else step)
         yield row

@@ -7,6 +7,7 @@ import pandas as pd
 import streamlit as st
 
 from dashboards import address, charts, session, widgets
+from harvest.languages import mark, tr
 from harvest.reports import compare
 from harvest.reports.labels import label, never_rounded_up, number
 from harvest.reports.report import Report
@@ -17,7 +18,7 @@ MOST_RUNS = 8
 def figures(reports: Sequence[Report]) -> None:
     table = compare.figures(reports)
     widgets.table(
-        compare.written_figures(table), "comparison", height=720, download=table, aligned_right=table.columns[1:]
+        compare.written_figures(table), tr("comparison"), height=720, download=table, aligned_right=table.columns[1:]
     )
 
 
@@ -32,7 +33,7 @@ def waterfall(base: Report, other: Report) -> None:
     steps = steps.assign(
         before=steps["before"].where(~is_total, floor),
         kind=[
-            "Total" if total else "Dearer" if cost > 0 else "Cheaper"
+            tr("Total") if total else tr("Dearer") if cost > 0 else tr("Cheaper")
             for total, cost in zip(is_total, steps["cost"], strict=True)
         ],
         top=steps[["before", "after"]].max(axis=1),
@@ -46,20 +47,20 @@ def waterfall(base: Report, other: Report) -> None:
         title=label("cost", base.currency),
         scale=alt.Scale(domain=[floor, high + margin], nice=False),
     )
-    fill = charts.colour_by("kind", ["Total", "Cheaper", "Dearer"], ["#6E7F78", charts.GREEN, charts.RED])
+    fill = charts.colour_by("kind", [tr("Total"), tr("Cheaper"), tr("Dearer")], ["#6E7F78", charts.GREEN, charts.RED])
     charts.draw(
         chart.mark_bar().encode(y=y, y2="before:Q", color=fill)
         + chart.mark_text(dy=-8, color=charts.INK).encode(y="top:Q", text="text:N"),
         400,
     )
     if floor > 0:
-        st.caption("The scale does not start at zero, so that small changes show.")
-    widgets.download_table(steps[["step", "cost"]], "cost changes", base.currency)
+        st.caption(tr("The scale does not start at zero, so that small changes show."))
+    widgets.download_table(steps[["step", "cost"]], tr("cost changes"), base.currency)
 
 
 def changes(table: pd.DataFrame, name: str, nothing: str) -> None:
     if len(table):
-        widgets.notice(f"{len(table):,} difference(s).", "quiet")
+        widgets.notice(tr("{count:,} difference(s).", count=len(table)), "quiet")
         widgets.table(table, name, height=560)
     else:
         widgets.notice(nothing)
@@ -68,7 +69,7 @@ def changes(table: pd.DataFrame, name: str, nothing: str) -> None:
 def overlays(reports: Sequence[Report]) -> None:
     daily = never_rounded_up(pd.concat((report.derived(compare.daily) for report in reports), ignore_index=True))
     days = (daily["date"].max() - daily["date"].min()).days + 1
-    for column, title in (("met", "Demand met (%)"), ("m3", "Roadside stock (m³)")):
+    for column, title in (("met", tr("Demand met (%)")), ("m3", tr("Roadside stock (m³)"))):
         chart = (
             alt.Chart(daily.dropna(subset=column))
             .mark_line(opacity=0.85)
@@ -80,49 +81,51 @@ def overlays(reports: Sequence[Report]) -> None:
             )
         )
         charts.draw(chart, 300)
-    widgets.download_table(daily.rename(columns={"m3": "Roadside stock (m³)"}), "service and stock")
+    widgets.download_table(daily.rename(columns={"m3": tr("Roadside stock (m³)")}), tr("service and stock"))
 
 
 def second_run(reports: Sequence[Report]) -> Report:
     titles = {report.title: report for report in reports[1:]}
-    return titles[st.columns(2)[0].selectbox("Against the first run", titles)] if len(titles) > 1 else reports[1]
+    return titles[st.columns(2)[0].selectbox(tr("Against the first run"), titles)] if len(titles) > 1 else reports[1]
 
 
 def show() -> None:
-    st.title("Compare")
+    st.title(tr("Compare"))
     runs = session.runs_with_plans()
     current = session.chosen_run()
     numbers = st.multiselect(
-        "Runs to compare; differences are from the first",
+        tr("Runs to compare; differences are from the first"),
         runs,
         format_func=lambda run: session.run_title(runs[run]),
         **address.several("runs", runs, compare.usual_pair(current, list(runs.values()))),
     )
     if len(numbers) < 2:
         widgets.notice(
-            "Choose at least two runs."
+            tr("Choose at least two runs.")
             if len(runs) > 1
-            else "There is only one run so far. Make another on the Run or What if page."
+            else tr("There is only one run so far. Make another on the Run or What if page.")
         )
         return
     reports = [session.report_of(runs[run]) for run in numbers[:MOST_RUNS]]
     if len(numbers) > MOST_RUNS:
-        widgets.notice(f"Only the first {MOST_RUNS} are compared.", "warning")
+        widgets.notice(tr("Only the first {most_runs} are compared.", most_runs=MOST_RUNS), "warning")
     base = reports[0]
     for caution in compare.cautions(reports):
         widgets.notice(caution, "warning")
     views = {
-        "Figures": lambda: figures(reports),
-        "Cost waterfall": lambda: waterfall(base, second_run(reports)),
-        "Inputs that differ": lambda: changes(
+        mark("Figures"): lambda: figures(reports),
+        mark("Cost waterfall"): lambda: waterfall(base, second_run(reports)),
+        mark("Inputs that differ"): lambda: changes(
             compare.changed_inputs(base.run.scenario, second_run(reports).run.scenario),
-            "changed inputs",
-            "Both runs have the same inputs.",
+            tr("changed inputs"),
+            tr("Both runs have the same inputs."),
         ),
-        "Stands that changed": lambda: changes(
-            compare.changed_jobs(base, second_run(reports)), "changed stands", "Both runs have the same schedule."
+        mark("Stands that changed"): lambda: changes(
+            compare.changed_jobs(base, second_run(reports)),
+            tr("changed stands"),
+            tr("Both runs have the same schedule."),
         ),
-        "Service and stock": lambda: overlays(reports),
+        mark("Service and stock"): lambda: overlays(reports),
     }
     widgets.tabs("compare", views)
 

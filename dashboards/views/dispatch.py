@@ -9,12 +9,13 @@ import streamlit as st
 from dashboards import address, charts, dispatch_form, session, widgets
 from harvest.exports.plan_folder import plan_files, zipped
 from harvest.exports.printable import sheets_of_day
+from harvest.languages import mark, tr
 from harvest.model.run import ACTIVE
 from harvest.reports import dispatch, fleet, overview
 from harvest.reports.labels import long_day_text, number
 from harvest.reports.report import Report
 
-USED, FULL, SPARE = "Used", "Used, and the fleet is full", "The fleet's hours"
+USED, FULL, SPARE = mark("Used"), mark("Used, and the fleet is full"), mark("The fleet's hours")
 
 
 def choose_day(days: list[date]) -> date:
@@ -26,106 +27,123 @@ def choose_day(days: list[date]) -> date:
     def step(by: int) -> None:
         address.put(day=[str(days[at + by])])
 
-    st.button("Previous", icon=":material/chevron_left:", disabled=at == 0, on_click=step, args=(-1,))
-    st.selectbox("Day", days, format_func=long_day_text, label_visibility="collapsed", width=250, **tie)
-    st.button("Next", icon=":material/chevron_right:", disabled=at == len(days) - 1, on_click=step, args=(1,))
+    st.button(tr("Previous"), icon=":material/chevron_left:", disabled=at == 0, on_click=step, args=(-1,))
+    st.selectbox(tr("Day"), days, format_func=long_day_text, label_visibility="collapsed", width=250, **tie)
+    st.button(tr("Next"), icon=":material/chevron_right:", disabled=at == len(days) - 1, on_click=step, args=(1,))
     return days[at]
 
 
 def one_day(report: Report, days: list[date]) -> date:
     with st.container(horizontal=True, vertical_alignment="center"):
         day = choose_day(days)
-        widgets.download("This day's sheets to print", lambda: sheets_of_day(report, day), f"dispatch-{day}.html")
+        widgets.download(tr("This day's sheets to print"), lambda: sheets_of_day(report, day), f"dispatch-{day}.html")
     for warning in report.run.settings.get("warnings", ()):
         widgets.notice(warning, "warning")
     board = dispatch.board(report, day)
     if not len(board):
-        widgets.notice("No loads on this day.")
+        widgets.notice(tr("No loads on this day."))
         return day
     loads = dispatch.on_day(report.derived(dispatch.loads), day)
-    by_client = ", ".join(f"{count:,} to {client}" for client, count in loads.groupby("client")["loads"].sum().items())
-    in_all = f"{number(loads['loads'].sum())} load(s) with {number(loads['m3'].sum())} m³: {by_client}."
-    widgets.notice(in_all if len(loads) else "No loads on this day.")
+    by_client = ", ".join(
+        tr("{loads} to {client}", loads=number(count), client=client)
+        for client, count in loads.groupby("client")["loads"].sum().items()
+    )
+    in_all = tr(
+        "{loads} load(s) with {m3} m³: {by_client}.",
+        loads=number(loads["loads"].sum()),
+        m3=number(loads["m3"].sum()),
+        by_client=by_client,
+    )
+    widgets.notice(in_all if len(loads) else tr("No loads on this day."))
     widgets.wrapping_table(board)
-    with st.expander("Each trip, with the piles to load"):
+    with st.expander(tr("Each trip, with the piles to load")):
         widgets.table(
-            loads.dropna(axis=1, how="all"), "loads", report.currency, download=report.derived(dispatch.loads)
+            loads.dropna(axis=1, how="all"), tr("loads"), report.currency, download=report.derived(dispatch.loads)
         )
     return day
 
 
 def what_it_costs(report: Report) -> None:
-    st.subheader("What the trucks cost, and what binds")
+    st.subheader(tr("What the trucks cost, and what binds"))
     widgets.notice(" ".join(overview.sentences(report)), "good")
     if binding := fleet.what_binds(report):
         widgets.notice("\n".join(binding), "warning")
     charts.bars(fleet.extra_cost(report), "part", "cost", report.currency, charts.dearer_or_cheaper("cost"))
-    widgets.download("All sheets and data files", lambda: zipped(plan_files(report)), f"dispatch-{report.run.id}.zip")
+    widgets.download(
+        tr("All sheets and data files"), lambda: zipped(plan_files(report)), f"dispatch-{report.run.id}.zip"
+    )
 
 
 def truck_hours(report: Report, days: int) -> None:
     hours = fleet.truck_hours(report)
     if not len(hours):
         return
-    st.subheader("Truck hours against the fleet")
-    columns, key = st.columns(2, gap="large"), ([USED, FULL, SPARE], [charts.GREEN, charts.AMBER, charts.GREY])
+    st.subheader(tr("Truck hours against the fleet"))
+    columns, key = (
+        st.columns(2, gap="large"),
+        ([tr(USED), tr(FULL), tr(SPARE)], [charts.GREEN, charts.AMBER, charts.GREY]),
+    )
     for k, (carrier, own) in enumerate(hours.groupby("carrier", sort=False)):
         tips = charts.tooltips(own, ["date", "trucks", "used_hours", "fleet_hours", "truck_worth"], report.currency)
-        own = charts.day_spans(own.assign(zero=0, spare=SPARE, state=own["full"].map({True: FULL, False: USED})))
+        own = charts.day_spans(
+            own.assign(zero=0, spare=tr(SPARE), state=own["full"].map({True: tr(FULL), False: tr(USED)}))
+        )
         base = alt.Chart(own, title=str(carrier)).mark_rect(stroke="white")
         base = base.encode(x=charts.date_axis("since", days), x2="until:T", y2="zero:Q", tooltip=tips)
-        fleet_bars = base.encode(y=alt.Y("fleet_hours:Q", title="Hours"), color=charts.colour_by("spare", *key))
+        fleet_bars = base.encode(y=alt.Y("fleet_hours:Q", title=tr("Hours")), color=charts.colour_by("spare", *key))
         with columns[k % 2]:
             charts.draw(fleet_bars + base.encode(y="used_hours:Q", color=charts.colour_by("state", *key)), 240)
-    widgets.table(fleet.by_carrier(report), "use of carriers", report.currency)
-    st.caption("The savings are estimates, for a truck or loader that is there on all the dispatched days.")
-    with st.expander("By day"):
-        widgets.table(hours, "truck hours", report.currency)
+    widgets.table(fleet.by_carrier(report), tr("use of carriers"), report.currency)
+    st.caption(tr("The savings are estimates, for a truck or loader that is there on all the dispatched days."))
+    with st.expander(tr("By day")):
+        widgets.table(hours, tr("truck hours"), report.currency)
 
 
 def blends(report: Report, days: list[date]) -> None:
     table = fleet.blend_days(report)
     if not len(table):
         return
-    st.subheader("Each blend against its band")
+    st.subheader(tr("Each blend against its band"))
     columns = st.columns(2, gap="large")
     for k, (names, own) in enumerate(table.groupby(["client", "product", "quality"], sort=False)):
         tips = charts.tooltips(own, ["date", "mix", "m3", "cost"], report.currency)
-        missed = (own["cost"] >= fleet.NOTICEABLE_COST).map({False: "In the band", True: "Outside"})
+        missed = (own["cost"] >= fleet.NOTICEABLE_COST).map({False: tr("In the band"), True: tr("Outside")})
         base = alt.Chart(own.assign(state=missed), title=", ".join(names))
         dots = base.mark_circle(size=90, opacity=1).encode(
             x=charts.date_axis("date", len(days)),
             y=alt.Y("mix:Q", title=None, scale=alt.Scale(zero=False, padding=12)),
-            color=charts.colour_by("state", ["In the band", "Outside"], [charts.GREEN, charts.RED]),
+            color=charts.colour_by("state", [tr("In the band"), tr("Outside")], [charts.GREEN, charts.RED]),
             tooltip=tips,
         )
         limits = pd.DataFrame({"mix": own[["band_min", "band_max"]].iloc[0].dropna()})
         band = alt.Chart(limits).mark_rule(color=charts.AMBER, strokeDash=[4, 3]).encode(y="mix:Q")
         with columns[k % 2]:
             charts.draw(dots + band, 240)
-    with st.expander("By day"):
-        widgets.table(table, "blend by day", report.currency)
+    with st.expander(tr("By day")):
+        widgets.table(table, tr("blend by day"), report.currency)
 
 
 def offer_dispatches(report: Report) -> None:
     made = [run for run in session.runs_with_plans().values() if run.kind == "dispatch" and run.parent == report.run.id]
     for run in made[:3]:
-        if st.button(widgets.escaped(f"Open {session.run_title(run)}"), f"open {run.id}"):
+        if st.button(widgets.escaped(tr("Open {session}", session=session.run_title(run))), f"open {run.id}"):
             session.go_to("dispatch", run.id)
 
 
-shown = session.open_page("Dispatch")
+shown = session.open_page(tr("Dispatch"))
 today = None
 if window := shown.window:
     today = one_day(shown, window.dates)
     what_it_costs(shown)
     truck_hours(shown, window.days)
     blends(shown, window.dates)
-    st.subheader("Dispatch again, or dispatch later days")
+    st.subheader(tr("Dispatch again, or dispatch later days"))
 else:
     st.write(
-        "This plan says how much wood goes where. A dispatch keeps its cutting, and puts the deliveries of some days "
-        "in whole loads that the carriers can drive."
+        tr(
+            "This plan says how much wood goes where. A dispatch keeps its cutting, and puts the deliveries of some "
+            "days in whole loads that the carriers can drive."
+        )
     )
 offer_dispatches(shown)
 if shown.run.status not in ACTIVE:

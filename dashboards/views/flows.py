@@ -1,5 +1,6 @@
 """Wood from the roadside to the clients, for a day or a range."""
 
+import json
 from datetime import timedelta
 from typing import Any
 
@@ -7,8 +8,9 @@ import altair as alt
 import pandas as pd
 import streamlit as st
 
-from dashboards import address, charts, session, widgets
+from dashboards import address, charts, language, session, widgets
 from dashboards.maps import Map
+from harvest.languages import mark, tr
 from harvest.reports import flows, overview
 from harvest.reports.flows import Selection
 from harvest.reports.labels import day_text, label, number
@@ -20,22 +22,22 @@ AGE_COLOURS = ("#BFE0C4", "#7DBB8C", "#3F8A5E", "#C99A4B", "#8A5A2B")
 def choose(report: Report) -> Selection:
     scenario, instance = report.run.scenario, report.instance
     days, columns = (scenario.start, scenario.end), st.columns([2, 3, 2, 2, 2, 2])
-    spans = {"days": "A range of days", "day": "One day", "all": "The whole plan"}
+    spans = {"days": tr("A range of days"), "day": tr("One day"), "all": tr("The whole plan")}
     usual = "day" if "day" in st.query_params and "show" not in st.query_params else "days"
-    span = columns[0].selectbox("Show", spans, format_func=spans.__getitem__, **address.one("show", spans, usual))
+    span = columns[0].selectbox(tr("Show"), spans, format_func=spans.__getitem__, **address.one("show", spans, usual))
     first, last = days
-    field: dict[str, Any] = {"min_value": first, "max_value": last, "format": widgets.DATE_FORMAT}
+    field: dict[str, Any] = {"min_value": first, "max_value": last, "format": language.date_format()}
     if span == "day":
-        first = last = columns[1].date_input("Day", **field, **address.day("day", *days, first)) or first
+        first = last = columns[1].date_input(tr("Day"), **field, **address.day("day", *days, first)) or first
     elif span == "days":
         fortnight = first, min(last, first + timedelta(days=13))
-        chosen = columns[1].date_input("Days", **field, **address.days("days", *days, fortnight)) or fortnight
+        chosen = columns[1].date_input(tr("Days"), **field, **address.days("days", *days, fortnight)) or fortnight
         first, last = chosen[0], chosen[-1]
     else:
-        columns[1].date_input("Days", days, **field, disabled=True)
+        columns[1].date_input(tr("Days"), days, **field, disabled=True)
     names = {"client": instance.clients, "product": instance.products, "crew": instance.crews, "stand": instance.stands}
     filters = {
-        kind: column.multiselect(label(kind), names[kind], placeholder="All", **address.several(kind, names[kind]))
+        kind: column.multiselect(label(kind), names[kind], placeholder=tr("All"), **address.several(kind, names[kind]))
         for kind, column in zip(names, columns[2:], strict=True)
     }
     return Selection(first, last, **filters)
@@ -43,52 +45,53 @@ def choose(report: Report) -> Selection:
 
 def deliveries(report: Report, selection: Selection, loads: pd.DataFrame) -> None:
     if not len(loads):
-        widgets.notice("Nothing is delivered in this selection.")
+        widgets.notice(tr("Nothing is delivered in this selection."))
         return
     area = Map(report, selection.last)
     area.colour_by("state")
     area.add_hauls(selection)
     area.show(selection)
-    st.subheader("Deliveries")
-    st.caption("Volumes by stand and client. The Dispatch page puts them in whole loads for each carrier.")
-    widgets.table(loads, "deliveries", report.currency)
+    st.subheader(tr("Deliveries"))
+    st.caption(tr("Volumes by stand and client. The Dispatch page puts them in whole loads for each carrier."))
+    widgets.table(loads, tr("deliveries"), report.currency)
 
 
 def against_demand(report: Report, service: pd.DataFrame) -> None:
     if not len(service):
-        widgets.notice("There is no demand in this selection.")
+        widgets.notice(tr("There is no demand in this selection."))
         return
-    st.caption("Wood from every crew and stand counts here; only the days, clients and products narrow it.")
+    st.caption(tr("Wood from every crew and stand counts here; only the days, clients and products narrow it."))
     amounts = ["demand_m3", "delivered_m3", "short_m3"]
     daily = charts.day_spans(service.groupby("date", as_index=False)[amounts].sum())
     days = (daily["date"].max() - daily["date"].min()).days + 1
     base = alt.Chart(daily.assign(zero=0)).encode(
         x=charts.date_axis("since", days), x2="until:T", tooltip=charts.tooltips(daily, ["date", *amounts])
     )
-    key = charts.colour_by("part", ["Delivered", "Demanded but not delivered"], [charts.GREEN, charts.RED])
+    parts = [tr("Delivered"), tr("Demanded but not delivered")]
+    key = charts.colour_by("part", parts, [charts.GREEN, charts.RED])
     style: dict[str, Any] = {"stroke": "white", "strokeWidth": 1 if days < 100 else 0}
     sent = (
-        base.transform_calculate(part="'Delivered'")
+        base.transform_calculate(part=json.dumps(parts[0]))
         .mark_rect(**style)
-        .encode(alt.Y("delivered_m3:Q", title="m³ a day"), y2="zero:Q", color=key)
+        .encode(alt.Y("delivered_m3:Q", title=tr("m³ a day")), y2="zero:Q", color=key)
     )
     short = (
-        base.transform_calculate(part="'Demanded but not delivered'")
+        base.transform_calculate(part=json.dumps(parts[1]))
         .mark_rect(**style)
         .encode(y="demand_m3:Q", y2="delivered_m3:Q", color=key)
     )
     charts.draw(sent + short, 280)
-    st.subheader("By client")
+    st.subheader(tr("By client"))
     by_client = service.groupby(["date", "client"], as_index=False)[amounts].sum()
     scale = alt.Scale(domain=[0, 99.9, 100], range=[charts.RED, "#F5D9A0", "#9CCBAA"], interpolate="rgb")
     charts.client_days(
         by_client.assign(met=100 * by_client["delivered_m3"] / by_client["demand_m3"]), "met", scale, amounts
     )
-    widgets.table(service, "delivered against demand")
+    widgets.table(service, tr("delivered against demand"))
 
 
 def roadside(report: Report, selection: Selection) -> None:
-    stock, groups = flows.stock_by_age(report, selection), list(flows.AGE_GROUPS)
+    stock, groups = flows.stock_by_age(report, selection), list(map(tr, flows.AGE_GROUPS))
     ages = stock.groupby("date")[[f"{group} (m³)" for group in groups]].sum().set_axis(groups, axis=1)
     long = ages.reset_index().melt("date", var_name="age_group", value_name="m3")
     long = charts.day_spans(long.assign(top=long.groupby("date")["m3"].cumsum()).eval("bottom = top - m3"))
@@ -98,54 +101,60 @@ def roadside(report: Report, selection: Selection) -> None:
         .encode(
             x=charts.date_axis("since", len(ages)),
             x2="until:T",
-            y=alt.Y("top:Q", title="Stock at the end of the day (m³)"),
+            y=alt.Y("top:Q", title=tr("Stock at the end of the day (m³)")),
             y2="bottom:Q",
             color=charts.colour_by("age_group", groups, AGE_COLOURS),
             tooltip=charts.tooltips(long, ["date", "age_group", "m3"]),
         )
     )
     charts.draw(chart, 340)
-    widgets.download_table(stock, "roadside stock")
-    st.subheader(f"About to expire on {day_text(selection.last)}")
-    within = st.columns(4)[0].number_input("Last good day within (days)", 0, 365, 5)
+    widgets.download_table(stock, tr("roadside stock"))
+    st.subheader(tr("About to expire on {last}", last=day_text(selection.last)))
+    within = st.columns(4)[0].number_input(tr("Last good day within (days)"), 0, 365, 5)
     expiring = flows.about_to_expire(report, selection, selection.last, within)
     if len(expiring):
         widgets.notice(
-            f"{number(expiring['left_m3'].sum())} m³ is near its end that morning; "
-            f"{number(expiring['waste_m3'].sum())} m³ of it will spoil.",
+            tr(
+                "{left_m3} m³ is near its end that morning; {waste_m3} m³ of it will spoil.",
+                left_m3=number(expiring["left_m3"].sum()),
+                waste_m3=number(expiring["waste_m3"].sum()),
+            ),
             "quiet",
         )
-        widgets.table(expiring, "wood about to expire")
+        widgets.table(expiring, tr("wood about to expire"))
     else:
-        widgets.notice("No wood at the roadside that morning is so near the end of its shelf life.", "good")
+        widgets.notice(tr("No wood at the roadside that morning is so near the end of its shelf life."), "good")
 
 
 def follow_a_pile(report: Report, selection: Selection) -> None:
     piles = flows.piles_at_hand(report, selection)
     if not len(piles):
-        widgets.notice("There are no piles in this selection.")
+        widgets.notice(tr("There are no piles in this selection."))
         return
     left, right = st.columns([1, 3])
     stands = list(piles["stand"].unique())
     own = piles[
-        piles["stand"] == left.selectbox("Pile's stand", stands, **address.one("pile_stand", stands, stands[0]))
+        piles["stand"] == left.selectbox(tr("Pile's stand"), stands, **address.one("pile_stand", stands, stands[0]))
     ]
     names = {
-        pile.Index: f"{pile.product} cut on {day_text(pile.cut)}, {number(pile.m3, 1)} m³" for pile in own.itertuples()
+        pile.Index: tr(
+            "{product} cut on {cut}, {m3} m³", product=pile.product, cut=day_text(pile.cut), m3=number(pile.m3, 1)
+        )
+        for pile in own.itertuples()
     }
-    pile = right.selectbox("Pile", names, format_func=names.__getitem__, **address.one("pile", names, own.index[0]))
-    widgets.notice(f"Its last good day is {day_text(piles['expiry'][pile])}.", "quiet")
-    widgets.table(flows.pile_story(report, pile), "pile history")
+    pile = right.selectbox(tr("Pile"), names, format_func=names.__getitem__, **address.one("pile", names, own.index[0]))
+    widgets.notice(tr("Its last good day is {expiry}.", expiry=day_text(piles["expiry"][pile])), "quiet")
+    widgets.table(flows.pile_story(report, pile), tr("pile history"))
 
 
-shown = session.open_page("Daily flows")
+shown = session.open_page(tr("Daily flows"))
 chosen = choose(shown)
 delivered, served = flows.deliveries(shown, chosen), flows.service(shown, chosen)
 widgets.metrics(overview.flow_figures(delivered, served))
 views = {
-    "Map and deliveries": lambda: deliveries(shown, chosen, delivered),
-    "Delivered against demand": lambda: against_demand(shown, served),
-    "Roadside stock": lambda: roadside(shown, chosen),
-    "Follow a pile": lambda: follow_a_pile(shown, chosen),
+    mark("Map and deliveries"): lambda: deliveries(shown, chosen, delivered),
+    mark("Delivered against demand"): lambda: against_demand(shown, served),
+    mark("Roadside stock"): lambda: roadside(shown, chosen),
+    mark("Follow a pile"): lambda: follow_a_pile(shown, chosen),
 }
 widgets.tabs("flows", views)

@@ -9,6 +9,7 @@ import pandas as pd
 import streamlit as st
 
 from dashboards import charts, session, widgets
+from harvest.languages import formatted, mark, tr
 from transport_solver import generate
 from transport_solver.lab import display, formats
 from transport_solver.lab.experiments import read_script, run_batch, timed_solve
@@ -17,11 +18,15 @@ from transport_solver.lab.generator import Generated
 
 EXAMPLE = ",D1,D2,D3,D4,supply\nO1,2,3,,6,5\nO2,2,1,3,,10\nO3,3,,4,6,15\ndemand,12,8,4,6,"
 SCRIPT = "\n".join(f"100,100,{density},5" for density in (0.05, 0.1, 0.3, 0.6, 1))
-METHODS = {"Both methods": ("sparse", "traditional"), "Sparse": ("sparse",), "Traditional": ("traditional",)}
+METHODS = {
+    mark("Both methods"): ("sparse", "traditional"),
+    mark("Sparse"): ("sparse",),
+    mark("Traditional"): ("traditional",),
+}
 STARTS = {
-    "Default": None,
-    "Least cost": "least_cost",
-    "North-west corner": "northwest",
+    mark("Default"): None,
+    mark("Least cost"): "least_cost",
+    mark("North-west corner"): "northwest",
     "Vogel": "vogel",
     "Russell": "russell",
 }
@@ -29,12 +34,12 @@ LARGEST_DRAWN, LARGEST_SIDE = 40, 1000
 HEADINGS = {
     "f1": "F1",
     "f2": "F2",
-    "infeasible": "Infeasible (%)",
-    "density": "Density asked (%)",
-    "real_density": "Real density (%)",
-    "sparse_seconds": "Sparse time (ms)",
-    "traditional_seconds": "Traditional time (ms)",
-    "time_ratio": "Time ratio",
+    "infeasible": mark("Infeasible (%)"),
+    "density": mark("Density asked (%)"),
+    "real_density": mark("Real density (%)"),
+    "sparse_seconds": mark("Sparse time (ms)"),
+    "traditional_seconds": mark("Traditional time (ms)"),
+    "time_ratio": mark("Time ratio"),
 }
 
 
@@ -47,28 +52,34 @@ def refusals() -> Iterator[None]:
 
 
 def ask_for_problem() -> NamedProblem:
-    if st.radio("Problem", ["Type it", "Generate it"], horizontal=True) == "Type it":
+    if st.radio(tr("Problem"), [tr("Type it"), tr("Generate it")], horizontal=True) == tr("Type it"):
         text = session.kept_text(
-            "A tableau with blanks for missing arcs (you can paste from a spreadsheet), or DIMACS", "tableau", EXAMPLE
+            tr("A tableau with blanks for missing arcs (you can paste from a spreadsheet), or DIMACS"),
+            "tableau",
+            EXAMPLE,
         )
         return formats.read_problem_text(text)
     columns = st.columns(5, vertical_alignment="bottom")
-    size = [columns[k].number_input(name, 1, LARGEST_SIDE, 8) for k, name in enumerate(("Origins", "Destinations"))]
+    size = [
+        columns[k].number_input(name, 1, LARGEST_SIDE, 8) for k, name in enumerate((tr("Origins"), tr("Destinations")))
+    ]
     with columns[2]:
-        density = widgets.number("Density", "density", 0.5, 0, 1, whole=False)
-    seed = columns[3].number_input("Seed", 0, value=1)
-    return formats.with_names(generate(size[0], size[1], density, seed, balanced=columns[4].checkbox("Equal totals")))
+        density = widgets.number(tr("Density"), "density", 0.5, 0, 1, whole=False)
+    seed = columns[3].number_input(tr("Seed"), 0, value=1)
+    return formats.with_names(
+        generate(size[0], size[1], density, seed, balanced=columns[4].checkbox(tr("Equal totals")))
+    )
 
 
 def one_problem() -> None:
     problem = ask_for_problem()
     columns = st.columns(3, vertical_alignment="bottom")
-    methods: Any = METHODS[columns[0].selectbox("Method", METHODS)]
+    methods: Any = METHODS[columns[0].selectbox(tr("Method"), METHODS, format_func=tr)]
     start, textbook = (
-        STARTS[columns[1].selectbox("Starting basis", STARTS)],
-        columns[2].checkbox("Textbook pricing", True),
+        STARTS[columns[1].selectbox(tr("Starting basis"), STARTS, format_func=tr)],
+        columns[2].checkbox(tr("Textbook pricing"), True),
     )
-    with st.spinner("Solving..."):
+    with st.spinner(tr("Solving...")):
         solved = {
             method: timed_solve(Generated(problem.supply, problem.demand, problem.cost), method, textbook, start)
             for method in methods
@@ -76,43 +87,50 @@ def one_problem() -> None:
     first = solved[methods[0]][0]
     problem.require_capacities_hold(first)
     rows = [
-        (m.capitalize(), s.status.capitalize(), f"{s.f1:,.12g}", f"{s.f2:,.12g}", 100 * s.density, s.pivots, 1000 * t)
+        (tr(m.capitalize()), s.status.capitalize(), formatted(s.f1, ",.12g"), formatted(s.f2, ",.12g"))
+        + (100 * s.density, s.pivots, 1000 * t)
         for m, (s, t) in solved.items()
     ]
     widgets.table(
-        pd.DataFrame(rows, columns=["method", "status", "F1", "F2", "Real density (%)", "pivots", "Time (ms)"]),
-        "results",
+        pd.DataFrame(rows, columns=["method", "status", "F1", "F2", tr("Real density (%)"), "pivots", tr("Time (ms)")]),
+        tr("results"),
     )
-    st.caption(f"F1 is the cost on real arcs. F2 adds M = {first.big_m:,.12g} for each unit that could not be moved.")
+    st.caption(
+        tr(
+            "F1 is the cost on real arcs. F2 adds M = {big_m:,.12g} for each unit that could not be moved.",
+            big_m=first.big_m,
+        )
+    )
     if sentence := formats.bottleneck_sentence(problem, first):
-        widgets.notice(f"Infeasible. {sentence}", "warning")
-    for method, (solution, _) in solved.items():
-        st.subheader(f"Final tableau and basis: {method} method")
+        widgets.notice(tr("Infeasible. {sentence}", sentence=sentence), "warning")
+    for kind, (solution, _) in solved.items():
+        method = tr(kind.capitalize()).lower()
+        st.subheader(tr("Final tableau and basis: {method} method", method=method))
         if max(solution.basis.shape) <= LARGEST_DRAWN:
             st.caption(
-                "A cell shows its cost, and its flow in brackets if it is in the basis. [0] is a degenerate cell."
+                tr("A cell shows its cost, and its flow in brackets if it is in the basis. [0] is a degenerate cell.")
             )
             header, *cells = display.tableau_rows(problem, solution)
-            widgets.table(pd.DataFrame(cells, columns=header), f"{method} tableau", height=600)
+            widgets.table(pd.DataFrame(cells, columns=header), tr("{method} tableau", method=method), height=600)
         else:
             header, *cells = display.basis_rows(problem, solution)
-            widgets.table(pd.DataFrame(cells, columns=header), f"{method} basis")
+            widgets.table(pd.DataFrame(cells, columns=header), tr("{method} basis", method=method))
 
 
 def batch() -> None:
     experiments = read_script(
-        session.kept_text("One experiment a line: origins, destinations, density, repeats", "batch", SCRIPT)
+        session.kept_text(tr("One experiment a line: origins, destinations, density, repeats"), "batch", SCRIPT)
     )
-    textbook = st.checkbox("Textbook start and pricing", True)
-    if st.button("Run the batch", type="primary"):
+    textbook = st.checkbox(tr("Textbook start and pricing"), True)
+    if st.button(tr("Run the batch"), type="primary"):
         bar, trials, count = (
-            st.progress(0.0, "Solving..."),
+            st.progress(0.0, tr("Solving...")),
             [],
             sum(experiment.repeats + 1 for experiment in experiments),
         )
         for trial in run_batch(experiments, textbook=textbook):
             trials.append(trial)
-            bar.progress(len(trials) / count, "Solving...")
+            bar.progress(len(trials) / count, tr("Solving..."))
         bar.empty()
         st.session_state["batch"] = pd.DataFrame(trials).astype({"trial": str})
     if "batch" not in st.session_state:
@@ -120,13 +138,13 @@ def batch() -> None:
     results = st.session_state["batch"]
     means = results[results["trial"] == "mean"]
     points = means.assign(size=means["origins"].astype(str) + " × " + means["destinations"].astype(str))
-    st.subheader("Sparse time as a share of traditional time")
+    st.subheader(tr("Sparse time as a share of traditional time"))
     chart = (
         alt.Chart(points)
         .mark_line(point=True)
         .encode(
-            x=alt.X("density:Q", title="Density", axis=alt.Axis(tickCount=10)),
-            y=alt.Y("time_ratio:Q", title="Time ratio"),
+            x=alt.X("density:Q", title=tr("Density"), axis=alt.Axis(tickCount=10)),
+            y=alt.Y("time_ratio:Q", title=tr("Time ratio")),
             color=charts.colour_by("size", points["size"].unique()),
             tooltip=charts.tooltips(points, ["size", "time_ratio"]),
         )
@@ -137,15 +155,17 @@ def batch() -> None:
         for name, heading in HEADINGS.items()
         if "(" in heading
     }
-    shown = results.assign(**scaled).rename(columns=HEADINGS)
-    widgets.table(shown[shown["trial"] == "mean"].drop(columns="trial"), "means")
-    widgets.table(shown[shown["trial"] != "mean"], "trials")
+    shown = results.assign(**scaled).rename(columns={name: tr(heading) for name, heading in HEADINGS.items()})
+    widgets.table(shown[shown["trial"] == "mean"].drop(columns="trial"), tr("means"))
+    widgets.table(shown[shown["trial"] != "mean"], tr("trials"))
 
 
-st.title("Solver lab")
+st.title(tr("Solver lab"))
 st.caption(
-    "The transport solver on its own. The sparse method prices only the arcs that exist; the traditional one "
-    "fills the tableau with cost M."
+    tr(
+        "The transport solver on its own. The sparse method prices only the arcs that exist; the traditional one "
+        "fills the tableau with cost M."
+    )
 )
 with refusals():
-    widgets.tabs("lab", {"One problem": one_problem, "A batch": batch})
+    widgets.tabs("lab", {mark("One problem"): one_problem, mark("A batch"): batch})

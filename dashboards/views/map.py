@@ -6,23 +6,24 @@ import streamlit as st
 
 from dashboards import address, session
 from dashboards.maps import Map
+from harvest.languages import tr
 from harvest.reports.flows import Selection
 from harvest.reports.labels import day_text
 
-report = session.open_page("Map")
+report = session.open_page(tr("Map"))
 scenario, all_crews, dates = report.run.scenario, report.instance.crews, list(report.dates.date)
-colourings = {"crew": "Crew", "month": "Month", "state": "State on the day"}
-lines = {"none": "None", "routes": "Crews' routes", "day": "Hauls on the day", "hauls": "All hauls"}
+colourings = {"crew": tr("Crew"), "month": tr("Month"), "state": tr("State on the day")}
+lines = {"none": tr("None"), "routes": tr("Crews' routes"), "day": tr("Hauls on the day"), "hauls": tr("All hauls")}
 columns = st.columns([3, 3, 3, 5])
 colouring = columns[0].selectbox(
-    "Colour by", colourings, format_func=colourings.__getitem__, **address.one("colour", colourings, "crew")
+    tr("Colour by"), colourings, format_func=colourings.__getitem__, **address.one("colour", colourings, "crew")
 )
-drawn = columns[1].selectbox("Lines", lines, format_func=lines.__getitem__, **address.one("lines", lines, "none"))
-crews = columns[2].multiselect("Crews", all_crews, placeholder="All", **address.several("crew", all_crews))
+drawn = columns[1].selectbox(tr("Lines"), lines, format_func=lines.__getitem__, **address.one("lines", lines, "none"))
+crews = columns[2].multiselect(tr("Crews"), all_crews, placeholder=tr("All"), **address.several("crew", all_crews))
 day = scenario.start
 if len(dates) > 1:
     tie = address.one("day", dates, date.today() if date.today() in dates else scenario.start)
-    day = columns[3].select_slider("Day", dates, format_func=day_text, **tie)
+    day = columns[3].select_slider(tr("Day"), dates, format_func=day_text, **tie)
 
 area, selection = Map(report, day), Selection(day, day, crew=crews) if drawn == "day" else Selection(crew=crews)
 area.colour_by(colouring, crews)

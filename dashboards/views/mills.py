@@ -5,6 +5,7 @@ import pandas as pd
 import streamlit as st
 
 from dashboards import address, charts, session, widgets
+from harvest.languages import mark, tr
 from harvest.reports import mills
 from harvest.reports.labels import label
 from harvest.reports.overview import Figure
@@ -50,55 +51,58 @@ def arrivals(table: pd.DataFrame) -> None:
 def by_mill(report: Report) -> None:
     daily = mills.daily(report)
     if not len(daily):
-        widgets.notice("No client in this plan has a yard, a band, a price or purchases.")
+        widgets.notice(tr("No client in this plan has a yard, a band, a price or purchases."))
         return
     yards_first = daily.sort_values("max_m3", key=pd.isna, kind="stable")
     pairs = list(dict.fromkeys(zip(yards_first["client"], yards_first["product"], strict=True)))
     tie = address.one("mill", pairs, pairs[0], ", ".join)
-    client, product = st.columns(3)[0].selectbox("Client and product", pairs, format_func=", ".join, **tie)
+    client, product = st.columns(3)[0].selectbox(tr("Client and product"), pairs, format_func=", ".join, **tie)
     own = daily[(daily["client"] == client) & (daily["product"] == product)]
     widgets.metrics(Figure(label(c).removesuffix(" (m³)"), "m³", own[c].sum(), 0) for c in (*mills.SOURCES, "used_m3"))
     if own["max_m3"].notna().any():
-        st.subheader("The yard each night")
+        st.subheader(tr("The yard each night"))
         lines(own, {"stock_m3": charts.GREEN, "cover_m3": charts.AMBER, "max_m3": charts.RED}, 280)
     left, right = st.columns(2, gap="large")
     with left:
-        st.subheader("Arrivals by source")
+        st.subheader(tr("Arrivals by source"))
         arrivals(own)
     with right:
-        st.subheader("Use against the band")
+        st.subheader(tr("Use against the band"))
         band = {"most_m3": charts.RED} if (own["most_m3"] > own["demand_m3"]).any() else {}
         lines(own, {"used_m3": charts.GREEN, "demand_m3": charts.AMBER} | band, 280)
-    widgets.table(own.dropna(axis=1, how="all"), "mills by day", report.currency, download=daily)
+    widgets.table(own.dropna(axis=1, how="all"), tr("mills by day"), report.currency, download=daily)
 
 
 def orders(report: Report) -> None:
     table = report.derived(mills.orders)
     if not len(table):
-        widgets.notice("No order falls in this plan's days.")
+        widgets.notice(tr("No order falls in this plan's days."))
         return
-    st.caption("An order that lies partly outside the plan counts by its share of days inside.")
-    widgets.table(table, "orders", report.currency)
+    st.caption(tr("An order that lies partly outside the plan counts by its share of days inside."))
+    widgets.table(table, tr("orders"), report.currency)
     names = list(table["order"])
-    order = st.columns(3)[0].selectbox("Progress of", names, **address.one("order", names, names[0]))
+    order = st.columns(3)[0].selectbox(tr("Progress of"), names, **address.one("order", names, names[0]))
     progress = mills.order_progress(report, order)
     lines(progress, {"delivered_m3": charts.GREEN, "ordered_m3": charts.AMBER}, 280)
 
 
-def moved(report: Report, name: str, keys: list[str]) -> None:
-    table = getattr(report.run.plan, name)
+def moved(report: Report, table: pd.DataFrame, name: str, keys: list[str]) -> None:
     if not len(table):
-        widgets.notice(f"This plan has no {name}.")
+        widgets.notice(tr("This plan has no {name}.", name=name))
         return
-    widgets.table(table.groupby(keys, as_index=False)[["m3", "cost"]].sum(), f"{name} in all", report.currency)
-    widgets.table(table, f"{name} by day", report.currency)
+    widgets.table(
+        table.groupby(keys, as_index=False)[["m3", "cost"]].sum(), tr("{name} in all", name=name), report.currency
+    )
+    widgets.table(table, tr("{name} by day", name=name), report.currency)
 
 
-shown = session.open_page("Mills")
+shown = session.open_page(tr("Mills"))
 views = {
-    "Yards and use": lambda: by_mill(shown),
-    "Orders": lambda: orders(shown),
-    "Purchases": lambda: moved(shown, "purchases", ["supplier", "client", "product"]),
-    "Transfers": lambda: moved(shown, "transfers", ["from", "to", "product"]),
+    mark("Yards and use"): lambda: by_mill(shown),
+    mark("Orders"): lambda: orders(shown),
+    mark("Purchases"): lambda: moved(
+        shown, shown.run.plan.purchases, tr("purchases"), ["supplier", "client", "product"]
+    ),
+    mark("Transfers"): lambda: moved(shown, shown.run.plan.transfers, tr("transfers"), ["from", "to", "product"]),
 }
 widgets.tabs("mills", views)

@@ -6,7 +6,8 @@ import streamlit as st
 
 from dashboards import charts, deleting, scenario_choice, session, widgets
 from harvest.errors import HarvestError
-from harvest.model.run import ACTIVE, RunInfo
+from harvest.languages import tr
+from harvest.model.run import ACTIVE, Progress, RunInfo
 from harvest.reports import overview
 from harvest.reports.compare import came_from
 from harvest.reports.labels import label, money, percent_met, shown_gap
@@ -15,23 +16,21 @@ workspace = session.workspace()
 
 
 def convergence(run: RunInfo) -> None:
-    history = pd.DataFrame(
-        workspace.history(run.id), columns=["seconds", "generation", "evaluations", "Best plan", "met", "Lower bound"]
-    )
-    history = history.dropna(subset="Lower bound")
+    history = pd.DataFrame(workspace.history(run.id), columns=Progress._fields).dropna(subset="lower_bound")
     if len(history) < 2:
         return
-    bound, best = history["Lower bound"].iloc[-1], history["Best plan"].iloc[-1]
-    ceiling = min(history["Best plan"].max(), best + 4 * (best - bound))  # the first guesses would flatten the rest
+    bound, best = history["lower_bound"].iloc[-1], history["best_cost"].iloc[-1]
+    ceiling = min(history["best_cost"].max(), best + 4 * (best - bound))  # the first guesses would flatten the rest
     margin = 0.06 * (ceiling - bound) or 1.0
-    lines = history.melt("seconds", ["Best plan", "Lower bound"], "line", "cost")
+    names = {"best_cost": tr("Best plan"), "lower_bound": tr("Lower bound")}
+    lines = history.rename(columns=names).melt("seconds", list(names.values()), "line", "cost")
     chart = (
         alt.Chart(lines)
         .mark_line(interpolate="step-after", clip=True)
         .encode(
             x=alt.X(
                 "seconds:Q",
-                title="Seconds",
+                title=tr("Seconds"),
                 scale=alt.Scale(domain=[0, max(run.settings.get("seconds") or 0, run.seconds)], nice=False),
             ),
             y=alt.Y(
@@ -39,7 +38,7 @@ def convergence(run: RunInfo) -> None:
                 title=label("cost", run.currency),
                 scale=alt.Scale(domain=[bound - margin, ceiling + margin], nice=False),
             ),
-            color=charts.colour_by("line", ["Best plan", "Lower bound"], [charts.GREEN, charts.AMBER]),
+            color=charts.colour_by("line", list(names.values()), [charts.GREEN, charts.AMBER]),
             tooltip=charts.tooltips(lines, ["seconds", "cost"], run.currency),
         )
     )
@@ -49,9 +48,11 @@ def convergence(run: RunInfo) -> None:
 def standing(run: RunInfo) -> None:
     if run.total_cost is not None and run.demand_met is not None:
         cost, met, gap = st.columns(3)
-        cost.metric("Best cost", widgets.escaped(money(run.total_cost, run.currency)))
-        met.metric("Demand met", percent_met(run.demand_met))
-        gap.metric("Above the best possible", "–" if run.gap is None else f"at most {shown_gap(run.gap):.1f}%")
+        cost.metric(tr("Best cost"), widgets.escaped(money(run.total_cost, run.currency)))
+        met.metric(tr("Demand met"), percent_met(run.demand_met))
+        gap.metric(
+            tr("Above the best possible"), "–" if run.gap is None else tr("at most {gap:.1f}%", gap=shown_gap(run.gap))
+        )
     convergence(run)
 
 
@@ -70,37 +71,39 @@ def watch(watched: list[int]) -> None:
         with st.container(border=True):
             widgets.notice(session.run_title(run), "quiet")
             limit = run.settings.get("seconds")
-            words = run.message or (
-                "Starting..."
+            words = tr(run.message) or (
+                tr("Starting...")
                 if run.total_cost is None
-                else f"Searching: {run.seconds:.0f} s" + (f" of {limit:.0f} s" if limit else "")
+                else tr("Searching: {seconds:.0f} s", seconds=run.seconds)
+                + (tr(" of {limit:.0f} s", limit=limit) if limit else "")
             )
             st.progress(min(run.seconds / limit, 1.0) if limit else 0.0, widgets.escaped(words))
             standing(run)
-            if st.button("Stop and keep the best", key=f"stop {run.id}"):
+            if st.button(tr("Stop and keep the best"), key=f"stop {run.id}"):
                 workspace.stop(run)
-    st.caption(f"{len(active)} run(s) to go. The search goes on if you reload or close this page.")
+    st.caption(tr("{count} run(s) to go. The search goes on if you reload or close this page.", count=len(active)))
 
 
 def new_search() -> None:
-    st.subheader("New search")
+    st.subheader(tr("New search"))
     chosen = scenario_choice.choose()
     scenario = chosen.scenario()
     if chosen.has_edits():
-        widgets.notice("This scenario has unsaved edits. They are planned too, and saved as a new scenario.")
+        widgets.notice(tr("This scenario has unsaved edits. They are planned too, and saved as a new scenario."))
     if scenario._remarks:
         widgets.notice(
-            f"The reading of its files left {len(scenario._remarks):,} warning(s); see Scenarios.", "warning"
+            tr("The reading of its files left {count:,} warning(s); see Scenarios.", count=len(scenario._remarks)),
+            "warning",
         )
     name, limit, start = st.columns(3)
-    title = name.text_input("Name of the run", placeholder=scenario.name, key="run name", persist_state="session")
+    title = name.text_input(tr("Name of the run"), placeholder=scenario.name, key="run name", persist_state="session")
     with limit:
         options = widgets.time_limit("search")
     runs = session.runs_with_plans()
     earlier = start.selectbox(
-        "Start from", runs, None, lambda run: session.run_title(runs[run]), placeholder="Nothing: search afresh"
+        tr("Start from"), runs, None, lambda run: session.run_title(runs[run]), placeholder=tr("Nothing: search afresh")
     )
-    if st.button("Start the search", type="primary"):
+    if st.button(tr("Start the search"), type="primary"):
         queued = workspace.queue_plan(chosen.save().base(), options, title.strip(), earlier)
         del st.session_state["run name"]
         session.start([queued])
@@ -109,36 +112,40 @@ def new_search() -> None:
 def manage(runs: dict[int, RunInfo]) -> None:
     first = list(runs).index(st.session_state["run"]) if st.session_state.get("run") in runs else 0
     key = f"managed, from {list(runs)[first]} of {len(runs)}"  # a new name must not move the choice to another run
-    run = runs[st.selectbox("Run", runs, first, lambda run: session.run_title(runs[run]), key=key)]
+    run = runs[st.selectbox(tr("Run"), runs, first, lambda run: session.run_title(runs[run]), key=key)]
     if run.status in ACTIVE:
         return
     if run.message and run.status == "failed":
         widgets.notice(run.message, "error")
     standing(run)
     with st.container(horizontal=True):
-        if run.total_cost is not None and st.button("Open this plan", type="primary"):
+        if run.total_cost is not None and st.button(tr("Open this plan"), type="primary"):
             session.go_to("overview", run.id)
-        if st.button("Search further" if run.status == "finished" else "Resume"):
+        if st.button(tr("Search further") if run.status == "finished" else tr("Resume")):
             session.start([workspace.queue_resume(run.id)])
-        if st.button("Delete"):
+        if st.button(tr("Delete")):
             children = ", ".join(str(other.id) for other in reversed(runs.values()) if came_from(other, run))
-            caution = f"Other runs came from it: {children}. They stay, without their link to it." if children else ""
+            caution = (
+                tr("Other runs came from it: {children}. They stay, without their link to it.", children=children)
+                if children
+                else ""
+            )
             deleting.confirm("run", run.id, session.run_title(run), caution)
     left, right = st.columns([1, 2])
     name, note = f"name of {run.id}", f"note of {run.id}"
     left.text_input(
-        "Name",
+        tr("Name"),
         run.name,
         key=name,
         on_change=lambda: workspace.rename(run.id, st.session_state[name]),
     )
     right.text_area(
-        "Note", run.note, "content", key=note, on_change=lambda: workspace.annotate(run.id, st.session_state[note])
+        tr("Note"), run.note, "content", key=note, on_change=lambda: workspace.annotate(run.id, st.session_state[note])
     )
-    st.caption("The name and the note are saved as you leave them.")
+    st.caption(tr("The name and the note are saved as you leave them."))
 
 
-st.title("Run")
+st.title(tr("Run"))
 listed = {run.id: run for run in reversed(workspace.runs())}
 if watched := sorted(
     {*st.session_state.get("watching", ()), *(run.id for run in listed.values() if run.status in ACTIVE)}
@@ -150,10 +157,10 @@ except HarvestError as error:
     widgets.show_error(error)
 deleting.offer_undo("run")
 if listed and not watched:
-    st.subheader("Finished and interrupted runs")
+    st.subheader(tr("Finished and interrupted runs"))
     with st.container(border=True):
         manage(listed)
 if listed:
-    st.subheader("All runs")
-    widgets.table(overview.run_list(list(listed.values())), "runs")
+    st.subheader(tr("All runs"))
+    widgets.table(overview.run_list(list(listed.values())), tr("runs"))
 deleting.list_deleted("run")

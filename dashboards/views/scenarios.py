@@ -11,10 +11,11 @@ from dashboards.scenario_choice import UPLOAD, Chosen
 from harvest import api
 from harvest.errors import InputError
 from harvest.exports.scenario_files import scenario_workbook
+from harvest.languages import mark, tr
 from harvest.model.instance import Instance
 from harvest.model.scenario import Scenario
 from harvest.reports import supply
-from harvest.reports.labels import day_text
+from harvest.reports.labels import day_text, table_title
 from harvest.reports.overview import Figure
 from harvest.service.edits import edited_name
 from harvest.service.uploads import Upload
@@ -37,25 +38,29 @@ def supply_against_demand(scenario: Scenario) -> None:
     instance = Instance(scenario)
     warnings = api.check(scenario)
     counts = [
-        Figure(name.capitalize(), "", len(scenario.tables[name]), 0)
+        Figure(table_title(name), "", len(scenario.tables[name]), 0)
         for name in ("stands", "crews", "clients", "products")
     ]
-    widgets.metrics([*counts, Figure("Days", "", scenario.days, 0)])
+    widgets.metrics([*counts, Figure(tr("Days"), "", scenario.days, 0)])
     if warnings:
         widgets.show_findings(warnings, "warning")
     else:
         widgets.notice(
-            f"No errors and no warnings. It runs from {day_text(scenario.start)} to {day_text(scenario.end)}.",
+            tr(
+                "No errors and no warnings. It runs from {start} to {end}.",
+                start=day_text(scenario.start),
+                end=day_text(scenario.end),
+            ),
             "good",
         )
-    st.subheader("Demand each week, against the most the crews can cut")
+    st.subheader(tr("Demand each week, against the most the crews can cut"))
     weeks = supply.by_week(instance)
     drawn = weeks.assign(
         until=weeks["week"] + pd.Timedelta(days=7), top=weeks.groupby("week")["demand_m3"].cumsum()
     ).eval("bottom = top - demand_m3")
     base = alt.Chart(drawn).encode(x=charts.date_axis("week", max(scenario.days, 14)), x2="until:T")
     demand = base.mark_rect(stroke="white").encode(
-        y=alt.Y("top:Q", title="m³ a week"),
+        y=alt.Y("top:Q", title=tr("m³ a week")),
         y2="bottom:Q",
         color=charts.colour(scenario, "product"),
         tooltip=charts.tooltips(weeks, ["week", "product", "demand_m3"]),
@@ -64,9 +69,9 @@ def supply_against_demand(scenario: Scenario) -> None:
         y="capacity_m3:Q", tooltip=charts.tooltips(weeks, ["week", "capacity_m3"])
     )
     charts.draw(demand + capacity, 320)
-    st.caption("The black line is every crew on its fastest type of stand, with no moves.")
-    widgets.download_table(weeks, "weekly demand")
-    widgets.table(supply.by_product(instance), "supply by product")
+    st.caption(tr("The black line is every crew on its fastest type of stand, with no moves."))
+    widgets.download_table(weeks, tr("weekly demand"))
+    widgets.table(supply.by_product(instance), tr("supply by product"))
 
 
 def how_it_was_read(chosen: Chosen) -> None:
@@ -78,28 +83,31 @@ def how_it_was_read(chosen: Chosen) -> None:
 
 def edit(chosen: Chosen) -> None:
     if chosen.key == UPLOAD:
-        widgets.notice("Save the upload first, and then edit its tables.")
-        if st.button("Save this scenario", type="primary"):
+        widgets.notice(tr("Save the upload first, and then edit its tables."))
+        if st.button(tr("Save this scenario"), type="primary"):
             save(chosen)
         return
     edits = chosen.edits()
     editor.show_grid(edits)
     left, right = st.columns(2, vertical_alignment="bottom")
     name = left.text_input(
-        "Name of the new scenario", edited_name(edits.scenario), key=f"name for {chosen.key}", persist_state="session"
+        tr("Name of the new scenario"),
+        edited_name(edits.scenario),
+        key=f"name for {chosen.key}",
+        persist_state="session",
     )
     with right.container(horizontal=True):
-        saving = st.button("Check and save as a new scenario", type="primary", on_click=editor.renew_grids)
-        checking = st.button("Check my edits", on_click=editor.renew_grids)
+        saving = st.button(tr("Check and save as a new scenario"), type="primary", on_click=editor.renew_grids)
+        checking = st.button(tr("Check my edits"), on_click=editor.renew_grids)
     if (saving or checking) and not edits:
-        widgets.notice("No cell has been changed yet.")
+        widgets.notice(tr("No cell has been changed yet."))
     elif saving:
         save(chosen, name)
     elif checking:
         edited = edits.result(name)
-        widgets.notice("No errors. This is how each changed cell was read:", "good")
+        widgets.notice(tr("No errors. This is how each changed cell was read:"), "good")
         cells = pd.DataFrame(edits.as_read(edited), columns=["table", "row", "column", "typed", "read_as"])
-        widgets.table(cells, "changed cells")
+        widgets.table(cells, tr("changed cells"))
         widgets.show_findings(api.check(edited), "warning")
 
 
@@ -113,10 +121,11 @@ def discard(chosen: Chosen) -> None:
     editor.renew_grids()
 
 
-@st.dialog("Discard your edits?")
 def confirm_discarding(chosen: Chosen) -> None:
-    widgets.notice(f"Your unsaved edits to {', '.join(map(widgets.table_title, chosen.edits().tables))} go for good.")
-    if st.button("Discard them", type="primary", on_click=discard, args=(chosen,)):
+    widgets.notice(
+        tr("Your unsaved edits to {names} go for good.", names=", ".join(map(table_title, chosen.edits().tables)))
+    )
+    if st.button(tr("Discard them"), type="primary", on_click=discard, args=(chosen,)):
         st.rerun()
 
 
@@ -126,33 +135,35 @@ def actions(chosen: Chosen) -> None:
     except InputError:
         scenario = None
     with st.container(horizontal=True, vertical_alignment="center"):
-        planning = st.button("Plan this scenario", type="primary", on_click=editor.renew_grids)
+        planning = st.button(tr("Plan this scenario"), type="primary", on_click=editor.renew_grids)
         if scenario:
             whole = st.session_state.get(editor.ALL_TABLES, False)
-            widgets.download("Scenario as a workbook", lambda: scenario_workbook(scenario, whole), "scenario.xlsx")
-        if chosen.saved and st.button("Delete"):
-            title = f"Scenario {chosen.saved}: {chosen.base().name}. Runs keep their own copy of it."
-            deleting.confirm("scenario", chosen.saved, title, "Your unsaved edits go with it." * chosen.has_edits())
+            widgets.download(tr("Scenario as a workbook"), lambda: scenario_workbook(scenario, whole), "scenario.xlsx")
+        if chosen.saved and st.button(tr("Delete")):
+            title = tr(
+                "Scenario {saved}: {name}. Runs keep their own copy of it.", saved=chosen.saved, name=chosen.base().name
+            )
+            deleting.confirm("scenario", chosen.saved, title, tr("Your unsaved edits go with it.") * chosen.has_edits())
         if chosen.has_edits():
-            if st.button("Discard my edits"):
-                confirm_discarding(chosen)
-            widgets.notice("Your unsaved edits are kept, and count in what is shown and planned.", "quiet")
+            if st.button(tr("Discard my edits")):
+                st.dialog(tr("Discard your edits?"))(confirm_discarding)(chosen)
+            widgets.notice(tr("Your unsaved edits are kept, and count in what is shown and planned."), "quiet")
     if planning:
         unless_refused(lambda: plan(chosen))
 
 
-st.title("Scenarios")
+st.title(tr("Scenarios"))
 with st.container():
     if saved := st.session_state.pop("saved", None):
-        widgets.notice(f"Saved {saved}. It is now the chosen scenario.", "good")
+        widgets.notice(tr("Saved {saved}. It is now the chosen scenario.", saved=saved), "good")
     deleting.offer_undo("scenario")
     shown = scenario_choice.choose()
     actions(shown)
 views = {
-    "Supply and demand": lambda: unless_refused(lambda: supply_against_demand(shown.scenario())),
-    "How it was read": lambda: unless_refused(lambda: how_it_was_read(shown)),
-    "Edit the tables": lambda: unless_refused(lambda: edit(shown)),
-    "Upload my own": lambda: upload_view.show_upload(lambda: save(Chosen(UPLOAD))),
+    mark("Supply and demand"): lambda: unless_refused(lambda: supply_against_demand(shown.scenario())),
+    mark("How it was read"): lambda: unless_refused(lambda: how_it_was_read(shown)),
+    mark("Edit the tables"): lambda: unless_refused(lambda: edit(shown)),
+    mark("Upload my own"): lambda: upload_view.show_upload(lambda: save(Chosen(UPLOAD))),
 }
 widgets.tabs("scenarios", views)
 deleting.list_deleted("scenario")

@@ -7,6 +7,7 @@ import streamlit as st
 from dashboards import address, chart_editor, session, widgets
 from dashboards.gantt import gantt, months
 from harvest.errors import InputError
+from harvest.languages import mark, tr
 from harvest.model.scenario import Job
 from harvest.reports import schedule
 from harvest.reports.labels import day_text, money, number, percent_met
@@ -20,50 +21,60 @@ FEW_CREWS = 8
 
 def chart(report: Report) -> None:
     all_crews, spans = report.instance.crews, months(report)
-    names = {"all": "The whole plan"} | {month: name for month, (_, _, name) in spans.items()}
+    names = {"all": tr("The whole plan")} | {month: name for month, (_, _, name) in spans.items()}
     left, right, _ = st.columns([1, 2, 1])
     hidden: dict[str, Any] = {"label_visibility": "collapsed"}
-    month = left.selectbox("Zoom", names, format_func=names.__getitem__, **hidden, **address.one("month", names, "all"))
+    month = left.selectbox(
+        tr("Zoom"), names, format_func=names.__getitem__, **hidden, **address.one("month", names, "all")
+    )
     crews = right.multiselect(
-        "Crews", all_crews, placeholder="All crews", **hidden, **address.several("crew", all_crews)
+        tr("Crews"), all_crews, placeholder=tr("All crews"), **hidden, **address.several("crew", all_crews)
     )
     view = None if month == "all" else (spans[month][0], min(31, report.instance.days))
     chart_editor.edit(report, crews or all_crews, view)
-    st.subheader("Jobs")
+    st.subheader(tr("Jobs"))
     jobs = schedule.jobs(report)
-    widgets.table(jobs[jobs["crew"].isin(crews or all_crews)], "schedule", report.currency)
-    st.subheader("Stands left uncut")
+    widgets.table(jobs[jobs["crew"].isin(crews or all_crews)], tr("schedule"), report.currency)
+    st.subheader(tr("Stands left uncut"))
     uncut = report.derived(schedule.uncut_stands)
-    st.caption(f"{len(uncut):,} stands, with {number(uncut['standing_m3'].sum())} m³ still standing at the end.")
-    widgets.table(uncut, "uncut stands", report.currency)
+    st.caption(
+        tr(
+            "{count:,} stands, with {standing_m3} m³ still standing at the end.",
+            count=len(uncut),
+            standing_m3=number(uncut["standing_m3"].sum()),
+        )
+    )
+    widgets.table(uncut, tr("uncut stands"), report.currency)
 
 
 def move_a_job(report: Report) -> None:
     run, instance, draft = report.run, report.instance, ScheduleDraft(session.workspace(), report)
     if not instance.crews:
-        widgets.notice("This scenario has no crews, so there are no jobs to move.")
+        widgets.notice(tr("This scenario has no crews, so there are no jobs to move."))
         return
     job_of = {job.stand: job for job in draft.jobs}
     columns = st.columns([3, 2, 3, 2])
     names = {
-        s: f"{s}: {job_of[s].crew} from {day_text(job_of[s].start)}" if s in job_of else f"{s}: not cut"
+        s: tr("{s}: {crew} from {start}", s=s, crew=job_of[s].crew, start=day_text(job_of[s].start))
+        if s in job_of
+        else tr("{s}: not cut", s=s)
         for s in instance.stands
     }
     stand = columns[0].selectbox(
-        "Stand",
+        tr("Stand"),
         sorted(names, key=lambda name: name not in job_of),
         format_func=names.__getitem__,
         key=f"moved in {run.id}",
     )
     now = job_of.get(stand) or Job(instance.crews[0], stand, run.scenario.start)
-    crew = columns[1].selectbox("Crew", instance.crews, instance.crew_index[now.crew], key=f"crew for {now}")
+    crew = columns[1].selectbox(tr("Crew"), instance.crews, instance.crew_index[now.crew], key=f"crew for {now}")
     with columns[2]:
-        start = widgets.day_field("Start", f"start for {now}", run.scenario, now.start)
+        start = widgets.day_field(tr("Start"), f"start for {now}", run.scenario, now.start)
     columns[3].space("small")
-    uncut = columns[3].checkbox("Leave it uncut", stand not in job_of, key=f"uncut for {now}")
+    uncut = columns[3].checkbox(tr("Leave it uncut"), stand not in job_of, key=f"uncut for {now}")
     job, delaying = (
         None if uncut else Job(crew, stand, start),
-        st.checkbox("Delay other jobs to make room"),
+        st.checkbox(tr("Delay other jobs to make room")),
     )
     try:
         trial = draft.trial(stand, job, delaying)
@@ -71,17 +82,20 @@ def move_a_job(report: Report) -> None:
         widgets.show_error(error)
         trial = Trial(draft.jobs, draft.changes, None)
     else:
-        widgets.notice("\n".join(trial.changes) or "Choose another crew or start to see what it would cost.")
+        widgets.notice("\n".join(trial.changes) or tr("Choose another crew or start to see what it would cost."))
     if trial.score:
         show_price(report, trial.score, draft.own_score)
     with st.container(horizontal=True):
-        if st.button("Save as a new run", type="primary", disabled=not trial.score):
+        if st.button(tr("Save as a new run"), type="primary", disabled=not trial.score):
             session.go_to("overview", draft.save(trial.jobs))
         st.button(
-            "Keep this change and make another", disabled=not trial.score, on_click=draft.keep, args=(stand, trial.jobs)
+            tr("Keep this change and make another"),
+            disabled=not trial.score,
+            on_click=draft.keep,
+            args=(stand, trial.jobs),
         )
         if draft.changes:
-            st.button("Undo my changes", on_click=draft.discard)
+            st.button(tr("Undo my changes"), on_click=draft.discard)
     touched = {crew, *(other.crew for other in set(trial.jobs) ^ set(run.plan.schedule))}
     crews = [name for name in instance.crews if name in touched or len(instance.crews) <= FEW_CREWS]
     gantt(report, trial.jobs, draft.locked, crews)
@@ -89,28 +103,34 @@ def move_a_job(report: Report) -> None:
 
 def show_price(report: Report, score: Priced, before: Priced) -> None:
     if report.window:
-        widgets.notice(WITHOUT_TRUCKS, "quiet")
+        widgets.notice(tr(WITHOUT_TRUCKS), "quiet")
     run, total, demand_met, (cost, met) = report.run, score.cost, score.demand_met, st.columns(4)[:2]
     change = widgets.escaped(money(total - before.cost, run.currency, signed=True))
     colour: Any = "inverse" if round(total - before.cost) else "off"
-    cost.metric("Total cost", widgets.escaped(money(total, run.currency)), change, colour, border=True)
+    cost.metric(tr("Total cost"), widgets.escaped(money(total, run.currency)), change, colour, border=True)
     points = round(100 * (demand_met - before.demand_met), 1)
-    shift = f"{number(points, 1, signed=True)} points"
-    met.metric("Demand met", percent_met(demand_met), shift, "normal" if points else "off", border=True)
+    shift = tr("{points} points", points=number(points, 1, signed=True))
+    met.metric(tr("Demand met"), percent_met(demand_met), shift, "normal" if points else "off", border=True)
 
 
 def price_a_file(report: Report) -> None:
     name = f"own schedule for run {report.run.id}"
     if not (
         upload := session.kept_file(
-            "A workbook or CSV file with crew, stand and start, such as an edited download", name
+            tr("A workbook or CSV file with crew, stand and start, such as an edited download"), name
         )
     ):
         return
     given = read_schedule(upload, report.run.scenario)
-    widgets.notice(f"{len(given.jobs):,} job(s), from {given.origin.file if given.origin else upload[0]}.")
+    widgets.notice(
+        tr(
+            "{count:,} job(s), from {value}.",
+            count=len(given.jobs),
+            value=given.origin.file if given.origin else upload[0],
+        )
+    )
     widgets.show_findings(given.warnings, "warning")
-    if st.button("Price it and save it as a new run"):
+    if st.button(tr("Price it and save it as a new run")):
         saved = session.workspace().evaluate(report.run.scenario, given, upload[0], report.run.id)
         session.forget_file(name)
         session.go_to("overview", saved)
@@ -119,33 +139,40 @@ def price_a_file(report: Report) -> None:
 def lock_and_search(report: Report) -> None:
     run, draft = report.run, ScheduleDraft(session.workspace(), report)
     if changes := draft.changes:
-        widgets.notice(f"This starts from your unsaved changes: {'; '.join(changes)}")
-    names = {job.stand: f"{job.stand}: {job.crew} from {day_text(job.start)}" for job in draft.jobs}
+        widgets.notice(tr("This starts from your unsaved changes: {names}", names="; ".join(changes)))
+    names = {
+        job.stand: tr("{stand}: {crew} from {start}", stand=job.stand, crew=job.crew, start=day_text(job.start))
+        for job in draft.jobs
+    }
     locked = sorted(draft.locked)
     stands = set(
         st.multiselect(
-            "Jobs to lock", names, locked, format_func=names.__getitem__, key=f"locks of {run.id} {len(draft.steps)}"
+            tr("Jobs to lock"),
+            names,
+            locked,
+            format_func=names.__getitem__,
+            key=f"locks of {run.id} {len(draft.steps)}",
         )
     )
     left, middle, right = st.columns(3)
-    crews = left.multiselect("And every job of these crews", report.instance.crews)
+    crews = left.multiselect(tr("And every job of these crews"), report.instance.crews)
     with middle:
         until = widgets.day_field(
-            "And every job that starts before", f"locked in {run.id}", run.scenario, None, inside=False
+            tr("And every job that starts before"), f"locked in {run.id}", run.scenario, None, inside=False
         )
     stands |= draft.stands_of(crews, until)
     with right:
         options = widgets.time_limit("locks", 30)
-    keep_dates = st.checkbox("Keep their start dates as well as their crews", True)
-    if st.button(f"Search again around {len(stands)} locked job(s)", type="primary"):
+    keep_dates = st.checkbox(tr("Keep their start dates as well as their crews"), True)
+    if st.button(tr("Search again around {count} locked job(s)", count=len(stands)), type="primary"):
         session.start([draft.queue_around(stands, keep_dates, options)])
 
 
-shown = session.open_page("Schedule")
+shown = session.open_page(tr("Schedule"))
 views = {
-    "Chart": lambda: chart(shown),
-    "Move a job": lambda: move_a_job(shown),
-    "Lock and search again": lambda: lock_and_search(shown),
-    "Price my own schedule": lambda: price_a_file(shown),
+    mark("Chart"): lambda: chart(shown),
+    mark("Move a job"): lambda: move_a_job(shown),
+    mark("Lock and search again"): lambda: lock_and_search(shown),
+    mark("Price my own schedule"): lambda: price_a_file(shown),
 }
 widgets.tabs("schedule", views)

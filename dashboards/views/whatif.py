@@ -3,6 +3,7 @@
 import streamlit as st
 
 from dashboards import charts, scenario_choice, session, variant_form, widgets
+from harvest.languages import tr
 from harvest.reports import compare
 from harvest.reports.report import Report
 from harvest.service.variants import ChangeList
@@ -12,13 +13,18 @@ def results(report: Report) -> None:
     sweeps = compare.sweeps_of(report.run, list(session.runs_with_plans().values()))
     if not sweeps:
         return
-    st.subheader("Results")
-    names = {base: f"Variants of {own[0].scenario_name}, from run {base} on" for base, own in sweeps.items()}
-    members = sweeps[st.selectbox("Sweep", names, format_func=names.__getitem__)]
+    st.subheader(tr("Results"))
+    names = {
+        base: tr("Variants of {scenario_name}, from run {base} on", scenario_name=own[0].scenario_name, base=base)
+        for base, own in sweeps.items()
+    }
+    members = sweeps[st.selectbox(tr("Sweep"), names, format_func=names.__getitem__)]
     if any(run.status != "finished" for run in members):
         widgets.notice(
-            "Some of these have not had their full time, so their differences may be the search's and not "
-            "the change's.",
+            tr(
+                "Some of these have not had their full time, so their differences may be the search's and not the "
+                "change's."
+            ),
             "warning",
         )
     table, currency = (
@@ -29,32 +35,34 @@ def results(report: Report) -> None:
     for column, figure in zip(st.columns(2, gap="large"), ("met", "waste_m3"), strict=True):
         with column:
             charts.bars(table, "variant", figure)
-    widgets.table(table, "sweep", currency)
+    widgets.table(table, tr("sweep"), currency)
 
 
 def build(report: Report) -> None:
-    st.subheader("New variants")
+    st.subheader(tr("New variants"))
     st.caption(
-        "Each variant starts from this run's schedule, and the base gets the same further search, so "
-        "differences come from the change."
+        tr(
+            "Each variant starts from this run's schedule, and the base gets the same further search, so differences "
+            "come from the change."
+        )
     )
     changes = ChangeList(session.workspace(), report.run)
     with st.container(border=True):
         axis = variant_form.ask(report.run.scenario)
-        if st.button("Add this change", disabled=not axis):
+        if st.button(tr("Add this change"), disabled=not axis):
             changes.add(axis)
     if not changes.axes:
         return
-    combined = len(changes.axes) > 1 and st.toggle("Try every combination of the changes, not each on its own")
-    names = [" or ".join(name for name, _ in axis) for axis in changes.axes]
+    combined = len(changes.axes) > 1 and st.toggle(tr("Try every combination of the changes, not each on its own"))
+    names = [tr(" or ").join(name for name, _ in axis) for axis in changes.axes]
     widgets.notice("\n".join(f"{k}. {name}" for k, name in enumerate(names, start=1)))
     if axis and axis not in changes:
-        widgets.notice("The change in the form above is not in this list until you add it.", "warning")
+        widgets.notice(tr("The change in the form above is not in this list until you add it."), "warning")
     with st.columns(3)[0]:
-        options = widgets.time_limit("sweep", 20, "Time limit for each variant (seconds)")
+        options = widgets.time_limit("sweep", 20, tr("Time limit for each variant (seconds)"))
     with st.container(horizontal=True):
-        planning, saving = st.button("Plan the variants", type="primary"), st.button("Save them as scenarios")
-        st.button("Clear the changes", on_click=changes.clear)
+        planning, saving = st.button(tr("Plan the variants"), type="primary"), st.button(tr("Save them as scenarios"))
+        st.button(tr("Clear the changes"), on_click=changes.clear)
     if planning:
         session.start(changes.queue(combined, options))
     if saving:
@@ -62,6 +70,6 @@ def build(report: Report) -> None:
         session.go_to("scenarios")
 
 
-shown = session.open_page("What if", has_trucks=False)
+shown = session.open_page(tr("What if"), has_trucks=False)
 results(shown)
 build(shown)

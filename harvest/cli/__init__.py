@@ -3,14 +3,38 @@
 import atexit
 import gc
 import io
+import os
 import sys
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperCommand, TyperOption
 
+from harvest import api, languages
 from harvest.cli import planning, results, terminal, week
 from harvest.errors import HarvestError, InputError
+from harvest.languages import tr
 from harvest.version import __version__
+
+
+def _speak(_context: object, _option: object, tag: str | None) -> None:
+    if tag:
+        with api.in_language(tag):
+            language = os.environ["HARVEST_LANGUAGE"] = languages.current()  # the dashboard looks there
+        languages.follow(lambda: language)
+
+
+class _Command(TyperCommand):
+    """Every command takes --language."""
+
+    def __init__(self, *arguments: Any, **options: Any) -> None:
+        super().__init__(*arguments, **options)
+        about = "Of messages, workbooks and printed sheets. Default: HARVEST_LANGUAGE, or en."
+        early: dict[str, Any] = {"is_eager": True, "expose_value": False, "envvar": "HARVEST_LANGUAGE"}
+        self.params.append(
+            TyperOption(param_decls=["--language"], metavar="en|pt|es", help=about, callback=_speak, **early)
+        )
+
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 for command in (
@@ -18,7 +42,7 @@ for command in (
     results.dashboard, planning.dispatch, planning.resume, week.review, week.replan, week.adopt, planning.sweep,
     results.stress, results.why,
 ):  # fmt: skip
-    app.command()(command)
+    app.command(cls=_Command)(command)
 
 
 def _show_version(wanted: bool) -> None:
@@ -45,6 +69,6 @@ def main() -> None:
         app(prog_name="harvest")
     except HarvestError as error:
         if isinstance(error, InputError):
-            terminal.say(f"{len(error.findings):,} error(s) in the input:", "bold red", stderr=True)
+            terminal.say(tr("{count:,} error(s) in the input:", count=len(error.findings)), "bold red", stderr=True)
         terminal.say(str(error), stderr=True)
         sys.exit(2)

@@ -24,6 +24,7 @@ from harvest.cli.options import (
 from harvest.cli.results import db_flag, read_scenario, report_export
 from harvest.errors import HarvestError
 from harvest.examples import DEFAULT_EXAMPLE, EXAMPLES, example_path
+from harvest.languages import tr
 from harvest.model.fleet import Window
 from harvest.model.run import Run
 from harvest.model.scenario import Scenario
@@ -51,7 +52,14 @@ def plan(
     start = int(start_from) if start_from and start_from.isdecimal() else start_from
     loaded = read_scenario(scenario, like, db) if scenario else None
     if loaded is None and not isinstance(start, int):
-        terminal.say(f'Planning the synthetic example "{DEFAULT_EXAMPLE}": {EXAMPLES[DEFAULT_EXAMPLE]}.', stderr=True)
+        terminal.say(
+            tr(
+                'Planning the synthetic example "{default_example}": {example}.',
+                default_example=DEFAULT_EXAMPLE,
+                example=tr(EXAMPLES[DEFAULT_EXAMPLE]),
+            ),
+            stderr=True,
+        )
     terminal.show_warnings(api.check(loaded) if loaded else [])
     if out:
         own = api.load_run(start, db=db).scenario if isinstance(start, int) and not loaded else None
@@ -188,7 +196,9 @@ def sweep(
         terminal.show_warnings([remark for remark in variant._remarks if remark not in scenario._remarks])
         named[path if variant.name in named else variant.name] = variant
     if not named:
-        raise HarvestError("Give at least one variant: a file, --set or --scale. `harvest sweep --help` has examples.")
+        raise HarvestError(
+            tr("Give at least one variant: a file, --set or --scale. `harvest sweep --help` has examples.")
+        )
     with terminal.live_progress() as ticker:
         options: dict[str, Any] = {
             "seconds": seconds,
@@ -201,10 +211,22 @@ def sweep(
         first = known or api.plan(scenario, **options)
         runs = api.sweep(first, named, **options) if known or first.status == "finished" else [first]
     waste = {run.id: run.plan.piles["waste_m3"].sum() for run in runs}
-    terminal.show_table(compare.sweep(runs, waste), scenario.currency, f"Sweep from run {first.id}")
+    terminal.show_table(
+        compare.sweep(runs, waste), scenario.currency, tr("Sweep from run {first_id}", first_id=first.id)
+    )
     if stopped := [str(run.id) for run in runs if run.status != "finished"]:
-        terminal.say(f"Stopped early, so not comparable with the others: run {', '.join(stopped)}.", "yellow")
-    terminal.say(f"\nFor the details: {terminal.COMMAND} compare {runs[0].id} {runs[-1].id}{db_flag(db)}")
+        terminal.say(
+            tr("Stopped early, so not comparable with the others: run {names}.", names=", ".join(stopped)), "yellow"
+        )
+    terminal.say(
+        tr(
+            "\nFor the details: {command} compare {run} {other_run}{db}",
+            command=terminal.COMMAND,
+            run=runs[0].id,
+            other_run=runs[-1].id,
+            db=db_flag(db),
+        )
+    )
 
 
 def check_out(out: Path | None, scenario: Scenario, window: Window | None = None) -> None:

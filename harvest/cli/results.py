@@ -14,6 +14,7 @@ from harvest.cli import terminal
 from harvest.cli.options import AllTables, Db, Like, RunNumber, ScenarioPath, Scheduler, Seconds, Seed, Workers
 from harvest.errors import HarvestError, did_you_mean
 from harvest.examples import DEFAULT_EXAMPLE, EXAMPLES, example_path
+from harvest.languages import tr
 from harvest.model.account import ReadingError
 from harvest.model.run import Run
 from harvest.model.scenario import Scenario
@@ -30,13 +31,18 @@ def init(
     """Write a synthetic example scenario to edit: CSV files, or a workbook with a note on each column."""
     if example not in EXAMPLES:
         raise HarvestError(
-            f'There is no example "{example}"; there are {", ".join(EXAMPLES)}{did_you_mean(example, EXAMPLES)}'
+            tr(
+                'There is no example "{example}"; there are {names}{hint}',
+                example=example,
+                names=", ".join(EXAMPLES),
+                hint=did_you_mean(example, EXAMPLES),
+            )
         )
     api.export_scenario(example_path(example), place, all_tables=all_tables)
-    terminal.say(f"Wrote a synthetic example to {place}. Put your own data in it, then:")
+    terminal.say(tr("Wrote a synthetic example to {place}. Put your own data in it, then:", place=place))
     terminal.say("\n".join(f"  {terminal.COMMAND} {step} {_quoted(place)}" for step in ("check", "plan")))
     if not all_tables:
-        terminal.say("If your mills have yards, orders or prices, or you plan trucks, add --all-tables.")
+        terminal.say(tr("If your mills have yards, orders or prices, or you plan trucks, add --all-tables."))
 
 
 def check(scenario: ScenarioPath, like: Like = None, db: Db = None) -> None:
@@ -50,8 +56,24 @@ def check(scenario: ScenarioPath, like: Like = None, db: Db = None) -> None:
         account, warnings = api.account(loaded), api.check(loaded)
     terminal.show_account(account)
     terminal.show_warnings(warnings, len(warnings), stderr=False)
-    counts = ", ".join(f"{len(loaded.tables[name]):,} {name}" for name in ("stands", "crews", "clients", "products"))
-    terminal.say(f"{loaded.name}: {counts}; {loaded.start} to {loaded.end}. No errors, {len(warnings)} warning(s).")
+    stands, crews, clients, products = (len(loaded.tables[name]) for name in ("stands", "crews", "clients", "products"))
+    counts = tr(
+        "{stands:,} stands, {crews:,} crews, {clients:,} clients, {products:,} products",
+        stands=stands,
+        crews=crews,
+        clients=clients,
+        products=products,
+    )
+    terminal.say(
+        tr(
+            "{name}: {counts}; {start} to {end}. No errors, {count} warning(s).",
+            name=loaded.name,
+            counts=counts,
+            start=loaded.start,
+            end=loaded.end,
+            count=len(warnings),
+        )
+    )
 
 
 def runs(as_json: Annotated[bool, Option("--json", help="Print a JSON list.")] = False, db: Db = None) -> None:
@@ -83,7 +105,7 @@ def runs(as_json: Annotated[bool, Option("--json", help="Print a JSON list.")] =
 
         terminal.show_table(run_list(listed).drop(columns="note"))
     else:
-        terminal.say("There are no runs yet. `harvest plan` makes one.")
+        terminal.say(tr("There are no runs yet. `harvest plan` makes one."))
 
 
 def export(
@@ -97,9 +119,9 @@ def export(
     loaded = api.load_run(run, db=db)
     if scenario:
         api.export_scenario(loaded.scenario, out, all_tables=all_tables)
-        terminal.say(f"Wrote the scenario of run {run} to {out}")
+        terminal.say(tr("Wrote the scenario of run {run} to {out}", run=run, out=out))
         if loaded.scenario._shapes.wkb and not out.is_dir():
-            terminal.say("A workbook cannot hold the stands' shapes. Export to a folder to keep them.", "yellow")
+            terminal.say(tr("A workbook cannot hold the stands' shapes. Export to a folder to keep them."), "yellow")
     else:
         api.export(loaded, out)
         report_export(loaded, out)
@@ -115,21 +137,26 @@ def compare(
     loaded = [api.load_run(run, db=db) for run in numbers]
     table = comparison.written_figures(api.compare(*loaded))
     terminal.show_rows(
-        ["Figure", *table.columns[1:]], table.to_numpy(), [column != "figure" for column in table.columns]
+        [tr("Figure"), *table.columns[1:]], table.to_numpy(), [column != "figure" for column in table.columns]
     )
     base, *others = reports = [Report(run) for run in loaded]
     for caution in comparison.cautions(reports):
         terminal.say(caution, "yellow")
     for other in others:
-        pair = f"from run {base.run.id} to run {other.run.id}"
-        for what, changes in (
-            ("Inputs", comparison.changed_inputs(base.run.scenario, other.run.scenario)),
-            ("Stands", comparison.changed_jobs(base, other)),
+        pair = tr("from run {run} to run {other_run}", run=base.run.id, other_run=other.run.id)
+        inputs = comparison.changed_inputs(base.run.scenario, other.run.scenario)
+        for title, nothing, changes in (
+            (tr("Inputs that changed {pair}", pair=pair), tr("No inputs changed {pair}.", pair=pair), inputs),
+            (
+                tr("Stands that changed {pair}", pair=pair),
+                tr("No stands changed {pair}.", pair=pair),
+                comparison.changed_jobs(base, other),
+            ),
         ):
             if len(changes):
-                terminal.show_table(changes, base.currency, f"{what} that changed {pair}", ROWS_SHOWN)
+                terminal.show_table(changes, base.currency, title, ROWS_SHOWN)
             else:
-                terminal.say(f"\nNo {what.lower()} changed {pair}.")
+                terminal.say(f"\n{nothing}")
 
 
 def why(
@@ -155,9 +182,18 @@ def why(
         if effect:
             terminal.say(f"   {effect}")
         if cure:
-            terminal.say(f"   {cure}: {terminal.COMMAND} why {run} --try {rank}{db_flag(db)}")
+            terminal.say(
+                tr(
+                    "   {cure}: {command} why {run} --try {rank}{db}",
+                    cure=cure,
+                    command=terminal.COMMAND,
+                    run=run,
+                    rank=rank,
+                    db=db_flag(db),
+                )
+            )
     if not len(causes):
-        terminal.say("All demand is met, and no wood spoils.")
+        terminal.say(tr("All demand is met, and no wood spoils."))
 
 
 def stress(
@@ -176,7 +212,7 @@ def stress(
     loaded = api.load_run(run, db=db)
     currency = loaded.currency
     if loaded.kind == "dispatch":
-        terminal.say(WITHOUT_TRUCKS, "yellow")
+        terminal.say(tr(WITHOUT_TRUCKS), "yellow")
     with terminal.live_progress() as ticker:
         risk = api.stress(
             run,
@@ -187,18 +223,24 @@ def stress(
             workers=workers,
             db=db,
             scheduler=scheduler,
-            on_progress=lambda done: ticker.line(f"Trial {done} of {trials}"),
+            on_progress=lambda done: ticker.line(tr("Trial {done} of {trials}", done=done, trials=trials)),
         )
     terminal.show_table(
         risk.summary,
         currency,
-        f"Run {run} in {trials} trials, with rain on {100 * rain:g}% of days and output varying by {100 * spread:g}%",
+        tr(
+            "Run {run} in {trials} trials, with rain on {rain:g}% of days and output varying by {spread:g}%",
+            run=run,
+            trials=trials,
+            rain=100 * rain,
+            spread=100 * spread,
+        ),
     )
     if len(risk.weeks):
-        terminal.show_table(risk.clients.head(5), currency, "Clients most at risk")
-        terminal.show_table(risk.weeks.head(10), currency, "Weeks most at risk")
+        terminal.show_table(risk.clients.head(5), currency, tr("Clients most at risk"))
+        terminal.show_table(risk.weeks.head(10), currency, tr("Weeks most at risk"))
     else:
-        terminal.say("\nNo client fell further short in any trial.")
+        terminal.say(tr("\nNo client fell further short in any trial."))
 
 
 def dashboard(
@@ -224,11 +266,14 @@ def read_scenario(source: str, like: str | None = None, db: Path | None = None) 
 def report_export(run: Run, out: Path) -> None:
     from harvest.exports.plan_folder import formula_like_names
 
-    terminal.say(f"Wrote the plan of run {run.id} to {out}")
+    terminal.say(tr("Wrote the plan of run {run} to {out}", run=run.id, out=out))
     if out.is_dir() and (names := formula_like_names(run.scenario)):
         terminal.say(
-            f'A spreadsheet would take the name "{names[0]}" for a formula in schedule.csv and deliveries.csv, '
-            "which keep names exact for other programs. Open plan.xlsx in that folder instead.",
+            tr(
+                'A spreadsheet would take the name "{name}" for a formula in schedule.csv and deliveries.csv, which '
+                "keep names exact for other programs. Open plan.xlsx in that folder instead.",
+                name=names[0],
+            ),
             "yellow",
         )
 

@@ -15,6 +15,7 @@ from rich.text import Text
 
 from harvest import progress
 from harvest.errors import Finding
+from harvest.languages import tr
 from harvest.model.account import Account
 from harvest.model.run import Progress, Run, RunInfo
 from harvest.reports import reading
@@ -43,9 +44,13 @@ def say(text: str = "", style: str | None = None, stderr: bool = False, end: str
 
 def show_warnings(warnings: list[Finding], most: int = MOST_WARNINGS, stderr: bool = True) -> None:
     for warning in warnings[:most]:
-        say(f"Warning: {warning}", "yellow", stderr)
+        say(tr("Warning: {warning}", warning=warning), "yellow", stderr)
     if len(warnings) > most:
-        say(f"... and {len(warnings) - most} more warnings; `harvest check` lists them.", "yellow", stderr)
+        say(
+            tr("... and {count} more warnings; `harvest check` lists them.", count=len(warnings) - most),
+            "yellow",
+            stderr,
+        )
 
 
 def show_rows(
@@ -67,7 +72,7 @@ def show_table(table: "pd.DataFrame", currency: str = "", title: str | None = No
     shown = labelled(table.head(most) if most else table, currency)
     show_rows(shown.columns, written(shown), [kind.kind in "fi" for kind in shown.dtypes], title)
     if len(table) > len(shown):
-        say(f"... and {len(table) - len(shown):,} more")
+        say(tr("... and {count:,} more", count=len(table) - len(shown)))
 
 
 def show_account(account: Account) -> None:
@@ -78,10 +83,11 @@ def show_account(account: Account) -> None:
         else:
             say(reading.title(table))
     if account.unused:
-        show_rows(reading.UNUSED_HEADINGS, reading.unused_rows(account), [False] * 4, "Not used")
+        show_rows(map(tr, reading.UNUSED_HEADINGS), reading.unused_rows(account), [False] * 4, tr("Not used"))
     if account.totals:
-        say("\nControl totals", "bold")
-        say("\n".join(f"  {label:<18}{text}" for label, text in account.totals.items()))
+        say("\n" + tr("Control totals"), "bold")
+        width = max(17, *map(len, account.totals)) + 1
+        say("\n".join(f"  {label:<{width}}{text}" for label, text in account.totals.items()))
     say()
 
 
@@ -90,12 +96,21 @@ def show_summary(run: Run, db_flag: str) -> None:
     from harvest.reports.report import Report
 
     report = Report(run)
-    state = "" if run.status == "finished" else f" ({run.status}; this is the best plan so far)"
-    say(f"\n{report.title}, {run.scenario.start} to {run.scenario.end}{state}", "bold")
+    state = "" if run.status == "finished" else tr(" ({status}; this is the best plan so far)", status=tr(run.status))
+    say(
+        tr(
+            "\n{title}, {start} to {end}{state}",
+            title=report.title,
+            start=run.scenario.start,
+            end=run.scenario.end,
+            state=state,
+        ),
+        "bold",
+    )
     figures = overview.figures(report)
     for key in ("total_cost", "revenue", "cost_per_m3", "met", "waste_m3", "bought_m3", "jobs", "use"):
         if key in figures and (key not in ("jobs", "use") or report.instance.crews):
-            say(f"  {figures[key].label:<24}{figures[key].text}")
+            say(f"  {figures[key].label:<23} {figures[key].text}")
     for sentence in (*overview.sentences(report), *fleet.what_binds(report)):
         say(sentence)
     for remark in (*overview.remarks(report), *overview.cautions(report)):
@@ -103,24 +118,24 @@ def show_summary(run: Run, db_flag: str) -> None:
     say()
     show_table(overview.cost_parts(report), run.currency)
     if report.window:
-        show_table(fleet.extra_cost(report), run.currency, "Beyond the plan without trucks")
+        show_table(fleet.extra_cost(report), run.currency, tr("Beyond the plan without trucks"))
     if len(carriers := fleet.by_carrier(report)):
-        show_table(carriers.drop(columns=["m3", "idle_hours", "truck_worth", "loader_worth"]), title="Carriers")
+        show_table(carriers.drop(columns=["m3", "idle_hours", "truck_worth", "loader_worth"]), title=tr("Carriers"))
     if run._handover and run.kind != "dispatch":
         _show_changes(report)
-    say("\nNext", "bold")
+    say("\n" + tr("What next"), "bold")
     steps = {
-        f"{COMMAND} dashboard{db_flag}": "see the schedule and the daily flows",
-        f"{COMMAND} export {run.id} --out plan.xlsx{db_flag}": "get the plan as a workbook",
+        f"{COMMAND} dashboard{db_flag}": tr("see the schedule and the daily flows"),
+        f"{COMMAND} export {run.id} --out plan.xlsx{db_flag}": tr("get the plan as a workbook"),
     }
     if run.kind == "replan":
-        steps[f"{COMMAND} adopt {run.id}{db_flag}"] = "make it the plan in force"
+        steps[f"{COMMAND} adopt {run.id}{db_flag}"] = tr("make it the plan in force")
     if report.window:
-        steps[f"{COMMAND} export {run.id} --out sheets{db_flag}"] = "get the sheets for carriers and mills"
+        steps[f"{COMMAND} export {run.id} --out sheets{db_flag}"] = tr("get the sheets for carriers and mills")
     else:
         if run.scenario.tables["carriers"] or run.scenario.settings["truck_m3"]:
-            steps[f"{COMMAND} dispatch {run.id}{db_flag}"] = "put two weeks' deliveries in whole loads"
-        steps[f"{COMMAND} init my-forest.xlsx"] = "start a scenario of your own"
+            steps[f"{COMMAND} dispatch {run.id}{db_flag}"] = tr("put two weeks' deliveries in whole loads")
+        steps[f"{COMMAND} init my-forest.xlsx"] = tr("start a scenario of your own")
     for command, purpose in steps.items():
         say(f"  {command:<{max(map(len, steps))}}  {purpose}")
 
@@ -132,11 +147,20 @@ def _show_changes(report: "Report") -> None:
         show_table(costs, report.currency, changes.costs_title(report))
     table, near = report.derived(changes.by_crew), changes.near(report)
     shown = table if len(table) <= MOST_CHANGES else near
-    say("\nWhat has changed" + f" in the next {changes.NEAR_DAYS} days" * (shown is near), "bold")
+    say(
+        "\n"
+        + tr("What has changed")
+        + tr(" in the next {near_days} days", near_days=changes.NEAR_DAYS) * (shown is near),
+        "bold",
+    )
     for crew, own in shown.groupby("crew", sort=False):
         say("\n    ".join([f"  {crew}", *own["explanation"]]))
     if len(table) > len(shown) or not len(table):
-        say(f"  {len(table) - len(shown):,} later change(s) are in the export." if len(table) else "  Nothing.")
+        say(
+            tr("  {count:,} later change(s) are in the export.", count=len(table) - len(shown))
+            if len(table)
+            else tr("  Nothing.")
+        )
 
 
 class _Ticker:
@@ -154,21 +178,29 @@ class _Ticker:
         from harvest.reports.labels import money, percent_met
 
         seconds, generations = run.settings["seconds"], run.settings["generations"]
-        left = f"generation {progress.generation} of {generations}"
+        left = tr("generation {generation} of {generations}", generation=progress.generation, generations=generations)
         if seconds or progress.generation:
             remaining = (
                 seconds - progress.seconds if seconds else progress.seconds * (generations / progress.generation - 1)
             )
-            left = f"{max(remaining, 0):.0f} s left"
+            left = tr("{remaining:.0f} s left", remaining=max(remaining, 0))
         if progress.lower_bound is not None:
             best = money(progress.best_cost, run.currency)
-            self.line(f"Run {run.id}: best cost {best}, demand met {percent_met(progress.demand_met)}, {left}")
+            self.line(
+                tr(
+                    "Run {run}: best cost {best}, demand met {demand_met}, {left}",
+                    run=run.id,
+                    best=best,
+                    demand_met=percent_met(progress.demand_met),
+                    left=left,
+                )
+            )
 
 
 @contextmanager
 def reading_progress() -> Iterator[None]:
     """Says nothing of a quick reading. A thread does the talking, as a library may be busy for seconds on end."""
-    steps, done = ["Reading"], threading.Event()
+    steps, done = [tr("Reading")], threading.Event()
 
     def talk() -> None:
         if done.wait(QUIET_READING_SECONDS):
@@ -196,9 +228,9 @@ def live_progress() -> Iterator[Any]:
     from harvest.compiling import COMPILING, announcing_compilation
 
     screen = console(stderr=True)
-    with announcing_compilation(lambda: screen.print(COMPILING)):
+    with announcing_compilation(lambda: screen.print(tr(COMPILING))):
         if screen.is_terminal:
-            with Live(Text("Starting..."), console=screen, transient=True) as live:
+            with Live(Text(tr("Starting...")), console=screen, transient=True) as live:
                 yield _Ticker(live)
         else:
             yield _Ticker(None)

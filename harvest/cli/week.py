@@ -11,6 +11,7 @@ from harvest.cli import terminal
 from harvest.cli.options import Db, Generations, Name, Out, RunNumber, Scheduler, Seconds, Seed, Workers
 from harvest.cli.planning import check_out, conclude
 from harvest.cli.results import ROWS_SHOWN, read_scenario
+from harvest.languages import tr
 from harvest.service.reading import read_day
 
 if TYPE_CHECKING:
@@ -104,19 +105,21 @@ def adopt(run: RunNumber, db: Db = None) -> None:
     from harvest.reports.forests import in_force
 
     api.adopt(run, db=db)
-    terminal.say(f"Run {run} is now the plan in force for {[*in_force(api.runs(db=db))][-1]}.")
+    terminal.say(tr("Run {run} is now the plan in force for {value}.", run=run, value=[*in_force(api.runs(db=db))][-1]))
 
 
 def _show(state: "Review", day: date, most: int | None, is_corrected: bool = False) -> None:
-    terminal.show_table(state.balance[state.balance["m3"].abs() >= 0.05], title=f"The state on the morning of {day}")
-    rates = "Rates that are steadily off; " + ("the plan takes" if is_corrected else "--correct-rates takes")
+    terminal.show_table(
+        state.balance[state.balance["m3"].abs() >= 0.05], title=tr("The state on the morning of {day}", day=day)
+    )
+    taken = tr("the plan takes the actual output") if is_corrected else tr("--correct-rates takes the actual output")
     for title, table in (
-        ("Crews", state.crews),
-        ("Stands begun and not finished", state.stands[state.stands["state"] != "Finished"]),
-        ("Yards", state.yards),
-        ("Orders", state.orders),
-        ("The plan against what was recorded", state.against_plan),
-        (f"{rates} the actual output", state.rates),
+        (tr("Crews"), state.crews),
+        (tr("Stands begun and not finished"), state.stands[state.stands["state"] != "Finished"]),
+        (tr("Yards"), state.yards),
+        (tr("Orders"), state.orders),
+        (tr("The plan against what was recorded"), state.against_plan),
+        (tr("Rates that are steadily off; {taken}", taken=taken), state.rates),
     ):
         if len(table):
             terminal.show_table(table, title=title, most=most and 2 * most)

@@ -7,6 +7,7 @@ import pandas as pd
 
 from harvest.errors import HarvestError
 from harvest.evaluation.settled import Settled
+from harvest.languages import tr
 from harvest.model.instance import Instance, Piles
 from harvest.model.mills import COVER, EXTRA, NEED, NO_ORDER, ORDER, PASSAGE, PURCHASE, SPARE, TRANSFER, Mills
 from harvest.model.plan import Plan
@@ -98,7 +99,11 @@ class _Recall:
     def _require(self, *conditions: Array) -> None:
         if not all(condition.all() for condition in conditions):
             raise HarvestError(
-                f"The days before {date_of(self.instance.scenario, self.until)} stay as they were, but in this "
-                f"scenario their deliveries of {self.product} could not have been made. Start the dispatch on the "
-                "first day that the scenario changes, or change only later days."
+                tr(
+                    "The days before {day} stay as they were, but in this scenario their deliveries of {product} "
+                    "could not have been made. Start the dispatch on the first day that the scenario changes, or "
+                    "change only later days.",
+                    day=date_of(self.instance.scenario, self.until),
+                    product=self.product,
+                )
             )

@@ -8,6 +8,7 @@ from harvest.exports.geopackage import plan_geopackage, require_places
 from harvest.exports.plan_folder import plan_file_names, plan_files
 from harvest.exports.plan_workbook import plan_workbook
 from harvest.exports.scenario_files import SHAPES_FILE, scenario_folder, scenario_workbook
+from harvest.languages import tr
 from harvest.model.fleet import Window
 from harvest.model.run import Run
 from harvest.model.scenario import Scenario
@@ -36,7 +37,7 @@ def write_plan(run: Run, path: Path) -> None:
 
 def write_scenario(scenario: Scenario, path: Path, all_tables: bool = False) -> None:
     if safe_writing.is_geopackage(path):
-        raise HarvestError("A scenario is written as a folder or a workbook; only a plan can be a GeoPackage.")
+        raise HarvestError(tr("A scenario is written as a folder or a workbook; only a plan can be a GeoPackage."))
     if safe_writing.is_workbook(path):
         safe_writing.write_file(path, scenario_workbook(scenario, all_tables))
     else:

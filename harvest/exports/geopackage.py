@@ -10,6 +10,7 @@ import pandas as pd
 
 from harvest.errors import HarvestError
 from harvest.exports.safe_writing import UNSIGNED
+from harvest.languages import tr
 from harvest.model.geography import shapes_of, uses_degrees
 from harvest.model.scenario import Scenario
 from harvest.reports import flows, schedule
@@ -20,7 +21,7 @@ Layer = tuple[str, pd.DataFrame, list[Any]]  # its kind of shape, its fields and
 
 def require_places(scenario: Scenario) -> None:
     if not len(schedule.places(scenario, "stands")):
-        raise HarvestError("This scenario gives no places for its stands, so there is no map.")
+        raise HarvestError(tr("This scenario gives no places for its stands, so there is no map."))
 
 
 def plan_geopackage(report: Report) -> bytes:

@@ -9,6 +9,7 @@ from harvest.exports.geojson import plan_geojson
 from harvest.exports.plan_workbook import plan_workbook
 from harvest.exports.printable import page_names, printable_pages
 from harvest.exports.spreadsheets import FORMULA_LIKE, table_csv
+from harvest.languages import ENGLISH, speaking
 from harvest.model.fleet import Window
 from harvest.model.geography import uses_degrees
 from harvest.model.scenario import Scenario, ids_of
@@ -48,6 +49,14 @@ def plan_file_names(scenario: Scenario, window: Window | None = None) -> list[st
 
 
 def plan_files(report: Report) -> dict[str, bytes]:
+    """What people read is in the current language. What programs read is always the same."""
+    with speaking(ENGLISH):
+        files = _for_programs(report)
+    workbook = {"plan.xlsx": plan_workbook(report)} if formula_like_names(report.run.scenario) else {}
+    return files | printable_pages(report) | workbook
+
+
+def _for_programs(report: Report) -> dict[str, bytes]:
     run = report.run
     summary = {
         "run": run.id,
@@ -69,7 +78,7 @@ def plan_files(report: Report) -> dict[str, bytes]:
         "deliveries.csv": table_csv(run.plan.deliveries, guarded=False),
         "summary.json": json.dumps(summary, indent=2, ensure_ascii=False).encode(),
     }
-    files |= {name: table_csv(table(report)) for name, table in _TABLES.items()} | printable_pages(report)
+    files |= {name: table_csv(table(report)) for name, table in _TABLES.items()}
     if "mills" in topics_in(run.scenario):
         files |= {f"{name}.csv": table_csv(getattr(run.plan, name), guarded=False) for name in _MILL_TABLES}
         files["orders.csv"] = table_csv(mills.orders(report))
@@ -80,8 +89,6 @@ def plan_files(report: Report) -> dict[str, bytes]:
         files["changes.csv"] = table_csv(changes.by_crew(report))
     if uses_degrees(run.scenario):
         files["plan.geojson"] = plan_geojson(report)
-    if formula_like_names(run.scenario):
-        files["plan.xlsx"] = plan_workbook(report)
     return files
 
 

@@ -6,6 +6,7 @@ from datetime import date
 import pandas as pd
 
 from harvest.exports.sheets import Sheet, file_stems, printed
+from harvest.languages import formatted, mark, tr
 from harvest.model.fleet import ANY_TRUCK
 from harvest.model.scenario import Scenario, date_of, ids_of
 from harvest.reports import changes, dispatch, flows, schedule
@@ -14,7 +15,7 @@ from harvest.reports.labels import number
 from harvest.reports.report import Report
 
 LISTS = ["piles", "order"]  # an entry to a line
-NOT_ORDERS = "These are volumes to plan by; a dispatch turns them into whole loads for each carrier."
+NOT_ORDERS = mark("These are volumes to plan by; a dispatch turns them into whole loads for each carrier.")
 
 
 def page_names(scenario: Scenario, dispatched: Iterable[date]) -> list[str]:
@@ -63,10 +64,17 @@ def work_orders(report: Report) -> bytes:
 
 def _work_order(report: Report, crew: str) -> Sheet:
     jobs, changed = (table[table["crew"] == crew] for table in (report.derived(_jobs_to_print), changes.near(report)))
-    news = changed[["explanation"]].set_axis(["What has changed"], axis=1)
-    footer = f"{len(jobs)} job(s), {number(jobs['m3'].sum())} m³." if len(jobs) else "No jobs in this plan."
-    tables = {f"The next {changes.NEAR_DAYS} days": news, "All jobs" if len(news) else "": jobs.drop(columns="crew")}
-    return Sheet(f"Work order: {crew}", tables, footer)
+    news = changed[["explanation"]].set_axis([tr("What has changed")], axis=1)
+    footer = (
+        tr("{count} job(s), {m3} m³.", count=len(jobs), m3=number(jobs["m3"].sum()))
+        if len(jobs)
+        else tr("No jobs in this plan.")
+    )
+    tables = {
+        tr("The next {near_days} days", near_days=changes.NEAR_DAYS): news,
+        tr("All jobs") if len(news) else "": jobs.drop(columns="crew"),
+    }
+    return Sheet(tr("Work order: {crew}", crew=crew), tables, footer)
 
 
 def _work_order_names(scenario: Scenario) -> dict[str, str]:
@@ -88,19 +96,23 @@ def _client_names(scenario: Scenario) -> dict[str, str]:
 
 def _deliveries_of(report: Report, deliveries: pd.DataFrame, day: date) -> Sheet:
     own = on_day(deliveries, day)
-    footer = f"{number(own['m3'].sum(), 1)} m³ in all from stands. {NOT_ORDERS}"
+    footer = tr("{m3} m³ in all from stands. {not_orders}", m3=number(own["m3"].sum(), 1), not_orders=tr(NOT_ORDERS))
     tables = {"": own, **_other_wood(report, day)}
-    return Sheet(f"Planned deliveries: {day:%A} {day}", tables, footer if len(own) else "Nothing leaves the stands.")
+    return Sheet(
+        tr("Planned deliveries: {day:%A} {day}", day=day),
+        tables,
+        footer if len(own) else tr("Nothing leaves the stands."),
+    )
 
 
 def _loads_of(report: Report, day: date) -> Sheet:
     tables = {"": dispatch.board(report, day), **_other_wood(report, day)}
-    return Sheet(f"Dispatch: {day:%A} {day}", tables, _in_all(tables[""]))
+    return Sheet(tr("Dispatch: {day:%A} {day}", day=day), tables, _in_all(tables[""]))
 
 
 def _other_wood(report: Report, day: date) -> dict[str, pd.DataFrame]:
     plan = report.run.plan
-    named = {"Purchases": plan.purchases, "Transfers": plan.transfers}
+    named = {tr("Purchases"): plan.purchases, tr("Transfers"): plan.transfers}
     return {title: on_day(table, day).drop(columns="cost") for title, table in named.items() if len(table)}
 
 
@@ -109,25 +121,37 @@ def _trips(report: Report, carrier: str, day: date) -> Sheet:
     own = loads[loads["carrier"] == carrier].drop(columns=["carrier", "cost"]).dropna(axis=1, how="all")
     lists = {name: own[name].str.replace(" m³; ", " m³\n").str.replace(" m³", "\xa0m³") for name in own.filter(LISTS)}
     own = own.assign(**lists)
-    tables = {"Trips; load the oldest pile first": own}
+    tables = {tr("Trips; load the oldest pile first"): own}
     if report.run.scenario.tables["carriers"]:
-        tables["Loaders"] = loaders[loaders["carrier"] == carrier].drop(columns="carrier")
-    return Sheet(f"Trips of {carrier}: {day:%A} {day}", tables, _in_all(own))
+        tables[tr("Loaders")] = loaders[loaders["carrier"] == carrier].drop(columns="carrier")
+    return Sheet(tr("Trips of {carrier}: {day:%A} {day}", carrier=carrier, day=day), tables, _in_all(own))
 
 
 def _arrivals(report: Report, client: str, days: list[date]) -> Sheet:
     arrivals = report.derived(dispatch.arrivals)
     own = arrivals[(arrivals["client"] == client) & arrivals["date"].dt.date.isin(days)].drop(columns="client")
-    tables = {f"{day:%A} {day}" if len(days) > 1 else "": on_day(own, day) for day in days}
-    period = f"{days[0]} to {days[-1]}" if len(days) > 1 else f"{days[0]:%A} {days[0]}"
-    footer = f"{number(own['m3'].sum(), 1)} m³ in all, with {number(own['loads'].sum())} load(s) from stands."
-    return Sheet(f"Arrivals at {client}: {period}", tables, footer if len(own) else "Nothing arrives.")
+    tables = {formatted(day, "%A %Y-%m-%d") if len(days) > 1 else "": on_day(own, day) for day in days}
+    period = (
+        tr("{day} to {other_day}", day=days[0], other_day=days[-1])
+        if len(days) > 1
+        else formatted(days[0], "%A %Y-%m-%d")
+    )
+    footer = tr(
+        "{m3} m³ in all, with {loads} load(s) from stands.",
+        m3=number(own["m3"].sum(), 1),
+        loads=number(own["loads"].sum()),
+    )
+    return Sheet(
+        tr("Arrivals at {client}: {period}", client=client, period=period),
+        tables,
+        footer if len(own) else tr("Nothing arrives."),
+    )
 
 
 def _in_all(loads: pd.DataFrame) -> str:
     if not len(loads) or not loads["loads"].any():
-        return "No loads on this day."
-    return f"{number(loads['loads'].sum())} load(s), {number(loads['m3'].sum(), 1)} m³ in all."
+        return tr("No loads on this day.")
+    return tr("{loads} load(s), {m3} m³ in all.", loads=number(loads["loads"].sum()), m3=number(loads["m3"].sum(), 1))
 
 
 def _jobs_to_print(report: Report) -> pd.DataFrame:
@@ -136,7 +160,7 @@ def _jobs_to_print(report: Report) -> pd.DataFrame:
     rows = [report.run.scenario.tables["stands"][stand] for stand in stands]
     table = jobs[["crew", "stand", "start", "end", "days", "move_km", "m3"]]
     if "walked" in jobs:
-        table.insert(6, "move_by", jobs["walked"].map({True: "walking", False: "truck"}))
+        table.insert(6, "move_by", jobs["walked"].map({True: tr("walking"), False: tr("truck")}))
     table.insert(2, "type", [row["type"] for row in rows])
     table.insert(
         3,
@@ -156,11 +180,11 @@ def _jobs_to_print(report: Report) -> pd.DataFrame:
         for stand, m3 in zip(stands, jobs["m3"], strict=True)
     ]
     return table.assign(
-        **{"Products (m³)": products},
+        **{tr("Products (m³)"): products},
         remark=[
             ". ".join(
-                ["Carry on here"] * ((job.crew, job.stand) in there)
-                + ["Goes on after the plan ends"] * (not job.finished)
+                [tr("Carry on here")] * ((job.crew, job.stand) in there)
+                + [tr("Goes on after the plan ends")] * (not job.finished)
             )
             for job in jobs.itertuples()
         ],

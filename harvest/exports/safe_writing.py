@@ -15,6 +15,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from harvest.errors import HarvestError
+from harvest.languages import tr
 
 MANIFEST, SETTINGS_FILE = ".harvest-export.json", "scenario.toml"
 _MARK = b"harvest-planner "
@@ -75,8 +76,11 @@ def _replaceable(folder: Path, names: Iterable[str]) -> dict[str, list[str]]:
 
 def _not_ours(path: Path) -> HarvestError:
     return HarvestError(
-        f"{path} is already there, and was not written by an export or was changed since. Choose another "
-        "name or move it."
+        tr(
+            "{path} is already there, and was not written by an export or was changed since. Choose another name or "
+            "move it.",
+            path=path,
+        )
     )
 
 
@@ -85,15 +89,19 @@ def _explained(path: Path) -> Iterator[None]:
     try:
         yield
     except OSError as error:
-        hint = " If it is open in a spreadsheet program, close it." if isinstance(error, PermissionError) else ""
-        raise HarvestError(f"Cannot write to {path}: {error.strerror}.{hint}") from None
+        hint = tr(" If it is open in a spreadsheet program, close it.") if isinstance(error, PermissionError) else ""
+        raise HarvestError(
+            tr("Cannot write to {path}: {strerror}.{hint}", path=path, strerror=error.strerror, hint=hint)
+        ) from None
 
 
 def _check_writable(folder: Path) -> None:
     """Not with `tempfile`, which on Windows retries almost for ever in a folder that it may not write."""
     nearest = next((place for place in (folder.absolute(), *folder.absolute().parents) if place.exists()), None)
     if nearest is None:
-        raise HarvestError(f"Cannot write to {folder}: there is no drive {folder.absolute().anchor}")
+        raise HarvestError(
+            tr("Cannot write to {folder}: there is no drive {anchor}", folder=folder, anchor=folder.absolute().anchor)
+        )
     probe = nearest / f".{os.getpid()}-{os.urandom(4).hex()}.part"
     try:
         probe.write_bytes(b"?" * 4096)

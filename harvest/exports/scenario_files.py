@@ -1,6 +1,7 @@
 """A scenario as a CSV folder or a workbook that reads back equal."""
 
 import json
+import re
 from collections.abc import Collection
 from typing import Any
 
@@ -9,9 +10,12 @@ import tomli_w
 from harvest.exports.spreadsheets import Workbook, csv_bytes
 from harvest.files.cells.numbers import unambiguous
 from harvest.files.choices import Choices, as_setting
+from harvest.files.words.headings import meaning_of
+from harvest.files.words.translated import HEADINGS, TABLE_NAMES, VALUES, as_spoken
+from harvest.languages import tr
 from harvest.model.geography import shapes_of
 from harvest.model.scenario import Scenario, columns_in
-from harvest.model.schema import SETTINGS, TABLES, Column
+from harvest.model.schema import SETTINGS, TABLES, Column, Table
 from harvest.model.topics import TOPICS, columns_left_out, tables_for, topics_in
 
 SHAPES_FILE = "stands.geojson"
@@ -46,35 +50,61 @@ def _shapes_layer(shapes: dict[str, Any], in_degrees: bool) -> bytes:
 
 
 def scenario_workbook(scenario: Scenario, all_tables: bool = False) -> bytes:
-    """Each heading has a note on what the column means."""
+    """In the current language. Each heading has a note on what the column means."""
     book = Workbook()
-    rows = [(column.name, _whole(scenario.settings.get(column.name)), column.note) for column in SETTINGS.columns]
-    rows += [(name, value, "How to read a sheet or column of that name.") for name, value in _choices(scenario).items()]
-    sheet = book.add_rows("scenario", ["setting", "value", "note"], rows, [None, None, None])
+    rows = [
+        (as_spoken(HEADINGS, column.name), _whole(scenario.settings.get(column.name)), tr(column.note))
+        for column in SETTINGS.columns
+    ]
+    rows += [
+        (name, value, tr("How to read a sheet or column of that name.")) for name, value in _choices(scenario).items()
+    ]
+    header = [tr("setting"), tr("value"), tr("note")]
+    sheet = book.add_rows(as_spoken(TABLE_NAMES, "scenario"), header, rows, [None, None, None])
     sheet.set_column(0, 1, 24, book.style(align="left"))
     topics = TOPICS if all_tables else topics_in(scenario)
     for name in tables_for(topics):
-        header, table = _columns(scenario, name, topics), TABLES[name]
-        known = {column.name: column for column in table.columns}
-        qualities = {row["quality"] for row in scenario.tables["blends"] if name == "stands"}
-        styles = [None if column in qualities else _style(book, known.get(column)) for column in header]
-        sheet = book.add_rows(
-            name, header, [[_whole(row.get(column)) for column in header] for row in scenario.tables[name]], styles
-        )
-        for place, column in ((header.index(c.name), c) for c in table.columns if c.name in header):
-            about = f"{table.note}{'' if table.required else ' This sheet may stay empty.'}\n\n" if place == 0 else ""
-            need = "Required for cutting" if column.only_to_cut else "Required" if column.required else "Optional"
-            note = f"{about}{need}. {column.note}"
-            sheet.write_comment(0, place, note, {"x_scale": 2.2, "y_scale": 1.6})
-            if column.choices:
-                sheet.data_validation(1, place, 5000, place, {"validate": "list", "source": list(column.choices)})
+        _add_table(book, scenario, TABLES[name], _columns(scenario, name, topics))
     return book.close()
+
+
+def _add_table(book: Workbook, scenario: Scenario, table: Table, names: list[str]) -> None:
+    known = {column.name: column for column in table.columns}
+    qualities = {row["quality"] for row in scenario.tables["blends"] if table.name == "stands"}
+    styles = [None if name in qualities else _style(book, known.get(name)) for name in names]
+    rows = [[_spoken(row.get(name), known.get(name)) for name in names] for row in scenario.tables[table.name]]
+    # Only a column's own name is sure to win over a note that is headed like it.
+    rivals = {meaning.column.name for name in names if name not in known and (meaning := meaning_of(table, name))}
+    header = [as_spoken(HEADINGS, name) if name in known.keys() - rivals else name for name in names]
+    sheet = book.add_rows(as_spoken(TABLE_NAMES, table.name), header, rows, styles)
+    for place, column in ((names.index(c.name), c) for c in table.columns if c.name in names):
+        about = " ".join([tr(table.note), *([] if table.required else [tr("This sheet may stay empty.")])])
+        need = (
+            tr("Required for cutting") if column.only_to_cut else tr("Required") if column.required else tr("Optional")
+        )
+        own_name = f"\n\n{table.name}: {column.name}" * (header[place] != column.name)  # as messages cite it
+        note = f"{about}\n\n" * (place == 0) + f"{need}. {tr(column.note)}{own_name}"
+        sheet.write_comment(0, place, note, {"x_scale": 2.2, "y_scale": 1.8})
+        if column.choices:
+            choices = [as_spoken(VALUES, choice) for choice in column.choices]
+            sheet.data_validation(1, place, 5000, place, {"validate": "list", "source": choices})
+
+
+def _spoken(value: Any, column: Column | None) -> Any:
+    if column and isinstance(value, str) and column.kind in ("choice", "km", "weekdays"):
+        return re.sub(r"\w+", lambda word: as_spoken(VALUES, word[0]), value)
+    return _whole(value)
 
 
 def _choices(scenario: Scenario) -> dict[str, str]:
     """What the planner has said of their own files, less whatever would change the reading of those written here."""
-    own = [f"sheets.{name}" for name in ("scenario", *TABLES)]
-    own += [f"columns.{table.name}.{name}" for table in (SETTINGS, *TABLES.values()) for name in table.names]
+    own = [f"sheets.{written}" for name in ("scenario", *TABLES) for written in (name, as_spoken(TABLE_NAMES, name))]
+    own += [
+        f"columns.{table.name}.{written}"
+        for table in (SETTINGS, *TABLES.values())
+        for name in table.names
+        for written in (name, as_spoken(HEADINGS, name))
+    ]
     clashing = Choices(scenario._choices).matching(own)
     said = scenario._choices.items()
     return {name: value for name, value in said if name.startswith(("sheets.", "columns.")) and name not in clashing}

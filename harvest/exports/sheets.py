@@ -9,6 +9,7 @@ import jinja2
 import pandas as pd
 
 from harvest.files.words.vocabulary import plain
+from harvest.languages import current, tr
 from harvest.reports.labels import labelled, written
 from harvest.reports.report import Report
 
@@ -35,8 +36,13 @@ def printed(report: Report, *sheets: Sheet) -> bytes:
         sheet._asdict() | {"tables": [_table(title, t, report.currency) for title, t in sheet.tables.items() if len(t)]}
         for sheet in sheets
     ]
-    subtitle = f"{report.title}, {scenario.start} to {scenario.end}" if not report.window else report.title
-    return _template().render(title=sheets[0].title, subtitle=subtitle, sheets=shown).encode()
+    subtitle = (
+        tr("{title}, {start} to {end}", title=report.title, start=scenario.start, end=scenario.end)
+        if not report.window
+        else report.title
+    )
+    words = {"title": sheets[0].title, "subtitle": subtitle, "language": current(), "done": tr("Done")}
+    return _template().render(sheets=shown, **words).encode()
 
 
 def _table(title: str, table: pd.DataFrame, currency: str) -> dict[str, Any]:

@@ -11,7 +11,8 @@ from typing import Any
 import pandas as pd
 import xlsxwriter
 
-from harvest.reports.labels import decimals
+from harvest.languages import ENGLISH, current, tr
+from harvest.reports.labels import decimals, label
 
 FORMULA_LIKE = re.compile(r"'*[=+\-@]")
 GREEN = "#2F6B4F"
@@ -59,7 +60,9 @@ class Workbook:
             self._formats[repr(options)] = self._book.add_format(options)
         return self._formats[repr(options)]
 
-    def number_style(self, places: int) -> Any:
+    def number_style(self, places: int, heading: str = "") -> Any:
+        if heading == label("met"):
+            return self.style(num_format="[=100]0.0;[>99.9]0.000;0.0")  # nearly met must not read as 100.0
         return self.style(num_format="#,##0" + ("." + "0" * places if places else ""))
 
     def add_sheet(self, name: str) -> Any:
@@ -72,7 +75,9 @@ class Workbook:
     def write(self, sheet: Any, row: int, column: int, value: Any, style: Any = None) -> None:
         """XlsxWriter's own `write` would turn some text into formulas."""
         if isinstance(value, str | bool):
-            sheet.write_string(row, column, ("yes" if value else "no") if isinstance(value, bool) else value, style)
+            sheet.write_string(
+                row, column, (tr("yes") if value else tr("no")) if isinstance(value, bool) else value, style
+            )
         elif isinstance(value, date) and value.year <= 1900:  # Excel has no such dates
             sheet.write_string(row, column, value.isoformat())
         elif isinstance(value, date):
@@ -82,7 +87,7 @@ class Workbook:
 
     @property
     def date_style(self) -> Any:
-        return self.style(num_format="yyyy-mm-dd", align="left")
+        return self.style(num_format="yyyy-mm-dd" if current() == ENGLISH else "dd/mm/yyyy", align="left")
 
     def write_header(self, sheet: Any, row: int, names: Sequence[str]) -> None:
         style = self.style(bold=True, font_color="white", bg_color=GREEN, text_wrap=True, valign="top")
@@ -109,7 +114,7 @@ class Workbook:
         styles = [
             self.date_style
             if kind.kind == "M"
-            else self.number_style(decimals(heading))
+            else self.number_style(decimals(heading), heading)
             if kind.kind in "fi"
             else self.style(num_format="@")
             for heading, kind in table.dtypes.items()

@@ -18,6 +18,7 @@ from harvest.files.tables.layout import grid_of, guest_fields, named_grid, read_
 from harvest.files.tables.periods import last_day
 from harvest.files.tables.places import GLOBE, PLANE, settle_places
 from harvest.files.tables.reader import ReadTable, TableReader, mend_own_ids, mended_reference
+from harvest.languages import tr
 from harvest.model.geography import PLACED_TABLES
 from harvest.model.scenario import Row
 from harvest.model.schema import ID_TABLES, NAMING_TABLES, SETTINGS, TABLES, Column, Table, referred_table
@@ -157,7 +158,7 @@ class Forest:
         grid = self.grids.get("stands")
         if "stands" not in self.read:  # those of a variant's base, where the quality may have been a note
             rows = [dict(row) for row in self.rows("stands")]
-            self.read["stands"] = inherited = ReadTable(rows, list(range(2, len(rows) + 2)), "the base's stands")
+            self.read["stands"] = inherited = ReadTable(rows, list(range(2, len(rows) + 2)), tr("the base's stands"))
             grid = grid_of("stands", rows, inherited.origin)
         if grid and (stands := self.read["stands"]):
             read_qualities(self.reader, grid, stands, self.rows("blends"))
@@ -213,8 +214,10 @@ class Forest:
             if (value := self._look_up(column.name, row)) is not None:
                 row[column.name] = row.get(column.name) or value
             elif column.name not in row:
-                lenders = " or ".join(lender.label for _, lender in self._lent[column.name])
-                self.reader.ledger.error(f"is not given for this row in {lenders}", table.label, number, column.name)
+                lenders = tr(" or ").join(lender.label for _, lender in self._lent[column.name])
+                self.reader.ledger.error(
+                    tr("is not given for this row in {lenders}", lenders=lenders), table.label, number, column.name
+                )
 
     def _is_id(self, table: str, text: str) -> bool:
         """A table that defines ids has to look for the text in the others."""

@@ -16,7 +16,9 @@ from harvest.files.tables.fields import PERHAPS_MISSPELT, SURELY_MISSPELT
 from harvest.files.tables.header import columns_named
 from harvest.files.words.names import FIRM, Called, table_called
 from harvest.files.words.phrases import tables_mentioned
+from harvest.files.words.translated import PLAN_SHEETS
 from harvest.files.words.vocabulary import column_named, key, nearest_table, plain, table_named
+from harvest.languages import tr
 from harvest.model.account import Unused
 from harvest.model.plan import PLAN_COLUMNS
 from harvest.model.schema import SETTINGS, SHAPE_TABLES, TABLES, TOPIC_TABLES, Table
@@ -46,7 +48,6 @@ PLAN_FILES = (
     "truck-hours",
     "blend-days",
 )
-PLAN_SHEETS = ("Summary", "Calendar", "Service by client", "Uncut stands")
 _PHONE, _DATE = re.compile(r"\d{8,}|\d{2,5}[ -]\d{4,5}(-\d{4})?"), re.compile(r"\d+[-/.]\d\d?[-/.]\d")
 _SET_ASIDE = re.compile(
     r"\b(old|backup|bak|copy|copia|antig[oa]s?|antigu[oa]s?|anterior|viej[oa]s?|velh[oa]s?|archive)\b"
@@ -81,8 +82,8 @@ class Identification:
     def take_tables(self, is_variant: bool, ledger: Ledger) -> None:
         for offer, said in self.said.items():
             if plain(said) != UNUSED and offer not in self.called:
-                expected = f"expected a table or {UNUSED}{did_you_mean(said, TABLES)}"
-                ledger.error(f'is said to be "{said}"; {expected}', offer.label)
+                expected = tr("expected a table or {unused}{hint}", unused=UNUSED, hint=did_you_mean(said, TABLES))
+                ledger.error(tr('is said to be "{said}"; {expected}', said=said, expected=expected), offer.label)
         needed = set() if is_variant else {"scenario", *(name for name, table in TABLES.items() if table.required)}
         for name in ("scenario", *TABLES):
             self._take(name, name in needed, ledger)
@@ -96,8 +97,8 @@ class Identification:
                 ledger.errors += error.findings
                 self.excused |= {table} if table and table != "scenario" else missing if not table else {table}
             else:
-                ledger.warn(f"is not used, since it {error.findings[0].message}", file)
-            ledger.unused.append(Unused("file", file, "", "cannot be read"))
+                ledger.warn(tr("is not used, since it {message}", message=error.findings[0].message), file)
+            ledger.unused.append(Unused("file", file, "", tr("cannot be read")))
 
     def account_for_rest(self, ids: Collection[str], ledger: Ledger) -> None:
         """`ids` has the scenario's names, which a sheet that matters is likely to hold."""
@@ -108,39 +109,47 @@ class Identification:
                 ".numbers",
                 ".dbf",
             ):
-                ledger.warn("is not used; save its tables as CSV files or a workbook", item.source)
+                ledger.warn(tr("is not used; save its tables as CSV files or a workbook"), item.source)
         plans = {offer.file for offer, called in self.called.items() if called.table == "schedule"}
         plans -= {offer.file for offer in self.taken.values()}
         rest = [offer for offer in self.source.offers if offer not in (*self.taken.values(), *self.outlines.values())]
         has_shapes = "stands" in self.outlines or any(offer.is_layer for offer in self.taken.values())
         if len(rest) > MOST_SHEETS_QUESTIONED:
-            ledger.warn(f"{len(rest):,} files or sheets are not used, too many to look into each; see the list", None)
+            ledger.warn(
+                tr("{count:,} files or sheets are not used, too many to look into each; see the list", count=len(rest)),
+                None,
+            )
         for count, offer in enumerate(rest):
             is_plan = offer.file in plans or _is_a_result(offer) or (plans and offer.name in PLAN_FILES)
             doubt = ""
             if offer in self.said and offer not in self.called:
-                reason = "said to be unused"
+                reason = tr("said to be unused")
             elif not offer.opening or is_plan or table_named(offer.name) == "schedule":
-                reason = "part of a plan" if offer.opening else "empty, or not readable"
+                reason = tr("part of a plan") if offer.opening else tr("empty, or not readable")
             elif self._is_replaced(offer):
-                reason = f"replaced by {self.taken[self.called[offer].table].label}"
+                reason = tr("replaced by {label}", label=self.taken[self.called[offer].table].label)
             elif offer.is_layer and offer not in self._reasons:
-                doubt = "" if has_shapes else "it is a layer, so it may have the stands' shapes"
-                reason = doubt or "no table has this name"
+                doubt = "" if has_shapes else tr("it is a layer, so it may have the stands' shapes")
+                reason = doubt or tr("no table has this name")
             else:
                 doubt = self._reasons.get(offer) or (_looks(offer, ids) if count < MOST_SHEETS_QUESTIONED else "")
-                reason = doubt or "no table has this name"
+                reason = doubt or tr("no table has this name")
             name = self.sheet_name(offer)
             if doubt:
-                advice = f"Say which table it is, or set {as_setting(f'sheets.{name}', UNUSED)}"
-                ledger.warn(f"is not used; {doubt}{'' if doubt.endswith('?') else '.'} {advice}", offer.label)
+                advice = tr("Say which table it is, or set {setting}", setting=as_setting(f"sheets.{name}", UNUSED))
+                stop = "" if doubt.endswith("?") else "."
+                ledger.warn(
+                    tr("is not used; {doubt}{stop} {advice}", doubt=doubt, stop=stop, advice=advice), offer.label
+                )
             kind = "sheet" if offer.in_workbook else "file"
-            ledger.unused.append(Unused(kind, offer.label, "", f"hidden; {reason}" if offer.hidden else reason, name))
+            ledger.unused.append(
+                Unused(kind, offer.label, "", tr("hidden; {reason}", reason=reason) if offer.hidden else reason, name)
+            )
 
     def _by_name(self) -> dict[Offer, Called]:
         """A workbook named after a table gives it from the sheet of that name, or else from the one that fits best."""
         called = {offer: found for offer in self.source.offers if (found := table_called(offer.name))}
-        plans = {offer.file for offer in self.source.offers if offer.name == "Service by client"}
+        plans = _plan_workbooks(self.source, least=1)
         for offer in [offer for offer, found in called.items() if found.table in TOPIC_TABLES]:
             if offer.file in plans or _is_a_result(offer):
                 del called[offer]
@@ -212,17 +221,24 @@ class Identification:
                 self._empty_forms.add(offer)
             elif first:
                 if self._rank(first) == self._rank(offer) and firmness <= FIRM:
-                    ledger.error(f"{first.label} already gives the table {name}; keep one", offer.label)
-                self._reasons[offer] = f"it may be {name}, which was read from {first.label}"
+                    ledger.error(
+                        tr("{label} already gives the table {name}; keep one", label=first.label, name=name),
+                        offer.label,
+                    )
+                self._reasons[offer] = tr("it may be {name}, which was read from {label}", name=name, label=first.label)
             elif self._is_unlike(offer) and (firmness > FIRM or not needed):
-                self._reasons[offer] = f"it is named like {name}, but lacks its columns"
+                self._reasons[offer] = tr("it is named like {name}, but lacks its columns", name=name)
             elif self._is_aside(offer) and not needed:
-                self._reasons[offer] = f"it may be {name}, but it lies apart from the scenario's other files"
+                self._reasons[offer] = tr(
+                    "it may be {name}, but it lies apart from the scenario's other files", name=name
+                )
             else:
                 self.taken[name] = offer
                 if firmness != CHOSEN and (offer.hidden or _folder(offer) != self._home and name != "scenario"):
-                    where = "is hidden" if offer.hidden else "is in another folder than the rest"
-                    self._warn_of_taking(offer, name, f"{where}, and was read as {name} all the same", ledger)
+                    where = tr("is hidden") if offer.hidden else tr("is in another folder than the rest")
+                    self._warn_of_taking(
+                        offer, name, tr("{where}, and was read as {name} all the same", where=where, name=name), ledger
+                    )
 
     def _take_by_header(self, name: str, ledger: Ledger) -> None:
         free = [offer for offer in self.source.offers if offer not in self.said and not self._is_claimed(offer)]
@@ -230,7 +246,7 @@ class Identification:
         fitting = [offer for offer in free[:MOST_SHEETS_QUESTIONED] if _table_by_header(offer) == name]
         if len(fitting) == 1 and nearest_table(fitting[0].name, [name])[1] < SURELY_MISSPELT:
             self.taken[name] = fitting[0]
-            self._warn_of_taking(fitting[0], name, f"was read as {name}, whose columns it has", ledger)
+            self._warn_of_taking(fitting[0], name, tr("was read as {name}, whose columns it has", name=name), ledger)
 
     def _is_claimed(self, offer: Offer) -> bool:
         return offer in self.called and not (self.called[offer].table in TOPIC_TABLES and self._is_unlike(offer))
@@ -238,7 +254,13 @@ class Identification:
     def _warn_of_taking(self, offer: Offer, name: str, message: str, ledger: Ledger) -> None:
         setting = f"sheets.{self.sheet_name(offer)}"
         ledger.warn(
-            f"{message}; set {as_setting(setting, name)} to confirm, or {as_setting(setting, UNUSED)}", offer.label
+            tr(
+                "{message}; set {setting} to confirm, or {other_setting}",
+                message=message,
+                setting=as_setting(setting, name),
+                other_setting=as_setting(setting, UNUSED),
+            ),
+            offer.label,
         )
 
     def _question_names(self, needed: set[str], ledger: Ledger) -> None:
@@ -249,22 +271,38 @@ class Identification:
             if not (beside or meant in TOPIC_TABLES) and (
                 likeness >= SURELY_MISSPELT or (likeness >= 0.6 and meant in needed - {"volumes"})
             ):
-                message = f'is not the name of a table; did you mean "{meant}"? If it is something else, rename it'
+                message = tr(
+                    'is not the name of a table; did you mean "{meant}"? If it is something else, rename it',
+                    meant=meant,
+                )
                 ledger.error(message, offer.label)
                 self.excused.add(meant)
             elif likeness >= (SURELY_MISSPELT if meant == "routes" else PERHAPS_MISSPELT):  # "notes" is very like it
-                self._reasons[offer] = f'did you mean "{meant}"?'
+                self._reasons[offer] = tr('did you mean "{meant}"?', meant=meant)
 
 
 def _without_plan_workbooks(source: Source) -> Source:
     """An exported plan has sheets that are named like tables. Alone it is left in, to be refused for what it lacks."""
-    sheets = {(offer.file, offer.name) for offer in source.offers if offer.in_workbook}
-    plans = {file for file, _ in sheets if all((file, name) in sheets for name in PLAN_SHEETS)}
+    plans = _plan_workbooks(source, least=len(PLAN_SHEETS[0]))
     if not plans or not (offers := [offer for offer in source.offers if offer.file not in plans]):
         return source
     rest = copy(source)
-    rest.offers, rest.unused = offers, source.unused + [Unused("file", f, "", "part of a plan") for f in sorted(plans)]
+    rest.offers, rest.unused = (
+        offers,
+        source.unused + [Unused("file", f, "", tr("part of a plan")) for f in sorted(plans)],
+    )
     return rest
+
+
+def _plan_workbooks(source: Source, least: int) -> set[str]:
+    """Those with a plan's sheet of service, and with so many of its sheets in all."""
+    sheets = {(offer.file, offer.name) for offer in source.offers}
+    return {
+        file
+        for file, name in sheets
+        for own in PLAN_SHEETS
+        if name == own[0] and sum((file, other) in sheets for other in own) >= least
+    }
 
 
 def _is_a_result(offer: Offer) -> bool:
@@ -294,15 +332,15 @@ def _table_by_header(offer: Offer) -> str | None:
 
 def _looks(offer: Offer, ids: Collection[str]) -> str:
     if name := _table_by_header(offer):
-        return f"it has the columns of {name}"
+        return tr("it has the columns of {name}", name=name)
     texts = {as_text(cell) for _, cells in offer.opening for cell in cells[:60] if cell is not None}
     held = sorted(text for text in texts if text in ids and not text.isdigit())
     if held and any(re.match(r"-?\d", text) and not _PHONE.fullmatch(text) for text in texts):
-        return f"it has figures or dates for {', '.join(held[:3])}"
+        return tr("it has figures or dates for {names}", names=", ".join(held[:3]))
     if "from" in fit(offer, TABLES["closures"]) and any(_DATE.match(text) for text in texts):
-        return "it lists dates, so it may be closures"
+        return tr("it lists dates, so it may be closures")
     mentioned = tables_mentioned(offer.name)
-    return f"it may be {mentioned[0]}" if mentioned and len(offer.opening) > 1 else ""
+    return tr("it may be {mentioned}", mentioned=mentioned[0]) if mentioned and len(offer.opening) > 1 else ""
 
 
 def _folder(offer: Offer) -> str:

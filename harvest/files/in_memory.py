@@ -8,12 +8,13 @@ from harvest.files.choices import Choices
 from harvest.files.forest import mend_ids
 from harvest.files.ledger import Ledger
 from harvest.files.qualities import read_qualities
-from harvest.files.settings import Entry, SettingsReader
+from harvest.files.settings import Entry, SettingsReader, is_too_long
 from harvest.files.sheet import Sheet
 from harvest.files.tables.grid import Grid
 from harvest.files.tables.layout import grid_of
 from harvest.files.tables.reader import ReadTable, TableReader
 from harvest.files.variants import Change, changed_tables
+from harvest.languages import tr
 from harvest.model.account import Account
 from harvest.model.consistency import cross_check
 from harvest.model.scenario import Origin, Row, Scenario
@@ -27,14 +28,14 @@ def from_rows(
     tables: Mapping[str, Iterable[Row]],
     context: str = "",
     origins: Mapping[str, Origin] | None = None,
-    where: str = "in the scenario's settings",
+    where: str = "",
 ) -> Scenario:
     """A cell may be a value or text. `origins` numbers the rows of some tables; `where` is where `decimal` is set."""
     stated = {f"decimal_in.{name}": settings["decimal"] for name in TABLES if settings.get("decimal")}
     reader = TableReader(Ledger(), Choices(stated))
     entries = [Entry(0, name, value) for name, value in settings.items()]
     read_settings = SettingsReader(reader, Sheet(f"{context}settings", [], "typed")).read(entries, {}, {}, {})
-    if read_settings.get("days") is None and any("limit" in error.message for error in reader.ledger.errors):
+    if is_too_long(reader.ledger):
         raise reader.ledger.failure()
     read: dict[str, ReadTable | None] = {}
     grids: dict[str, Grid] = {}
@@ -54,7 +55,7 @@ def from_rows(
 
 def apply_changes(scenario: Scenario, changes: Sequence[Change], label: str = "variant") -> Scenario:
     settings, tables = changed_tables(scenario, changes, label)
-    return derived_from(scenario, from_rows(settings, tables, f"{label}, after its changes: "))
+    return derived_from(scenario, from_rows(settings, tables, tr("{label}, after its changes: ", label=label)))
 
 
 def derived_from(source: Scenario, changed: Scenario) -> Scenario:
@@ -80,7 +81,9 @@ def assemble(
     """The scenario of some tables that have been read, or a ReadingError with every error in them."""
     ledger = reader.ledger
     if settings.get("start") and not YEARS[0] <= settings["start"].year <= YEARS[1]:
-        ledger.error(f"expected a start from {YEARS[0]} to {YEARS[1]}", settings_label)
+        ledger.error(
+            tr("expected a start from {year} to {other_year}", year=YEARS[0], other_year=YEARS[1]), settings_label
+        )
         del settings["start"]
     tables = {name: base.tables[name] if base else () for name in TABLES}
     origins = dict(base._origins) if base else {}

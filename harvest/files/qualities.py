@@ -8,6 +8,7 @@ from harvest.files.tables.ambiguity import Spot
 from harvest.files.tables.grid import Grid, Heading, cell_at
 from harvest.files.tables.reader import ReadTable, TableReader
 from harvest.files.words.vocabulary import BRACKETS, key
+from harvest.languages import tr
 from harvest.model.scenario import Row
 from harvest.model.schema import LARGEST_VALUE, TABLES, Column
 
@@ -23,7 +24,7 @@ def read_qualities(reader: TableReader, grid: Grid, stands: ReadTable, blends: I
             blend["quality"], named[heading] = heading.text, None
     cells = dict(grid.body)
     for heading in named:
-        heading.taken_as, heading.doubt = "a quality in blends", ""
+        heading.taken_as, heading.doubt = tr("a quality in blends"), ""
         spot = Spot(grid.sheet, "stands", Column(heading.text, "number", heading.text, "", least=-LARGEST_VALUE))
         for row, number in zip(stands.rows, stands.numbers, strict=True):
             cell = cell_at(heading.place)(cells[number])

@@ -19,12 +19,13 @@ from harvest.files.in_memory import apply_changes, assemble
 from harvest.files.layers.mapping import Mapper, Outlines
 from harvest.files.layers.systems import System
 from harvest.files.ledger import Ledger
-from harvest.files.settings import VARIANT_KEYS, Entry, SettingsReader, choices_in, entries_of
+from harvest.files.settings import VARIANT_KEYS, Entry, SettingsReader, choices_in, entries_of, is_too_long
 from harvest.files.sheet import Sheet
 from harvest.files.sources import Source, source_at, source_of
 from harvest.files.tables.accounting import account_for
 from harvest.files.tables.reader import TableReader
 from harvest.files.variants import read_changes
+from harvest.languages import tr
 from harvest.model.account import Unused
 from harvest.model.scenario import Row, Scenario
 from harvest.model.schema import CUTTING_TABLES, ID_TABLES, READING_SETTINGS, TABLES
@@ -48,7 +49,7 @@ def read_scenario(path: Path, guidance: Guidance | None = None, extended_by: tup
     base, label = None, reading.settings_sheet.label
     if "extends" in reading.variant:
         if path.resolve() in extended_by or len(extended_by) > MOST_EXTENSIONS:
-            raise refuse("extends itself, directly or through other scenarios", label)
+            raise refuse(tr("extends itself, directly or through other scenarios"), label)
         written = str(reading.variant["extends"]).replace("\\", "/").replace("\0", "")
         base = read_scenario(
             (path if path.is_dir() else path.parent) / written, guidance, (*extended_by, path.resolve())
@@ -61,9 +62,9 @@ def read_scenario(path: Path, guidance: Guidance | None = None, extended_by: tup
 
 
 def read_uploads(files: Mapping[str, bytes], guidance: Guidance | None = None) -> Scenario:
-    reading = _Reading(source_of(files), guidance or Guidance(), "the upload")
+    reading = _Reading(source_of(files), guidance or Guidance(), tr("the upload"))
     if reading.variant:
-        message = "a variant cannot be uploaded; upload its base and make the changes under What if"
+        message = tr("a variant cannot be uploaded; upload its base and make the changes under What if")
         raise refuse(message, reading.settings_sheet.label)
     return reading.scenario(None)
 
@@ -76,7 +77,7 @@ class _Reading:
         offer = Identification(
             source, Choices({**guidance.remembered, **guidance.chosen}), guidance.arrivals
         ).settings()
-        self.settings_sheet = offer.load(None) if offer else Sheet("the settings", [], "typed")
+        self.settings_sheet = offer.load(None) if offer else Sheet(tr("the settings"), [], "typed")
         self.entries: list[Entry] = entries_of(self.settings_sheet)
         self.variant = {entry.name: entry.value for entry in self.entries if entry.name in VARIANT_KEYS}
         said = {**guidance.remembered, **choices_in(self.entries), **guidance.chosen}
@@ -90,7 +91,7 @@ class _Reading:
         if not self.sheets.taken:
             self._refuse_as_empty()
         settings_reader, settings = self._settings(base)
-        if settings.get("days") is None and any("limit" in error.message for error in ledger.errors):
+        if is_too_long(ledger):
             raise ledger.failure()  # at once, whatever the size of the tables
         sheets, outlines = self._load(settings)
         mapper = Mapper(reader, self._system(settings), outlines)
@@ -103,9 +104,11 @@ class _Reading:
         only_hauls = (forest.rows("stock") or "stock" in unread) and not (forest.rows("crews") or forest.rows("rates"))
         for name in () if base else (name for name, table in TABLES.items() if table.required):
             if name not in forest.read and name not in unread and not (only_hauls and name in CUTTING_TABLES):
-                ledger.error(f"the table {name} is missing; expected {name}.csv or a {name} sheet", self.where)
+                ledger.error(
+                    tr("the table {name} is missing; expected {name}.csv or a {name} sheet", name=name), self.where
+                )
                 unread.add(name)
-        progress.report("Checking the tables against each other")
+        progress.report(tr("Checking the tables against each other"))
         scenario = assemble(reader, settings, forest.read, unread, base, self.settings_sheet.label)
         choices = {**(base._choices if base else {}), **self._to_remember(settings)}
         return replace(scenario, _choices=choices, _shapes=mapper.shapes or (base or scenario)._shapes)
@@ -114,7 +117,10 @@ class _Reading:
         if not self.ledger.errors:
             tables = ", ".join(name for name, table in TABLES.items() if table.required)
             self.ledger.error(
-                f"holds no scenario; expected a folder with scenario.toml and {tables}, or a workbook", self.where
+                tr(
+                    "holds no scenario; expected a folder with scenario.toml and {tables}, or a workbook", tables=tables
+                ),
+                self.where,
             )
         self.sheets.account_for_rest((), self.ledger)
         raise self.ledger.failure()
@@ -133,7 +139,7 @@ class _Reading:
         if offer or base or chosen:
             settings = own.read(self.entries, dict(base.settings) if base else {}, chosen, remembered)
         elif "scenario" not in self.sheets.excused:
-            message = (
+            message = tr(
                 "the table scenario is missing; expected scenario.toml or a scenario sheet, with name, start and days"
             )
             self.ledger.error(message, self.where)
@@ -155,7 +161,8 @@ class _Reading:
         encoding, sheets, outlines = settings.get("encoding"), {}, {}
         if encoding and not is_encoding(encoding):
             self.ledger.error(
-                f'"{encoding}" is not an encoding; expected one such as cp1252', self.settings_sheet.label
+                tr('"{encoding}" is not an encoding; expected one such as cp1252', encoding=encoding),
+                self.settings_sheet.label,
             )
             encoding = None
         for name, offer in self.sheets.taken.items():
@@ -168,7 +175,7 @@ class _Reading:
             try:
                 outlines[name] = Outlines(offer.load(encoding), self.sheets.sheet_name(offer))
             except InputError as error:
-                self.ledger.warn(f"is not used, since it {error.findings[0].message}", offer.label)
+                self.ledger.warn(tr("is not used, since it {message}", message=error.findings[0].message), offer.label)
         return sheets, outlines
 
     def _account(self, settings: SettingsReader, forest: Forest) -> None:
@@ -179,7 +186,9 @@ class _Reading:
         self.sheets.account_for_rest({name for t in ID_TABLES for name in self.reader.known.ids[t[:-1]]}, self.ledger)
         for name in choices_in(self.entries):
             if name not in self.choices.applied and not name.startswith("decimal_in"):
-                self.ledger.unused.append(Unused("setting", self.settings_sheet.label, name, "nothing has this name"))
+                self.ledger.unused.append(
+                    Unused("setting", self.settings_sheet.label, name, tr("nothing has this name"))
+                )
 
     def _to_remember(self, settings: Mapping[str, Any]) -> dict[str, str]:
         """What says how to read the same system's next export. Its name and start are never those of this one."""

@@ -20,11 +20,12 @@ from harvest.files.tables.layout import named_grid, read_grid
 from harvest.files.tables.reader import ReadTable, TableReader, mended_reference
 from harvest.files.tables.wide import Known
 from harvest.files.words.vocabulary import table_named
+from harvest.languages import mark, tr
 from harvest.model.scenario import Job, Origin, Row, Scenario, ids_of
 from harvest.model.schema import ID_TABLES, SCHEDULE, Table
 
 File = Path | tuple[str, bytes]  # on disk, or uploaded with its name
-_WHERE = "in the scenario's settings, or write dates as 2027-03-25 and numbers without separators"
+_WHERE = mark("in the scenario's settings, or write dates as 2027-03-25 and numbers without separators")
 
 
 class ReadSchedule(NamedTuple):
@@ -38,7 +39,7 @@ def read_schedule(file: File, scenario: Scenario) -> ReadSchedule:
         file = file / "schedule.csv"
     table, warnings = read_beside(file, SCHEDULE, scenario)
     if not table.rows:
-        warnings.append(Finding("holds no jobs under its header, so nothing is cut", table.label))
+        warnings.append(Finding(tr("holds no jobs under its header, so nothing is cut"), table.label))
     return ReadSchedule([Job(row["crew"], row["stand"], row["start"]) for row in table.rows], table.origin, warnings)
 
 
@@ -58,14 +59,15 @@ def read_beside(
     sheet = _offer(name, data, table, ledger).load(said.get("encoding"))
     if not sheet.rows:
         needed = ", ".join(column.name for column in table.columns if column.required)
-        raise refuse(f"is empty, so it holds no {'jobs' if table is SCHEDULE else 'rows'}; expected {needed}", name)
+        what = tr("jobs") if table is SCHEDULE else tr("rows")
+        raise refuse(tr("is empty, so it holds no {what}; expected {needed}", what=what, needed=needed), name)
     grid = named_grid(reader, sheet, table)
     read = read_grid(reader, grid, table, lambda text: any(text in names for names in ids.values()))
     stated = dict(scenario._conventions)
     last = scenario.end if table is SCHEDULE else until
     if last and (order := reader.ambiguity.only_order_within(scenario.start, last)):
         stated["date_order"] = order
-    reader.ambiguity.settle(stated, _WHERE)
+    reader.ambiguity.settle(stated, tr(_WHERE))
     if read and until:
         _keep_days(read, scenario.start, until, ledger)
     if read:
@@ -89,27 +91,41 @@ def _offer(name: str, data: bytes, table: Table, ledger: Ledger) -> Offer:
         return csv_offer(data, name)
     offers = workbook_offers(data, name)[:MOST_SHEETS_QUESTIONED]
     if not offers:
-        raise refuse("has no sheets", name)
+        raise refuse(tr("has no sheets"), name)
     required = {column.name for column in table.columns if column.required}
     fits = {offer: len(fit(offer, table) & required) for offer in offers}
     named = {offer: bool(offer.opening) and table_named(offer.name) == table.name for offer in offers}
     best = max(offers, key=lambda offer: (fits[offer], named[offer], not offer.hidden, bool(offer.opening)))
     for other in (offer for offer in offers if offer is not best and not named[best]):
         if fits[other] == len(required) or named[other]:
-            ledger.warn(f"is not used, though it may be the {table.name}; sheet {best.name} was read", other.label)
+            ledger.warn(
+                tr(
+                    "is not used, though it may be the {name}; sheet {other_name} was read",
+                    name=table.name,
+                    other_name=best.name,
+                ),
+                other.label,
+            )
     if best.hidden:
-        ledger.warn("is hidden, and was read all the same", best.label)
+        ledger.warn(tr("is hidden, and was read all the same"), best.label)
     return best
 
 
 def _keep_days(read: ReadTable, first: date, until: date, ledger: Ledger) -> None:
     for is_outside, reason in (
-        (lambda day: day < first, f"before {first}, when the first plan's volumes and stock were taken"),
-        (lambda day: day >= until, f"{until} or later, and the state is that of that morning"),
+        (
+            lambda day: day < first,
+            tr("before {first}, when the first plan's volumes and stock were taken", first=first),
+        ),
+        (lambda day: day >= until, tr("{until} or later, and the state is that of that morning", until=until)),
     ):
         outside = {k for k, row in enumerate(read.rows) if row.get("date") and is_outside(row["date"])}
         if outside:
-            message = f"{len(outside):,} row(s), the first here, are left out: they are dated {reason}"
+            message = tr(
+                "{count:,} row(s), the first here, are left out: they are dated {reason}",
+                count=len(outside),
+                reason=reason,
+            )
             ledger.warn(message, read.label, read.numbers[min(outside)])
             read.rows = [row for k, row in enumerate(read.rows) if k not in outside]
             read.numbers = [number for k, number in enumerate(read.numbers) if k not in outside]
@@ -121,5 +137,5 @@ def _check_ids(read: ReadTable, table: Table, known: dict[str, set[str]], ledger
             row[column] = mended_reference(row[column], known[column])
             if row[column] not in known[column]:
                 hint = did_you_mean(row[column], known[column]) if len(ledger.errors) < 20 else ""
-                message = f"expected a {column} of the scenario{hint}"
+                message = tr("expected a {column} of the scenario{hint}", column=tr(column), hint=hint)
                 ledger.errors.append(Finding(message, read.label, number, column, row[column]))

@@ -7,6 +7,7 @@ from typing import Any
 
 from harvest.files.cells.values import as_text, is_placeholder
 from harvest.files.choices import NOTE, as_setting, is_choice
+from harvest.files.ledger import Ledger
 from harvest.files.sheet import Sheet, column_letters, is_blank
 from harvest.files.tables.ambiguity import Spot
 from harvest.files.tables.doubts import other_currency
@@ -16,6 +17,7 @@ from harvest.files.tables.reader import TableReader
 from harvest.files.words.headings import FIRM, LOOSE, NUMBER_KINDS, Meaning, meaning_of
 from harvest.files.words.units import own_unit
 from harvest.files.words.vocabulary import column_named, key, plain
+from harvest.languages import tr
 from harvest.model.account import ColumnRead, TableRead, Unused
 from harvest.model.scenario import Row
 from harvest.model.schema import READING_SETTINGS, SETTINGS
@@ -66,6 +68,12 @@ def choices_in(entries: list[Entry]) -> dict[str, str]:
     }
 
 
+def is_too_long(ledger: Ledger) -> bool:
+    """The horizon is past its limit."""
+    refusal = tr("is past the limit of {most:,.0f}", most=SETTINGS.column("days").most)
+    return any(error.column == "days" and refusal in error.message for error in ledger.errors)
+
+
 class SettingsReader:
     """`chosen` on the page comes before the sheet; `fallback` fills in what neither gives."""
 
@@ -85,17 +93,23 @@ class SettingsReader:
             name, stated = column.name, self.given.get(column.name)
             if name in chosen or (name in fallback and (not stated or is_blank(stated[0].value))):
                 value, source = (
-                    (chosen[name], "your choices") if name in chosen else (fallback[name], "the earlier scenario")
+                    (chosen[name], tr("your choices"))
+                    if name in chosen
+                    else (fallback[name], tr("the earlier scenario"))
                 )
                 self.reader.read_into(settings, Spot(Sheet(source, [], "typed"), "scenario", column), value, 0)
-                heading = Heading(0, name, (), taken_as=name, unit=str(own_unit(column)), remarks=[f"from {source}"])
+                heading = Heading(
+                    0, name, (), taken_as=name, unit=str(own_unit(column)), remarks=[tr("from {source}", source=source)]
+                )
                 self.columns.append((heading, as_text(value)))
             elif stated:
                 self._read(settings, *stated)
             elif not column.required:
                 settings.setdefault(name, column.default)
             elif name in absent and name not in inherited:
-                self.ledger.error(f'the setting "{name}" is missing: {column.note}', self.sheet.label)
+                self.ledger.error(
+                    tr('the setting "{name}" is missing: {note}', name=name, note=tr(column.note)), self.sheet.label
+                )
         return settings
 
     def account_for(self, sheet: str, currency: str) -> None:
@@ -116,7 +130,7 @@ class SettingsReader:
             return True
         said = self.reader.choices.column("scenario", entry.name)
         if said and plain(said) == NOTE:
-            self._leave(entry, "said to be a note")
+            self._leave(entry, tr("said to be a note"))
             return True
         meaning = meaning_of(SETTINGS, said or entry.name)
         if meaning is None or (meaning.firmness == LOOSE and not said and not self._is_believable(entry, meaning)):
@@ -124,13 +138,13 @@ class SettingsReader:
         name = meaning.column.name
         if earlier := self.given.get(name):
             if max(earlier[1].firmness, meaning.firmness) <= FIRM:
-                self.ledger.error(f"{name} is set twice; keep one", self.sheet.label, entry.number)
+                self.ledger.error(tr("{name} is set twice; keep one", name=name), self.sheet.label, entry.number)
                 return True
             if earlier[1].firmness <= meaning.firmness:
                 return is_blank(entry.value)
             self._question(earlier[0], set())
         if isinstance(entry.value, list | dict):
-            self.ledger.error("expected a single value", self.sheet.label, entry.number, name)
+            self.ledger.error(tr("expected a single value"), self.sheet.label, entry.number, name)
         elif meaning.misfit:
             self.ledger.error(f'"{entry.name}" {meaning.misfit}', self.sheet.label, entry.number)
         else:
@@ -154,9 +168,17 @@ class SettingsReader:
             self.columns.append((heading, as_text(entry.value)))
         figures = {k: cell for k, cell in entry.others.items() if re.fullmatch(r"-?[\d.,]+", as_text(cell or "")[:30])}
         for letter, cell in list(figures.items())[:1] if meaning.column.kind in NUMBER_KINDS else ():
-            read = "it is blank" if is_blank(entry.value) else f"{as_text(entry.value)} was read"
-            message = f"{as_text(cell)} in column {letter} is not used for {meaning.column.name}; {read}"
-            self.ledger.warn(f'{message}. Head the column to read "value"', self.sheet.label, entry.number)
+            read = tr("it is blank") if is_blank(entry.value) else tr("{value} was read", value=as_text(entry.value))
+            message = tr(
+                "{cell} in column {letter} is not used for {name}; {read}",
+                cell=as_text(cell),
+                letter=letter,
+                name=meaning.column.name,
+                read=read,
+            )
+            self.ledger.warn(
+                tr('{message}. Head the column to read "value"', message=message), self.sheet.label, entry.number
+            )
 
     def _question(self, entry: Entry, absent: set[str]) -> None:
         meant, sure = near_miss(SETTINGS, entry.name, absent - set(READING_SETTINGS[2:]))
@@ -167,12 +189,26 @@ class SettingsReader:
             numeric = [name for name in SETTINGS.names if name in absent - set(READING_SETTINGS)]
             is_number = re.search(r"\d", as_text(entry.value))
             numeric = [name for name in numeric if is_number and SETTINGS.column(name).kind in NUMBER_KINDS]
-            hint = f'; did you mean "{meant}"?' if meant else f"; it may be {' or '.join(numeric)}." if numeric else "."
-            advice = f"Say what it is, or set {as_setting(f'columns.scenario.{entry.name}', NOTE)}"
-            self.ledger.warn(
-                f'"{entry.name}" is not a setting and is not used{hint} {advice}', self.sheet.label, entry.number
+            names = tr(" or ").join(numeric)
+            hint = (
+                tr('; did you mean "{meant}"?', meant=meant)
+                if meant
+                else tr("; it may be {names}.", names=names)
+                if numeric
+                else "."
             )
-        self._leave(entry, "no setting has this name")
+            advice = tr("Say what it is, or set {setting}", setting=as_setting(f"columns.scenario.{entry.name}", NOTE))
+            self.ledger.warn(
+                tr(
+                    '"{name}" is not a setting and is not used{hint} {advice}',
+                    name=entry.name,
+                    hint=hint,
+                    advice=advice,
+                ),
+                self.sheet.label,
+                entry.number,
+            )
+        self._leave(entry, tr("no setting has this name"))
 
     def _leave(self, entry: Entry, reason: str) -> None:
         self.ledger.unused.append(Unused("setting", self.sheet.label, entry.name, reason))

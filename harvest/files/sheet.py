@@ -8,13 +8,14 @@ from functools import lru_cache
 from typing import Any
 
 from harvest.files import limits
+from harvest.languages import mark, tr
 
 Cells = tuple[int, list[Any]]  # the row number that the planner sees, and the cells
 Span = tuple[int, int, int, int]  # merged cells: first and last row number, first and last place in the row
 EPOCH_1900, EPOCH_1904 = date(1899, 12, 30), date(1904, 1, 1)
 OPENING_ROWS = 50  # enough to find a header
-SPREADSHEET_ERROR = "is a spreadsheet error; mend the formula or type a value"
-UNSAVED_FORMULA = (
+SPREADSHEET_ERROR = mark("is a spreadsheet error; mend the formula or type a value")
+UNSAVED_FORMULA = mark(
     "is a formula with no stored value; open the workbook in a spreadsheet program, recalculate it and save it"
 )
 
@@ -86,7 +87,7 @@ def with_merges(sheet: Sheet, spans: Iterable[Span]) -> Sheet:
             continue
         numbers, places = range(top, min(bottom, last_number) + 1), range(left, min(right + 1, width))
         work += len(numbers) * max(len(places), 1)
-        limits.require_within(work, limits.MOST_CELLS, "merged cells", sheet.label)
+        limits.require_within(work, limits.MOST_CELLS, tr("merged cells"), sheet.label)
         for number in filter(by_number.__contains__, numbers):
             cells = by_number[number]
             cells.extend([None] * (places.stop - len(cells)))

@@ -16,6 +16,7 @@ from harvest.files.formats.workbooks import WORKBOOK_SUFFIXES, workbook_offers
 from harvest.files.layers.offers import LAYER_SUFFIXES, PART_SUFFIXES, is_zipped_layer, layer_offers, parts_of
 from harvest.files.sheet import Offer, offer_of
 from harvest.files.words.names import table_called
+from harvest.languages import tr
 from harvest.model.account import Unused
 from harvest.model.schema import SHAPE_TABLES
 
@@ -44,12 +45,12 @@ class Source:
                 self.failures[name] = error
 
     def _load(self, name: str) -> bytes:
-        progress.report(f"Opening {name}")
-        limits.require_within(self._bytes, limits.MOST_UNPACKED_BYTES, "bytes with the other files", name)
+        progress.report(tr("Opening {name}", name=name))
+        limits.require_within(self._bytes, limits.MOST_UNPACKED_BYTES, tr("bytes with the other files"), name)
         data = self._files[name]()
         self._bytes += len(data)
         limits.require_within(len(data), limits.MOST_FILE_BYTES, "bytes", name)
-        limits.require_within(self._bytes, limits.MOST_UNPACKED_BYTES, "bytes with the other files", name)
+        limits.require_within(self._bytes, limits.MOST_UNPACKED_BYTES, tr("bytes with the other files"), name)
         return data
 
     def _offers(self, name: str, load: Callable[[], bytes], zipped: bool) -> Iterator[Offer]:
@@ -62,7 +63,7 @@ class Source:
             yield csv_offer(load(), name)
         elif suffix in LAYER_SUFFIXES and (suffix != ".json" or table in SHAPE_TABLES):
             offers = list(layer_offers(name, self._files, self._load))
-            self.unused += [] if offers else [Unused("file", name, "", "part of a plan")]
+            self.unused += [] if offers else [Unused("file", name, "", tr("part of a plan"))]
             yield from offers
         elif suffix == ".zip" and not alone and self._is_zipped_layer(name):
             yield from self._zipped_layers(name)
@@ -74,9 +75,9 @@ class Source:
             self.unused += inner.unused
             yield from inner.offers
         elif alone and not zipped:
-            raise refuse("expected a folder of CSV files, a .zip of one, a workbook or a .toml variant", name)
+            raise refuse(tr("expected a folder of CSV files, a .zip of one, a workbook or a .toml variant"), name)
         else:
-            self.unused.append(Unused("file", name, "", "not a kind of file that holds a table"))
+            self.unused.append(Unused("file", name, "", tr("not a kind of file that holds a table")))
 
     def _is_zipped_layer(self, name: str) -> bool:
         try:
@@ -104,13 +105,13 @@ def source_at(path: Path) -> Source:
             inside = {unicodedata.normalize("NFC", entry.name): entry for entry in path.iterdir()}
             source = Source({name: partial(read_bytes, entry) for name, entry in inside.items() if entry.is_file()})
             folders = sorted(name for name, entry in inside.items() if entry.is_dir() and not name.startswith("."))
-            source.unused += (Unused("file", f"{name}/", "", "a folder inside the scenario's") for name in folders)
+            source.unused += (Unused("file", f"{name}/", "", tr("a folder inside the scenario's")) for name in folders)
             return source
         if not path.exists():
             nearby = [other.name for other in path.parent.iterdir()] if path.parent.is_dir() else []
-            raise refuse(f"there is no such file or folder{did_you_mean(path.name, nearby)}", str(path))
+            raise refuse(tr("there is no such file or folder{hint}", hint=did_you_mean(path.name, nearby)), str(path))
     except OSError as error:
-        raise refuse(f"cannot be read: {error.strerror}", str(path)) from None
+        raise refuse(tr("cannot be read: {strerror}", strerror=error.strerror), str(path)) from None
     return Source({path.name: partial(read_bytes, path)})
 
 
@@ -124,7 +125,7 @@ def read_bytes(path: Path) -> bytes:
         with path.open("rb") as file:
             return file.read(limits.MOST_FILE_BYTES + 1)
     except OSError as error:
-        raise refuse(f"cannot be read: {error.strerror}", str(path)) from None
+        raise refuse(tr("cannot be read: {strerror}", strerror=error.strerror), str(path)) from None
 
 
 def suffix_of(name: str) -> str:

@@ -10,6 +10,7 @@ from harvest.files.cells.values import as_text, read_alone
 from harvest.files.words.headings import meaning_of
 from harvest.files.words.units import own_unit
 from harvest.files.words.vocabulary import column_named, table_named
+from harvest.languages import tr
 from harvest.model.scenario import Row, Scenario
 from harvest.model.schema import NAMING_TABLES, SETTINGS, TABLES, Column, Table, referred_table
 
@@ -33,19 +34,34 @@ class Change:
 
 def read_changes(entries: Any, label: str) -> list[Change]:
     if not isinstance(entries, list) or not all(isinstance(entry, dict) for entry in entries):
-        raise refuse("expected each change under its own [[change]] line", label)
+        raise refuse(tr("expected each change under its own [[change]] line"), label)
     parts = ("table", "where", *ACTIONS)
     for number, entry in enumerate(entries, start=1):
         for name, value in entry.items():
             if name not in parts:
                 raise refuse(
-                    f'change {number}: "{name}" is not one of {", ".join(parts)}{did_you_mean(name, parts)}', label
+                    tr(
+                        'change {number}: "{name}" is not one of {names}{hint}',
+                        number=number,
+                        name=name,
+                        names=", ".join(parts),
+                        hint=did_you_mean(name, parts),
+                    ),
+                    label,
                 )
             if isinstance(value, dict) == (name == "table"):
                 example = '"demand"' if name == "table" else '{ client = "M1" }'
-                raise refuse(f"change {number}: expected something like {name} = {example}", label)
+                raise refuse(
+                    tr(
+                        "change {number}: expected something like {name} = {example}",
+                        number=number,
+                        name=name,
+                        example=example,
+                    ),
+                    label,
+                )
         if "table" not in entry:
-            raise refuse(f'change {number}: expected a table, such as table = "demand"', label)
+            raise refuse(tr('change {number}: expected a table, such as table = "demand"', number=number), label)
     return [Change(**entry) for entry in entries]
 
 
@@ -57,7 +73,7 @@ def changed_tables(scenario: Scenario, changes: Sequence[Change], label: str) ->
         try:
             _apply(tables, change)
         except Unreadable as fault:
-            raise refuse(f"change {number}: {fault}", label) from None
+            raise refuse(tr("change {number}: {fault}", number=number, fault=fault), label) from None
     return tables.pop("scenario")[0], tables
 
 
@@ -75,10 +91,16 @@ def drop_dependants(tables: dict[str, list[Row]], table: str, gone: set[str]) ->
 def _apply(tables: dict[str, list[Row]], change: Change) -> None:
     name = table_named(str(change.table)) or ""
     if name not in tables:
-        raise Unreadable(f'there is no table "{change.table}"{did_you_mean(str(change.table), tables)}')
+        raise Unreadable(
+            tr('there is no table "{table}"{hint}', table=change.table, hint=did_you_mean(str(change.table), tables))
+        )
     table = TABLES.get(name, SETTINGS)
     if not any(getattr(change, action) for action in ACTIONS) or (table is SETTINGS and (change.add or change.remove)):
-        raise Unreadable(f"expected {'set or scale' if table is SETTINGS else 'one of ' + ', '.join(ACTIONS)}")
+        raise Unreadable(
+            tr("expected set or scale")
+            if table is SETTINGS
+            else tr("expected one of {names}", names=", ".join(ACTIONS))
+        )
     if change.set or change.scale:
         for row in _matching(table, tables[name], change.where):
             row.update(_values(table, change.set))
@@ -97,9 +119,23 @@ def _apply(tables: dict[str, list[Row]], change: Change) -> None:
 def _column(table: Table, name: str) -> Column:
     if (meaning := meaning_of(table, name)) and column_named(table, name):
         if meaning.misfit or not meaning.conversion.is_none:
-            raise Unreadable(f'"{name}" is in {meaning.unit}; a change is in {own_unit(meaning.column)}')
+            raise Unreadable(
+                tr(
+                    '"{name}" is in {unit}; a change is in {other_unit}',
+                    name=name,
+                    unit=meaning.unit,
+                    other_unit=own_unit(meaning.column),
+                )
+            )
         return meaning.column
-    raise Unreadable(f'{table.name} has no column "{name}"{did_you_mean(name, table.names)}')
+    raise Unreadable(
+        tr(
+            '{name} has no column "{other_name}"{hint}',
+            name=table.name,
+            other_name=name,
+            hint=did_you_mean(name, table.names),
+        )
+    )
 
 
 def _value(column: Column, cell: Any) -> Any:
@@ -124,7 +160,15 @@ def _matching(table: Table, rows: list[Row], where: Mapping[str, Any]) -> list[R
         present = {row.get(name) for row in rows}
         for value in (value for value in values if value not in present):
             hint = did_you_mean(str(value), map(str, present))
-            raise Unreadable(f'no row of {table.name} has {name} "{value}"{hint}')
+            raise Unreadable(
+                tr(
+                    'no row of {name} has {other_name} "{value}"{hint}',
+                    name=table.name,
+                    other_name=name,
+                    value=value,
+                    hint=hint,
+                )
+            )
         rows = [row for row in rows if row.get(name) in values]
     return rows
 
@@ -132,7 +176,11 @@ def _matching(table: Table, rows: list[Row], where: Mapping[str, Any]) -> list[R
 def _scale(row: Row, column: Column, factor: Any) -> None:
     if column.kind not in ("number", "whole", "km") or not isinstance(factor, int | float) or not abs(factor) < 1e9:
         raise Unreadable(
-            f"cannot scale {column.name} by {factor!r}; expected a column of numbers and a factor such as 1.15"
+            tr(
+                "cannot scale {name} by {factor!r}; expected a column of numbers and a factor such as 1.15",
+                name=column.name,
+                factor=factor,
+            )
         )
     if isinstance(row.get(column.name), int | float):
         row[column.name] = round(row[column.name] * factor, None if column.kind == "whole" else 9)

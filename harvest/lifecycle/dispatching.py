@@ -3,6 +3,7 @@
 import time
 
 from harvest.errors import HarvestError
+from harvest.languages import tr
 from harvest.lifecycle.loading import open_run
 from harvest.lifecycle.runner import Runner
 from harvest.model.fleet import Window
@@ -50,7 +51,7 @@ class DispatchRunner(Runner):
         if own := self.store.plan(self.info.id):
             return own
         if self.info.parent is None:
-            raise HarvestError(f"The run that run {self.info.id} was to dispatch has been deleted.")
+            raise HarvestError(tr("The run that run {run} was to dispatch has been deleted.", run=self.info.id))
         return open_run(self.store, self.info.parent).plan
 
     def _record(self, progress: Progress, best: Answer) -> None:

@@ -5,6 +5,7 @@ from dataclasses import fields
 
 from harvest.errors import HarvestError
 from harvest.files.schedules import ReadSchedule
+from harvest.languages import tr
 from harvest.model.instance import Instance
 from harvest.model.plan import Plan
 from harvest.model.rules import to_assignment
@@ -37,8 +38,12 @@ def open_run(store: Store, run: int) -> Run:
     if plan is None:
         best = store.best_schedule(run)
         if best is None or info.kind == "dispatch":
-            advice = "" if info.status in ("queued", "running") else f" `harvest resume {run}` starts it again."
-            raise HarvestError(f"Run {run} is {info.status} and has no plan yet.{advice}")
+            advice = (
+                "" if info.status in ("queued", "running") else tr(" `harvest resume {run}` starts it again.", run=run)
+            )
+            raise HarvestError(
+                tr("Run {run} is {status} and has no plan yet.{advice}", run=run, status=tr(info.status), advice=advice)
+            )
         plan = price(scenario, best)
     known = {field.name: getattr(info, field.name) for field in fields(RunInfo)}
     known.update(total_cost=plan.total_cost, demand_met=plan.demand_met)

@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from datetime import date
 
 from harvest.errors import Finding, HarvestError
+from harvest.languages import formatted, tr
 from harvest.model.instance import Instance
 from harvest.model.locks import locked_jobs
 from harvest.model.options import Options
@@ -44,9 +45,11 @@ def queue_resume(store: Store, run: int, seconds: float | None, generations: int
     """A run that never stored its plan carries on under its own number; any other gets a new run after it."""
     info = store.info(run)
     if info.status in ACTIVE:
-        raise HarvestError(f"Run {run} is still running.")
+        raise HarvestError(tr("Run {run} is still running.", run=run))
     if info.kind == "dispatch" and generations is not None:
-        raise HarvestError(f"Run {run} is a dispatch, whose search is counted in seconds and not in generations.")
+        raise HarvestError(
+            tr("Run {run} is a dispatch, whose search is counted in seconds and not in generations.", run=run)
+        )
     earlier, unfinished = info.settings, info.status in ("interrupted", "failed")
     if seconds is None and generations is None:
         generations = earlier.get("generations")
@@ -83,7 +86,7 @@ def queue_dispatch(
     from harvest.trucks.problem import DispatchProblem, checked_window
 
     if parent.status in ACTIVE:
-        raise HarvestError(f"Run {parent.id} is still running; wait for it, or stop it.")
+        raise HarvestError(tr("Run {parent_id} is still running; wait for it, or stop it.", parent_id=parent.id))
     scenario = scenario or parent.scenario
     window, warnings = checked_window(parent, scenario, first, days)
     if scenario is not parent.scenario:
@@ -91,16 +94,17 @@ def queue_dispatch(
     since = min(window.first.isoformat(), parent.settings.get("dispatched_since", "9999"))
     settings = {**options.settings(), "dispatch": window.as_setting(), "dispatched_since": since} | noted(warnings)
     settings |= {key: parent.settings[key] for key in ("from", "spent") if key in parent.settings}
-    title = f"{parent.name.partition(', dispatch from ')[0]}, dispatch from {window.first}"
+    joint = tr(", dispatch from ")
+    title = parent.name.partition(joint)[0] + joint + formatted(window.first)
     return store.create_run(scenario, "dispatch", settings, name or title, parent.id)
 
 
 def queue_sweep(store: Store, base: Run, variants: Mapping[str, Scenario], options: Options) -> list[int]:
     """The base comes first. It gets the same further effort as each variant, and all start from its schedule."""
     if not variants:
-        raise HarvestError("A sweep needs at least one variant.")
+        raise HarvestError(tr("A sweep needs at least one variant."))
     settings = {**options.settings(), "workers": min(options.workers or SWEEP_WORKERS, SWEEP_WORKERS)}
-    named = [("Base", base.scenario), *variants.items()]
+    named = [(tr("Base"), base.scenario), *variants.items()]
     starts = [fitted(scenario, base.plan.schedule) for _, scenario in named]
     runs: list[int] = []
     for (name, scenario), start in zip(named, starts, strict=True):

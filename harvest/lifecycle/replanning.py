@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from harvest.errors import Finding, HarvestError
+from harvest.languages import tr
 from harvest.lifecycle.loading import open_run, price
 from harvest.model.facts import Past
 from harvest.model.options import Options
@@ -25,8 +26,14 @@ def prepared(store: Store, report: Report, request: Request) -> Replan:
     for forest, working in forests.in_force(runs).items():
         is_related = any(other.id == run.id for other in forests.by_forest(runs)[forest])
         if is_related and str(run.scenario.start) < working.settings.get("from", "") < str(request.first):
-            later = f"Run {working.id} is in force from {working.settings['from']}, and what it was told is not used"
-            replan.warnings.insert(0, Finding(f"{later}: this replans the earlier run {run.id}."))
+            later = tr(
+                "Run {working_id} is in force from {first}, and what it was told is not used",
+                working_id=working.id,
+                first=working.settings["from"],
+            )
+            replan.warnings.insert(
+                0, Finding(tr("{later}: this replans the earlier run {run}.", later=later, run=run.id))
+            )
     return replan
 
 
@@ -34,7 +41,13 @@ def queue_replan(
     store: Store, report: Report, replan: Replan, options: Options, change_cost: float | None, name: str | None
 ) -> int:
     if change_cost is not None and not 0 <= change_cost <= MOST_CHANGE_COST:
-        raise HarvestError(f"The change cost is {change_cost:g}; expected 0 to {MOST_CHANGE_COST:,.0f}.")
+        raise HarvestError(
+            tr(
+                "The change cost is {change_cost:g}; expected 0 to {most_change_cost:,.0f}.",
+                change_cost=change_cost,
+                most_change_cost=MOST_CHANGE_COST,
+            )
+        )
     parent, scenario, review = report.run, replan.scenario, review_of(replan)
     day, spent = day_of(parent.scenario, scenario.start), dict(parent.settings.get("spent", {}))
     for part, cost in spending.before(report, day).items():

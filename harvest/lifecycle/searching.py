@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from harvest.errors import HarvestError
+from harvest.languages import tr
 from harvest.lifecycle.runner import Runner
 from harvest.model.instance import Instance
 from harvest.model.rules import as_given, to_jobs
@@ -62,5 +63,5 @@ def _rescue(schedule: Sequence[Job]) -> str:
         path = Path(tempfile.mkdtemp(prefix="harvest-")) / "schedule.csv"
         path.write_bytes(content)
     except OSError:
-        return f"This is the best schedule, for `harvest evaluate`:\n{content.decode()}"
-    return f"The best schedule is in {path}, for `harvest evaluate`."
+        return tr("This is the best schedule, for `harvest evaluate`:\n{content}", content=content.decode())
+    return tr("The best schedule is in {path}, for `harvest evaluate`.", path=path)

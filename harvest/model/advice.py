@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from harvest.errors import Finding, did_you_mean
+from harvest.languages import tr
 from harvest.model import fleet_checks, mill_checks, plausibility
 from harvest.model.geography import Array
 from harvest.model.instance import NEVER, NO_WALK, Instance, Market
@@ -61,8 +62,9 @@ def _stands_no_crew_can_cut(instance: Instance, first_cut: Array) -> Iterator[Fi
     rated = {row["type"] for row in scenario.tables["rates"]}
     if not instance.crews:
         if standing := instance.total.sum():
-            message = (
-                f"there are no crews, so none of the {standing:,.0f} m³ standing will be cut; only stock is hauled"
+            message = tr(
+                "there are no crews, so none of the {standing:,.0f} m³ standing will be cut; only stock is hauled",
+                standing=standing,
             )
             yield finding_at(scenario, "volumes", None, None, message)
         return
@@ -70,27 +72,31 @@ def _stands_no_crew_can_cut(instance: Instance, first_cut: Array) -> Iterator[Fi
         row = scenario.tables["stands"][stand]
         if instance.total[stand] == 0:
             if row["stand"] not in in_use:
-                yield finding_at(scenario, "stands", stand, "stand", "has no volume, so there is nothing to cut")
+                yield finding_at(scenario, "stands", stand, "stand", tr("has no volume, so there is nothing to cut"))
         elif row["type"] not in rated:
-            message = (
-                f"no crew can cut {row['stand']}: no crew has a rate for this type{did_you_mean(row['type'], rated)}"
+            message = tr(
+                "no crew can cut {stand}: no crew has a rate for this type{hint}",
+                stand=row["stand"],
+                hint=did_you_mean(row["type"], rated),
             )
             yield finding_at(scenario, "stands", stand, "type", message)
         else:
-            message = "no crew can cut it: its earliest day, latest day and closures leave no room inside the horizon"
+            message = tr(
+                "no crew can cut it: its earliest day, latest day and closures leave no room inside the horizon"
+            )
             yield finding_at(scenario, "stands", stand, "stand", message)
 
 
 def _idle_crews(instance: Instance) -> Iterator[Finding]:
     scenario = instance.scenario
     for crew in np.flatnonzero(~instance.duration.any(axis=1)).tolist():
-        yield finding_at(scenario, "crews", crew, "crew", "has no rate for any stand's type, so it will stay idle")
+        yield finding_at(scenario, "crews", crew, "crew", tr("has no rate for any stand's type, so it will stay idle"))
     types = {row["type"] for row in scenario.tables["stands"] if row["type"]}
     unrated = types - {row["type"] for row in scenario.tables["rates"]}
     for index, row in enumerate(scenario.tables["rates"]):
         if row["type"] not in types:
             hint = did_you_mean(row["type"], unrated) or did_you_mean(row["type"], types)
-            yield finding_at(scenario, "rates", index, "type", f"no stand has this type{hint}")
+            yield finding_at(scenario, "rates", index, "type", tr("no stand has this type{hint}", hint=hint))
 
 
 def _walks_of_unknown_length(instance: Instance) -> Iterator[Finding]:
@@ -101,9 +107,11 @@ def _walks_of_unknown_length(instance: Instance) -> Iterator[Finding]:
     listed = np.bincount(sources[cuttable[targets] & (sources != targets)], minlength=count)
     unknown = np.flatnonzero(cuttable & np.isnan(instance.stand_points[:, 0]) & (listed < cuttable.sum() - 1))
     if len(unknown):
-        message = (
-            f"{len(unknown):,} stand(s), such as {instance.stands[unknown[0]]}, have no place and lack rows in moves, "
-            "so moves to and from them count as 0 km and are all walked; give their places or distances"
+        message = tr(
+            "{count:,} stand(s), such as {stand}, have no place and lack rows in moves, so moves to and from them "
+            "count as 0 km and are all walked; give their places or distances",
+            count=len(unknown),
+            stand=instance.stands[unknown[0]],
         )
         yield finding_at(instance.scenario, "crews", int(walkers[0]), "walk_km", message)
 
@@ -111,14 +119,20 @@ def _walks_of_unknown_length(instance: Instance) -> Iterator[Finding]:
 def _stray_clients(instance: Instance) -> Iterator[Finding]:
     buying = {int(client) for market in instance.markets for client in market.clients}
     for client in set(np.flatnonzero(np.isnan(instance.haul_cost).all(axis=0)).tolist()) - buying:
-        yield finding_at(instance.scenario, "clients", client, "client", "has no demand and no place; is it a remark?")
+        yield finding_at(
+            instance.scenario, "clients", client, "client", tr("has no demand and no place; is it a remark?")
+        )
 
 
 def _free_cutting(scenario: Scenario) -> Iterator[Finding]:
     free = [index for index, row in enumerate(scenario.tables["rates"]) if not row["cost_per_day"]]
     if 0 < len(free) < len(scenario.tables["rates"]):
         yield finding_at(
-            scenario, "rates", free[0], "cost_per_day", f"cutting is free in {len(free):,} row(s), and in no other"
+            scenario,
+            "rates",
+            free[0],
+            "cost_per_day",
+            tr("cutting is free in {count:,} row(s), and in no other", count=len(free)),
         )
 
 
@@ -130,8 +144,10 @@ def _spoilt_stock(instance: Instance) -> Iterator[Finding]:
         k: row["m3"] for k, row in rows if row["m3"] and (scenario.start - row["cut"]).days > life[row["product"]]
     }
     if spoilt:
-        message = (
-            f"{sum(spoilt.values()):,.0f} m³ in {len(spoilt):,} pile(s) is past its shelf life before the plan starts"
+        message = tr(
+            "{spoilt:,.0f} m³ in {count:,} pile(s) is past its shelf life before the plan starts",
+            spoilt=sum(spoilt.values()),
+            count=len(spoilt),
         )
         yield finding_at(scenario, "stock", min(spoilt), "cut", message)
 
@@ -154,18 +170,28 @@ def _reachable_days(instance: Instance, product: int, buyer: int, first_cut: Arr
 def _demand_out_of_reach(instance: Instance, first_cut: Array) -> Iterator[Finding]:
     scenario = instance.scenario
     if not any(market.takes.any() for market in instance.markets):
-        yield finding_at(scenario, "demand", None, None, f"no demand falls between {scenario.start} and {scenario.end}")
+        yield finding_at(
+            scenario,
+            "demand",
+            None,
+            None,
+            tr("no demand falls between {start} and {end}", start=scenario.start, end=scenario.end),
+        )
     for product, market in enumerate(instance.markets):
         for buyer, client in enumerate(market.clients):
             if market.mills and not market.mills.lives_on_deliveries(buyer):
                 continue
             days = np.flatnonzero((market.demand[buyer] > 0) & ~_reachable_days(instance, product, buyer, first_cut))
             if len(days):
-                message = (
-                    f"no wood can reach {market.demand[buyer, days].sum():,.0f} m³ of "
-                    f"{instance.products[product]} that "
-                    f"{instance.clients[client]} needs on {len(days)} day(s) from {date_of(scenario, days[0])} to "
-                    f"{date_of(scenario, days[-1])}: no stand or stock of the right age has an open road to it then"
+                message = tr(
+                    "no wood can reach {demand:,.0f} m³ of {product} that {client} needs on {count} day(s) from {day} "
+                    "to {other_day}: no stand or stock of the right age has an open road to it then",
+                    demand=market.demand[buyer, days].sum(),
+                    product=instance.products[product],
+                    client=instance.clients[client],
+                    count=len(days),
+                    day=date_of(scenario, days[0]),
+                    other_day=date_of(scenario, days[-1]),
                 )
                 yield finding_at(scenario, "demand", None, None, message)
 
@@ -173,22 +199,42 @@ def _demand_out_of_reach(instance: Instance, first_cut: Array) -> Iterator[Findi
 def _demand_past_capacity(instance: Instance, first_cut: Array) -> Iterator[Finding]:
     cuttable = first_cut < NEVER
     checks: list[tuple[str, list[Market], float, str]] = [
-        ("in all", instance.markets, float(daily_capacity(instance).sum()), "the crews can cut")
+        (tr("in all"), instance.markets, float(daily_capacity(instance).sum()), tr("the crews can cut"))
     ]
     for product, market in enumerate(instance.markets):
         standing = float(instance.volume[cuttable, product].sum())
         fastest = (instance.rate * (instance.share[:, product] * cuttable)).max(axis=1, initial=0)
         output = float(fastest @ instance.works.sum(axis=1))
         if standing < output or len(instance.markets) > 1:
-            limit = "stands in reach of the crews" if standing < output else "the crews can cut"
-            checks.append((f"for {instance.products[product]}", [market], min(standing, output), limit))
+            limit = tr("stands in reach of the crews") if standing < output else tr("the crews can cut")
+            checks.append(
+                (tr("for {product}", product=instance.products[product]), [market], min(standing, output), limit)
+            )
     for what, markets, supply, limit in checks:
         demand, stock = sum(m.demand.sum() for m in markets), sum(m.stock.m3.sum() for m in markets)
         stock += sum(m.mills.other_wood_m3 for m in markets if m.mills)
-        of = "of stock and offers" if any(m.mills for m in markets) else "of stock"
+        of = tr("of stock and offers") if any(m.mills for m in markets) else tr("of stock")
         if demand > stock and not instance.crews:
-            message = f"demand {what} is {demand:,.0f} m³, more than the {stock:,.0f} m³ {of}"
+            message = tr(
+                "demand {what} is {demand:,.0f} m³, more than the {stock:,.0f} m³ {of}",
+                what=what,
+                demand=demand,
+                stock=stock,
+                of=of,
+            )
             yield finding_at(instance.scenario, "demand", None, None, message)
         elif demand > supply + stock:
-            message = f"demand {what} is {demand:,.0f} m³, more than the {supply:,.0f} m³ that {limit}"
-            yield finding_at(instance.scenario, "demand", None, None, f"{message} plus {stock:,.0f} m³ {of}")
+            message = tr(
+                "demand {what} is {demand:,.0f} m³, more than the {supply:,.0f} m³ that {limit}",
+                what=what,
+                demand=demand,
+                supply=supply,
+                limit=limit,
+            )
+            yield finding_at(
+                instance.scenario,
+                "demand",
+                None,
+                None,
+                tr("{message} plus {stock:,.0f} m³ {of}", message=message, stock=stock, of=of),
+            )

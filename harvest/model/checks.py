@@ -6,6 +6,7 @@ from datetime import date
 import numpy as np
 
 from harvest.errors import MOST_FINDINGS_SHOWN, Finding, InputError, did_you_mean
+from harvest.languages import formatted, tr
 from harvest.model import fleet_checks, mill_checks
 from harvest.model.geography import PLACED_TABLES
 from harvest.model.instance import Instance, oldest_taken
@@ -24,18 +25,35 @@ def size_errors(scenario: Scenario) -> Iterator[Finding]:
     count = {name: len(rows) for name, rows in tables.items()}
     for name, most in MOST_ROWS.items():
         if count[name] > most:
-            yield finding_at(scenario, name, None, None, f"{count[name]:,} {name} is past the limit of {most:,}")
+            yield finding_at(
+                scenario,
+                name,
+                None,
+                None,
+                tr("{count:,} {name} is past the limit of {most:,}", count=count[name], name=name, most=most),
+            )
     pairs = len({(row.get("client"), row.get("product")) for row in (*tables["demand"], *tables["yards"])})
     pairs += count["products"] + count["orders"]
     offers = {(row.get("supplier"), row.get("client"), row.get("product")) for row in tables["purchases"]}
     linked = count["yards"] + count["orders"] + len(offers) + count["transfers"]
     for what, size, most in (
-        ("crews × days × client-product pairs", (count["crews"] * scenario.days + count["stock"]) * pairs, MOST_ROUTES),
-        ("stands × days × products", count["stands"] * scenario.days * count["products"], MOST_STAND_DAYS),
-        ("days × yards, orders, suppliers' offers and transfers", linked * scenario.days, MOST_LINK_DAYS),
+        (
+            tr("crews × days × client-product pairs"),
+            (count["crews"] * scenario.days + count["stock"]) * pairs,
+            MOST_ROUTES,
+        ),
+        (tr("stands × days × products"), count["stands"] * scenario.days * count["products"], MOST_STAND_DAYS),
+        (tr("days × yards, orders, suppliers' offers and transfers"), linked * scenario.days, MOST_LINK_DAYS),
     ):
         if size > most:
-            yield Finding(f"the problem is too large: {what} is {size:,}, past the limit of {most:,}; plan fewer days")
+            yield Finding(
+                tr(
+                    "the problem is too large: {what} is {size:,}, past the limit of {most:,}; plan fewer days",
+                    what=what,
+                    size=size,
+                    most=most,
+                )
+            )
 
 
 def row_errors(scenario: Scenario, unread: Collection[str]) -> Iterator[tuple[str, int, Finding]]:
@@ -71,7 +89,17 @@ def _unknown_ids(scenario: Scenario, unread: Collection[str]) -> Iterator[Fault]
                 if target and target not in unread and value is not None and value not in known[target]:
                     hints += len(known[target])
                     hint = did_you_mean(value, known[target]) if hints < 100_000 else ""  # type: ignore[arg-type]
-                    yield name, index, column.name, f"expected a {target[:-1]} that is listed in {target}{hint}"
+                    yield (
+                        name,
+                        index,
+                        column.name,
+                        tr(
+                            "expected a {target} that is listed in {other_target}{hint}",
+                            target=tr(target[:-1]),
+                            other_target=target,
+                            hint=hint,
+                        ),
+                    )
 
 
 def _duplicates(scenario: Scenario) -> Iterator[Fault]:
@@ -80,8 +108,15 @@ def _duplicates(scenario: Scenario) -> Iterator[Fault]:
         for index, row in enumerate(scenario.tables[name] if table.key else ()):
             key = tuple(row.get(column) for column in table.key)
             if None not in key and first.setdefault(key, index) != index:
-                earlier, what = row_number(scenario, name, first[key]), " and ".join(table.key)
-                yield name, index, table.key[0], f"duplicate of row {earlier}; expected each {what} to be listed once"
+                earlier, what = row_number(scenario, name, first[key]), tr(" and ").join(table.key)
+                yield (
+                    name,
+                    index,
+                    table.key[0],
+                    tr(
+                        "duplicate of row {earlier}; expected each {what} to be listed once", earlier=earlier, what=what
+                    ),
+                )
 
 
 def _bad_ranges(scenario: Scenario) -> Iterator[Fault]:
@@ -100,23 +135,28 @@ def _bad_ranges(scenario: Scenario) -> Iterator[Fault]:
     ):
         for index, row in enumerate(scenario.tables[name]):
             if row.get(low) is not None and row.get(high) is not None and row[high] < row[low]:
-                least = f"{row[low]:.12g}" if isinstance(row[low], float) else row[low]
-                beyond = "later" if isinstance(row[low], date) else "more"
-                yield name, index, high, f"expected {least} (its {low}) or {beyond}"
+                least = formatted(row[low], ".12g") if isinstance(row[low], float) else row[low]
+                beyond = tr("later") if isinstance(row[low], date) else tr("more")
+                yield (
+                    name,
+                    index,
+                    high,
+                    tr("expected {least} (its {low}) or {beyond}", least=least, low=low, beyond=beyond),
+                )
     start = scenario.settings.get("start")
     for index, row in enumerate(scenario.tables["stock"]):
         if start and row.get("cut") and row["cut"] >= start:
-            yield "stock", index, "cut", f"expected a day before the plan starts on {start}"
+            yield "stock", index, "cut", tr("expected a day before the plan starts on {start}", start=start)
     for index, row in enumerate(scenario.tables["hauls"]):
         if row.get("km", 0) is None and row.get("cost_per_m3", 0) is None:
-            yield "hauls", index, "km", "is blank; expected a distance, or none for no road"
+            yield "hauls", index, "km", tr("is blank; expected a distance, or none for no road")
 
 
 def _missing_types(scenario: Scenario) -> Iterator[Fault]:
     standing = {row.get("stand") for row in scenario.tables["volumes"] if row.get("m3")}
     for index, row in enumerate(scenario.tables["stands"] if scenario.tables["crews"] else ()):
         if row.get("type", "") is None and row.get("stand") in standing:
-            yield "stands", index, "type", "is blank; expected a type, since the stand has wood to cut"
+            yield "stands", index, "type", tr("is blank; expected a type, since the stand has wood to cut")
 
 
 def _bad_places(scenario: Scenario) -> Iterator[Fault]:
@@ -126,13 +166,21 @@ def _bad_places(scenario: Scenario) -> Iterator[Fault]:
             for pair in (("x_km", "y_km"), ("lat", "lon")):
                 blank = [column for column in pair if row.get(column, 0) is None]
                 if len(blank) == 1:
-                    yield name, index, blank[0], f"is blank; a place needs both {pair[0]} and {pair[1]}"
+                    yield (
+                        name,
+                        index,
+                        blank[0],
+                        tr("is blank; a place needs both {pair} and {other_pair}", pair=pair[0], other_pair=pair[1]),
+                    )
                 elif not blank and (first_kind := first_kind or pair) != pair:
                     yield (
                         name,
                         index,
                         pair[0],
-                        f"expected one kind of place throughout; others use {', '.join(first_kind or pair)}",
+                        tr(
+                            "expected one kind of place throughout; others use {names}",
+                            names=", ".join(first_kind or pair),
+                        ),
                     )
 
 
@@ -151,9 +199,13 @@ def _demand_conflicts(instance: Instance) -> Iterator[Finding]:
             differing += ["max_age_days"] * (oldest_taken(rows[other], shelf_life) != oldest_taken(row, shelf_life))
             if differing:
                 when = date_of(scenario, days[owners[days] == other][0])
-                message = (
-                    f"row {row_number(scenario, 'demand', other)} also covers {row['client']} and {row['product']} on "
-                    f"{when}; rows that overlap must agree on shortage_cost and max_age_days, and on any price"
+                message = tr(
+                    "row {row} also covers {client} and {product} on {when}; rows that overlap must agree on "
+                    "shortage_cost and max_age_days, and on any price",
+                    row=row_number(scenario, "demand", other),
+                    client=row["client"],
+                    product=row["product"],
+                    when=when,
                 )
                 yield finding_at(scenario, "demand", index, differing[0], message)
                 break
@@ -164,5 +216,5 @@ def _missing_hauls(instance: Instance) -> Iterator[Finding]:
     missing, clients = instance.possible_hauls() & np.isnan(instance.haul_cost), ids_of(instance.scenario, "clients")
     for stand in np.flatnonzero(missing.any(axis=1))[: MOST_FINDINGS_SHOWN + 1]:
         names = ", ".join(clients[client] for client in np.flatnonzero(missing[stand]))
-        message = f"no distance to {names}; expected a place for both ends, or a row in hauls"
+        message = tr("no distance to {names}; expected a place for both ends, or a row in hauls", names=names)
         yield finding_at(instance.scenario, "stands", int(stand), "stand", message)

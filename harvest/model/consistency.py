@@ -1,6 +1,7 @@
 """Run the checks on a scenario of which some rows are already known to be faulty, so that all errors come together."""
 
 from harvest.errors import Finding
+from harvest.languages import tr
 from harvest.model import checks
 from harvest.model.instance import Instance
 from harvest.model.scenario import Origin, Row, Scenario
@@ -14,7 +15,7 @@ def cross_check(scenario: Scenario, unread: set[str], sound_so_far: bool) -> lis
     only_hauls = not scenario.tables["rates"]
     empty = [name for name in ID_TABLES if not scenario.tables[name] and not (name == "crews" and only_hauls)]
     errors = [
-        Finding(f"has no rows; expected at least one {name[:-1]}", scenario._origins[name].file)
+        Finding(tr("has no rows; expected at least one {name}", name=tr(name[:-1])), scenario._origins[name].file)
         for name in empty
         if name in scenario._origins
     ]

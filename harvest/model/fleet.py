@@ -6,12 +6,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from harvest.languages import mark
 from harvest.model.geography import Array
 from harvest.model.instance import Instance
 from harvest.model.scenario import Row, Scenario, day_of
 from harvest.model.schema import TABLES
 
-ANY_TRUCK = "Any truck"  # the one carrier of a scenario that has only `truck_m3`
+ANY_TRUCK = mark("Any truck")  # the one carrier of a scenario that has only `truck_m3`
 HOURS_TOLERANCE = 1e-6
 
 

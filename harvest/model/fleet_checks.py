@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from harvest.errors import Finding, did_you_mean
+from harvest.languages import tr
 from harvest.model.fleet import Fleet
 from harvest.model.geography import Array
 from harvest.model.instance import Instance
@@ -21,10 +22,13 @@ def errors(instance: Instance) -> Iterator[Finding]:
     fleet, possible = Fleet(instance), instance.possible_hauls()
     for carrier, speed in enumerate(fleet.speed):
         if len(unknown := np.argwhere(possible & np.isnan(fleet.trip_hours(carrier)))):
-            lacking = "speed_kmh" if np.isnan(speed) else "its km in hauls"
-            message = (
-                f"nothing says how long {len(unknown):,} of its trips take, such as {_haul(instance, unknown[0])}; "
-                f"expected {lacking}, or trip_hours in routes"
+            lacking = "speed_kmh" if np.isnan(speed) else tr("its km in hauls")
+            message = tr(
+                "nothing says how long {count:,} of its trips take, such as {haul}; expected {lacking}, or trip_hours "
+                "in routes",
+                count=len(unknown),
+                haul=_haul(instance, unknown[0]),
+                lacking=lacking,
             )
             yield finding_at(scenario, "carriers", carrier, "speed_kmh", message)
 
@@ -33,17 +37,23 @@ def _blend_errors(instance: Instance, index: int) -> Iterator[Finding]:
     scenario = instance.scenario
     row, stands = scenario.tables["blends"][index], scenario.tables["stands"]
     if row["min"] is None and row["max"] is None:
-        yield finding_at(scenario, "blends", index, "min", "is blank; expected a min, a max or both")
+        yield finding_at(scenario, "blends", index, "min", tr("is blank; expected a min, a max or both"))
     values = [stand.get(row["quality"]) for stand in stands]
     if not any(isinstance(value, float) for value in values) or not all(isinstance(v, float | None) for v in values):
         notes = {name for stand in stands for name in stand} - set(TABLES["stands"].names)
-        message = f"expected the heading of a column of numbers in stands{did_you_mean(row['quality'], notes)}"
+        message = tr(
+            "expected the heading of a column of numbers in stands{hint}", hint=did_you_mean(row["quality"], notes)
+        )
         yield finding_at(scenario, "blends", index, "quality", message)
         return
     has_road = np.isfinite(instance.haul_cost[:, instance.client_index[row["client"]]])
     for stand in np.flatnonzero(has_road & instance.holds(instance.product_index[row["product"]])).tolist():
         if values[stand] is None:
-            message = f"is blank; expected a number, since {row['client']} has a blend of {row['product']} by it"
+            message = tr(
+                "is blank; expected a number, since {client} has a blend of {product} by it",
+                client=row["client"],
+                product=row["product"],
+            )
             yield finding_at(scenario, "stands", stand, row["quality"], message)
 
 
@@ -58,23 +68,38 @@ def warnings(instance: Instance) -> Iterator[Finding]:
     for carrier, row in enumerate(scenario.tables["carriers"]):
         trips = np.where(possible, fleet.trip_hours(carrier), np.inf)
         if not can_load[carrier]:
-            column, lack = ("loaders", "loaders") if row["loaders"] == 0 else ("trucks", "truck hours in the plan")
-            yield finding_at(scenario, "carriers", carrier, column, f"has no {lack}, so it can haul nothing")
+            column, lack = (
+                ("loaders", tr("loaders")) if row["loaders"] == 0 else ("trucks", tr("truck hours in the plan"))
+            )
+            yield finding_at(
+                scenario, "carriers", carrier, column, tr("has no {lack}, so it can haul nothing", lack=lack)
+            )
             continue
         if len(long := np.argwhere(np.isfinite(trips) & (trips > row["hours_per_day"] + 1e-9))):
-            message = (
-                f"{len(long):,} of its trips take longer than a truck's day, such as {_haul(instance, long[0])} with "
-                f"{trips[tuple(long[0])]:.1f} hours; a dispatch counts only the hours of all its trucks together"
+            message = tr(
+                "{count:,} of its trips take longer than a truck's day, such as {haul} with {trip:.1f} hours; a "
+                "dispatch counts only the hours of all its trucks together",
+                count=len(long),
+                haul=_haul(instance, long[0]),
+                trip=trips[tuple(long[0])],
             )
             yield finding_at(scenario, "carriers", carrier, "hours_per_day", message)
         trips[trips > fleet.hours[carrier].max() + 1e-9] = np.inf
         quickest = np.minimum(quickest, trips / row["payload_m3"])
     stranded = np.flatnonzero(possible.any(axis=1) & np.isinf(quickest).all(axis=1))
     if len(stranded):
-        message = f"no carrier can haul from {len(stranded):,} stand(s), such as {instance.stands[stranded[0]]}"
+        message = tr(
+            "no carrier can haul from {count:,} stand(s), such as {stand}",
+            count=len(stranded),
+            stand=instance.stands[stranded[0]],
+        )
         yield finding_at(scenario, "carriers", None, None, message)
     if len(unserved := np.flatnonzero(possible.any(axis=0) & np.isinf(quickest).all(axis=0))):
-        message = f"no carrier can haul to {len(unserved):,} client(s), such as {instance.clients[unserved[0]]}"
+        message = tr(
+            "no carrier can haul to {count:,} client(s), such as {client}",
+            count=len(unserved),
+            client=instance.clients[unserved[0]],
+        )
         yield finding_at(scenario, "carriers", None, None, message)
     yield from _too_few_hours(instance, quickest, fleet.hours[can_load].sum(axis=0))
 
@@ -93,12 +118,20 @@ def _too_few_hours(instance: Instance, quickest: Array, hours: Array) -> Iterato
         direct = [buyer for buyer in served.tolist() if not market.mills or market.mills.lives_on_deliveries(buyer)]
         by_day += to_buyer[direct] @ market.demand[direct]
     if (in_all := max(in_all, by_day.sum())) > hours.sum() + 0.5:
-        message = f"demand needs at least {in_all:,.0f} truck hours, more than the {hours.sum():,.0f} that they have"
+        message = tr(
+            "demand needs at least {in_all:,.0f} truck hours, more than the {hours:,.0f} that they have",
+            in_all=in_all,
+            hours=hours.sum(),
+        )
         yield finding_at(scenario, "carriers", None, None, message)
     elif len(days := np.flatnonzero(by_day > hours + 0.05)):
-        message = (
-            f"on {len(days):,} day(s), clients with no yard need more truck hours than the carriers have: at least "
-            f"{by_day[days[0]]:,.1f} on {date_of(scenario, days[0])}, against {hours[days[0]]:,.1f}"
+        message = tr(
+            "on {count:,} day(s), clients with no yard need more truck hours than the carriers have: at least "
+            "{by_day:,.1f} on {day}, against {hour:,.1f}",
+            count=len(days),
+            by_day=by_day[days[0]],
+            day=date_of(scenario, days[0]),
+            hour=hours[days[0]],
         )
         yield finding_at(scenario, "carriers", None, None, message)
 
@@ -116,13 +149,15 @@ def _odd_blends(instance: Instance) -> Iterator[Finding]:
         values = [stand[row["quality"]] for stand in stands if stand.get(row["quality"]) is not None]
         low, high = (-np.inf if row["min"] is None else row["min"]), (np.inf if row["max"] is None else row["max"])
         if instance.client_index[row["client"]] not in instance.markets[product].clients:
-            yield finding_at(scenario, "blends", index, "client", "has no effect: the client takes no such product")
+            yield finding_at(scenario, "blends", index, "client", tr("has no effect: the client takes no such product"))
         elif values and (max(values) < low or min(values) > high):
-            message = (
-                f"no mix can be in the band: the stands have {min(values):g} to {max(values):g}; is the unit alike?"
+            message = tr(
+                "no mix can be in the band: the stands have {values:g} to {other_values:g}; is the unit alike?",
+                values=min(values),
+                other_values=max(values),
             )
             yield finding_at(scenario, "blends", index, "quality", message)
 
 
 def _haul(instance: Instance, pair: Array) -> str:
-    return f"{instance.stands[pair[0]]} to {instance.clients[pair[1]]}"
+    return tr("{stand} to {client}", stand=instance.stands[pair[0]], client=instance.clients[pair[1]])

@@ -5,6 +5,7 @@ from functools import cache, partial
 import numpy as np
 
 from harvest.errors import Finding, InputError
+from harvest.languages import tr
 from harvest.model.instance import NEVER, NO_WALK, UNCUT, Assignment, Instance
 from harvest.model.rules import cannot_cut, job_fault
 from harvest.model.scenario import Job, finding_at, row_number
@@ -24,27 +25,34 @@ def locked_jobs(instance: Instance) -> Assignment:
     for index, row in enumerate(scenario.tables["locks"]):
         crew, stand = instance.crew_index[row["crew"]], instance.stand_index[row["stand"]]
         if fault := _fault_alone(instance, crew, stand, Job(row["crew"], row["stand"], row["start"])):
-            findings.append(finding_at(scenario, "locks", index, "stand", f"this lock cannot hold: {fault}"))
+            findings.append(
+                finding_at(scenario, "locks", index, "stand", tr("this lock cannot hold: {fault}", fault=fault))
+            )
         else:
             by_crew.setdefault(crew, {})[stand] = index
     for crew, rows in by_crew.items():
         ordering = _Ordering(instance, crew)
         try:
             starts = ordering.find(list(rows))
-            clash, verdict = ([] if starts else ordering.smallest_clash(list(rows))), "cannot all hold"
+            clash, verdict = ([] if starts else ordering.smallest_clash(list(rows))), tr("cannot all hold")
         except _TooHard:
             starts, clash, verdict = (
                 {},
                 list(rows),
-                "could not be put in any order; give some a start date, or remove some",
+                tr("could not be put in any order; give some a start date, or remove some"),
             )
         for stand, start in starts.items():
             assignment.crew[stand], assignment.start[stand] = crew, start
         if clash:
-            names = ", ".join(f"{instance.stands[s]} (row {row_number(scenario, 'locks', rows[s])})" for s in clash)
-            message = f"the locks of {instance.crews[crew]} on {names} {verdict}"
+            names = ", ".join(
+                tr("{stand} (row {row})", stand=instance.stands[s], row=row_number(scenario, "locks", rows[s]))
+                for s in clash
+            )
+            message = tr(
+                "the locks of {crew} on {names} {verdict}", crew=instance.crews[crew], names=names, verdict=verdict
+            )
             if instance.walk_km[crew] != NO_WALK and instance.move_days[crew] > 1:
-                message += "; if the crew is to walk between two of them by way of another stand, lock that one too"
+                message += tr("; if the crew is to walk between two of them by way of another stand, lock that one too")
             findings.append(finding_at(scenario, "locks", rows[clash[0]], "stand", message))
     if findings:
         raise InputError(findings)
@@ -75,7 +83,11 @@ def _fault_alone(instance: Instance, crew: int, stand: int, job: Job) -> str | N
     if fault := cannot_cut(instance, crew, stand):
         return fault
     if earliest_job(instance, crew, stand, 0) is None:
-        return f"{job.crew} has no day in the horizon on which it can start {job.stand} and end it in time"
+        return tr(
+            "{crew} has no day in the horizon on which it can start {stand} and end it in time",
+            crew=job.crew,
+            stand=job.stand,
+        )
     return None
 
 

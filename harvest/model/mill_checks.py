@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from harvest.errors import Finding
+from harvest.languages import tr
 from harvest.model.instance import Instance
 from harvest.model.mills import daily_limit, ordered_m3
 from harvest.model.scenario import Row, Scenario, date_of, finding_at, row_number
@@ -17,17 +18,23 @@ def errors(instance: Instance) -> Iterator[Finding]:
         owners = offered.setdefault((row["supplier"], *_pair(row)), np.full(instance.days, -1))
         days = instance.demand_days(row)
         for day in days[owners[days] >= 0][:1]:
-            message = (
-                f"row {row_number(scenario, 'purchases', owners[day])} already offers {row['client']} this "
-                f"{row['product']} on {date_of(scenario, day)}; expected one offer a day from each supplier"
+            message = tr(
+                "row {row} already offers {client} this {product} on {day}; expected one offer a day from each "
+                "supplier",
+                row=row_number(scenario, "purchases", owners[day]),
+                client=row["client"],
+                product=row["product"],
+                day=date_of(scenario, day),
             )
             yield finding_at(scenario, "purchases", index, "supplier", message)
         owners[days] = index
     for index, (row, cost) in enumerate(zip(scenario.tables["transfers"], instance.transfer_cost, strict=True)):
         if row["from"] == row["to"]:
-            yield finding_at(scenario, "transfers", index, "to", "expected another client than the one it comes from")
+            yield finding_at(
+                scenario, "transfers", index, "to", tr("expected another client than the one it comes from")
+            )
         elif np.isnan(cost):
-            message = "has no distance; expected km, cost_per_m3, or a place for both clients"
+            message = tr("has no distance; expected km, cost_per_m3, or a place for both clients")
             yield finding_at(scenario, "transfers", index, "km", message)
 
 
@@ -41,27 +48,28 @@ def warnings(instance: Instance) -> Iterator[Finding]:
     sent_on = {(row["from"], p) for row, products in zip(tables["transfers"], ways, strict=True) for p in products}
     idle = (
         ("demand", "cover_days", lambda row: row.get("cover_days") and _pair(row) not in yards,
-         "has no effect, since the client has no yard for this product"),
+         tr("has no effect, since the client has no yard for this product")),
         ("yards", "low_cost", lambda row: row["low_cost"] and _pair(row) not in covered,
-         "has no effect, since no row of its demand has cover_days"),
+         tr("has no effect, since no row of its demand has cover_days")),
         ("yards", "client", lambda row: _pair(row) not in demanded | sent_on,
-         "no demand or transfer takes wood out of this yard, so it can only store wood that would spoil"),
+         tr("no demand or transfer takes wood out of this yard, so it can only store wood that would spoil")),
         ("purchases", "client", lambda row: _pair(row) not in takers,
-         "cannot be bought: the client has no demand and no yard for this product, and orders come from piles"),
+         tr("cannot be bought: the client has no demand and no yard for this product, and orders come from piles")),
         ("orders", "shortage_cost", lambda row: not row["shortage_cost"] and not row["price_per_m3"],
-         "the order has neither a shortage cost nor a price, so nothing is gained by filling it"),
+         tr("the order has neither a shortage cost nor a price, so nothing is gained by filling it")),
         ("orders", "m3", lambda row: _most_in_time(instance, row) < ordered_m3(scenario, row) - 0.005,
-         "cannot be filled: its open days inside the plan, at max_m3_per_day, take less than its share of the volume"),
+         tr("cannot be filled: its open days inside the plan, at max_m3_per_day, take less than its "
+            "share of the volume")),
     )  # fmt: skip
     for table, column, is_idle, message in idle:
         yield from _once(scenario, table, [k for k, row in enumerate(tables[table]) if is_idle(row)], column, message)
-    message = "has no effect: it needs a yard at its start, and demand or a yard for the same product at its end"
+    message = tr("has no effect: it needs a yard at its start, and demand or a yard for the same product at its end")
     yield from _once(scenario, "transfers", [k for k, products in enumerate(ways) if not products], "from", message)
 
 
 def _once(scenario: Scenario, table: str, indices: list[int], column: str, message: str) -> Iterator[Finding]:
     for index in indices[:1]:
-        others = f" (and so in {len(indices) - 1:,} more rows)" * (len(indices) > 1)
+        others = tr(" (and so in {count:,} more rows)", count=len(indices) - 1) * (len(indices) > 1)
         yield finding_at(scenario, table, index, column, message + others)
 
 

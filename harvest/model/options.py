@@ -4,6 +4,7 @@ from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 from harvest.errors import HarvestError
+from harvest.languages import tr
 
 DEFAULT_SECONDS = 60.0
 MOST_SECONDS, MOST_GENERATIONS, MOST_WORKERS = 7 * 86_400, 1_000_000, 1_000
@@ -20,16 +21,30 @@ class Options:
 
     def __post_init__(self) -> None:
         if self.seconds is not None and self.generations is not None:
-            raise HarvestError("Give either seconds or generations, not both.")
+            raise HarvestError(tr("Give either seconds or generations, not both."))
         if self.seconds is not None and not 0 < self.seconds <= MOST_SECONDS:
-            raise HarvestError(f"seconds is {self.seconds:g}; expected more than 0, up to {MOST_SECONDS:,}.")
+            raise HarvestError(
+                tr(
+                    "seconds is {seconds:g}; expected more than 0, up to {most_seconds:,}.",
+                    seconds=self.seconds,
+                    most_seconds=MOST_SECONDS,
+                )
+            )
         for name, least, most in (
             ("generations", 0, MOST_GENERATIONS),
             ("seed", 0, 2**63 - 1),
             ("workers", 1, MOST_WORKERS),
         ):
             if (value := getattr(self, name)) is not None and not least <= value <= most:
-                raise HarvestError(f"{name} is {value}; expected {least} to {most:,}.")
+                raise HarvestError(
+                    tr(
+                        "{name} is {value}; expected {least} to {most:,}.",
+                        name=name,
+                        value=value,
+                        least=least,
+                        most=most,
+                    )
+                )
 
     def settings(self) -> dict[str, Any]:
         unset = self.seconds is None and self.generations is None

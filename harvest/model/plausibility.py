@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from harvest.errors import Finding
+from harvest.languages import tr
 from harvest.model.geography import PLACED_TABLES, Array, points, straight_km
 from harvest.model.instance import NO_WALK, Instance
 from harvest.model.scenario import Row, Scenario, finding_at
@@ -24,22 +25,31 @@ def odd_places(instance: Instance) -> Iterator[Finding]:
     spread = float(straight_km(every, centre, on_globe).max())
     first = next((name, k) for name in PLACED_TABLES for k in np.flatnonzero(~np.isnan(placed[name][:, 0])).tolist())
     if not on_globe and spread > FAR_KM / 5 and np.abs(every).max(axis=1).min() > 20_000:
-        message = f"places are up to {spread:,.0f} km apart, so they seem to be in metres; head them x (m) and y (m)"
+        message = tr(
+            "places are up to {spread:,.0f} km apart, so they seem to be in metres; head them x (m) and y (m)",
+            spread=spread,
+        )
         yield finding_at(scenario, *first, column, message)
         return
     if not on_globe and 0 < spread < FEW_KM and _like_degrees(every):
-        message = f"all places are within {spread:.1f} km, so they seem to be in degrees; head them lon and lat"
+        message = tr(
+            "all places are within {spread:.1f} km, so they seem to be in degrees; head them lon and lat", spread=spread
+        )
         yield finding_at(scenario, *first, column, message)
     if on_globe and _is_at_sea(scenario.tables[first[0]][first[1]]):
-        yield finding_at(scenario, *first, column, "is in the polar ice or the ocean; lat and lon may be swapped")
+        yield finding_at(scenario, *first, column, tr("is in the polar ice or the ocean; lat and lon may be swapped"))
     for name, table in placed.items():
         km = straight_km(table, centre, on_globe)
         far = np.flatnonzero(km > FAR_KM).tolist()
         if far:
-            others = f", as are {len(far) - 1:,} more {name}" if len(far) > 1 else ""
+            others = tr(", as are {count:,} more {name}", count=len(far) - 1, name=name) if len(far) > 1 else ""
             cause = _likely_cause(scenario.tables[name][far[0]], centre, on_globe)
             yield finding_at(
-                scenario, name, far[0], column, f"is far from the stands, {km[far[0]]:,.0f} km{others}; {cause}"
+                scenario,
+                name,
+                far[0],
+                column,
+                tr("is far from the stands, {km:,.0f} km{others}; {cause}", km=km[far[0]], others=others, cause=cause),
             )
 
 
@@ -48,11 +58,19 @@ def odd_distances(scenario: Scenario) -> Iterator[Finding]:
         km = np.array([row["km"] if isinstance(row["km"], float) else np.nan for row in scenario.tables[name]])
         # A few huge distances are a way to say that there is no road.
         if 2 * np.count_nonzero(km > FAR_KM) > np.count_nonzero(km > 0):
-            message = f"most distances are over {FAR_KM:,} km; if they are in metres, head the column Distance (m)"
+            message = tr(
+                "most distances are over {far_km:,} km; if they are in metres, head the column Distance (m)",
+                far_km=FAR_KM,
+            )
             yield finding_at(scenario, name, int(np.argmax(km > FAR_KM)), "km", message)
     if scenario.settings["road_factor"] < 1:
         factor = scenario.settings["road_factor"]
-        yield Finding(f"road_factor is {factor:g}, so roads are shorter than the straight line; 30% longer is 1.3")
+        yield Finding(
+            tr(
+                "road_factor is {factor:g}, so roads are shorter than the straight line; 30% longer is 1.3",
+                factor=factor,
+            )
+        )
 
 
 def losing_deliveries(instance: Instance) -> Iterator[Finding]:
@@ -70,15 +88,30 @@ def losing_deliveries(instance: Instance) -> Iterator[Finding]:
         pairs += int(served.sum())
         for buyer in np.flatnonzero(served & (cheapest > penalty)):
             losing.append(
-                f"{instance.products[product]} to {instance.clients[market.clients[buyer]]} costs at least "
-                f"{cheapest[buyer]:,.2f} a m³ to haul, and its shortage {penalty[buyer]:,.2f}"
+                tr(
+                    "{product} to {client} costs at least {cheapest:,.2f} a m³ to haul, and its shortage "
+                    "{penalty:,.2f}",
+                    product=instance.products[product],
+                    client=instance.clients[market.clients[buyer]],
+                    cheapest=cheapest[buyer],
+                    penalty=penalty[buyer],
+                )
             )
     if losing and len(losing) == pairs:
-        message = f"every delivery costs more than its shortage, so little or nothing will be delivered: {losing[0]}"
-        yield finding_at(scenario, "demand", None, None, f"{message}. Check distances, the tariff and shortage_cost")
+        message = tr(
+            "every delivery costs more than its shortage, so little or nothing will be delivered: {losing}",
+            losing=losing[0],
+        )
+        yield finding_at(
+            scenario,
+            "demand",
+            None,
+            None,
+            tr("{message}. Check distances, the tariff and shortage_cost", message=message),
+        )
         return
     for text in losing[:5]:
-        yield finding_at(scenario, "demand", None, None, f"{text}, so it will get little or nothing")
+        yield finding_at(scenario, "demand", None, None, tr("{text}, so it will get little or nothing", text=text))
     able = instance.duration > 0
     least_fee = instance.move_cost * (instance.walk_km == NO_WALK)
     jobs = instance.duration * (instance.day_cost - instance.idle_cost[:, None]) + least_fee[:, None]
@@ -86,10 +119,13 @@ def losing_deliveries(instance: Instance) -> Iterator[Finding]:
     saved = (worth * instance.share).sum(axis=1) + instance.uncut_cost
     if pairs and able.any() and (saved < cutting).all():
         best = int(np.argmax(saved - cutting))
-        message = (
+        message = tr(
             "every delivery costs more than its shortage once the cutting is counted, so nothing is worth cutting: at "
-            f"best, in {instance.stands[best]}, a m³ costs {cutting[best]:,.2f} to cut and saves {saved[best]:,.2f} "
-            "after its haul. Check shortage_cost and cost_per_day"
+            "best, in {stand}, a m³ costs {cutting:,.2f} to cut and saves {saved:,.2f} after its haul. Check "
+            "shortage_cost and cost_per_day",
+            stand=instance.stands[best],
+            cutting=cutting[best],
+            saved=saved[best],
         )
         yield finding_at(scenario, "demand", None, None, message)
 
@@ -107,12 +143,12 @@ def _is_at_sea(row: Row) -> bool:
 def _likely_cause(row: Row, centre: Array, on_globe: bool) -> str:
     a, b = ("lat", "lon") if on_globe else ("x_km", "y_km")
     mendings = {
-        f"{a} and {b} seem to be swapped": (row[b], row[a]),
-        f"the minus sign seems to be missing from {a}, or not to belong": (-row[a], row[b]),
-        f"the minus sign seems to be missing from {b}, or not to belong": (row[a], -row[b]),
-        "the minus sign for south and west seems to be missing": (-row[a], -row[b]),
-    } | ({} if on_globe else {"it seems to be in metres": (row[a] / 1000, row[b] / 1000)})
+        tr("{a} and {b} seem to be swapped", a=a, b=b): (row[b], row[a]),
+        tr("the minus sign seems to be missing from {a}, or not to belong", a=a): (-row[a], row[b]),
+        tr("the minus sign seems to be missing from {b}, or not to belong", b=b): (row[a], -row[b]),
+        tr("the minus sign for south and west seems to be missing"): (-row[a], -row[b]),
+    } | ({} if on_globe else {tr("it seems to be in metres"): (row[a] / 1000, row[b] / 1000)})
     km = straight_km(points([row | {a: x, b: y} for x, y in mendings.values()]), centre, on_globe)
     if km.min() < FAR_KM:
         return list(mendings)[int(km.argmin())]
-    return "check its signs" if on_globe else "check that all places are in km, on the same map"
+    return tr("check its signs") if on_globe else tr("check that all places are in km, on the same map")

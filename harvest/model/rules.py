@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from harvest.errors import Finding, InputError, did_you_mean
+from harvest.languages import tr
 from harvest.model.instance import NEVER, NO_WALK, UNCUT, Assignment, Instance
 from harvest.model.scenario import Job, Origin, date_of, day_of
 
@@ -67,47 +68,77 @@ def job_fault(instance: Instance, job: Job) -> str | None:
     if fault := cannot_cut(instance, crew, stand):
         return fault
     if reason := _why_not_that_day(instance, crew, stand, start):
-        return f"{job.crew} cannot start {job.stand} on {job.start}: {reason} (rule 3: a job starts on a cutting day)"
+        return tr(
+            "{crew} cannot start {stand} on {start}: {reason} (rule 3: a job starts on a cutting day)",
+            crew=job.crew,
+            stand=job.stand,
+            start=job.start,
+            reason=reason,
+        )
     row = instance.scenario.tables["stands"][stand]
     if start < instance.earliest[stand]:
-        return f"{job.stand} starts on {job.start}, before its earliest day, {row['earliest']} (rule 3)"
+        return tr(
+            "{stand} starts on {start}, before its earliest day, {earliest} (rule 3)",
+            stand=job.stand,
+            start=job.start,
+            earliest=row["earliest"],
+        )
     days = instance.cutting_days(crew, stand, start)
     if not instance.ends_in_time(crew, stand, days):
         finished = len(days) == instance.duration[crew, stand]
-        end = f"on {date_of(instance.scenario, days[-1])}" if finished else "past the horizon"
-        return f"{job.stand} would end {end}, after its latest day, {row['latest']} (rule 4)"
+        end = tr("on {day}", day=date_of(instance.scenario, days[-1])) if finished else tr("past the horizon")
+        return tr(
+            "{stand} would end {end}, after its latest day, {latest} (rule 4)",
+            stand=job.stand,
+            end=end,
+            latest=row["latest"],
+        )
     return None
 
 
 def cannot_cut(instance: Instance, crew: int, stand: int) -> str | None:
     if instance.rate[crew, stand] == 0:
         kind = instance.scenario.tables["stands"][stand]["type"]
-        return (
-            f"{instance.crews[crew]} has no rate for {kind} stands, so it cannot cut {instance.stands[stand]} (rule 2)"
+        return tr(
+            "{crew} has no rate for {kind} stands, so it cannot cut {stand} (rule 2)",
+            crew=instance.crews[crew],
+            kind=kind,
+            stand=instance.stands[stand],
         )
-    return f"{instance.stands[stand]} has no standing wood to cut" if instance.total[stand] == 0 else None
+    return (
+        tr("{stand} has no standing wood to cut", stand=instance.stands[stand]) if instance.total[stand] == 0 else None
+    )
 
 
 def _unknown_id(instance: Instance, job: Job) -> str | None:
     for kind, name, known in (("crew", job.crew, instance.crew_index), ("stand", job.stand, instance.stand_index)):
         if name not in known:
-            return f'there is no {kind} "{name}"{did_you_mean(name, known)}'
+            return tr('there is no {kind} "{name}"{hint}', kind=tr(kind), name=name, hint=did_you_mean(name, known))
     return None
 
 
 def _cut_twice(job: Job, seen: dict[str, Job]) -> str | None:
     first = seen.get(job.stand)
-    return f"{job.stand} is cut twice: also by {first.crew} from {first.start} (rule 2)" if first else None
+    return (
+        tr(
+            "{stand} is cut twice: also by {crew} from {start} (rule 2)",
+            stand=job.stand,
+            crew=first.crew,
+            start=first.start,
+        )
+        if first
+        else None
+    )
 
 
 def _why_not_that_day(instance: Instance, crew: int, stand: int, day: int) -> str | None:
     if not 0 <= day < instance.days:
-        return f"the plan runs from {instance.scenario.start} to {instance.scenario.end}"
+        return tr("the plan runs from {start} to {end}", start=instance.scenario.start, end=instance.scenario.end)
     if day < instance.ready[crew]:
-        return f"the crew is not ready until {instance.scenario.tables['crews'][crew]['ready']}"
+        return tr("the crew is not ready until {ready}", ready=instance.scenario.tables["crews"][crew]["ready"])
     if not instance.works[crew, day]:
-        return "it is not one of the crew's working days"
-    return None if instance.stand_open[stand, day] else "the stand is closed"
+        return tr("it is not one of the crew's working days")
+    return None if instance.stand_open[stand, day] else tr("the stand is closed")
 
 
 def _too_soon(instance: Instance, earlier: Job, later: Job) -> str | None:
@@ -117,23 +148,40 @@ def _too_soon(instance: Instance, earlier: Job, later: Job) -> str | None:
     ready = instance.ready_for(crew, stand, instance.last_day(crew, stand, days), following)
     if start >= ready:
         return None
-    opening = f"{later.crew} cannot start {later.stand} on {later.start}: "
+    opening = tr("{crew} cannot start {stand} on {start}: ", crew=later.crew, stand=later.stand, start=later.start)
     if len(days) < instance.duration[crew, stand]:
-        return opening + f"it cuts {earlier.stand} until the horizon ends (rule 3: a job is never abandoned)"
-    next_start = "no day is left" if ready == NEVER else f"its next start can be {date_of(instance.scenario, ready)}"
-    opening += f"it cuts {earlier.stand} until {date_of(instance.scenario, days[-1])}"
+        return opening + tr(
+            "it cuts {stand} until the horizon ends (rule 3: a job is never abandoned)", stand=earlier.stand
+        )
+    next_start = (
+        tr("no day is left")
+        if ready == NEVER
+        else tr("its next start can be {day}", day=date_of(instance.scenario, ready))
+    )
+    opening += tr("it cuts {stand} until {day}", stand=earlier.stand, day=date_of(instance.scenario, days[-1]))
     if not (move_days := instance.days_to_move(crew, stand, following)):
-        return f"{opening}, so {next_start} (rule 5)"
+        return tr("{opening}, so {next_start} (rule 5)", opening=opening, next_start=next_start)
     too_far = ""
     if instance.walk_km[crew] != NO_WALK:
         (km,) = instance.move_km(*np.array([[crew], [stand], [following]]))
-        too_far = f" ({km:.2f} km is past the {instance.walk_km[crew]:g} km that it walks)"
-    return f"{opening} and needs {move_days} working day(s) to move{too_far}, so {next_start} (rule 5)"
+        too_far = tr(" ({km:.2f} km is past the {walk_km:g} km that it walks)", km=km, walk_km=instance.walk_km[crew])
+    return tr(
+        "{opening} and needs {move_days} working day(s) to move{too_far}, so {next_start} (rule 5)",
+        opening=opening,
+        move_days=move_days,
+        too_far=too_far,
+        next_start=next_start,
+    )
 
 
 def _lock_broken(instance: Instance, stand: int, job: Job | None) -> str | None:
     crew, start = instance.crews[instance.lock_crew[stand]], int(instance.lock_start[stand])
     if job and job.crew == crew and start in (NEVER, day_of(instance.scenario, job.start)):
         return None
-    when = "" if start == NEVER else f" from {date_of(instance.scenario, start)}"
-    return f"{instance.stands[stand]} is locked to {crew}{when}, and the schedule does not hold that job (rule 8)"
+    when = "" if start == NEVER else tr(" from {day}", day=date_of(instance.scenario, start))
+    return tr(
+        "{stand} is locked to {crew}{when}, and the schedule does not hold that job (rule 8)",
+        stand=instance.stands[stand],
+        crew=crew,
+        when=when,
+    )

@@ -1,14 +1,20 @@
 """The causes that a shortage, a low yard or wasted wood is put down to."""
 
-NOTHING_FRESH, NO_ROAD, ROAD_CLOSED = "Nothing fresh in reach", "No road", "Road closed"
-HAUL_TOO_DEAR, HIGHER_PENALTY = "Haul dearer than the penalty", "Went to a higher penalty"
-CHEAPER_ELSEWHERE, USED_UP = "Went where it saved more", "Used on other days"
-NO_DEMAND, DEMAND_MET, ALREADY_SPOILT = "No demand in time", "Demand already met", "Spoilt before the start"
-TOO_YOUNG, TOO_OLD = "Wood too young", "Wood too old for the client"
-GATE_LIMIT = "Gate or yard at its limit"
-THE_FLEET, NOT_LOADED = "The fleet's doing", "No free truck, or not worth a load"
-NO_ROOM_OR_TRUCK = "No room, or no truck"
+from harvest.languages import mark, tr
+
+NOTHING_FRESH, NO_ROAD, ROAD_CLOSED = mark("Nothing fresh in reach"), mark("No road"), mark("Road closed")
+HAUL_TOO_DEAR, HIGHER_PENALTY = mark("Haul dearer than the penalty"), mark("Went to a higher penalty")
+CHEAPER_ELSEWHERE, USED_UP = mark("Went where it saved more"), mark("Used on other days")
+NO_DEMAND, DEMAND_MET, ALREADY_SPOILT = (
+    mark("No demand in time"),
+    mark("Demand already met"),
+    mark("Spoilt before the start"),
+)
+TOO_YOUNG, TOO_OLD = mark("Wood too young"), mark("Wood too old for the client")
+GATE_LIMIT = mark("Gate or yard at its limit")
+THE_FLEET, NOT_LOADED = mark("The fleet's doing"), mark("No free truck, or not worth a load")
+NO_ROOM_OR_TRUCK = mark("No room, or no truck")
 
 
 def listed(names: list[str]) -> str:
-    return ", ".join(names[:3]) + (f" and {len(names) - 3} more" if len(names) > 3 else "")
+    return ", ".join(names[:3]) + (tr(" and {count} more", count=len(names) - 3) if len(names) > 3 else "")

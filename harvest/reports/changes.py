@@ -5,6 +5,7 @@ from datetime import date
 
 import pandas as pd
 
+from harvest.languages import formatted, mark, tr
 from harvest.model.rules import as_given
 from harvest.model.scenario import Job, date_of
 from harvest.model.steadiness import Steadiness
@@ -13,7 +14,7 @@ from harvest.reports.labels import COST_LABELS, money
 from harvest.reports.report import Report
 
 NEAR_DAYS = 14
-OTHER_DAY = "Other day"
+OTHER_DAY = mark("Other day")
 
 
 def by_crew(report: Report) -> pd.DataFrame:
@@ -27,23 +28,54 @@ def by_crew(report: Report) -> pd.DataFrame:
     for job in jobs:
         old, place = before.get(job.stand), _place(follows[job.stand])
         is_under_way = (job.crew, job.stand) in going_on and not follows[job.stand]
-        doing = f"{'Goes on in' if is_under_way else 'Cuts'} {job.stand} from {_day(job.start)}"
+        day = _day(job.start)
+        doing = (
+            tr("Goes on in {stand} from {day}", stand=job.stand, day=day)
+            if is_under_way
+            else tr("Cuts {stand} from {day}", stand=job.stand, day=day)
+        )
         if not old:
-            change = "New job", f"{doing}, {place}. It was not in the plan."
+            change = mark("New job"), tr("{doing}, {place}. It was not in the plan.", doing=doing, place=place)
         elif old.crew != job.crew:
-            change = "Taken over", f"{doing}, {place}, in place of {old.crew}."
+            change = (
+                mark("Taken over"),
+                tr("{doing}, {place}, in place of {crew}.", doing=doing, place=place, crew=old.crew),
+            )
         elif follows[job.stand] != followed[job.stand]:
-            change = "Other order", f"{doing}, {place} and no longer {_place(followed[job.stand])}."
+            change = (
+                mark("Other order"),
+                tr(
+                    "{doing}, {place} and no longer {followed}.",
+                    doing=doing,
+                    place=place,
+                    followed=_place(followed[job.stand]),
+                ),
+            )
         elif (days := (job.start - old.start).days) and not is_under_way:
-            change = OTHER_DAY, f"{doing}, {abs(days)} day(s) {'later' if days > 0 else 'earlier'} than planned."
+            shift = (
+                tr("{days} day(s) later than planned", days=days)
+                if days > 0
+                else tr("{days} day(s) earlier than planned", days=-days)
+            )
+            change = OTHER_DAY, f"{doing}, {shift}."
         else:
             continue
         rows.append((job.crew, job.start, job.stand, *change))
     for old in told:
         if not (new := after.get(old.stand)) or new.crew != old.crew:
-            fate = ("Handed over", f"{new.crew} does") if new else ("Dropped", "it is not in this plan")
+            fate = (
+                (mark("Handed over"), tr("{crew} does", crew=new.crew))
+                if new
+                else (mark("Dropped"), tr("it is not in this plan"))
+            )
             rows.append(
-                (old.crew, max(old.start, first), old.stand, fate[0], f"No longer cuts {old.stand}; {fate[1]}.")
+                (
+                    old.crew,
+                    max(old.start, first),
+                    old.stand,
+                    fate[0],
+                    tr("No longer cuts {stand}; {fate}.", stand=old.stand, fate=fate[1]),
+                )
             )
     turns = {crew: k for k, crew in enumerate(report.instance.crews)}
     rows.sort(key=lambda row: (turns.get(row[0], len(turns)), *row[:2]))
@@ -61,17 +93,23 @@ def sentence(report: Report) -> str | None:
     if not run._handover:
         return None
     counts = [own["stand"][own["change"] != OTHER_DAY].nunique() for own in (near(report), report.derived(by_crew))]
-    text = (
-        f"Against run {run._handover.earlier_run}, {counts[1]:,} job(s) are new, dropped, or have another crew or "
-        f"place in the order; {counts[0]:,} of them in the next {NEAR_DAYS} days."
+    text = tr(
+        "Against run {earlier_run}, {count:,} job(s) are new, dropped, or have another crew or place in the order; "
+        "{other_count:,} of them in the next {near_days} days.",
+        earlier_run=run._handover.earlier_run,
+        count=counts[1],
+        other_count=counts[0],
+        near_days=NEAR_DAYS,
     )
     if not (change_cost := run.settings.get("change_cost")):
         return text
     steadiness = Steadiness.of(report.instance, run._handover.fitted, change_cost)
     charged = money(steadiness.cost(as_given(report.instance, run.plan.schedule)), run.currency)
-    return (
-        f"{text} At a change cost of {money(change_cost, run.currency, 2 * (change_cost < 10))}, the search was "
-        f"charged {charged} for that, which is not in the total."
+    return tr(
+        "{text} At a change cost of {amount}, the search was charged {charged} for that, which is not in the total.",
+        text=text,
+        amount=money(change_cost, run.currency, 2 * (change_cost < 10)),
+        charged=charged,
     )
 
 
@@ -81,18 +119,18 @@ def costs(report: Report) -> pd.DataFrame:
         return pd.DataFrame(columns=["part", "as_planned", "carried_on", "replanned"])
     sides = handover.costs["told"], handover.costs["fitted"], spending.before(report, handover.shared_days)
     rows = [
-        (name, *(side.get(part, 0.0) for side in sides))
+        (tr(name), *(side.get(part, 0.0) for side in sides))
         for part, name in COST_LABELS.items()
         if any(round(side.get(part, 0.0)) for side in sides)
     ]
-    rows.append(("Total", *(sum(side.values()) for side in sides)))
+    rows.append((tr("Total"), *(sum(side.values()) for side in sides)))
     return pd.DataFrame(rows, columns=["part", "as_planned", "carried_on", "replanned"])
 
 
 def costs_title(report: Report) -> str:
     assert report.run._handover
     first, last = (date_of(report.run.scenario, day) for day in (0, report.run._handover.shared_days - 1))
-    return f"Cost from {first} to {last}, which both plans cover"
+    return tr("Cost from {first} to {last}, which both plans cover", first=first, last=last)
 
 
 def reviewed(report: Report, table: str) -> pd.DataFrame:
@@ -109,8 +147,8 @@ def _previous(jobs: Sequence[Job]) -> dict[str, str | None]:
 
 
 def _place(previous: str | None) -> str:
-    return f"after {previous}" if previous else "as its first job"
+    return tr("after {previous}", previous=previous) if previous else tr("as its first job")
 
 
 def _day(day: date) -> str:
-    return f"{day:%a} {day.day} {day:%b}"
+    return formatted(day, f"%a {day.day} %b")

@@ -5,11 +5,12 @@ from typing import Any
 
 import pandas as pd
 
+from harvest.languages import formatted, mark, tr
 from harvest.model.run import RunInfo
 from harvest.model.scenario import Row, Scenario
 from harvest.model.schema import SETTINGS, TABLES, Table
 from harvest.reports import flows, overview
-from harvest.reports.labels import decimals, number, shown_met, with_currency
+from harvest.reports.labels import decimals, label, number, shown_met, table_title, with_currency
 from harvest.reports.report import Report
 
 _ROW_NAMES = {
@@ -29,13 +30,13 @@ def figures(reports: Sequence[Report]) -> pd.DataFrame:
     figures_of = [overview.figures(report) for report in reports]
     kinds = {key: figure for named in reversed(figures_of) for key, figure in named.items()}
     if "revenue" in kinds:
-        kinds["total_cost"] = kinds["total_cost"]._replace(label="Total cost less revenue")
+        kinds["total_cost"] = kinds["total_cost"]._replace(label=tr("Total cost less revenue"))
     others = [key for key in kinds if key not in ("total_cost", "revenue", "margin")]
     for report, named in zip(reports, figures_of, strict=True):
         costs = report.run.plan.costs
         parts = [
             overview.Figure(
-                "Revenue, as a negative cost" if part == "revenue" else f"{name} cost",
+                tr("Revenue, as a negative cost") if part == "revenue" else tr("{name} cost", name=name),
                 report.currency,
                 costs.get(part, 0.0),
                 0,
@@ -54,13 +55,16 @@ def figures(reports: Sequence[Report]) -> pd.DataFrame:
         columns[report.title + (f" ({report.currency})" if mixed else "")] = values
         if report is not reports[0]:
             comparable = ~is_money | (report.currency == reports[0].currency)
-            columns[f"Run {report.run.id} less run {reports[0].run.id}"] = (values - base).where(comparable)
+            name = tr("Run {run} less run {base}", run=report.run.id, base=reports[0].run.id)
+            columns[name] = (values - base).where(comparable)
     return pd.DataFrame(columns)
 
 
 def written_figures(table: pd.DataFrame) -> pd.DataFrame:
     """`figures` as text: each row has its own number of decimals, and differences have a sign."""
-    places = [decimals(heading) for heading in table["figure"]]
+    places, is_met = [decimals(heading) for heading in table["figure"]], table["figure"] == label("met")
+    own = [column for column in table.columns[1:] if ": " in column]
+    table = table.assign(**{c: table[c].mask(is_met, (table[c] / 100).map(shown_met)) for c in own})
     numbers = {
         column: [
             number(value, count, signed=": " not in column) for value, count in zip(table[column], places, strict=True)
@@ -73,16 +77,22 @@ def written_figures(table: pd.DataFrame) -> pd.DataFrame:
 def cautions(reports: Sequence[Report]) -> list[str]:
     notes = []
     if len({report.currency for report in reports}) > 1:
-        notes.append("These runs are in different currencies, so their costs are not subtracted.")
+        notes.append(tr("These runs are in different currencies, so their costs are not subtracted."))
     if len({(report.run.scenario.start, report.run.scenario.days) for report in reports}) > 1:
-        notes.append("These runs cover different days, so their totals are not like for like.")
-        notes += [f"Run {r.run.id}: {text}" for r in reports if (text := overview.spent_sentence(r.run))]
+        notes.append(tr("These runs cover different days, so their totals are not like for like."))
+        notes += [
+            tr("Run {run}: {text}", run=r.run.id, text=text)
+            for r in reports
+            if (text := overview.spent_sentence(r.run))
+        ]
     if len({report.window for report in reports}) > 1:
         paying = "; ".join(
-            f"run {r.run.id} from {r.window.first} to {r.window.last}" if r.window else f"run {r.run.id} on no day"
+            tr("run {run} from {first} to {last}", run=r.run.id, first=r.window.first, last=r.window.last)
+            if r.window
+            else tr("run {run} on no day", run=r.run.id)
             for r in reports
         )
-        notes.append(f"These runs pay for trucks and blends on different days: {paying}.")
+        notes.append(tr("These runs pay for trucks and blends on different days: {paying}.", paying=paying))
     return notes
 
 
@@ -103,7 +113,9 @@ def usual_pair(run: RunInfo, runs: Sequence[RunInfo]) -> list[int]:
         return [run.parent or 0, run.id]
     unswept = [other for other in others if not other.settings.get("sweep")]
     for related in (
-        lambda other: run.scenario_name.startswith((f"{other.scenario_name}: ", f"{other.scenario_name}, edited")),
+        lambda other: run.scenario_name.startswith(
+            (f"{other.scenario_name}: ", tr("{scenario_name}, edited", scenario_name=other.scenario_name))
+        ),
         lambda other: other.parent == run.id or other.scenario_name == run.scenario_name,
     ):
         if found := next(filter(related, unswept), None):
@@ -126,13 +138,13 @@ def sweeps_of(run: RunInfo, runs: Sequence[RunInfo]) -> dict[int, list[RunInfo]]
 def waterfall(base: Report, other: Report) -> pd.DataFrame:
     """From one total to the other, a cost part at a time."""
     level = base.run.plan.total_cost
-    rows = [(f"Run {base.run.id}", level, level, level)]
+    rows = [(tr("Run {run}", run=base.run.id), level, level, level)]
     for part, name in overview.cost_labels([base, other]).items():
         change = other.run.plan.costs.get(part, 0.0) - base.run.plan.costs.get(part, 0.0)
         rows.append((name, change, level, level + change))
         level += change
     return pd.DataFrame(
-        [*rows, (f"Run {other.run.id}", level, level, level)], columns=["step", "cost", "before", "after"]
+        [*rows, (tr("Run {run}", run=other.run.id), level, level, level)], columns=["step", "cost", "before", "after"]
     )
 
 
@@ -143,9 +155,9 @@ def changed_jobs(base: Report, other: Report) -> pd.DataFrame:
     table = before.merge(after, on="stand", how="outer", suffixes=("_before", "_after"))
     table = table[~((table["start_before"] < first) | (table["start_after"] < first))]
     change = pd.Series("", table.index, dtype=object)
-    change[table["start_before"] != table["start_after"]] = "Other date"
-    change[table["crew_before"] != table["crew_after"]] = "Other crew"
-    change[table["crew_after"].isna()], change[table["crew_before"].isna()] = "No longer cut", "Newly cut"
+    change[table["start_before"] != table["start_after"]] = mark("Other date")
+    change[table["crew_before"] != table["crew_after"]] = mark("Other crew")
+    change[table["crew_after"].isna()], change[table["crew_before"].isna()] = mark("No longer cut"), mark("Newly cut")
     table.insert(1, "change", change)
     return (
         table[change != ""]
@@ -167,10 +179,10 @@ def changed_inputs(base: Scenario, other: Scenario) -> pd.DataFrame:
             else:
                 rows.append(
                     (
-                        name.replace("_", " ").capitalize(),
+                        table_title(name),
                         key[0],
-                        "Whole row",
-                        *(("present", "removed") if key in before else ("absent", "added")),
+                        tr("Whole row"),
+                        *((tr("present"), tr("removed")) if key in before else (tr("absent"), tr("added"))),
                     )
                 )
     return pd.DataFrame(rows, columns=["table", "row", "what", "before", "after"])
@@ -207,5 +219,12 @@ def _changed_cells(table: Table, name: str, before: Row, after: Row, currency: s
     for column in table.columns if before != after else ():
         cells = before.get(column.name), after.get(column.name)
         if cells[0] != cells[1]:
-            shown = ("" if cell is None else f"{cell:.10g}" if isinstance(cell, float) else str(cell) for cell in cells)
-            yield table.name.replace("_", " ").capitalize(), name, with_currency(column.label, currency), *shown
+            shown = (
+                "" if cell is None else formatted(cell, ".10g" if isinstance(cell, float) else "") for cell in cells
+            )
+            yield (
+                tr("Scenario") if table is SETTINGS else table_title(table.name),
+                name,
+                with_currency(column.label, currency),
+                *shown,
+            )

@@ -2,6 +2,7 @@
 
 import math
 
+from harvest.languages import tr
 from harvest.model import advice, plausibility
 from harvest.reports import why
 from harvest.reports.labels import number, percent_met
@@ -28,16 +29,27 @@ def causes(report: Report) -> list[str]:
     ]
     found = [finding.message for finding in findings[:MOST_CAUSES]]
     if run.kind == "evaluate":
-        found.append("the schedule was priced as it was given, and no search was made for a better one")
+        found.append(tr("the schedule was priced as it was given, and no search was made for a better one"))
     elif run.kind != "dispatch" and (hurry := _too_little_time(report)):
         found.insert(0, hurry)
     if not findings and run.demand_met < 1:
         short = why.shortages(report).groupby("cause")["short_m3"].sum()
-        found += [f'the largest cause of shortage is "{short.idxmax()}", with {number(short.max())} m³'][: len(short)]
+        found += [
+            tr(
+                'the largest cause of shortage is "{short}", with {other_short} m³',
+                short=tr(short.idxmax()),
+                other_short=number(short.max()),
+            )
+        ][: len(short)]
     elif not found:
-        found.append("the opening stock meets all of the demand")
-    opening = "Why nothing is cut" if cuts_nothing else f"Why only {percent_met(run.demand_met)} of demand is met"
-    return [f"{'Also' if k else opening}: {cause}." for k, cause in enumerate(found)]
+        found.append(tr("the opening stock meets all of the demand"))
+    also = tr("Also")
+    opening = (
+        tr("Why nothing is cut")
+        if cuts_nothing
+        else tr("Why only {demand_met} of demand is met", demand_met=percent_met(run.demand_met))
+    )
+    return [f"{also if k else opening}: {cause}." for k, cause in enumerate(found)]
 
 
 def _too_little_time(report: Report) -> str | None:
@@ -46,12 +58,23 @@ def _too_little_time(report: Report) -> str | None:
         return None
     enough = 10 * math.ceil(SECONDS_FOR_A_STAND * stands / 10 + 1e-9)
     if run.status != "finished":
-        return f"the search has had only {run.seconds:.0f} s and did not finish; resume it"
+        return tr("the search has had only {seconds:.0f} s and did not finish; resume it", seconds=run.seconds)
     if (generations := run.settings.get("generations")) is not None:
         short = generations < ENOUGH_GENERATIONS
-        return f"{generations} generation(s) is too short a search; give it {enough:,} s or more" if short else None
-    if run.settings["seconds"] < max(SECONDS_FOR_A_STAND * stands, 1):
         return (
-            f"{run.settings['seconds']:g} s is too short a search for {stands:,} stands; give it {enough:,} s or more"
+            tr(
+                "{generations} generation(s) is too short a search; give it {enough:,} s or more",
+                generations=generations,
+                enough=enough,
+            )
+            if short
+            else None
+        )
+    if run.settings["seconds"] < max(SECONDS_FOR_A_STAND * stands, 1):
+        return tr(
+            "{seconds:g} s is too short a search for {stands:,} stands; give it {enough:,} s or more",
+            seconds=run.settings["seconds"],
+            stands=stands,
+            enough=enough,
         )
     return None

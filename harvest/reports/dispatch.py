@@ -5,8 +5,9 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
+from harvest.languages import tr
 from harvest.model.geography import straight_km
-from harvest.reports.labels import number
+from harvest.reports.labels import date_pattern, number
 from harvest.reports.report import Report
 
 LANE = ["date", "stand", "product", "client"]
@@ -28,7 +29,7 @@ def loads(report: Report) -> pd.DataFrame:
         rows = lanes.get(lane, sent[:0])
         ends = rows["m3"].cumsum().to_numpy()
         shares = np.minimum(ends, taken + m3) - np.maximum(ends - rows["m3"].to_numpy(), taken)
-        piles.append(_amounts(rows["cut"].dt.strftime("%Y-%m-%d"), shares))
+        piles.append(_amounts(rows["cut"].dt.strftime(date_pattern()), shares))
         orders.append(_amounts(rows["order"], shares))
     table = table.assign(piles=pd.Series(piles, table.index, object))
     return table.assign(order=orders) if any(orders) else table
@@ -55,15 +56,15 @@ def loaders(report: Report) -> pd.DataFrame:
             free += [stand for stand in yesterday if stand not in staying]
             for row, stand in rows["stand"].items():
                 if stand in staying:
-                    moves[row] = "Stays"
+                    moves[row] = tr("Stays")
                 elif free:
                     here, others = (
                         instance.stand_points[[instance.stand_index[s] for s in x]] for x in ([stand], free)
                     )
                     origin = free.pop(int(np.nan_to_num(straight_km(here, others, instance.on_globe)).argmin()))
-                    moves[row] = "Comes back" if origin == stand else f"Moves from {origin}"
+                    moves[row] = tr("Comes back") if origin == stand else tr("Moves from {origin}", origin=origin)
                 else:
-                    moves[row] = "Arrives"
+                    moves[row] = tr("Arrives")
             yesterday = today
     return table[["date", "carrier", "stand"]].assign(loader=pd.Series(moves, dtype=object))
 
@@ -72,14 +73,17 @@ def board(report: Report, day: date) -> pd.DataFrame:
     """One day at a glance: a row for each carrier and stand, with its loader and its loads by client."""
     today, keys = on_day(report.run.plan.loads, day), ["carrier", "stand"]
     several = len(report.instance.products) > 1
-    words = [f"{row.loads} to {row.client}" + f" ({row.product})" * several for row in today.itertuples()]
+    words = [
+        tr("{loads} to {client}", loads=row.loads, client=row.client) + f" ({row.product})" * several
+        for row in today.itertuples()
+    ]
     sums = (
         today.assign(goes=pd.Series(words, today.index, object))
         .groupby(keys)
         .agg(loads=("loads", "sum"), m3=("m3", "sum"), goes=("goes", ", ".join))
     )
     table = on_day(report.derived(loaders), day).join(sums, on=keys)
-    table = table.fillna({"loads": 0, "m3": 0.0, "goes": "Nothing today"}).astype({"loads": int})
+    table = table.fillna({"loads": 0, "m3": 0.0, "goes": tr("Nothing today")}).astype({"loads": int})
     shown = [*keys, "loader", "goes", "loads", "m3"]
     return table[shown].drop(columns=[] if report.run.scenario.tables["carriers"] else ["loader"])
 
@@ -90,8 +94,8 @@ def arrivals(report: Report) -> pd.DataFrame:
     assert window
     parts = (
         plan.loads.assign(source=plan.loads["stand"]),
-        plan.purchases.assign(source="Bought from " + plan.purchases["supplier"]),
-        plan.transfers.assign(source="Transfer from " + plan.transfers["from"], client=plan.transfers["to"]),
+        plan.purchases.assign(source=tr("Bought from ") + plan.purchases["supplier"]),
+        plan.transfers.assign(source=tr("Transfer from ") + plan.transfers["from"], client=plan.transfers["to"]),
     )
     columns = ["date", "client", "product", "source", "carrier", "loads", "m3"]
     table = pd.concat([part.reindex(columns=columns).astype({"carrier": object, "loads": float}) for part in parts])

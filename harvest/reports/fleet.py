@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from harvest.languages import tr
 from harvest.model.fleet import Fleet, blends_of
 from harvest.model.geography import Array
 from harvest.reports.causes import listed
@@ -63,11 +64,11 @@ def extra_cost(report: Report) -> pd.DataFrame:
     moves, idle = moves_and_idle_cost(report, plan.loaders, plan.truck_hours)
     beyond = run.total_cost - run.settings["without_trucks"]
     parts = {
-        "Part loads and carriers' tariffs": plan.costs["trucking"] - moves - idle,
-        "Loader moves": moves,
-        "Idle truck hours": idle,
-        "Blends missed": plan.costs["blend"],
-        "Other hauls, stock, shortage and sales": beyond - plan.costs["trucking"] - plan.costs["blend"],
+        tr("Part loads and carriers' tariffs"): plan.costs["trucking"] - moves - idle,
+        tr("Loader moves"): moves,
+        tr("Idle truck hours"): idle,
+        tr("Blends missed"): plan.costs["blend"],
+        tr("Other hauls, stock, shortage and sales"): beyond - plan.costs["trucking"] - plan.costs["blend"],
     }
     return pd.DataFrame(list(parts.items()), columns=["part", "cost"])
 
@@ -77,10 +78,16 @@ def cost_sentence(report: Report) -> str | None:
         return None
     run, free = report.run, report.run.settings["without_trucks"]
     beyond = run.total_cost - free
-    return (
-        f"{number(run.plan.loads['loads'].sum())} loads from {window.first} to {window.last} cost "
-        f"{money(abs(beyond), run.currency)} {'less' if beyond <= -NOTICEABLE_COST else 'more'} than the plan "
-        f"without trucks, whose total is {money(free, run.currency)}."
+    more_or_less = tr("less") if beyond <= -NOTICEABLE_COST else tr("more")
+    return tr(
+        "{loads} loads from {first} to {last} cost {amount} {more_or_less} than the plan without trucks, whose total "
+        "is {other_amount}.",
+        loads=number(run.plan.loads["loads"].sum()),
+        first=window.first,
+        last=window.last,
+        amount=money(abs(beyond), run.currency),
+        more_or_less=more_or_less,
+        other_amount=money(free, run.currency),
     )
 
 
@@ -88,23 +95,43 @@ def what_binds(report: Report) -> list[str]:
     plan, notes = report.run.plan, []
     for row in by_carrier(report).itertuples():
         hours = plan.truck_hours[plan.truck_hours["carrier"] == row.carrier]
-        words = [f"is full on {short_days(hours['date'][hours['full']])}"] * bool(row.days_full)
+        words = [tr("is full on {date}", date=short_days(hours["date"][hours["full"]]))] * bool(row.days_full)
         words += [
-            f"would save about {money(saved, report.currency)} with one more {thing}"
-            for thing, saved in (("truck", row.truck_worth), ("loader", row.loader_worth))
+            tr("would save about {amount} with {thing}", amount=money(saved, report.currency), thing=thing)
+            for thing, saved in ((tr("one more truck"), row.truck_worth), (tr("one more loader"), row.loader_worth))
             if saved >= NOTICEABLE_COST
         ]
         if row.idle_hours >= 0.5:
             idle = short_days(hours["date"][hours["idle_hours"] > 1e-3])
-            words.append(f"is paid for {number(row.idle_hours)} idle hour(s) under its min_trucks, on {idle}")
+            words.append(
+                tr(
+                    "is paid for {idle_hours} idle hour(s) under its min_trucks, on {idle}",
+                    idle_hours=number(row.idle_hours),
+                    idle=idle,
+                )
+            )
         if words:
-            notes.append(f"{row.carrier} {'; it '.join(words)}.")
+            notes.append(f"{row.carrier} " + tr("; it ").join(words) + ".")
     if len(short := plan.truck_shortages):
         clients = short.groupby("client")["m3"].sum().sort_values(ascending=False).index.tolist()
-        notes.append(f"{number(short['m3'].sum(), 1)} m³ of the shortage is the fleet's doing, at {listed(clients)}.")
+        notes.append(
+            tr(
+                "{m3} m³ of the shortage is the fleet's doing, at {names}.",
+                m3=number(short["m3"].sum(), 1),
+                names=listed(clients),
+            )
+        )
     missed = blend_days(report).query("cost >= @NOTICEABLE_COST") if report.window else pd.DataFrame()
     for (client, product, quality), days in missed.groupby(["client", "product", "quality"]) if len(missed) else ():
-        notes.append(f"The {quality} of {product} at {client} is outside its band on {short_days(days['date'])}.")
+        notes.append(
+            tr(
+                "The {quality} of {product} at {client} is outside its band on {date}.",
+                quality=quality,
+                product=product,
+                client=client,
+                date=short_days(days["date"]),
+            )
+        )
     return notes + list(_outside_the_blends(report))
 
 
@@ -113,7 +140,12 @@ def _outside_the_blends(report: Report) -> Iterator[str]:
     for client, product in pairs:
         own = report.derived(arrivals).query("client == @client and product == @product")
         if (m3 := own["m3"][own["loads"].isna()].sum()) >= 0.5:
-            yield f"The blend of {product} at {client} does not count {number(m3)} m³ that is bought or transferred."
+            yield tr(
+                "The blend of {product} at {client} does not count {m3} m³ that is bought or transferred.",
+                product=product,
+                client=client,
+                m3=number(m3),
+            )
 
 
 def limits_on(report: Report, days: range, product: str, clients: Array, stands: Array | None = None) -> str:
@@ -123,20 +155,23 @@ def limits_on(report: Report, days: range, product: str, clients: Array, stands:
     names = [instance.clients[client] for client in np.unique(clients)]
     serving = np.flatnonzero([routes[np.ix_(stands, clients)].any() for routes in report.derived(_routes)])
     if not len(serving):
-        return f"No carrier has a route from the wood to {listed(names)}."
+        return tr("No carrier has a route from the wood to {names}.", names=listed(names))
     hours = hours[np.isin(report.day(hours["date"]), days) & hours["carrier"].isin([fleet.names[k] for k in serving])]
     if len(hours) and not (hours["hours"].any() and fleet.loaders[serving].any()):
-        return f"No carrier that serves {listed(names)} was working, with a loader."
+        return tr("No carrier that serves {names} was working, with a loader.", names=listed(names))
     if full := hours["carrier"][hours["full"]].unique().tolist():
-        return f"There were no truck hours left at {listed(full)}."
+        return tr("There were no truck hours left at {names}.", names=listed(full))
     if wanting := hours["carrier"][hours["loader_worth"] >= NOTICEABLE_COST].unique().tolist():
-        return f"Every loader of {listed(wanting)} was in use."
+        return tr("Every loader of {names} was in use.", names=listed(wanting))
     has_blend = any(
         row["client"] in names and row["product"] == product for row in report.run.scenario.tables["blends"]
     )
-    extras = ["the loader's move"] * bool(fleet.move_cost[serving].any()) + ["its effect on the blend"] * has_blend
-    paying = f", with {' and '.join(extras)}," * bool(extras)
-    return f"A whole load{paying} would not have paid, or had no time or loader to go."
+    extras = [tr("the loader's move")] * bool(fleet.move_cost[serving].any()) + [
+        tr("its effect on the blend")
+    ] * has_blend
+    both = tr(" and ").join(extras)
+    paying = tr(", with {both},", both=both) * bool(extras)
+    return tr("A whole load{paying} would not have paid, or had no time or loader to go.", paying=paying)
 
 
 def _fleet(report: Report) -> Fleet:

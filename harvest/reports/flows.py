@@ -7,14 +7,15 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
+from harvest.languages import mark, tr
 from harvest.reports.report import PILE, Report
 
 AGE_GROUPS = {
-    "0–3 days": (0, 3),
-    "4–7 days": (4, 7),
-    "8–14 days": (8, 14),
-    "15–30 days": (15, 30),
-    "Over 30 days": (31, 10**7),
+    mark("0–3 days"): (0, 3),
+    mark("4–7 days"): (4, 7),
+    mark("8–14 days"): (8, 14),
+    mark("15–30 days"): (15, 30),
+    mark("Over 30 days"): (31, 10**7),
 }
 
 
@@ -104,7 +105,7 @@ def stock_by_age(report: Report, selection: Selection = EVERYTHING) -> pd.DataFr
         steps = np.zeros((days + 1, len(products)))
         np.add.at(steps, (first, product), lots["m3"].to_numpy())
         np.add.at(steps, (stop, product), -lots["m3"].to_numpy())
-        table[f"{name} (m³)"] = np.abs(np.cumsum(steps, axis=0)[:-1].ravel().round(4))
+        table[f"{tr(name)} (m³)"] = np.abs(np.cumsum(steps, axis=0)[:-1].ravel().round(4))
     return selection.of(table.assign(m3=table.iloc[:, 2:].sum(axis=1))).reset_index(drop=True)
 
 
@@ -128,13 +129,19 @@ def piles_at_hand(report: Report, selection: Selection) -> pd.DataFrame:
 def pile_story(report: Report, pile: int) -> pd.DataFrame:
     """One pile, by its row in `report.piles`, from the cut to its deliveries or its end."""
     row = report.piles.loc[pile]
-    events = [(row["cut"], f"Cut by {row['crew']}" if row["crew"] else "Cut before the plan starts", row["m3"])]
+    events = [
+        (
+            row["cut"],
+            tr("Cut by {crew}", crew=row["crew"]) if row["crew"] else tr("Cut before the plan starts"),
+            row["m3"],
+        )
+    ]
     sent = report.deliveries[report.deliveries["pile"] == pile]
-    events += [(load.date, f"Delivered to {load.client}", load.m3) for load in sent.itertuples()]
+    events += [(load.date, tr("Delivered to {client}", client=load.client), load.m3) for load in sent.itertuples()]
     if row["waste_m3"]:
-        events.append((row["expiry"], "Spoils", row["waste_m3"]))
+        events.append((row["expiry"], tr("Spoils"), row["waste_m3"]))
     if row["closing_m3"]:
-        events.append((report.dates[-1], "Still at the roadside when the plan ends", row["closing_m3"]))
+        events.append((report.dates[-1], tr("Still at the roadside when the plan ends"), row["closing_m3"]))
     table = pd.DataFrame(events, columns=["date", "event", "m3"])
     return table.assign(
         age=(table["date"] - row["cut"]).dt.days, left_m3=(2 * row["m3"] - table["m3"].cumsum()).round(3).abs()

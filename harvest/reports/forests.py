@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from harvest.model.run import RunInfo
 
-_ADDED = re.compile(r"(, edited( \d+)?| from \d{4}-\d\d-\d\d)+$")
+_ADDED = re.compile(r"(, edit(ed|ado)( \d+)?| from \d{4}-\d\d-\d\d| desde \d\d/\d\d/\d{4})+$")  # in each language
 
 
 def by_forest(runs: Sequence[RunInfo]) -> dict[str, list[RunInfo]]:

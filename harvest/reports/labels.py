@@ -1,10 +1,13 @@
 """Plain words and units for columns and figures."""
 
 import math
-from collections.abc import Mapping
 from datetime import date
 
 import pandas as pd
+
+from harvest.languages import ENGLISH, current, formatted, tr
+from harvest.model.fleet import ANY_TRUCK
+from harvest.model.schema import TABLES
 
 COST_LABELS = {
     "harvest": "Harvest",
@@ -102,61 +105,80 @@ _LABELS = {
 }
 
 
+_PLAIN = (
+    "after arrives before carrier case cause change client column crew crew_after crew_before currency date days_full "
+    "days_later destinations effect end event explanation figure file finished forest from full kind last_cut loader "
+    "loaders loads locked low_stock_cost method move_by name note order origins part pivots place problem product "
+    "quality rank read_as reason remark remedy row run seconds series size source stand stands start start_after "
+    "start_before started state status step supplier table to trial trucks type typed value variant walked what wood "
+    "yard_cost"
+)
+LABELS = {name: name.replace("_", " ").capitalize() for name in _PLAIN.split()} | _LABELS
+TABLE_TITLES = {name: name.replace("_", " ").capitalize() for name in (*TABLES, "stand_shapes", "client_shapes")}
+TABLE_TITLES["scenario"] = "Settings"
+# Columns of our own words, which stay English in a table so that they can be compared and stored.
+_OF_WORDS = ("case", "cause", "change", "kind", "off", "state", "status", "wood")
+WORDS = (
+    "queued running finished stopped interrupted failed crew stand client road carrier file sheet column setting row "
+    "Crew Stand Client Road Carrier Optimal Infeasible Sparse Traditional product type minute hour shift day week "
+    "fortnight month quarter year period"
+).split()
+
+
 def with_currency(label: str, currency: str) -> str:
-    return label.replace("{cur}", currency) if currency else label.replace(" ({cur})", "").replace("{cur}/", "per ")
+    """An English label, in the current language."""
+    label = tr(label)
+    if currency:
+        return label.replace("{cur}", currency)
+    return label.replace(" ({cur})", "").replace("{cur}/m³", tr("per m³")).replace("{cur}/", tr("per") + " ")
 
 
 def label(column: str, currency: str = "") -> str:
     """A column that is not one of ours, such as a run's name, is left as it is."""
-    if column in _LABELS:
-        return with_currency(_LABELS[column], currency)
+    if column in LABELS:
+        return with_currency(LABELS[column], currency)
     return column.replace("_", " ").capitalize() if column.isidentifier() and column.islower() else column
 
 
 def labelled(table: pd.DataFrame, currency: str = "") -> pd.DataFrame:
+    if current() != ENGLISH:
+        table = table.assign(**{name: table[name].map(tr, na_action="ignore") for name in _OF_WORDS if name in table})
+        if "carrier" in table:
+            table = table.assign(carrier=table["carrier"].replace(ANY_TRUCK, tr(ANY_TRUCK)))
     return table.rename(columns=lambda column: label(column, currency))
 
 
 def decimals(heading: str) -> int:
     """How many decimals to show under a heading."""
-    units: Mapping[str, int] = {
-        "/m³": 2,
-        "per m³": 2,
-        "(m³)": 1,
-        "(%)": 1,
-        "km)": 1,
-        "(ha)": 1,
-        "(hours)": 1,
-        "(m³/day)": 1,
-        "Mean quality": 2,
-        "Band,": 2,
-        "Mean": 1,
-        "(ms)": 2,
-        "ratio": 2,
-    }
-    return next((count for unit, count in units.items() if unit in heading), 0)
+    fine = "/m³", tr("per m³"), label("mix"), label("band_min"), label("band_max"), "(ms)", tr("Time ratio")
+    coarse = "(m³)", "(%)", "km)", "(ha)", tr("(hours)"), tr("(m³/day)"), label("mean_age"), tr("Mean age at delivery")
+    return 2 if any(unit in heading for unit in fine) else int(any(unit in heading for unit in coarse))
 
 
 def number(value: float | None, places: int = 0, signed: bool = False) -> str:
     if value is None or math.isnan(value):
         return "–"
-    return f"{round(value, places) + 0.0:{'+' if signed and round(value, places) else ''},.{places}f}"
+    return formatted(round(value, places) + 0.0, f"{'+' if signed and round(value, places) else ''},.{places}f")
 
 
 def money(value: float | None, currency: str, places: int = 0, signed: bool = False) -> str:
     return f"{number(value, places, signed)} {currency}".strip()
 
 
+def date_pattern() -> str:
+    return "%Y-%m-%d" if current() == ENGLISH else "%d/%m/%Y"
+
+
 def day_text(when: date) -> str:
-    return f"{when.day} {when:%b %Y}"
+    return f"{when.day} {month_text(when)}"
 
 
 def long_day_text(when: date) -> str:
-    return f"{when:%A} {when.day} {when:%b %Y}"
+    return f"{formatted(when, '%A')} {day_text(when)}"
 
 
 def month_text(when: date) -> str:
-    return f"{when:%b %Y}"
+    return formatted(when, "%b %Y")
 
 
 def short_days(dates: pd.Series) -> str:
@@ -165,8 +187,9 @@ def short_days(dates: pd.Series) -> str:
     spans = []
     for _, run in days.groupby((days.diff() != pd.Timedelta(days=1)).cumsum()):
         first, last = run.iloc[0], run.iloc[-1]
-        opening = "" if first == last else f"{first.day}{f' {first:%b}' * (first.month != last.month)} to "
-        spans.append(f"{opening}{last.day} {last:%b}")
+        opening, end = (f"{day.day} {formatted(day, '%b')}" for day in (first, last))
+        opening = opening if first.month != last.month else str(first.day)
+        spans.append(end if first == last else tr("{first} to {last}", first=opening, last=end))
     return ", ".join(spans)
 
 
@@ -182,7 +205,7 @@ def never_rounded_up(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def percent_met(share: float) -> str:
-    return f"{shown_met(share):.1f}%"
+    return f"{number(shown_met(share), 1)}%"
 
 
 def shown_gap(gap: float) -> float:
@@ -195,13 +218,17 @@ def written(table: pd.DataFrame) -> list[tuple[str, ...]]:
     columns = []
     for heading, column in never_rounded_up(table).items():
         if column.dtype.kind == "M":
-            columns.append(column.dt.strftime("%Y-%m-%d").fillna("").tolist())
-        elif column.dtype.kind in "fi" and heading != "Run":
+            columns.append(column.dt.strftime(date_pattern()).fillna("").tolist())
+        elif column.dtype.kind in "fi" and heading != label("run"):
             columns.append([number(value, decimals(heading)) for value in column])
         elif column.dtype.kind == "b":
-            columns.append(["yes" if value else "no" for value in column])
+            columns.append([tr("yes") if value else tr("no") for value in column])
         else:
             columns.append(
                 ["" if missing else str(value) for value, missing in zip(column, column.isna(), strict=True)]
             )
     return list(zip(*columns, strict=True))
+
+
+def table_title(name: str) -> str:
+    return tr(TABLE_TITLES.get(name, name))

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from harvest.languages import tr
 from harvest.model.geography import Array
 from harvest.model.mills import NO_ORDER, ORDER
 from harvest.reports import causes, mills
@@ -37,7 +38,10 @@ class MillSupply(Roadside):
             (instance.clients[client], "" if order == NO_ORDER else orders[order]["order"]): gate
             for gate, (client, order) in enumerate(zip(self.mills.clients, self.mills.orders, strict=True))
         }
-        self.names = [f"order {order} of {client}" if order else client for client, order in self.gate]
+        self.names = [
+            tr("order {order} of {client}", order=order, client=client) if order else client
+            for client, order in self.gate
+        ]
         gates = np.array([self.gate[pair] for pair in zip(loads["client"], loads["order"], strict=True)], np.int64)
         self.sent, (self.taken, self.stock) = (
             np.zeros((len(piles), len(self.gate))),
@@ -53,16 +57,25 @@ class MillSupply(Roadside):
     def why_short(self, client: str, order: str, day: int, penalty: float) -> Cause:
         gate = self.gate[client, order]
         days = np.arange(day + 1) if order else self._back_to_an_open_day(gate, np.array([day]))
-        cause, text = self._why_no_more(gate, days, f"the penalty of {money(penalty, self.currency, 2)} per m³")
+        cause, text = self._why_no_more(
+            gate, days, tr("the penalty of {amount} per m³", amount=money(penalty, self.currency, 2))
+        )
         if self.stock[gate, day] > NOTICEABLE_M3:
-            kept = f"The yard kept {number(self.stock[gate, day])} m³, which saves as much as cover or on a later day."
+            kept = tr(
+                "The yard kept {stock} m³, which saves as much as cover or on a later day.",
+                stock=number(self.stock[gate, day]),
+            )
             return cause, f"{kept} {text}"
-        opening = f"Order {order} ended short. " if order else "The yard was empty. " * bool(self.mills.has_yard[gate])
+        opening = (
+            tr("Order {order} ended short. ", order=order)
+            if order
+            else tr("The yard was empty. ") * bool(self.mills.has_yard[gate])
+        )
         return cause, opening + text
 
     def why_low(self, client: str, days: Array, low_cost: float) -> Cause:
         gate = self.gate[client, ""]
-        saved = f"the {money(low_cost, self.currency, 2)} per m³ and night that low stock costs"
+        saved = tr("the {amount} per m³ and night that low stock costs", amount=money(low_cost, self.currency, 2))
         return self._why_no_more(gate, self._back_to_an_open_day(gate, days), saved)
 
     def _back_to_an_open_day(self, gate: int, days: Array) -> Array:
@@ -74,36 +87,52 @@ class MillSupply(Roadside):
         limit, name = self.mills.limit[gate, days], self.names[gate]
         days = days[self.taken[gate, days] < limit - NOTICEABLE_M3]
         if not len(days):
-            was_full = "Whenever it was last open, the gate took in its most or the yard was filled."
-            return causes.GATE_LIMIT, was_full if limit.any() else "The gate was shut."
+            was_full = tr("Whenever it was last open, the gate took in its most or the yard was filled.")
+            return causes.GATE_LIMIT, was_full if limit.any() else tr("The gate was shut.")
         ages = days - self.cut[:, None]
         fresh = (ages >= self.market.min_age) & (ages <= self.mills.max_age[gate, days])
         if not fresh.any():
-            nothing = f"No {self.product} of the right age lay at the roadside when it had room."
+            nothing = tr("No {product} of the right age lay at the roadside when it had room.", product=self.product)
             return self.wrong_age(gate, days, True) or (causes.NOTHING_FRESH, nothing)
         haul = self.market.haul_cost[self.stand, gate]
         linked = fresh.any(axis=1) & np.isfinite(haul)
         if not linked.any():
-            return causes.NO_ROAD, f"No road leads to it from {self.stands_of(fresh.any(axis=1))}, where the wood was."
+            return causes.NO_ROAD, tr(
+                "No road leads to it from {self}, where the wood was.", self=self.stands_of(fresh.any(axis=1))
+            )
         reachable = linked & (fresh & self.instance.road_open[self.stand][:, days]).any(axis=1)
         if not reachable.any():
-            return causes.ROAD_CLOSED, f"There was {self.product} at {self.stands_of(linked)}, but the road was closed."
+            return causes.ROAD_CLOSED, tr(
+                "There was {product} at {self}, but the road was closed.",
+                product=self.product,
+                self=self.stands_of(linked),
+            )
         if (spare := reachable & (self.left > 0)).any():
             if cause := self.left_by_trucks(np.flatnonzero(spare), days, gate):
                 return cause
             nearest = int(np.where(spare, haul, np.inf).argmin())
             return causes.HAUL_TOO_DEAR, (
-                f"Wood was left at {self.instance.stands[self.stand[nearest]]}, but at a haul of "
-                f"{money(haul[nearest], self.currency, 2)} per m³ it does not pay to avoid {saved}."
+                tr(
+                    "Wood was left at {stand}, but at a haul of {amount} per m³ it does not pay to avoid {saved}.",
+                    stand=self.instance.stands[self.stand[nearest]],
+                    amount=money(haul[nearest], self.currency, 2),
+                    saved=saved,
+                )
             )
         if cause := self.wrong_age(gate, days, False):
             return cause
         sent = self.sent[reachable].sum(axis=0) * (np.arange(len(self.names)) != gate)
-        opening = f"All the {self.product} in reach ({self.stands_of(reachable)}) was used"
+        opening = tr(
+            "All the {product} in reach ({self}) was used", product=self.product, self=self.stands_of(reachable)
+        )
         if not sent.any():
-            return causes.USED_UP, f"{opening}, all of it by {name} itself; too little was cut for these days."
-        went = f"{number(sent.max())} m³ went to {self.names[sent.argmax()]}"
-        return causes.CHEAPER_ELSEWHERE, f"{opening}: {went}, where it saved at least as much."
+            return causes.USED_UP, tr(
+                "{opening}, all of it by {name} itself; too little was cut for these days.", opening=opening, name=name
+            )
+        went = tr("{sent} m³ went to {name}", sent=number(sent.max()), name=self.names[sent.argmax()])
+        return causes.CHEAPER_ELSEWHERE, tr(
+            "{opening}: {went}, where it saved at least as much.", opening=opening, went=went
+        )
 
     def why_not_taken(self, stand: int, cut: int, days: Array, linked: Array, reachable: Array) -> Cause:
         ordered = self.mills.by_gate(self.mills.links.m3, ORDER).sum(axis=1)
@@ -113,11 +142,16 @@ class MillSupply(Roadside):
             [self.names[gate] for gate in np.flatnonzero((room if room.any() else reachable).any(axis=1))]
         )
         if not room.any():
-            return causes.DEMAND_MET, f"All that could be taken in while it was good was taken, at {takers}."
+            return causes.DEMAND_MET, tr(
+                "All that could be taken in while it was good was taken, at {takers}.", takers=takers
+            )
         if self.met_by_trucks(np.array(cut), days[room.any(axis=0)]):
-            why = "would have overfilled a yard, found no free truck or loader, or saved less than its load costs"
-            return causes.NO_ROOM_OR_TRUCK, f"More wood at {takers} {why}."
+            why = tr("would have overfilled a yard, found no free truck or loader, or saved less than its load costs")
+            return causes.NO_ROOM_OR_TRUCK, tr("More wood at {takers} {why}.", takers=takers, why=why)
         return (
             causes.DEMAND_MET,
-            f"More wood at {takers} would have overfilled a yard, or saved less than its haul and holding.",
+            tr(
+                "More wood at {takers} would have overfilled a yard, or saved less than its haul and holding.",
+                takers=takers,
+            ),
         )

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from harvest.languages import mark
 from harvest.model.geography import Array
 from harvest.model.mills import COVER, EXTRA, NEED, NO_ORDER, SPARE, Mills, is_spot_sale, ordered_m3
 from harvest.reports.report import Report
@@ -84,7 +85,7 @@ def orders(report: Report) -> pd.DataFrame:
     for row in scenario.tables["orders"]:
         if wanted := ordered_m3(scenario, row):
             m3 = float(delivered.get(row["order"], 0))
-            kind = "Spot sale" if is_spot_sale(row["price_per_m3"], row["shortage_cost"]) else "Firm"
+            kind = mark("Spot sale") if is_spot_sale(row["price_per_m3"], row["shortage_cost"]) else mark("Firm")
             named = row["order"], kind, row["client"], row["product"], row["from"], row["to"] or row["from"]
             rows.append((*named, wanted, m3, round(max(wanted - m3, 0), 3), m3 * row["price_per_m3"]))
     amounts = ["ordered_m3", "delivered_m3", "left_m3", "revenue"]

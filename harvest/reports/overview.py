@@ -1,17 +1,19 @@
 """The headline figures of a run."""
 
 from collections.abc import Sequence
+from datetime import date
 from typing import NamedTuple
 
 import pandas as pd
 
+from harvest.languages import formatted, mark, tr
 from harvest.model.run import RunInfo
 from harvest.reports import changes, diagnosis, fleet, forests, mills
-from harvest.reports.labels import COST_LABELS, money, number, percent_met, shown_gap, shown_met, with_currency
+from harvest.reports.labels import COST_LABELS, money, number, percent_met, shown_gap, shown_met
 from harvest.reports.report import Report, ratio
 
 MOST_DOUBTS = 5
-WITHOUT_TRUCKS = "This run is a dispatch, but the costs here leave its trucks and blends out."
+WITHOUT_TRUCKS = mark("This run is a dispatch, but the costs here leave its trucks and blends out.")
 
 
 class Figure(NamedTuple):
@@ -26,7 +28,7 @@ class Figure(NamedTuple):
 
     @property
     def text(self) -> str:
-        if self.label == "Demand met":
+        if self.label == tr("Demand met"):
             return percent_met(self.value / 100)
         return f"{number(self.value, self.places)}{'' if self.unit == '%' else ' '}{self.unit}".strip()
 
@@ -37,34 +39,38 @@ def figures(report: Report) -> dict[str, Figure]:
     revenue, bought = 0.0 - plan.costs.get("revenue", 0.0), float(plan.purchases["m3"].sum())
     with_mills = (
         {
-            "revenue": Figure("Revenue", currency, revenue, 0),
-            "margin": Figure("Margin", currency, -plan.total_cost, 0),
+            "revenue": Figure(tr("Revenue"), currency, revenue, 0),
+            "margin": Figure(tr("Margin"), currency, -plan.total_cost, 0),
         }
         if revenue
         else {}
     )
     if "purchase" in plan.costs:
-        with_mills["bought_m3"] = Figure("Bought", "m³", bought, 0)
-        with_mills["transferred_m3"] = Figure("Transferred", "m³", float(plan.transfers["m3"].sum()), 0)
+        with_mills["bought_m3"] = Figure(tr("Bought"), "m³", bought, 0)
+        with_mills["transferred_m3"] = Figure(tr("Transferred"), "m³", float(plan.transfers["m3"].sum()), 0)
     return {
-        "total_cost": Figure("Total cost less revenue" if revenue else "Total cost", currency, plan.total_cost, 0),
+        "total_cost": Figure(
+            tr("Total cost less revenue") if revenue else tr("Total cost"), currency, plan.total_cost, 0
+        ),
         "cost_per_m3": Figure(
-            "Cost per m³ delivered",
-            with_currency("{cur}/m³", currency),
+            tr("Cost per m³ delivered"),
+            f"{currency}/m³" if currency else tr("per m³"),
             ratio(plan.total_cost + revenue, delivered + bought),
             2,
         ),
-        "met": Figure("Demand met", "%", 100 * plan.demand_met, 1),
-        "waste_m3": Figure("Wood wasted", "m³", float(plan.piles["waste_m3"].sum()), 0),
-        "delivered_m3": Figure("Delivered", "m³", float(delivered), 0),
-        "short_m3": Figure("Demand not met", "m³", float(plan.needs["short_m3"].sum()), 0),
-        "closing_m3": Figure("Closing stock", "m³", float(plan.piles["closing_m3"].sum()), 0),
+        "met": Figure(tr("Demand met"), "%", 100 * plan.demand_met, 1),
+        "waste_m3": Figure(tr("Wood wasted"), "m³", float(plan.piles["waste_m3"].sum()), 0),
+        "delivered_m3": Figure(tr("Delivered"), "m³", float(delivered), 0),
+        "short_m3": Figure(tr("Demand not met"), "m³", float(plan.needs["short_m3"].sum()), 0),
+        "closing_m3": Figure(tr("Closing stock"), "m³", float(plan.piles["closing_m3"].sum()), 0),
         "mean_age": Figure(
-            "Mean age at delivery", "days", ratio((deliveries["age"] * deliveries["m3"]).sum(), delivered), 1
+            tr("Mean age at delivery"), tr("days"), ratio((deliveries["age"] * deliveries["m3"]).sum(), delivered), 1
         ),
-        "mean_km": Figure("Mean haul", "km", ratio((measured["km"] * measured["m3"]).sum(), measured["m3"].sum()), 1),
-        "use": Figure("Crew use", "%", 100 * ratio(plan.jobs["days"].sum(), report.instance.works.sum()), 1),
-        "jobs": Figure("Stands cut", "", len(plan.jobs), 0),
+        "mean_km": Figure(
+            tr("Mean haul"), "km", ratio((measured["km"] * measured["m3"]).sum(), measured["m3"].sum()), 1
+        ),
+        "use": Figure(tr("Crew use"), "%", 100 * ratio(plan.jobs["days"].sum(), report.instance.works.sum()), 1),
+        "jobs": Figure(tr("Stands cut"), "", len(plan.jobs), 0),
     } | with_mills
 
 
@@ -72,15 +78,15 @@ def flow_figures(loads: pd.DataFrame, service: pd.DataFrame) -> list[Figure]:
     """Of some rows of `flows.deliveries` and `flows.service`."""
     delivered = loads["m3"].sum()
     return [
-        Figure("Delivered", "m³", delivered, 0),
-        Figure("Demand not met", "m³", service["short_m3"].sum(), 0),
-        Figure("Mean age at delivery", "days", ratio((loads["mean_age"] * loads["m3"]).sum(), delivered), 1),
+        Figure(tr("Delivered"), "m³", delivered, 0),
+        Figure(tr("Demand not met"), "m³", service["short_m3"].sum(), 0),
+        Figure(tr("Mean age at delivery"), tr("days"), ratio((loads["mean_age"] * loads["m3"]).sum(), delivered), 1),
     ]
 
 
 def cost_labels(reports: Sequence[Report]) -> dict[str, str]:
     """The parts that any of the plans has."""
-    return {part: name for part, name in COST_LABELS.items() if any(part in r.run.plan.costs for r in reports)}
+    return {part: tr(name) for part, name in COST_LABELS.items() if any(part in r.run.plan.costs for r in reports)}
 
 
 def cost_parts(report: Report) -> pd.DataFrame:
@@ -102,37 +108,54 @@ def remarks(report: Report) -> list[str]:
     """What a planner should know before anything else."""
     plan, notes = report.run.plan, []
     if not len(plan.jobs):
-        notes.append("This schedule cuts nothing." if report.instance.crews else "With no crews, only stock is hauled.")
+        notes.append(
+            tr("This schedule cuts nothing.") if report.instance.crews else tr("With no crews, only stock is hauled.")
+        )
     short = plan.needs[plan.needs["short_m3"] > 0]
     if len(short):
         worst = short.groupby("client")["short_m3"].sum().idxmax()
         notes.append(
-            f"Unmet demand: {number(short['short_m3'].sum())} m³ on {short['date'].nunique()} day(s), most of "
-            f"it at {worst}."
+            tr(
+                "Unmet demand: {short_m3} m³ on {count} day(s), most of it at {worst}.",
+                short_m3=number(short["short_m3"].sum()),
+                count=short["date"].nunique(),
+                worst=worst,
+            )
         )
     if (waste := plan.piles["waste_m3"].sum()) > 0:
-        notes.append(f"{number(waste)} m³ of wood spoils at the roadside.")
+        notes.append(tr("{waste} m³ of wood spoils at the roadside.", waste=number(waste)))
     if plan.costs.get("low_stock", 0) >= 0.5:
-        notes.append(f"Yards under their cover cost {money(plan.costs['low_stock'], report.currency)}.")
+        notes.append(
+            tr("Yards under their cover cost {amount}.", amount=money(plan.costs["low_stock"], report.currency))
+        )
     return notes
 
 
 def cautions(report: Report) -> list[str]:
     """What may make the figures mislead: doubts about the files that were read, and the causes of an absurd plan."""
     doubts = [*report.run.settings.get("warnings", ()), *map(str, report.run.scenario._remarks)]
-    more = [f"... and {len(doubts) - MOST_DOUBTS:,} more warnings about the files."] * (len(doubts) > MOST_DOUBTS)
+    more = [tr("... and {count:,} more warnings about the files.", count=len(doubts) - MOST_DOUBTS)] * (
+        len(doubts) > MOST_DOUBTS
+    )
     return [*diagnosis.causes(report), *doubts[:MOST_DOUBTS], *more]
 
 
 def bound_sentence(run: RunInfo) -> str | None:
     if run.lower_bound is None:
         return None
-    kind, others = ("dispatch", "dispatch of these days") if run.kind == "dispatch" else ("plan", "plan")
-    least = money(run.lower_bound, run.currency) + " net of revenue" * bool(run.revenue)
-    floor = f"no {others} can cost less than {least}"
+    least = money(run.lower_bound, run.currency)
+    least = tr("{least} net of revenue", least=least) if run.revenue else least
+    if run.kind == "dispatch":
+        floor = tr("no dispatch of these days can cost less than {least}", least=least)
+    else:
+        floor = tr("no plan can cost less than {least}", least=least)
     if run.gap is None:
-        return f"Lower bound: {floor}."
-    return f"This {kind} is at most {shown_gap(run.gap):.1f}% above the best possible: {floor}."
+        return tr("Lower bound: {floor}.", floor=floor)
+    if run.kind == "dispatch":
+        return tr(
+            "This dispatch is at most {gap:.1f}% above the best possible: {floor}.", gap=shown_gap(run.gap), floor=floor
+        )
+    return tr("This plan is at most {gap:.1f}% above the best possible: {floor}.", gap=shown_gap(run.gap), floor=floor)
 
 
 def sentences(report: Report) -> list[str]:
@@ -152,16 +175,21 @@ def margin_sentence(report: Report) -> str | None:
     share = priced / (daily["used_m3"].sum() + orders["delivered_m3"].sum() + plain.sum())
     if share > 0.995:
         return None
-    return f"Only {100 * share:.0f}% of the wood used or sold has a price, and the margin bears the cost of all of it."
+    return tr(
+        "Only {share:.0f}% of the wood used or sold has a price, and the margin bears the cost of all of it.",
+        share=100 * share,
+    )
 
 
 def spent_sentence(run: RunInfo) -> str | None:
     if "spent" not in run.settings or run.total_cost is None:
         return None
     spent = sum(run.settings["spent"].values())
-    return (
-        f"With the {money(spent, run.currency)} that the earlier plan spent before {run.settings['from']}, "
-        f"the whole period costs {money(spent + run.total_cost, run.currency)}."
+    return tr(
+        "With the {amount} that the earlier plan spent before {date}, the whole period costs {other_amount}.",
+        amount=money(spent, run.currency),
+        date=date.fromisoformat(run.settings["from"]),
+        other_amount=money(spent + run.total_cost, run.currency),
     )
 
 
@@ -175,8 +203,8 @@ def run_list(runs: Sequence[RunInfo]) -> pd.DataFrame:
             names[r.id],
             r.id,
             r.name,
-            "in force" if r.id in working else r.status,
-            f"{r.created.astimezone():%Y-%m-%d %H:%M}",
+            mark("in force") if r.id in working else r.status,
+            formatted(r.created.astimezone(), "%Y-%m-%d %H:%M"),
             r.total_cost,
             r.currency,
         )

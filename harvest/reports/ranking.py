@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from harvest.languages import mark, tr
 from harvest.reports import causes, losses, remedies, schedule
 from harvest.reports.labels import day_text, number
 from harvest.reports.losses import LOW, SHORT, WASTE
@@ -16,21 +17,23 @@ MOST_CAUSES, LEAST_SHARE = 5, 0.02
 LOOK_BACK_DAYS, BUSY_SHARE = 14, 0.85
 Cure = Callable[[Report, pd.DataFrame], Remedy | None]
 
-EMPTY_START = "The plan starts with too little {product} at the roadside"
-NONE_STANDING = "The stands hold too little {product}"
-CREWS_BUSY = "The crews cannot cut enough {product} in time"
-NOT_CUT = "Too little {product} is cut in time, though crews wait: no more stands were open to them, or worth cutting"
+EMPTY_START = mark("The plan starts with too little {product} at the roadside")
+NONE_STANDING = mark("The stands hold too little {product}")
+CREWS_BUSY = mark("The crews cannot cut enough {product} in time")
+NOT_CUT = mark(
+    "Too little {product} is cut in time, though crews wait: no more stands were open to them, or worth cutting"
+)
 _TOO_LITTLE = (causes.NOTHING_FRESH, causes.USED_UP, causes.HIGHER_PENALTY, causes.CHEAPER_ELSEWHERE)
-_TRUCKS = "Trucks or loaders hold {product} back"
-_SURPLUS = "More {product} is cut than the clients take before it spoils"
+_TRUCKS = mark("Trucks or loaders hold {product} back")
+_SURPLUS = mark("More {product} is cut than the clients take before it spoils")
 _TITLES = {
-    causes.TOO_YOUNG: "{product} is at the roadside, but too young to send",
-    causes.TOO_OLD: "{product} is at the roadside, but too old for the client",
-    causes.ROAD_CLOSED: "Closed roads shut {product} in",
-    causes.NO_ROAD: "No road leads from where {product} lies to who wants it",
-    causes.HAUL_TOO_DEAR: "{product} lies too far away to be worth hauling",
-    causes.GATE_LIMIT: "A gate or yard cannot take in more {product}",
-    causes.ALREADY_SPOILT: "Some {product} in stock had spoilt before the plan starts",
+    causes.TOO_YOUNG: mark("{product} is at the roadside, but too young to send"),
+    causes.TOO_OLD: mark("{product} is at the roadside, but too old for the client"),
+    causes.ROAD_CLOSED: mark("Closed roads shut {product} in"),
+    causes.NO_ROAD: mark("No road leads from where {product} lies to who wants it"),
+    causes.HAUL_TOO_DEAR: mark("{product} lies too far away to be worth hauling"),
+    causes.GATE_LIMIT: mark("A gate or yard cannot take in more {product}"),
+    causes.ALREADY_SPOILT: mark("Some {product} in stock had spoilt before the plan starts"),
     **dict.fromkeys((causes.THE_FLEET, causes.NOT_LOADED, causes.NO_ROOM_OR_TRUCK), _TRUCKS),
     **dict.fromkeys((causes.NO_DEMAND, causes.DEMAND_MET), _SURPLUS),
 }
@@ -73,7 +76,7 @@ def table(report: Report) -> pd.DataFrame:
     found = report.derived(main_causes)
     rows = [(k, c.title, c.cost, c.effect, c.remedy.text if c.remedy else "") for k, c in enumerate(found, start=1)]
     if abs(rest := cost_of_the_rest(report)) >= 0.5:
-        rows.append((len(rows) + 1, "Smaller causes together", rest, "", ""))
+        rows.append((len(rows) + 1, tr("Smaller causes together"), rest, "", ""))
     return pd.DataFrame(rows, columns=["rank", "reason", "cost", "effect", "remedy"]).astype({"cost": float})
 
 
@@ -82,9 +85,9 @@ def cost_of_the_rest(report: Report) -> float:
 
 
 def _why_too_little(report: Report, product: str, rows: pd.DataFrame) -> list[str]:
-    instance, number_ = report.instance, report.instance.product_index[product]
+    instance, column = report.instance, report.instance.product_index[product]
     cut = report.run.plan.jobs.set_index("stand")["m3"].reindex(instance.stands, fill_value=0.0).to_numpy()
-    standing, drying = ((instance.total - cut) * instance.share[:, number_]).sum(), instance.markets[number_].min_age
+    standing, drying = ((instance.total - cut) * instance.share[:, column]).sum(), instance.markets[column].min_age
     activity = schedule.day_by_day(report)[0]
     busy = np.cumsum([0, *np.isin(activity, (schedule.CUTTING, schedule.MOVING)).sum(axis=0)])
     waiting = np.cumsum([0, *(activity == schedule.WAITING).sum(axis=0)])
@@ -112,15 +115,20 @@ def _described(report: Report, rows: pd.DataFrame) -> MainCause:
         remedy = remedies.keep_longer(report, rows)
     effects = (_effect(loss, own) for loss in (SHORT, LOW, WASTE) if len(own := rows[rows["loss"] == loss]))
     example = f"{worst['place']}, {day_text(worst['from'])}: {worst['explanation']}"
-    return MainCause(title.format(product=worst["product"]), " ".join(effects), example, cost, remedy)
+    return MainCause(tr(title, product=worst["product"]), " ".join(effects), example, cost, remedy)
 
 
 def _effect(loss: str, rows: pd.DataFrame) -> str:
     places = causes.listed(list(rows.groupby("place")["m3"].sum().sort_values(ascending=False).index))
     first, last, m3 = day_text(rows["from"].min()), day_text(rows["to"].max()), number(rows["m3"].sum())
-    when = f"on {first}" if first == last else f"between {first} and {last}"
+    when = tr("on {first}", first=first) if first == last else tr("between {first} and {last}", first=first, last=last)
     if loss == SHORT:
-        return f"{m3} m³ is not delivered to {places}, {when}."
+        return tr("{m3} m³ is not delivered to {places}, {when}.", m3=m3, places=places, when=when)
     if loss == LOW:
-        return f"The yard of {places} is up to {number(rows['m3'].max())} m³ under its cover, {when}."
-    return f"{m3} m³ spoils at {places}, {when}."
+        return tr(
+            "The yard of {places} is up to {m3} m³ under its cover, {when}.",
+            places=places,
+            m3=number(rows["m3"].max()),
+            when=when,
+        )
+    return tr("{m3} m³ spoils at {places}, {when}.", m3=m3, places=places, when=when)

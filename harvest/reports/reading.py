@@ -2,12 +2,13 @@
 
 from dataclasses import replace
 
+from harvest.languages import mark, tr
 from harvest.model.account import Account, ColumnRead, TableRead
 from harvest.model.instance import Instance
 from harvest.model.totals import control_totals
 
-COLUMN_HEADINGS = ("Heading", "Read as", "Unit", "First value", "Remark")
-UNUSED_HEADINGS = ("What", "Where", "Which", "Why")
+COLUMN_HEADINGS = (mark("Heading"), mark("Read as"), mark("Unit"), mark("First value"), mark("Remark"))
+UNUSED_HEADINGS = (mark("What"), mark("Where"), mark("Which"), mark("Why"))
 Rows = list[tuple[str, ...]]
 
 
@@ -17,12 +18,17 @@ def account_of(instance: Instance) -> Account:
 
 def title(table: TableRead) -> str:
     if table.table == "scenario":
-        return f"Settings, from {table.source}"
-    return f"{table.table.replace('_shapes', ' shapes').capitalize()}: {table.rows:,} row(s), from {table.source}"
+        return tr("Settings, from {source}", source=table.source)
+    return tr(
+        "{table}: {rows:,} row(s), from {source}",
+        table=tr(table.table.replace("_", " ").capitalize()),
+        rows=table.rows,
+        source=table.source,
+    )
 
 
 def column_rows(table: TableRead) -> Rows:
-    return [(c.heading, c.taken_as or "not used", c.unit, c.example, c.remark) for c in table.columns]
+    return [(c.heading, c.taken_as or tr("not used"), c.unit, c.example, c.remark) for c in table.columns]
 
 
 def column_lines(table: TableRead) -> list[str]:
@@ -41,6 +47,6 @@ def column_lines(table: TableRead) -> list[str]:
 
 def unused_rows(account: Account) -> Rows:
     return [
-        (item.kind, item.source, item.name, item.reason)
+        (tr(item.kind), item.source, item.name, item.reason)
         for item in sorted(account.unused, key=lambda item: item.source)
     ]

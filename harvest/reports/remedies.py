@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
+from harvest.languages import tr
 from harvest.model.scenario import Row
 from harvest.model.schema import TABLES
 from harvest.reports import fleet
@@ -31,14 +32,18 @@ def buy(report: Report, rows: pd.DataFrame) -> Remedy | None:
         return None
     price = float(f"{price:.2g}")
     offers = [
-        {"supplier": "Market", "client": client, "product": product, "cost_per_m3": price}
+        {"client": client, "product": product, "cost_per_m3": price}
         | {"from": own["from"].min().date(), "to": own["to"].max().date(), "m3_per_day": math.ceil(own["m3"].max())}
         for client, own in rows.groupby("place")
     ]
     known = {row["supplier"] for row in report.run.scenario.tables["purchases"]}
-    supplier = _new_name("Market", known)
+    supplier = _new_name(tr("Market"), known)
     return Remedy(
-        f"Buy {product} on those days, at an assumed {money(price, report.currency, 2)} per m³ delivered",
+        tr(
+            "Buy {product} on those days, at an assumed {amount} per m³ delivered",
+            product=product,
+            amount=money(price, report.currency, 2),
+        ),
         [{"table": "purchases", "add": offer | {"supplier": supplier}} for offer in offers],
     )
 
@@ -55,14 +60,14 @@ def add_crew(report: Report, _rows: pd.DataFrame) -> Remedy | None:
         for row in tables[table]
         if row["crew"] == model
     ]
-    return Remedy(f"Hire one more crew like {model}", copies)
+    return Remedy(tr("Hire one more crew like {model}", model=model), copies)
 
 
 def send_sooner(report: Report, rows: pd.DataFrame) -> Remedy | None:
     product = rows["product"].iloc[0]
     days = report.instance.markets[report.instance.product_index[product]].min_age // 2
     change = {"table": "products", "where": {"product": product}, "set": {"min_age_days": days}}
-    return Remedy(f"Let {product} go when it is {days} day(s) old", [change])
+    return Remedy(tr("Let {product} go when it is {days} day(s) old", product=product, days=days), [change])
 
 
 def take_older(report: Report, rows: pd.DataFrame) -> Remedy | None:
@@ -74,7 +79,10 @@ def take_older(report: Report, rows: pd.DataFrame) -> Remedy | None:
             clients & {r["client"] for r in report.run.scenario.tables[table] if r["product"] == product}
         )
     ]
-    return Remedy(f"Have {listed(sorted(clients))} take {product} for its whole shelf life", changes)
+    return Remedy(
+        tr("Have {names} take {product} for its whole shelf life", names=listed(sorted(clients)), product=product),
+        changes,
+    )
 
 
 def open_roads(report: Report, rows: pd.DataFrame) -> Remedy | None:
@@ -90,7 +98,7 @@ def open_roads(report: Report, rows: pd.DataFrame) -> Remedy | None:
         for stand, day in dict.fromkeys(shut)
     ]
     stands = listed(list(dict.fromkeys(stand for stand, _ in shut)))
-    return Remedy(f"Keep the road open at {stands}", changes) if shut else None
+    return Remedy(tr("Keep the road open at {stands}", stands=stands), changes) if shut else None
 
 
 def widen_gate(report: Report, rows: pd.DataFrame) -> Remedy | None:
@@ -99,7 +107,11 @@ def widen_gate(report: Report, rows: pd.DataFrame) -> Remedy | None:
     yards = [client for client in yards if client in clients or (rows["loss"] == "waste").all()]
     room = {"scale": dict.fromkeys(("max_m3", "max_m3_per_day"), MORE_ROOM)}
     changes = [{"table": "yards", "where": {"client": client, "product": product}, **room} for client in yards]
-    text = f"Give the yard and gate of {listed(yards)} {number(100 * (MORE_ROOM - 1))}% more room"
+    text = tr(
+        "Give the yard and gate of {names} {more_room}% more room",
+        names=listed(yards),
+        more_room=number(100 * (MORE_ROOM - 1)),
+    )
     return Remedy(text, changes) if yards else None
 
 
@@ -108,7 +120,7 @@ def keep_longer(report: Report, rows: pd.DataFrame) -> Remedy | None:
     life = report.instance.markets[report.instance.product_index[product]].shelf_life
     more = max(math.ceil(life / 4), 1)
     change = {"table": "products", "where": {"product": product}, "set": {"shelf_life_days": life + more}}
-    return Remedy(f"Keep {product} for {more} day(s) longer", [change])
+    return Remedy(tr("Keep {product} for {more} day(s) longer", product=product, more=more), [change])
 
 
 def add_truck(report: Report, _rows: pd.DataFrame) -> Remedy | None:
@@ -121,7 +133,11 @@ def add_truck(report: Report, _rows: pd.DataFrame) -> Remedy | None:
     is_loader = worth["loader_worth"][name] > worth["truck_worth"][name] and carriers[name]["loaders"] is not None
     column = "loaders" if is_loader else "trucks"
     change = {"table": "carriers", "where": {"carrier": name}, "set": {column: carriers[name][column] + 1}}
-    return Remedy(f"Give {name} one more loader" if is_loader else f"Give {name} one more truck", [change], True)
+    return Remedy(
+        tr("Give {name} one more loader", name=name) if is_loader else tr("Give {name} one more truck", name=name),
+        [change],
+        True,
+    )
 
 
 def _stamp(day: date, report: Report) -> pd.Timestamp:

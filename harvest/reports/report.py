@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 import numpy as np
 import pandas as pd
 
+from harvest.languages import current, tr
 from harvest.model.fleet import Window
 from harvest.model.geography import Array
 from harvest.model.instance import Instance
@@ -29,7 +30,7 @@ class Report:
 
     @property
     def title(self) -> str:
-        return f"Run {self.run.id}: {self.run.name}"
+        return tr("Run {run}: {name}", run=self.run.id, name=self.run.name)
 
     @property
     def window(self) -> Window | None:
@@ -53,9 +54,9 @@ class Report:
         return pd.date_range(self.run.scenario.start, periods=self.run.scenario.days, unit="s")
 
     def derived(self, function: Callable[["Report"], Result]) -> Result:
-        """`function(self)`, worked out once for as long as the report is kept."""
-        known: dict[tuple[str, str], Any] = vars(self).setdefault("_derived", {})
-        if (key := (function.__module__, function.__qualname__)) not in known:
+        """`function(self)`, worked out once in each language, for as long as the report is kept."""
+        known: dict[tuple[str, ...], Any] = vars(self).setdefault("_derived", {})
+        if (key := (function.__module__, function.__qualname__, current())) not in known:
             known[key] = function(self)
         return known[key]
 

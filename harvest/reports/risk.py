@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from harvest.languages import mark
 from harvest.model.scenario import Scenario, date_of
 from harvest.reports.labels import shown_met
 
@@ -30,11 +31,11 @@ def risk_tables(result: Mapping[str, Any], scenario: Scenario) -> Risk:
     trials = pd.DataFrame(result["trials"], columns=figures) * [1, 100, 1]
     low, high = trials.quantile(0.1), trials.quantile(0.9)
     cases = {
-        "As planned": pd.Series(result["planned"], figures) * [1, 100, 1],
-        "Good (1 in 10 is better)": _with_service_from(low, high),
-        "Median": trials.median(),
-        "Bad (1 in 10 is worse)": _with_service_from(high, low),
-        "Worst": _with_service_from(trials.max(), trials.min()),
+        mark("As planned"): pd.Series(result["planned"], figures) * [1, 100, 1],
+        mark("Good (1 in 10 is better)"): _with_service_from(low, high),
+        mark("Median"): trials.median(),
+        mark("Bad (1 in 10 is worse)"): _with_service_from(high, low),
+        mark("Worst"): _with_service_from(trials.max(), trials.min()),
     }
     weeks = pd.DataFrame(result["weeks"], columns=["client", "week", *_RISK])
     weeks["week"] = pd.to_datetime([date_of(scenario, 7 * week) for week in weeks["week"]])

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from harvest.languages import tr
 from harvest.model.geography import Array
 from harvest.reports import causes, fleet
 from harvest.reports.labels import number
@@ -27,15 +28,19 @@ class Roadside:
         market, stand = self.market, self.instance.stand_index[name]
         days = np.arange(max(cut + market.min_age, 0), max(cut + market.shelf_life + 1, 0))
         if not len(days):
-            return causes.ALREADY_SPOILT, "Its shelf life had ended before the first day of the plan."
+            return causes.ALREADY_SPOILT, tr("Its shelf life had ended before the first day of the plan.")
         wanted = (market.takes[:, days] > 0) & (days - cut <= market.max_age[:, days])
         if not wanted.any():
-            return causes.NO_DEMAND, f"No client took {self.product} of its age on any day before it spoilt."
+            return causes.NO_DEMAND, tr(
+                "No client took {product} of its age on any day before it spoilt.", product=self.product
+            )
         linked = wanted & np.isfinite(market.haul_cost[stand])[:, None]
         if not linked.any():
-            return causes.NO_ROAD, f"No road leads from {name} to a client who wanted {self.product} then."
+            return causes.NO_ROAD, tr(
+                "No road leads from {name} to a client who wanted {product} then.", name=name, product=self.product
+            )
         reachable = linked & self.instance.road_open[stand, days]
-        closed = f"The road from {name} was closed on the days when a client could have used it."
+        closed = tr("The road from {name} was closed on the days when a client could have used it.", name=name)
         cause = self.why_not_taken(stand, cut, days, linked, reachable) if reachable.any() else None
         return cause or (causes.ROAD_CLOSED, closed)
 
@@ -54,14 +59,25 @@ class Roadside:
         if young.any():
             m3 = number(self.piles["m3"].to_numpy()[young].sum())
             return causes.TOO_YOUNG, (
-                f"{m3} m³ of {self.product} lay at {self.stands_of(young)}, but may not go until it is "
-                f"{market.min_age} day(s) old."
+                tr(
+                    "{m3} m³ of {product} lay at {self}, but may not go until it is {min_age} day(s) old.",
+                    m3=m3,
+                    product=self.product,
+                    self=self.stands_of(young),
+                    min_age=market.min_age,
+                )
             )
         old = (in_reach & (ages > market.max_age[buyer, days])).any(axis=1) & ~fresh & (self.left > 0)
         if old.any():
             return causes.TOO_OLD, (
-                f"{number(self.left[old].sum())} m³ of {self.product} lay unused at {self.stands_of(old)}, but this "
-                f"client takes none over {market.max_age[buyer, days].max()} day(s) old."
+                tr(
+                    "{left} m³ of {product} lay unused at {self}, but this client takes none over {max_age} day(s) "
+                    "old.",
+                    left=number(self.left[old].sum()),
+                    product=self.product,
+                    self=self.stands_of(old),
+                    max_age=market.max_age[buyer, days].max(),
+                )
             )
         return None
 
@@ -75,7 +91,9 @@ class Roadside:
             return None
         lane = self.product, self.market.clients[[buyer]], self.stand[piles[met]]
         limits = fleet.limits_on(self.report, range(days.min(), days.max() + 1), *lane)
-        return causes.NOT_LOADED, f"Wood was left at {self.stands_of(piles[met])}. {limits}"
+        return causes.NOT_LOADED, tr(
+            "Wood was left at {self}. {limits}", self=self.stands_of(piles[met]), limits=limits
+        )
 
     def met_by_trucks(self, cut: Array, days: Array) -> Array:
         """By pile: it was good on a dispatched day, and some of those days are not after the last."""

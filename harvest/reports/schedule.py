@@ -1,17 +1,17 @@
 """Who cuts what, when and where."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 
+from harvest.languages import mark, tr
 from harvest.model.geography import Array, uses_degrees
 from harvest.model.instance import NO_WALK, UNCUT, Instance
 from harvest.model.rules import as_given
 from harvest.model.scenario import Job, Scenario, day_of
 from harvest.reports.report import Report
 
-ACTIVITIES = ("Cutting", "Moving", "Waiting", "Closed", "Day off")
 CUTTING, MOVING, WAITING, CLOSED, DAY_OFF = range(5)
 
 
@@ -53,35 +53,10 @@ def day_by_day(report: Report, schedule: Sequence[Job] | None = None) -> tuple[A
     return activity, stand_at
 
 
-def timeline(report: Report, schedule: Sequence[Job] | None = None) -> pd.DataFrame:
-    """Stretches of one activity, both ends included. Days off inside a stretch do not break it."""
-    instance, (activity, stand_at) = report.instance, day_by_day(report, schedule)
-    rows = list(_stretches(activity, stand_at))
-    crew, kind, stand, first, last = np.array(rows, np.int64).reshape(-1, 5).T
-    return pd.DataFrame(
-        {
-            "crew": np.array(instance.crews, object)[crew],
-            "activity": np.array(ACTIVITIES, object)[kind],
-            "stand": np.array([*instance.stands, ""], object)[stand],
-            "start": report.dates[first],
-            "end": report.dates[last],
-            "locked": (kind == CUTTING) & (instance.lock_crew[stand] != UNCUT),
-        }
-    )
-
-
-def _stretches(activity: Array, stand_at: Array) -> Iterator[tuple[int, ...]]:
-    for crew in range(len(activity)):
-        days = np.flatnonzero(activity[crew] != DAY_OFF)
-        state = activity[crew, days] + len(ACTIVITIES) * stand_at[crew, days]
-        for run in np.split(days, np.flatnonzero(np.diff(state)) + 1) if len(days) else ():
-            yield crew, activity[crew, run[0]], stand_at[crew, run[0]], run[0], run[-1]
-
-
 def calendar(report: Report) -> pd.DataFrame:
     """A row for each day and a column for each crew."""
     activity, stand_at = day_by_day(report)
-    words = np.array(["", "(move)", "(wait)", "(closed)", ""], object)[activity]
+    words = np.array(["", tr("(move)"), tr("(wait)"), tr("(closed)"), ""], object)[activity]
     cells = np.where(activity == CUTTING, np.array(report.instance.stands, object)[stand_at], words)
     return pd.DataFrame(cells.T, index=report.dates, columns=report.instance.crews)
 
@@ -91,7 +66,7 @@ def uncut_stands(report: Report) -> pd.DataFrame:
     instance, cut = report.instance, report.run.plan.jobs.set_index("stand")
     table = pd.DataFrame(list(report.run.scenario.tables["stands"]))[["stand", "type"]]
     left = instance.total - cut["m3"].reindex(instance.stands, fill_value=0).to_numpy()
-    state = np.where(table["stand"].isin(cut.index), "Partly cut", "Not cut")
+    state = np.where(table["stand"].isin(cut.index), mark("Partly cut"), mark("Not cut"))
     return table.assign(state=state, standing_m3=left, cost=left * instance.uncut_cost)[left > 5e-4].reset_index(
         drop=True
     )

@@ -5,16 +5,17 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
+from harvest.languages import mark
 from harvest.reports import flows
 from harvest.reports.flows import Selection
 from harvest.reports.report import Report
 
 STATES = NOT_PLANNED, TO_CUT, CUTTING, AT_ROADSIDE, CLEARED = (
-    "Not in the plan",
-    "Still to cut",
-    "Being cut",
-    "Wood at the roadside",
-    "Cut and cleared",
+    mark("Not in the plan"),
+    mark("Still to cut"),
+    mark("Being cut"),
+    mark("Wood at the roadside"),
+    mark("Cut and cleared"),
 )
 NOTICEABLE_M3 = 0.05
 

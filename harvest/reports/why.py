@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from harvest.languages import tr
 from harvest.model.geography import Array
 from harvest.reports import fleet
 from harvest.reports.causes import (
@@ -46,9 +47,11 @@ def shortages(report: Report) -> pd.DataFrame:
 
 def _fleets_doing(report: Report, day: int, product: str, client: str) -> str:
     if day >= report.trucked.stop:
-        return "It would be met if trucks were no matter, but the dispatched days leave less wood in the right places."
+        return tr(
+            "It would be met if trucks were no matter, but the dispatched days leave less wood in the right places."
+        )
     limits = fleet.limits_on(report, range(day, day + 1), product, np.array([report.instance.client_index[client]]))
-    return f"It would be met if trucks were no matter. {limits}"
+    return tr("It would be met if trucks were no matter. {limits}", limits=limits)
 
 
 def waste(report: Report) -> pd.DataFrame:
@@ -106,20 +109,33 @@ class _Supply(Roadside):
         if not len(piles):
             return self.wrong_age(buyer, np.array([day]), True) or (
                 NOTHING_FRESH,
-                f"No {self.product} between {market.min_age} and {oldest} days old had been cut by then.",
+                tr(
+                    "No {product} between {min_age} and {oldest} days old had been cut by then.",
+                    product=self.product,
+                    min_age=market.min_age,
+                    oldest=oldest,
+                ),
             )
         haul, is_open = market.haul_cost[self.stand[piles], buyer], self.instance.road_open[self.stand[piles], day]
         if np.isinf(haul).all():
             return (
                 NO_ROAD,
-                f"The only {self.product} of the right age was at {self.stands_of(piles)}, with no road to {client}.",
+                tr(
+                    "The only {product} of the right age was at {self}, with no road to {client}.",
+                    product=self.product,
+                    self=self.stands_of(piles),
+                    client=client,
+                ),
             )
         reachable, shut_in, spare = np.isfinite(haul) & is_open, np.isfinite(haul) & ~is_open, self.left[piles] > 0
         if not reachable.any() or (shut_in & spare & (haul < penalty)).any():
             return (
                 ROAD_CLOSED,
-                f"There was {self.product} of the right age at {self.stands_of(piles[shut_in])}, but the "
-                "road was closed.",
+                tr(
+                    "There was {product} of the right age at {self}, but the road was closed.",
+                    product=self.product,
+                    self=self.stands_of(piles[shut_in]),
+                ),
             )
         if (reachable & spare).any():
             nearest = np.where(reachable & spare, haul, np.inf).argmin()
@@ -130,18 +146,31 @@ class _Supply(Roadside):
     def _went_elsewhere(self, piles: Array, buyer: int, penalty: float) -> tuple[str, str]:
         sent, penalties = self.sent[piles].sum(axis=0), self.penalty_met[piles].max(axis=0)
         sent[buyer] = 0
-        opening = f"All the {self.product} in reach ({self.stands_of(piles)}) was used"
+        opening = tr("All the {product} in reach ({self}) was used", product=self.product, self=self.stands_of(piles))
         if not sent.any():
-            return USED_UP, f"{opening}, all of it by {self.names[buyer]} itself; too little was cut for these days."
+            return USED_UP, tr(
+                "{opening}, all of it by {name} itself; too little was cut for these days.",
+                opening=opening,
+                name=self.names[buyer],
+            )
         higher = (sent > 0) & (penalties > penalty)
         other = int((sent * higher if higher.any() else sent).argmax())
-        went = f"{opening}: {number(sent[other])} m³ went to {self.names[other]}"
+        went = tr(
+            "{opening}: {sent} m³ went to {name}", opening=opening, sent=number(sent[other]), name=self.names[other]
+        )
         if higher.any():
             return (
                 HIGHER_PENALTY,
-                f"{went}, whose penalty is {self._price(penalties[other])} against {self._price(penalty)} here.",
+                tr(
+                    "{went}, whose penalty is {self} against {other_self} here.",
+                    went=went,
+                    self=self._price(penalties[other]),
+                    other_self=self._price(penalty),
+                ),
             )
-        return CHEAPER_ELSEWHERE, f"{went}, where it saved at least as much once haul and holding are paid."
+        return CHEAPER_ELSEWHERE, tr(
+            "{went}, where it saved at least as much once haul and holding are paid.", went=went
+        )
 
     def why_not_taken(self, stand: int, cut: int, days: Array, linked: Array, reachable: Array) -> Cause | None:
         lacking = self.short[:, days] > 0
@@ -151,7 +180,11 @@ class _Supply(Roadside):
         if (linked & lacking).any():
             return None
         clients = listed([self.names[buyer] for buyer in np.flatnonzero(reachable.any(axis=1))])
-        return DEMAND_MET, f"{clients} had all the {self.product} wanted on every day that this pile could have gone."
+        return DEMAND_MET, tr(
+            "{clients} had all the {product} wanted on every day that this pile could have gone.",
+            clients=clients,
+            product=self.product,
+        )
 
     def _dear_haul(self, stand: int, buyer: int, day: int, cut: int) -> Cause:
         market = self.market
@@ -161,12 +194,16 @@ class _Supply(Roadside):
         if would_pay and (cause := self.left_by_trucks(pile, np.array([day]), buyer)):
             return cause
         return HAUL_TOO_DEAR, (
-            f"Hauling from {self.instance.stands[stand]} to {self.names[buyer]} costs "
-            f"{self._price(market.haul_cost[stand, buyer])}, "
-            f"no less than the penalty of {self._price(market.shortage_cost[buyer, day])} plus the "
-            f"{self._price(saved)} "
-            "of waste and holding that it would save."
+            tr(
+                "Hauling from {stand} to {name} costs {self}, no less than the penalty of {other_self} plus the "
+                "{third_self} of waste and holding that it would save.",
+                stand=self.instance.stands[stand],
+                name=self.names[buyer],
+                self=self._price(market.haul_cost[stand, buyer]),
+                other_self=self._price(market.shortage_cost[buyer, day]),
+                third_self=self._price(saved),
+            )
         )
 
     def _price(self, value: float) -> str:
-        return f"{money(value, self.currency, 2)} per m³"
+        return tr("{amount} per m³", amount=money(value, self.currency, 2))

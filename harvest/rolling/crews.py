@@ -6,6 +6,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from harvest.errors import Finding
+from harvest.languages import tr
 from harvest.model.facts import Cut, Past
 from harvest.model.scenario import Row
 from harvest.rolling.calendar import DAY, Calendar
@@ -44,8 +45,22 @@ def crew_states(
         if _is_open(cut, stands) and newest and newest.date == cut.date and (crew, kinds[cut.stand]) in able:
             days = calendar.working_days(crew, max(first, row["ready"] or first), end)
             if cut.stand in taken:
-                message = f"{taken[cut.stand]} and {crew} were both last in {cut.stand}, and a plan has one crew there"
-                warnings.append(Finding(f"{message}: {taken[cut.stand]} goes on, and {crew} is free."))
+                message = tr(
+                    "{taken} and {crew} were both last in {stand}, and a plan has one crew there",
+                    taken=taken[cut.stand],
+                    crew=crew,
+                    stand=cut.stand,
+                )
+                warnings.append(
+                    Finding(
+                        tr(
+                            "{message}: {taken} goes on, and {crew} is free.",
+                            message=message,
+                            taken=taken[cut.stand],
+                            crew=crew,
+                        )
+                    )
+                )
             elif ready := next((day for day in days if calendar.is_open("stand", cut.stand, day)), None):
                 taken[cut.stand] = crew
         states[crew] = CrewState(cut.stand, cut.date, bool(ready), ready or _moved(calendar, row, cut.date, end))

@@ -7,6 +7,7 @@ from statistics import fmean, median, stdev
 
 import pandas as pd
 
+from harvest.languages import mark
 from harvest.model.facts import Cut, Haul, Past
 from harvest.rolling.calendar import Calendar
 from harvest.rolling.recording import Recording
@@ -40,9 +41,9 @@ def rates_off(past: Past) -> pd.DataFrame:
     work, rows = _work(past, rates), []
     for (crew, kind), own in work.items():
         pools = {
-            "this crew on this type": [own],
-            "the crew": [days for key, days in work.items() if key[0] == crew],
-            "the type": [days for key, days in work.items() if key[1] == kind],
+            mark("this crew on this type"): [own],
+            mark("the crew"): [days for key, days in work.items() if key[0] == crew],
+            mark("the type"): [days for key, days in work.items() if key[1] == kind],
         }
         for off, pool in pools.items():
             stands, shares = zip(*(day for days in pool for day in days), strict=True)

@@ -11,6 +11,7 @@ from datetime import date
 from typing import TypeVar
 
 from harvest.errors import Finding
+from harvest.languages import tr
 from harvest.model.facts import Cut, Haul
 from harvest.rolling.calendar import DAY
 
@@ -32,7 +33,7 @@ def merged(
         theirs, ours = _grouped(old[number], _source), _grouped(new[number], _source)
         kept = [] if is_whole else [fact for source, own in theirs.items() for fact in _kept(own, ours[source])]
         facts += kept + new[number]
-        days = f"{mornings[number]} to {mornings[number + 1] - DAY}"
+        days = tr("{morning} to {other_morning}", morning=mornings[number], other_morning=mornings[number + 1] - DAY)
         warnings += [Finding(message, label) for message in _changes(days, old[number], kept, new[number])]
     return sorted(facts, key=lambda fact: fact.date), warnings
 
@@ -72,16 +73,25 @@ def _changes(days: str, old: Sequence[Fact], kept: Sequence[Fact], new: Sequence
     before, after = _sums(old, lambda fact: fact.stand), _sums([*kept, *new], lambda fact: fact.stand)
     changed = [stand for stand in {**before, **after} if abs(after[stand] - before[stand]) > SAME_M3]
     replaced = len(old) - len(kept)
-    how = "are added to what was known" if not replaced else "take the place of " + ("some" if kept else "all")
-    opening = f"its {len(new):,} row(s) for {days} {how}" + " that was known" * bool(replaced)
+    how = tr("take the place of some that was known") if kept else tr("take the place of all that was known")
+    how = how if replaced else tr("are added to what was known")
+    opening = tr("its {count:,} row(s) for {days} {how}", count=len(new), days=days, how=how)
     if changed:
         most = max(changed, key=lambda stand: abs(after[stand] - before[stand]))
         yield (
-            f"{opening}, so those days have {sum(after.values()):,.1f} m³ and not {sum(before.values()):,.1f}. "
-            f"{most} changes most, from {before[most]:,.1f} to {after[most]:,.1f}"
+            tr(
+                "{opening}, so those days have {after:,.1f} m³ and not {before:,.1f}. {most} changes most, from "
+                "{other_before:,.1f} to {other_after:,.1f}",
+                opening=opening,
+                after=sum(after.values()),
+                before=sum(before.values()),
+                most=most,
+                other_before=before[most],
+                other_after=after[most],
+            )
         )
     elif kept and new:
-        yield f"{opening}, as repeats. If they are late ones, give the whole log for those days"
+        yield tr("{opening}, as repeats. If they are late ones, give the whole log for those days", opening=opening)
 
 
 def _grouped(facts: Sequence[Fact], by: Callable[[Fact], Hashable]) -> defaultdict[Hashable, list[Fact]]:

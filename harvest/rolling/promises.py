@@ -5,6 +5,7 @@ from dataclasses import replace
 from datetime import date
 
 from harvest.errors import Finding
+from harvest.languages import tr
 from harvest.model.instance import NEVER, UNCUT, Instance
 from harvest.model.locks import can_hold, locked_jobs
 from harvest.model.repair import repair
@@ -41,7 +42,16 @@ class Holding:
             is_late = not instance.ends_in_time(crew, stand, instance.cutting_days(crew, stand, self._day(job.start)))
             for name, is_broken in (("earliest", job.start < (row["earliest"] or job.start)), ("latest", is_late)):
                 if is_broken:
-                    self._warn(f"{job.crew} goes on in {job.stand}, in spite of its {name} day, {row[name]}.")
+                    limit = tr("its earliest day") if name == "earliest" else tr("its latest day")
+                    self._warn(
+                        tr(
+                            "{crew} goes on in {stand}, in spite of {limit}, {row}.",
+                            crew=job.crew,
+                            stand=job.stand,
+                            limit=limit,
+                            row=row[name],
+                        )
+                    )
                     row[name] = None
             self.locks[job.stand] = {"stand": job.stand, "crew": job.crew, "start": job.start}
         self.instance = self._instance()
@@ -67,7 +77,14 @@ class Holding:
         for row in self.planners:
             stand, last = row["stand"], stands[row["stand"]].last
             if last and last.crew not in ("", row["crew"]) and stand in self.locks:
-                self._warn(f"{stand} is locked to {row['crew']}, but {last.crew} is cutting it, and goes on.")
+                self._warn(
+                    tr(
+                        "{stand} is locked to {crew}, but {other_crew} is cutting it, and goes on.",
+                        stand=stand,
+                        crew=row["crew"],
+                        other_crew=last.crew,
+                    )
+                )
             if (
                 stand in self.locks
                 or not stands[stand].standing
@@ -92,12 +109,16 @@ class Holding:
         """The jobs that were to start before that day keep their crews and order, and start as soon as they can."""
         now = {job.stand: job for job in schedule}
         for job in (job for job in told if job.start < until):
-            promise = f"{job.stand} was to be kept for {job.crew} from {job.start}"
+            promise = tr(
+                "{stand} was to be kept for {crew} from {start}", stand=job.stand, crew=job.crew, start=job.start
+            )
             if not (kept := now.get(job.stand)) or kept.crew != job.crew:
-                self._warn(f"{promise}, but no longer fits.")
+                self._warn(tr("{promise}, but no longer fits.", promise=promise))
             elif kept.start > job.start:
                 slip = (kept.start - job.start).days
-                self._warn(f"{promise}; it slips {slip} day(s), to {kept.start}.")
+                self._warn(
+                    tr("{promise}; it slips {slip} day(s), to {start}.", promise=promise, slip=slip, start=kept.start)
+                )
         last = {job.crew: now[job.stand].start for job in told if job.start < until and job.stand in now}
         for job in schedule:
             if job.start < until or job.start <= last.get(job.crew, date.min):
@@ -128,11 +149,13 @@ class Holding:
     def _give_way(self, row: Row) -> None:
         if self._try([row]):
             return
-        lock = f"{row['stand']} is locked to {row['crew']}" + f" from {row['start']}" * bool(row["start"])
+        lock = tr("{stand} is locked to {crew}", stand=row["stand"], crew=row["crew"]) + tr(
+            " from {start}", start=row["start"]
+        ) * bool(row["start"])
         if row["start"] and self._try([row | {"start": None}]):
-            self._warn(f"{lock}, which can no longer be. It keeps its crew, on another day.")
+            self._warn(tr("{lock}, which can no longer be. It keeps its crew, on another day.", lock=lock))
         else:
-            self._warn(f"{lock}, which does not fit in this plan, so the lock is left out.")
+            self._warn(tr("{lock}, which does not fit in this plan, so the lock is left out.", lock=lock))
 
     def _try(self, rows: list[Row]) -> bool:
         """Take these locks of one crew, if they can all hold."""

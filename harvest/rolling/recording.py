@@ -8,6 +8,7 @@ from datetime import date
 from harvest.errors import Finding, InputError
 from harvest.files.schedules import File, read_beside
 from harvest.files.tables.reader import ReadTable
+from harvest.languages import tr
 from harvest.model.facts import Cut, Ending, Haul, Past, Pile, StockCount, YardCount
 from harvest.model.scenario import Row
 from harvest.model.schema import FACT_TABLES
@@ -61,14 +62,18 @@ class Recording:
             news = [abs(after[row["stand"]] - before[row["stand"]]) > NOTICEABLE_M3 or not row["m3"] for row, _ in rows]
         else:
             if blank := [number for row, number in rows if not row["date"]]:
-                message = "is blank; expected a date, since other rows have one"
+                message = tr("is blank; expected a date, since other rows have one")
                 raise InputError(Finding(message, table.label, number, "date") for number in blank)
             given = [_cut(row) for row, _ in rows]
             news = logs.are_news(self.past.cuts, given)
             cuts, warnings = logs.merged(self.past.cuts, given, self.past.mornings, table.label)
             warnings += self._gaps(self.past.cuts, given, table.label)
             if (repeats := len(given) - len(set(given))) and 4 * repeats >= len(given):
-                warnings.append(Finding(f"{repeats:,} rows are the same as others, and count again", table.label))
+                warnings.append(
+                    Finding(
+                        tr("{repeats:,} rows are the same as others, and count again", repeats=repeats), table.label
+                    )
+                )
             self.past = replace(self.past, cuts=tuple(cuts))
         fresh = [pair for pair, is_news in zip(rows, news, strict=True) if is_news]
         self._cut_at = {row["stand"]: (table.label, number) for row, number in fresh}
@@ -86,8 +91,12 @@ class Recording:
                     unknown.setdefault(row.order, number)
         if unknown:
             order, number = next(iter(unknown.items()))
-            message = f"{len(unknown):,} order(s), such as this, are not orders of that client and product"
-            self.warnings.append(Finding(f"{message}; they count as blank", table.label, number, "order", order))
+            message = tr(
+                "{count:,} order(s), such as this, are not orders of that client and product", count=len(unknown)
+            )
+            self.warnings.append(
+                Finding(tr("{message}; they count as blank", message=message), table.label, number, "order", order)
+            )
         hauls, warnings = logs.merged(self.past.hauls, given, self.past.mornings, table.label)
         warnings += self._gaps(self.past.hauls, given, table.label)
         self.past = replace(self.past, hauls=tuple(hauls))
@@ -100,7 +109,14 @@ class Recording:
         spare = 0 if not days else LONGEST_GAP if len(days) > 1 else 6
         gaps = [day for day in due if day < first], [day for day in due if day > last]
         return [
-            Finding(f"has no rows from {min(gap)} to {max(gap)}, when work was planned; none is counted", label)
+            Finding(
+                tr(
+                    "has no rows from {gap} to {other_gap}, when work was planned; none is counted",
+                    gap=min(gap),
+                    other_gap=max(gap),
+                ),
+                label,
+            )
             for gap in gaps
             if len(gap) > spare
         ]
@@ -124,11 +140,11 @@ class Recording:
 
     def _stock(self, table: ReadTable) -> None:
         rows = zip(table.rows, table.numbers, strict=True)
-        message = f"expected a day before {self.first}"
+        message = tr("expected a day before {first}", first=self.first)
         if late := [Finding(message, table.label, n, "cut", str(r["cut"])) for r, n in rows if r["cut"] >= self.first]:
             raise InputError(late)
         if not table.rows:
-            self.warnings.append(Finding("has no rows, so the roadside is counted as empty", table.label))
+            self.warnings.append(Finding(tr("has no rows, so the roadside is counted as empty"), table.label))
         count = StockCount(self.first, tuple(Pile(*(row[name] for name in Pile._fields)) for row in table.rows))
         self.past = replace(self.past, stock_counts=(*self.past.stock_counts, count))
 
@@ -139,7 +155,11 @@ class Recording:
             if (row["client"], row["product"]) in yards:
                 counted[row["client"], row["product"]] += row["m3"]
             else:
-                message = f"is not used, since {row['client']} has no yard for {row['product']} in the scenario"
+                message = tr(
+                    "is not used, since {client} has no yard for {product} in the scenario",
+                    client=row["client"],
+                    product=row["product"],
+                )
                 self.warnings.append(Finding(message, table.label, number))
         counts = (YardCount(self.first, *pair, m3) for pair, m3 in counted.items())
         self.past = replace(self.past, yard_counts=(*self.past.yard_counts, *counts))
@@ -153,11 +173,23 @@ class Recording:
             stand, crew, m3 = row["stand"], row["crew"], row["m3"]
             rate, message = rates.get((crew, kinds[stand])), None
             if m3 and not row["product"] and not any(whole[stand].values()):
-                message = f"{stand} has no volumes to tell its products by, so this wood is left out; give its product"
+                message = tr(
+                    "{stand} has no volumes to tell its products by, so this wood is left out; give its product",
+                    stand=stand,
+                )
             elif rate is None:
-                message = f"{crew} has no rate for {stand}. Its wood counts, but the crew cannot be planned to go on"
+                message = tr(
+                    "{crew} has no rate for {stand}. Its wood counts, but the crew cannot be planned to go on",
+                    crew=crew,
+                    stand=stand,
+                )
             elif row["date"] and m3 > MOST_DAYS_WORK * rate:
-                message = f"{m3:,.0f} m³ in one row is {m3 / rate:,.0f} days' work for {crew}; it counts all the same"
+                message = tr(
+                    "{m3:,.0f} m³ in one row is {other_m3:,.0f} days' work for {crew}; it counts all the same",
+                    m3=m3,
+                    other_m3=m3 / rate,
+                    crew=crew,
+                )
             if message and message not in said:
                 said.add(message)
                 yield Finding(message, label, number)
@@ -166,13 +198,30 @@ class Recording:
         for stand, place in self._cut_at.items():
             whole, cut, standing, _ = self.wood.stands[stand]
             if whole and cut > MOST_OVERRUN * whole:
-                message = f"{cut:,.0f} m³ from {stand} is {cut / whole:,.1f} times its volume of {whole:,.0f} m³"
-                yield Finding(f"{message}. It is taken as finished, and all of that wood as cut", *place)
-            elif not standing and whole - cut > MOST_LEFT * whole and stand not in self.past.retired:
-                message = (
-                    f"{stand} is finished with {whole - cut:,.0f} of its {whole:,.0f} m³ uncut, which is written off"
+                message = tr(
+                    "{cut:,.0f} m³ from {stand} is {other_cut:,.1f} times its volume of {whole:,.0f} m³",
+                    cut=cut,
+                    stand=stand,
+                    other_cut=cut / whole,
+                    whole=whole,
                 )
-                yield Finding(f'{message}. To plan the rest again, give no end and write "left" under finished', *place)
+                yield Finding(
+                    tr("{message}. It is taken as finished, and all of that wood as cut", message=message), *place
+                )
+            elif not standing and whole - cut > MOST_LEFT * whole and stand not in self.past.retired:
+                message = tr(
+                    "{stand} is finished with {whole:,.0f} of its {other_whole:,.0f} m³ uncut, which is written off",
+                    stand=stand,
+                    whole=whole - cut,
+                    other_whole=whole,
+                )
+                yield Finding(
+                    tr(
+                        '{message}. To plan the rest again, give no end and write "left" under finished',
+                        message=message,
+                    ),
+                    *place,
+                )
 
     def _not_mentioned(self) -> Iterator[Finding]:
         """What was taken as cut, and now is not."""
@@ -188,20 +237,49 @@ class Recording:
         for stand, cuts in gone.items():
             if standing := self.wood.stands[stand].standing_m3:
                 last, m3 = cuts[-1], sum(cut.m3 for cut in cuts)
-                plan = f"finished on {last.date}" if last.finished else f"cut from {cuts[0].date}"
-                message = f"{stand} was planned as {plan}, with {m3:,.0f} m³, and no row says so"
-                yield Finding(f"{message}. It is taken to have {standing:,.0f} m³ standing", table.label)
+                plan = (
+                    tr("finished on {date}", date=last.date)
+                    if last.finished
+                    else tr("cut from {date}", date=cuts[0].date)
+                )
+                message = tr(
+                    "{stand} was planned as {plan}, with {m3:,.0f} m³, and no row says so",
+                    stand=stand,
+                    plan=plan,
+                    m3=m3,
+                )
+                yield Finding(
+                    tr(
+                        "{message}. It is taken to have {standing:,.0f} m³ standing", message=message, standing=standing
+                    ),
+                    table.label,
+                )
 
     def _odd_stock(self) -> Iterator[Finding]:
         roadside = self.wood.roadside
         for (stand, product), m3 in roadside.owed.items():
             if m3 > NOTICEABLE_M3 and (place := self._hauled_at.get((stand, product))):
-                message = f"{m3:,.1f} m³ more {product} was hauled from {stand} than was there; its stock is taken as 0"
+                message = tr(
+                    "{m3:,.1f} m³ more {product} was hauled from {stand} than was there; its stock is taken as 0",
+                    m3=m3,
+                    product=product,
+                    stand=stand,
+                )
                 yield Finding(message, *place)
         for (client, product), m3 in self.wood.yards.over.items():
             if m3 > NOTICEABLE_M3:
-                message = f"The yard of {client} would hold {m3:,.0f} m³ more {product} than its max_m3"
-                yield Finding(f"{message}; it is taken to have used that. Correct its count or its max_m3 if not.")
+                message = tr(
+                    "The yard of {client} would hold {m3:,.0f} m³ more {product} than its max_m3",
+                    client=client,
+                    m3=m3,
+                    product=product,
+                )
+                yield Finding(
+                    tr(
+                        "{message}; it is taken to have used that. Correct its count or its max_m3 if not.",
+                        message=message,
+                    )
+                )
 
 
 def _cut(row: Row) -> Cut:

@@ -9,6 +9,7 @@ import pandas as pd
 from harvest.errors import Finding, HarvestError
 from harvest.files.in_memory import derived_from, from_rows
 from harvest.files.schedules import File
+from harvest.languages import tr
 from harvest.model.facts import Past
 from harvest.model.scenario import Job, Scenario
 from harvest.model.schema import SETTINGS
@@ -68,7 +69,7 @@ def prepare(report: Report, request: Request, past: Past | None = None) -> Repla
         past = updating.with_rates(past, rates.set_index(["crew", "type"])["actual_m3_per_day"].to_dict())
     crews, on_crews = crew_states(past, wood.stands, end, {(job.stand, job.crew) for job in report.run.plan.schedule})
 
-    name, days = f"{past.scenario.name[:150]} from {first}", (end - first).days + 1
+    name, days = tr("{name} from {first}", name=past.scenario.name[:150], first=first), (end - first).days + 1
     tables = tables_from(past, wood, crews, end)
     holding = Holding(updating.with_tables(past.scenario, tables, name=name, start=first, days=days), tables)
     under_way = holding.jobs_under_way(crews)
@@ -81,7 +82,7 @@ def prepare(report: Report, request: Request, past: Past | None = None) -> Repla
         holding.promised(to_come, schedule, until)
 
     held = holding.scenario()
-    scenario = derived_from(past.scenario, from_rows(held.settings, held.tables, "after replanning, "))
+    scenario = derived_from(past.scenario, from_rows(held.settings, held.tables, tr("after replanning, ")))
     past = replace(past, derived=scenario, kept_until=until if until > first else None)
     warnings += [*recording.warnings, *on_crews, *_half_cut(recording, crews), *holding.warnings]
     warnings += [*updating.half_cut_and_removed(past, earlier), *_on_the_horizon(old, scenario)]
@@ -92,18 +93,32 @@ def prepare(report: Report, request: Request, past: Past | None = None) -> Repla
 def _last_day(report: Report, request: Request) -> date:
     old, most = report.run.scenario, int(SETTINGS.column("days").most)
     if not 0 <= request.keep_days <= most:
-        raise HarvestError(f"The days to keep are {request.keep_days:,}; expected 0 to {most:,}.")
+        raise HarvestError(
+            tr("The days to keep are {keep_days:,}; expected 0 to {most:,}.", keep_days=request.keep_days, most=most)
+        )
     if request.days is not None and not 1 <= request.days <= most:
-        raise HarvestError(f"The days to plan are {request.days:,}; expected 1 to {most:,}.")
+        raise HarvestError(tr("The days to plan are {days:,}; expected 1 to {most:,}.", days=request.days, most=most))
     if request.newer and request.newer.currency != old.currency and old.currency:
         raise HarvestError(
-            f"Run {report.run.id} is in {old.currency}, and {request.newer.name} is not. Plan it afresh."
+            tr(
+                "Run {run} is in {currency}, and {name} is not. Plan it afresh.",
+                run=report.run.id,
+                currency=old.currency,
+                name=request.newer.name,
+            )
         )
     last = max(old.end, request.newer.end if request.newer else old.end)
     if not old.start <= request.first <= (old.end + most * DAY if request.days else last):
-        later = ", or say how many days to plan (--days)" * (request.first > last and not request.days)
-        covers = f"Run {report.run.id} covers {old.start} to {old.end}"
-        raise HarvestError(f"{covers}; choose a day in that range, not {request.first}{later}.")
+        later = tr(", or say how many days to plan (--days)") * (request.first > last and not request.days)
+        covers = tr("Run {run} covers {start} to {end}", run=report.run.id, start=old.start, end=old.end)
+        raise HarvestError(
+            tr(
+                "{covers}; choose a day in that range, not {first}{later}.",
+                covers=covers,
+                first=request.first,
+                later=later,
+            )
+        )
     return request.first + (request.days - 1) * DAY if request.days else last
 
 
@@ -138,13 +153,20 @@ def _half_cut(recording: Recording, crews: dict[str, CrewState]) -> Iterator[Fin
             and last.finished != "left"
         ):
             yield Finding(
-                f"{last.crew} has left {stand} with {state.standing_m3:,.0f} m³ standing, which can be planned again."
+                tr(
+                    "{crew} has left {stand} with {standing_m3:,.0f} m³ standing, which can be planned again.",
+                    crew=last.crew,
+                    stand=stand,
+                    standing_m3=state.standing_m3,
+                )
             )
 
 
 def _on_the_horizon(old: Scenario, new: Scenario) -> Iterator[Finding]:
     if new.start > old.end + DAY:
-        yield Finding(f"The earlier plan ended on {old.end}, so only what is recorded counts for the days since.")
+        yield Finding(
+            tr("The earlier plan ended on {end}, so only what is recorded counts for the days since.", end=old.end)
+        )
     ends: dict[tuple[str, str], date] = {}
     for row in new.tables["demand"]:
         pair = row["client"], row["product"]
@@ -152,9 +174,22 @@ def _on_the_horizon(old: Scenario, new: Scenario) -> Iterator[Finding]:
     early = {pair: end for pair, end in ends.items() if new.start <= end < new.end and new.end > old.end}
     if ends and max(ends.values()) < new.end:
         yield Finding(
-            f"All demand ends by {max(ends.values())}, before the plan does on {new.end}. Add the later demand."
+            tr(
+                "All demand ends by {ends}, before the plan does on {end}. Add the later demand.",
+                ends=max(ends.values()),
+                end=new.end,
+            )
         )
     elif early:
         (client, product), end = min(early.items(), key=lambda pair: pair[1])
-        others = f", as does that of {len(early) - 1} other(s)" * (len(early) > 1)
-        yield Finding(f"The demand of {client} for {product} ends on {end}, before the plan does on {new.end}{others}.")
+        others = tr(", as does that of {count} other(s)", count=len(early) - 1) * (len(early) > 1)
+        yield Finding(
+            tr(
+                "The demand of {client} for {product} ends on {end}, before the plan does on {other_end}{others}.",
+                client=client,
+                product=product,
+                end=end,
+                other_end=new.end,
+                others=others,
+            )
+        )

@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from harvest.errors import Finding
+from harvest.languages import mark
 from harvest.model.facts import Pile
 from harvest.rolling.replanning import Replan
 
@@ -33,10 +34,16 @@ def review_of(replan: Replan) -> Review:
     for row in tables["crews"]:
         state = replan.crews.get(row["crew"])
         left = wood.stands[state.stand].standing_m3 if state and state.is_under_way else None
-        status = "Has not started" if not state else "Cutting" if state.is_under_way else "Between jobs"
+        status = (
+            mark("Has not started") if not state else mark("Cutting") if state.is_under_way else mark("Between jobs")
+        )
         crews.append((row["crew"], status, row["last_stand"] or "", left, max(row["ready"] or first, first)))
     stands = [
-        (name, "Under way" if name in going_on else "Half cut" if own.standing else "Finished", own.last.crew)
+        (
+            name,
+            mark("Under way") if name in going_on else mark("Half cut") if own.standing else mark("Finished"),
+            own.last.crew,
+        )
         + (own.last.date, own.whole_m3, own.cut_m3, own.standing_m3)
         for name, own in wood.stands.items()
         if own.last

@@ -7,6 +7,7 @@ from datetime import date
 
 from harvest.errors import Finding, InputError
 from harvest.files.tables.reader import ReadTable
+from harvest.languages import tr
 from harvest.model.facts import Cut, Ending, Past, by_product
 from harvest.model.instance import REMAINDER_M3
 from harvest.model.scenario import Row
@@ -37,7 +38,7 @@ class _Totals:
         errors = []
         for row, number in zip(table.rows, table.numbers, strict=True):
             if row["end"] and row["end"] >= self.first:
-                message = f"expected an end before {self.first}, or a blank if the job is under way"
+                message = tr("expected an end before {first}, or a blank if the job is under way", first=self.first)
                 errors.append(Finding(message, table.label, number, "end", str(row["end"])))
             self.listed[row["stand"]].append(row | {"row": number})
         if errors:
@@ -72,9 +73,13 @@ class _Totals:
             for part in keyed(Cut(self.first, stand, row["crew"], row["product"], row["m3"])):
                 totals[part.crew, part.product] += part.m3
         if sum(totals.values()) < (before := sum(cut.m3 for cut in self.earlier[stand])) - NOTICEABLE_M3:
-            message = (
-                f"{stand} has less than the {before:,.1f} m³ that were taken as cut by {self.since}. With no dates, m3 "
-                f"is all that was cut since {self.past.scenario.start}, and so it was read"
+            message = tr(
+                "{stand} has less than the {before:,.1f} m³ that were taken as cut by {since}. With no dates, m3 is "
+                "all that was cut since {start}, and so it was read",
+                stand=stand,
+                before=before,
+                since=self.since,
+                start=self.past.scenario.start,
             )
             self.warnings.append(Finding(message, self.table.label, rows[0]["row"]))
         cuts = []

@@ -8,6 +8,7 @@ from typing import TypeVar
 
 from harvest.errors import Finding
 from harvest.files.variants import drop_dependants
+from harvest.languages import formatted, tr
 from harvest.model.facts import Cut, Haul, Past, Pile, StockCount, YardCount, stock_count_in, yard_counts_in
 from harvest.model.scenario import Row, Scenario, ids_of
 from harvest.model.schema import NAMING_TABLES, NO_ROAD, TABLES, Table
@@ -38,17 +39,37 @@ def with_newer(past: Past, newer: Scenario, first: date) -> tuple[Past, list[Fin
             counts[0] = stock
         elif stock.piles and old.start < newer.start <= first:
             counts.append(stock)
-            warnings.append(Finding(f"The stock in {newer.name} is taken as a count on its first day, {newer.start}."))
+            warnings.append(
+                Finding(
+                    tr(
+                        "The stock in {name} is taken as a count on its first day, {start}.",
+                        name=newer.name,
+                        start=newer.start,
+                    )
+                )
+            )
         elif stock.piles:
-            warnings.append(Finding(f"The stock in {newer.name} is not used, since it is that of {newer.start}."))
+            warnings.append(
+                Finding(
+                    tr(
+                        "The stock in {name} is not used, since it is that of {start}.",
+                        name=newer.name,
+                        start=newer.start,
+                    )
+                )
+            )
     counted = {count[1:3] for count in yards}
     for count in yard_counts_in(newer):
         if count[1:3] not in counted:
             yards.append(count._replace(date=first))
         elif count[1:] not in known and old.start <= count.date <= first:
             yards.append(count)
-            message = f"The opening_m3 of the yard of {count.client} for {count.product} is taken as a count"
-            warnings.append(Finding(f"{message} on {count.date}."))
+            message = tr(
+                "The opening_m3 of the yard of {client} for {product} is taken as a count",
+                client=count.client,
+                product=count.product,
+            )
+            warnings.append(Finding(tr("{message} on {date}.", message=message, date=count.date)))
     past = replace(past, stock_counts=_in_order(counts), yard_counts=_in_order(yards))
     return _taking(past, newer, tables_of(newer)), [*warnings, *_overruled(past, newer)]
 
@@ -68,10 +89,18 @@ def _overruled(past: Past, newer: Scenario) -> Iterator[Finding]:
         changed = [key for key in old if new.get(key, None if name == "locks" else old[key]) != old[key]]
         for key in changed[:1]:
             was, now = (
-                f"{cell:,.10g}" if isinstance(cell, float) else cell or "none" for cell in (old[key], new.get(key))
+                formatted(cell, ",.10g") if isinstance(cell, float) else cell or tr("none")
+                for cell in (old[key], new.get(key))
             )
             yield Finding(
-                f"The newer scenario changes {len(changed):,} row(s) of {name}, such as {key}: {was} to {now}."
+                tr(
+                    "The newer scenario changes {count:,} row(s) of {name}, such as {key}: {was} to {now}.",
+                    count=len(changed),
+                    name=name,
+                    key=key,
+                    was=was,
+                    now=now,
+                )
             )
 
 
@@ -79,7 +108,13 @@ def half_cut_and_removed(past: Past, earlier: Past) -> Iterator[Finding]:
     states = stands_of(replace(past, retired=frozenset())) if past.retired - earlier.retired else {}
     for stand in sorted(past.retired - earlier.retired):
         if states[stand].last and (m3 := states[stand].standing_m3):
-            yield Finding(f"{stand} is half cut and is no longer in the scenario, so its {m3:,.0f} m³ are written off.")
+            yield Finding(
+                tr(
+                    "{stand} is half cut and is no longer in the scenario, so its {m3:,.0f} m³ are written off.",
+                    stand=stand,
+                    m3=m3,
+                )
+            )
 
 
 def with_edits(past: Past, current: Scenario) -> Past:

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from datetime import date
 from typing import NamedTuple
 
+from harvest.languages import mark
 from harvest.model.facts import Cut, Haul, Past, Pile, StockCount, by_product
 from harvest.model.instance import REMAINDER_M3
 
@@ -174,16 +175,16 @@ class Wood:
         """The first five add up to the other five."""
         stands, roadside = self.stands.values(), self.roadside
         return {
-            "Standing at first": sum(stand.whole_m3 for stand in stands),
-            "At the roadside at first": roadside.opening_m3,
-            "Cut beyond the stands' volumes": sum(max(stand.cut_m3 - stand.whole_m3, 0.0) for stand in stands),
-            "Counted beyond what was worked out": sum(m3 for _, m3 in roadside.recounts),
-            "Hauled and not logged as cut": sum(roadside.owed.values()),
-            "Standing": sum(stand.standing_m3 for stand in stands),
-            "At the roadside": sum(pile.m3 for pile in roadside.piles()),
-            "Hauled": sum(haul.m3 for haul in roadside.hauls),
-            "Spoiled": roadside.spoiled_m3,
-            "Left in finished or removed stands": sum(
+            mark("Standing at first"): sum(stand.whole_m3 for stand in stands),
+            mark("At the roadside at first"): roadside.opening_m3,
+            mark("Cut beyond the stands' volumes"): sum(max(stand.cut_m3 - stand.whole_m3, 0.0) for stand in stands),
+            mark("Counted beyond what was worked out"): sum(m3 for _, m3 in roadside.recounts),
+            mark("Hauled and not logged as cut"): sum(roadside.owed.values()),
+            mark("Standing"): sum(stand.standing_m3 for stand in stands),
+            mark("At the roadside"): sum(pile.m3 for pile in roadside.piles()),
+            mark("Hauled"): sum(haul.m3 for haul in roadside.hauls),
+            mark("Spoiled"): roadside.spoiled_m3,
+            mark("Left in finished or removed stands"): sum(
                 max(s.whole_m3 - s.cut_m3, 0.0) for s in stands if not s.standing
             ),
         }

@@ -4,14 +4,21 @@ from datetime import date
 
 from harvest.files.in_memory import apply_changes
 from harvest.files.variants import Change
+from harvest.languages import tr
 from harvest.model.options import Options
+from harvest.reports.labels import day_text
 from harvest.service.variants import Axis, ChangeList
 
 
 def fleet_of(carrier: str, trucks: int, first: date, last: date) -> Axis:
-    days = " to ".join(f"{day.day} {day:%b %Y}" for day in (first, last))
+    days = tr("{first} to {last}", first=day_text(first), last=day_text(last))
     row = {"carrier": carrier, "from": first, "to": last, "trucks": trucks}
-    return [(f"{carrier} has {trucks} truck(s) {days}", Change("fleet_changes", add=row))]
+    return [
+        (
+            tr("{carrier} has {trucks} truck(s) {days}", carrier=carrier, trucks=trucks, days=days),
+            Change("fleet_changes", add=row),
+        )
+    ]
 
 
 class DispatchDraft(ChangeList):

@@ -7,6 +7,7 @@ from typing import Any
 from harvest.files.cells.numbers import unambiguous
 from harvest.files.in_memory import derived_from, from_rows
 from harvest.files.sheet import is_blank
+from harvest.languages import mark, tr
 from harvest.model.account import ColumnRead, TableRead
 from harvest.model.scenario import Origin, Row, Scenario, columns_in, row_number
 from harvest.model.schema import READING_SETTINGS, SETTINGS, TABLES
@@ -16,7 +17,7 @@ from harvest.store.store import Store
 
 # By the row's index in the scenario, or past its end if added: the text of its changed cells, or None if deleted.
 Changes = dict[int, dict[str, str] | None]
-_WHERE = "under the grid"
+_WHERE = mark("under the grid")
 
 
 class Edits:
@@ -90,7 +91,7 @@ class Edits:
         named = {"name": name or edited_name(base)}
         conventions = {"date_order": base._conventions.get("date_order")} | self.conventions
         edited = derived_from(
-            base, from_rows(self.rows("scenario")[0] | named | conventions, tables, "", origins, _WHERE)
+            base, from_rows(self.rows("scenario")[0] | named | conventions, tables, "", origins, tr(_WHERE))
         )
         entries = (self._entry(table, edited) for table in self.tables)
         return replace(edited, _account=replace(base._account, tables=(*base._account.tables, *entries)))
@@ -107,8 +108,8 @@ class Edits:
 
     def _entry(self, table: str, edited: Scenario) -> TableRead:
         typed = {name: text for cells in self.tables[table].values() for name, text in (cells or {}).items()}
-        columns = tuple(ColumnRead(name, name, "", "edited", text[:60]) for name, text in typed.items())
-        return TableRead(table, "edits in the dashboard", "", len(edited.tables.get(table, columns)), columns)
+        columns = tuple(ColumnRead(name, name, "", tr("edited"), text[:60]) for name, text in typed.items())
+        return TableRead(table, tr("edits in the dashboard"), "", len(edited.tables.get(table, columns)), columns)
 
     def _rows(self, table: str) -> Sequence[Row]:
         return [dict(self.scenario.settings)] if table == "scenario" else self.scenario.tables[table]
@@ -119,7 +120,8 @@ class Edits:
 
 
 def edited_name(scenario: Scenario) -> str:
-    return f"{scenario.name.removesuffix(', edited')[:190]}, edited"
+    suffix = tr(", edited")
+    return scenario.name.removesuffix(suffix)[:190] + suffix
 
 
 def shown(value: Any) -> str:

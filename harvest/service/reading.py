@@ -15,6 +15,7 @@ from harvest.files.sources import TEXT_SUFFIXES, UPLOAD_SUFFIXES
 from harvest.files.tables.conversion import DATED
 from harvest.files.words.headings import NUMBER_KINDS, with_unit
 from harvest.files.words.units import bracketed, own_unit
+from harvest.languages import tr
 from harvest.model.scenario import Scenario
 from harvest.model.schema import SETTINGS, SHAPE_TABLES, TABLES, Column
 
@@ -46,7 +47,15 @@ def read_day(label: str, text: str, scenario: Scenario | None = None, inside: bo
             )
     day = _typed(label, text, column)
     if scenario and inside and not scenario.start <= day <= scenario.end:
-        raise HarvestError(f"{label} is {day}; expected a day from {scenario.start} to {scenario.end}")
+        raise HarvestError(
+            tr(
+                "{label} is {day}; expected a day from {start} to {end}",
+                label=label,
+                day=day,
+                start=scenario.start,
+                end=scenario.end,
+            )
+        )
     return day
 
 
@@ -59,7 +68,7 @@ def _typed(label: str, text: str, column: Column) -> Any:
 
 def columns_for(table: str) -> dict[str, str]:
     """By name, with their labels."""
-    return {name: f"{column.label.partition(' (')[0]} ({name})" for name, column in _columns(table).items()}
+    return {name: f"{tr(column.label).partition(' (')[0]} ({name})" for name, column in _columns(table).items()}
 
 
 def units_for(table: str, name: str) -> list[str]:

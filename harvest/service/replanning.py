@@ -3,6 +3,7 @@
 from datetime import date, timedelta
 
 from harvest.exports.spreadsheets import csv_bytes
+from harvest.languages import tr
 from harvest.lifecycle import replanning
 from harvest.model.options import Options
 from harvest.model.scenario import Scenario
@@ -29,7 +30,7 @@ def columns_of(table: str) -> list[str]:
 
 def as_file(table: str, cells: Cells) -> tuple[str, bytes]:
     """Typed cells, to be read as a file's are."""
-    return f"typed {table}", csv_bytes(columns_of(table), cells, guarded=False)
+    return tr("typed {table}", table=table), csv_bytes(columns_of(table), cells, guarded=False)
 
 
 class Week:

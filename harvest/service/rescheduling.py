@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from harvest.errors import refuse
 from harvest.files.schedules import ReadSchedule
+from harvest.languages import tr
 from harvest.lifecycle import queueing
 from harvest.model.instance import Instance
 from harvest.model.options import Options
@@ -42,7 +43,10 @@ class ScheduleDraft:
     @property
     def changes(self) -> list[str]:
         own = {row["stand"] for row in self.run.scenario.tables["locks"]}
-        locks = [f"{stand}: locked" if stand in self.locked else f"{stand}: unlocked" for stand in own ^ self.locked]
+        locks = [
+            tr("{stand}: locked", stand=stand) if stand in self.locked else tr("{stand}: unlocked", stand=stand)
+            for stand in own ^ self.locked
+        ]
         return changes_between(self.run.plan.schedule, self.jobs) + sorted(locks)
 
     @property
@@ -99,7 +103,7 @@ class ScheduleDraft:
 
     def save(self, jobs: Sequence[Job]) -> int:
         given, scenario = ReadSchedule(list(jobs), None, []), with_locks(self.run.scenario, jobs, self.locked, True)
-        saved = self.workspace.evaluate(scenario, given, f"{self.run.name}, edited", self.run.id)
+        saved = self.workspace.evaluate(scenario, given, tr("{name}, edited", name=self.run.name), self.run.id)
         self._record([], [])
         return saved
 
@@ -108,7 +112,9 @@ class ScheduleDraft:
 
     def queue_around(self, locked: Collection[str], keep_dates: bool, options: Options) -> int:
         scenario = with_locks(self.run.scenario, self.jobs, locked, keep_dates)
-        name = f"{self.run.name}, with locks" if locked else f"{self.run.name}, searched again"
+        name = (
+            tr("{name}, with locks", name=self.run.name) if locked else tr("{name}, searched again", name=self.run.name)
+        )
         return queueing.queue_plan(self.workspace, scenario, options, name, self.jobs, self.run.id)
 
     @cached_property
@@ -119,7 +125,7 @@ class ScheduleDraft:
     def _require_free(self, stand: str, job: Job | None) -> None:
         for lock in (row for row in self._instance.scenario.tables["locks"] if row["stand"] == stand):
             if job is None or job.crew != lock["crew"] or lock["start"]:
-                raise refuse(f"{stand} is locked. Unlock it to move it or take it out (rule 8).")
+                raise refuse(tr("{stand} is locked. Unlock it to move it or take it out (rule 8).", stand=stand))
 
     def _after(self, steps: Sequence[Step]) -> tuple[tuple[Job, ...], frozenset[str]]:
         jobs = {job.stand: job for job in self.run.plan.schedule}

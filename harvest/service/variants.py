@@ -6,9 +6,11 @@ from datetime import date
 from typing import Any
 
 from harvest.files.variants import Change
+from harvest.languages import formatted, tr
 from harvest.model.options import Options
 from harvest.model.run import Run
 from harvest.model.scenario import Scenario
+from harvest.reports.labels import day_text
 from harvest.service.keeping import keep, recall
 from harvest.service.workspace import Workspace
 from harvest.whatif.grids import Axis, grid, read_axis
@@ -24,22 +26,28 @@ def from_specs(base: Scenario, set_: Sequence[str], scale: Sequence[str]) -> dic
 
 def scaled(subject: str, table: str, where: dict[str, Any], columns: Sequence[str], per_cent: Sequence[float]) -> Axis:
     return [
-        (f"{subject} {by:+g}%", Change(table, where, scale=dict.fromkeys(columns, 1 + by / 100))) for by in per_cent
+        (f"{subject} {formatted(by, '+g')}%", Change(table, where, scale=dict.fromkeys(columns, 1 + by / 100)))
+        for by in per_cent
     ]
 
 
 def set_to(subject: str, table: str, where: dict[str, Any], column: str, values: Sequence[float]) -> Axis:
-    return [(f"{subject} = {value:.12g}", Change(table, where, set={column: value})) for value in values]
+    return [(f"{subject} = {formatted(value, '.12g')}", Change(table, where, set={column: value})) for value in values]
 
 
 def without_crews(crews: Sequence[str]) -> Axis:
-    return [(f"Without {crew}", Change("crews", remove={"crew": crew})) for crew in crews]
+    return [(tr("Without {crew}", crew=crew), Change("crews", remove={"crew": crew})) for crew in crews]
 
 
 def closed(kind: str, name: str, first: date, last: date) -> Axis:
-    days = " to ".join(f"{day.day} {day:%b %Y}" for day in (first, last))
+    days = tr("{first} to {last}", first=day_text(first), last=day_text(last))
     row = {"kind": kind, "id": name, "from": first, "to": last}
-    return [(f"{kind.capitalize()} {name} closed {days}", Change("closures", add=row))]
+    return [
+        (
+            tr("{kind} {name} closed {days}", kind=tr(kind.capitalize()), name=name, days=days),
+            Change("closures", add=row),
+        )
+    ]
 
 
 class ChangeList:

@@ -6,6 +6,7 @@ from typing import Any
 
 from harvest.errors import HarvestError
 from harvest.files.schedules import ReadSchedule
+from harvest.languages import tr
 from harvest.lifecycle import background, loading, queueing
 from harvest.lifecycle.executors.opening import open_executor
 from harvest.model.instance import Instance
@@ -109,7 +110,15 @@ class Workspace(Store):
             ("spread", spread, 0, 1),
         ):
             if not least <= value <= most:
-                raise HarvestError(f"{what} is {value:g}; expected {least} to {most:,}.")
+                raise HarvestError(
+                    tr(
+                        "{what} is {value:g}; expected {least} to {most:,}.",
+                        what=what,
+                        value=value,
+                        least=least,
+                        most=most,
+                    )
+                )
         loaded = self.run(run)
         schedule = as_given(Instance(loaded.scenario), loaded.plan.schedule)
         weather = Weather(loaded.scenario, schedule, rain, spread, options.seed)

@@ -12,18 +12,19 @@ from sqlalchemy import Connection, NullPool, create_engine
 from sqlalchemy.exc import DBAPIError
 
 from harvest.errors import HarvestError
+from harvest.languages import mark, tr
 from harvest.store.tables import APPLICATION_ID, HEAD
 
 BUSY_SECONDS = 60
 MIGRATIONS = Path(__file__).with_name("migrations")
 _EXPLANATIONS = {
-    "SQLITE_FULL": "the disk is full; free some space or use --db on another disk",
-    "SQLITE_IOERR": "the disk refused a read or write; it may be full",
-    "SQLITE_READONLY": "it or its folder is read-only; use --db with a file in a folder you can write to",
-    "SQLITE_CANTOPEN": "it cannot be opened; its folder may be read-only or full",
-    "SQLITE_BUSY": f"another program has kept it locked for {BUSY_SECONDS} s",
-    "SQLITE_NOTADB": "it is not a harvest-planner database; use --db with another file",
-    "SQLITE_CORRUPT": "it is damaged; restore a copy, or use --db with another file",
+    "SQLITE_FULL": mark("the disk is full; free some space or use --db on another disk"),
+    "SQLITE_IOERR": mark("the disk refused a read or write; it may be full"),
+    "SQLITE_READONLY": mark("it or its folder is read-only; use --db with a file in a folder you can write to"),
+    "SQLITE_CANTOPEN": mark("it cannot be opened; its folder may be read-only or full"),
+    "SQLITE_BUSY": mark("another program has kept it locked for {seconds} s"),
+    "SQLITE_NOTADB": mark("it is not a harvest-planner database; use --db with another file"),
+    "SQLITE_CORRUPT": mark("it is damaged; restore a copy, or use --db with another file"),
 }
 
 
@@ -73,12 +74,15 @@ class Database:
         except (DBAPIError, sqlite3.Error) as error:
             cause = getattr(error, "orig", error)
             kind = "_".join(getattr(cause, "sqlite_errorname", "").split("_")[:2])
-            raise self._refusal(_EXPLANATIONS.get(kind, str(cause))) from None
+            reason = tr(_EXPLANATIONS[kind], seconds=BUSY_SECONDS) if kind in _EXPLANATIONS else str(cause)
+            raise self._refusal(reason) from None
         except OSError as error:
             raise self._refusal(str(error.strerror or error)) from None
 
     def _refusal(self, reason: str) -> HarvestError:
-        return HarvestError(f"Cannot use the database {self.path}: {reason}. Nothing in it was changed.")
+        return HarvestError(
+            tr("Cannot use the database {path}: {reason}. Nothing in it was changed.", path=self.path, reason=reason)
+        )
 
     def _connect(self) -> sqlite3.Connection:
         # Even a reader makes side files, as read-only as the database, unless it is told that nothing can change.
@@ -110,7 +114,7 @@ class Database:
             return
         with self._explained():
             if self.path.is_dir():
-                raise self._refusal("it is a folder; give a file name such as harvest.db")
+                raise self._refusal(tr("it is a folder; give a file name such as harvest.db"))
             if self.exists():
                 self._require_ours()
             else:
@@ -146,7 +150,7 @@ class Database:
         if revision and revision not in {
             script.revision for script in ScriptDirectory.from_config(config).walk_revisions()
         }:
-            raise self._refusal("it was written by a newer version of harvest-planner; upgrade to open it")
+            raise self._refusal(tr("it was written by a newer version of harvest-planner; upgrade to open it"))
         with self._explained(), self._engine.connect() as connection:
             connection.exec_driver_sql("PRAGMA foreign_keys = OFF")  # or rebuilding a table would delete its children
             connection.exec_driver_sql("BEGIN IMMEDIATE")

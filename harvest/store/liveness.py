@@ -6,6 +6,7 @@ from pathlib import Path
 from filelock import BaseFileLock, FileLock, Timeout
 
 from harvest.errors import HarvestError
+from harvest.languages import tr
 
 
 def _lock_path(database: Path, run: int) -> Path:
@@ -17,7 +18,7 @@ def claim(database: Path, run: int) -> BaseFileLock:
     try:
         lock.acquire(timeout=2)  # another process may be looking at it for an instant
     except Timeout:
-        raise HarvestError(f"Run {run} is still running.") from None
+        raise HarvestError(tr("Run {run} is still running.", run=run)) from None
     return lock
 
 

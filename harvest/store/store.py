@@ -11,6 +11,7 @@ from filelock import BaseFileLock
 from sqlalchemy import Connection, Table, delete, func, insert, select, update
 
 from harvest.errors import HarvestError
+from harvest.languages import tr
 from harvest.model.facts import Past
 from harvest.model.plan import PLAN_COLUMNS, Plan, plan_table
 from harvest.model.run import ACTIVE, Handover, Progress, RunInfo, Status
@@ -98,7 +99,9 @@ class Store:
             try:
                 self._claims[run] = liveness.claim(self.path, run)
             except OSError as error:
-                raise HarvestError(f"Cannot write beside the database {self.path}: {error.strerror}.") from None
+                raise HarvestError(
+                    tr("Cannot write beside the database {path}: {strerror}.", path=self.path, strerror=error.strerror)
+                ) from None
 
     def holds(self, run: int) -> bool:
         return run in self._claims
@@ -124,7 +127,13 @@ class Store:
     def adopt(self, run: int) -> None:
         """Make it the plan in force of its forest."""
         if (info := self.info(run)).status in ACTIVE or info.total_cost is None:
-            raise HarvestError(f"Run {run} is {info.status}; only a run that has ended with a plan can be adopted.")
+            raise HarvestError(
+                tr(
+                    "Run {run} is {status}; only a run that has ended with a plan can be adopted.",
+                    run=run,
+                    status=tr(info.status),
+                )
+            )
         latest = max(
             (other.adopted.replace(tzinfo=None) for other in self._infos() if other.adopted), default=datetime.min
         )
@@ -132,7 +141,7 @@ class Store:
 
     def delete_run(self, run: int) -> None:
         if self.info(run).status in ACTIVE:
-            raise HarvestError(f"Run {run} is still running; stop it first.")
+            raise HarvestError(tr("Run {run} is still running; stop it first.", run=run))
         self._delete(runs, run)
         liveness.forget(self.path, run)
 
@@ -156,7 +165,9 @@ class Store:
     def info(self, run: int) -> RunInfo:
         found = self._infos(runs.c.id == run) if self._database.exists() and abs(run) < 2**63 else []
         if not found:
-            raise HarvestError(f"There is no run {run} in {self.path}. `harvest runs` lists those there are.")
+            raise HarvestError(
+                tr("There is no run {run} in {path}. `harvest runs` lists those there are.", run=run, path=self.path)
+            )
         return self._as_it_stands(found[0])
 
     def stop_requested(self, run: int) -> bool:
@@ -249,7 +260,7 @@ class Store:
         with self._database.reading() as connection:
             row = connection.execute(select(column).where(condition)).first()
         if row is None:
-            raise HarvestError(f"That run or scenario has been deleted from {self.path}.")
+            raise HarvestError(tr("That run or scenario has been deleted from {path}.", path=self.path))
         return row[0]
 
     def _infos(self, *conditions: Any) -> list[RunInfo]:

@@ -12,6 +12,7 @@ from harvest.evaluation.evaluator import Evaluator
 from harvest.evaluation.recalling import recall
 from harvest.evaluation.settled import Rest, Settled, as_flows
 from harvest.evaluation.transport import shortages, transport_costs
+from harvest.languages import tr
 from harvest.model.fleet import Fleet, Window, blends_of
 from harvest.model.instance import Instance
 from harvest.model.plan import Plan
@@ -25,24 +26,48 @@ def checked_window(run: Run, scenario: Scenario, first: date | None, days: int) 
     """The days to dispatch, cut off at the horizon with a warning."""
     if not scenario.tables["carriers"] and not scenario.settings["truck_m3"]:
         raise HarvestError(
-            f"Nothing in {scenario.name} says what a truck holds. Add the setting truck_m3, such as 45, or a table of "
-            "carriers with carrier, trucks, payload_m3, hours_per_day and speed_kmh. Then dispatch this run with that "
-            "scenario (--scenario), or plan again."
+            tr(
+                "Nothing in {name} says what a truck holds. Add the setting truck_m3, such as 45, or a table of "
+                "carriers with carrier, trucks, payload_m3, hours_per_day and speed_kmh. Then dispatch this run with "
+                "that scenario (--scenario), or plan again.",
+                name=scenario.name,
+            )
         )
     if (scenario.start, scenario.days) != (run.scenario.start, run.scenario.days):
         raise HarvestError(
-            f"Run {run.id} covers {run.scenario.start} to {run.scenario.end}, and {scenario.name} covers "
-            f"{scenario.start} to {scenario.end}. A dispatch keeps its run's days."
+            tr(
+                "Run {run} covers {start} to {end}, and {name} covers {other_start} to {other_end}. A dispatch keeps "
+                "its run's days.",
+                run=run.id,
+                start=run.scenario.start,
+                end=run.scenario.end,
+                name=scenario.name,
+                other_start=scenario.start,
+                other_end=scenario.end,
+            )
         )
     first = first or scenario.start
     if not scenario.start <= first <= scenario.end:
         raise HarvestError(
-            f"Run {run.id} covers {scenario.start} to {scenario.end}; choose a day in that range, not {first}."
+            tr(
+                "Run {run} covers {start} to {end}; choose a day in that range, not {first}.",
+                run=run.id,
+                start=scenario.start,
+                end=scenario.end,
+                first=first,
+            )
         )
     if days < 1:
-        raise HarvestError(f"The days to dispatch are {days}; expected 1 or more.")
+        raise HarvestError(tr("The days to dispatch are {days}; expected 1 or more.", days=days))
     window = Window(first, min(days, (scenario.end - first).days + 1))
-    shorter = Finding(f"The plan ends on {scenario.end}, so {window.days:,} day(s) are dispatched and not {days:,}.")
+    shorter = Finding(
+        tr(
+            "The plan ends on {end}, so {days:,} day(s) are dispatched and not {other_days:,}.",
+            end=scenario.end,
+            days=window.days,
+            other_days=days,
+        )
+    )
     return window, [shorter] * (window.days < days) + _earlier_fleet_cuts(run.scenario, scenario, first)
 
 
@@ -51,8 +76,13 @@ def _earlier_fleet_cuts(old: Scenario, new: Scenario, first: date) -> list[Findi
     rows += [row for row in new.tables["closures"] if row["kind"] == "carrier" and row not in old.tables["closures"]]
     return [
         Finding(
-            f"The change to {row.get('carrier') or row['id']} from {row['from']} has no effect before {first}: the "
-            "deliveries of those days stay as they were. Dispatch from its first day to plan them again."
+            tr(
+                "The change to {row} from {first} has no effect before {other_first}: the deliveries of those days "
+                "stay as they were. Dispatch from its first day to plan them again.",
+                row=row.get("carrier") or row["id"],
+                first=row["from"],
+                other_first=first,
+            )
         )
         for row in rows
         if row["from"] < first

@@ -4,6 +4,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 from harvest.errors import refuse
+from harvest.languages import tr
 from harvest.model.instance import Assignment, Instance
 from harvest.model.locks import locked_jobs
 from harvest.model.repair import repair
@@ -32,7 +33,14 @@ def with_room_for(instance: Instance, schedule: Sequence[Job], job: Job) -> tupl
         wanted.start[other] = latest = max(int(wanted.start[other]), latest + 1)
     fitted = to_jobs(instance, repair(instance, wanted, locked_jobs(instance)))
     if job not in fitted:
-        raise refuse(f"{job.crew} cannot start {job.stand} on {job.start}: a locked job is in the way (rule 8)")
+        raise refuse(
+            tr(
+                "{crew} cannot start {stand} on {start}: a locked job is in the way (rule 8)",
+                crew=job.crew,
+                stand=job.stand,
+                start=job.start,
+            )
+        )
     return fitted
 
 
@@ -63,7 +71,7 @@ def changes_between(before: Sequence[Job], after: Sequence[Job]) -> list[str]:
 
 
 def _placed(job: Job | None) -> str:
-    return f"{job.crew} from {day_text(job.start)}" if job else "not cut"
+    return tr("{crew} from {start}", crew=job.crew, start=day_text(job.start)) if job else tr("not cut")
 
 
 def with_locks(scenario: Scenario, schedule: Sequence[Job], stands: Collection[str], keep_dates: bool) -> Scenario:

@@ -10,6 +10,7 @@ from harvest.errors import HarvestError, did_you_mean
 from harvest.files.in_memory import apply_changes
 from harvest.files.variants import Change
 from harvest.files.words.vocabulary import column_named, table_named
+from harvest.languages import tr
 from harvest.model.scenario import Scenario
 from harvest.model.schema import SETTINGS, TABLES
 
@@ -23,17 +24,27 @@ def read_axis(spec: str, action: str) -> Axis:
     match = _SPEC.fullmatch(spec.strip())
     if not match:
         raise HarvestError(
-            f'Cannot read --{action} "{spec}"; expected something like demand.m3_per_day[client=M1]=0.9,1.1'
+            tr(
+                'Cannot read --{action} "{spec}"; expected something like demand.m3_per_day[client=M1]=0.9,1.1',
+                action=action,
+                spec=spec,
+            )
         )
     column = match["column"].strip()
     if not match["table"] and not column_named(SETTINGS, column):
         known = [*SETTINGS.names, *(f"{table.name}.{name}" for table in TABLES.values() for name in table.names)]
-        raise HarvestError(f'"{column}" is not a setting; for a column write TABLE.COLUMN{did_you_mean(column, known)}')
+        raise HarvestError(
+            tr(
+                '"{column}" is not a setting; for a column write TABLE.COLUMN{hint}',
+                column=column,
+                hint=did_you_mean(column, known),
+            )
+        )
     where = {match["key"].strip(): match["id"].strip()} if match["key"] else {}
     table = TABLES.get(table_named(match["table"] or "") or "", SETTINGS)
     meaning = column_named(table, column)
     words = table.column(meaning).label.replace("{cur}/", "per ").replace(" ({cur})", "") if meaning else column
-    subject, axis = words + (f" of {match['id']}" if where else ""), []
+    subject, axis = words + (tr(" of {id}", id=match["id"]) if where else ""), []
     for text in (value.strip() for value in match["values"].split(",")):
         value: Any = float(text) if re.fullmatch(r"-?(0|[1-9]\d*)?\.\d+|[1-9]\d*|0", text) else text
         change = Change(match["table"] or "scenario", where, **{action: {column: value}})
@@ -44,7 +55,13 @@ def read_axis(spec: str, action: str) -> Axis:
 def grid(base: Scenario, axes: Sequence[Axis]) -> dict[str, Scenario]:
     """A variant for each combination of one value from every axis."""
     if (count := math.prod(map(len, axes))) > MOST_VARIANTS:
-        raise HarvestError(f"That is {count:,} variants, past the limit of {MOST_VARIANTS} in a sweep.")
+        raise HarvestError(
+            tr(
+                "That is {count:,} variants, past the limit of {most_variants} in a sweep.",
+                count=count,
+                most_variants=MOST_VARIANTS,
+            )
+        )
     variants = {}
     for combination in itertools.product(*axes) if axes else ():
         name = ", ".join(name for name, _ in combination)

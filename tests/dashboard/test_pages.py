@@ -7,11 +7,14 @@ from streamlit.testing.v1 import AppTest
 
 import dashboards
 import harvest
+from harvest import languages
+from harvest.languages import LOCALES
 from harvest.lifecycle import background
 from harvest.lifecycle.running import carry_out
 from harvest.service.edits import Edits
 from harvest.service.keeping import keep, recall
 from harvest.store.store import Store
+from tests import catalogues
 from tests.forests import day, job, need, small, stock_alone
 from tests.mills import with_everything
 from tests.trucks.fleets import blend, hauling
@@ -277,3 +280,22 @@ def test_what_if_a_yard_were_smaller():
     page = Page("whatif").set("selectbox", "What changes", "Yard capacity goes up or down")
     page.set("text_input", "Change in per cent", "-50").click("Add this change").click("Plan the variants")
     assert [row["max_m3"] for row in harvest.load_run(3).scenario.tables["yards"]] == [100, 100]
+
+
+@pytest.mark.parametrize("language", LOCALES)
+def test_every_page_and_tab_in_another_language(language, monkeypatch):
+    harvest.evaluate(with_everything(), [job("C", "A", 0)])
+    harvest.dispatch(harvest.replan(1, day(2), generations=1, workers=1), seconds=1, workers=1)
+    monkeypatch.setenv("HARVEST_LANGUAGE", language)
+    monkeypatch.setattr(languages, "_usual", list(languages._usual))
+    known, english = catalogues.translations(language), set()
+    for name in PAGES:
+        page = Page(name)
+        labels = [tab.label for tab in page.app.tabs]
+        for tab in [None, *(message for message, text in known.items() if text in labels[1:])]:
+            page = Page(name, tab) if tab else page
+            texts = [e.label for kind in ("button", "selectbox", "tabs", "metric") for e in getattr(page.app, kind)]
+            texts += [heading for table in page.app.dataframe if name != "scenarios" for heading in table.value.columns]
+            english |= {text for text in texts if known.get(text, text) != text and text not in known.values()}
+            assert "notice error" not in str([element.proto.body for element in page.app.get("html")]), (name, tab)
+    assert not english

@@ -46,7 +46,7 @@ def test_the_search_walks_where_that_meets_more_demand():
     run = harvest.plan(small(**fresh), generations=3, workers=1)
     assert run.demand_met == 350 / 400 and run.lower_bound <= run.total_cost
     assert schedule.jobs(Report(run))["walked"].tolist() == [False, True]
-    assert "Moving" not in set(schedule.timeline(Report(run))["activity"])
+    assert "(move)" not in set(schedule.calendar(Report(run))["C"])
 
 
 def test_edits_stress_and_replans_keep_the_walk():

@@ -32,25 +32,10 @@ def test_figures():
     )
 
 
-def test_the_timeline_has_waits_moves_closures_and_locks():
-    shown = report(
-        job("C", "A", 0),
-        job("C", "B", 8),
-        closures=[closure("stand", "A", 1), closure("crew", "C", 9)],
-        locks=[{"stand": "B", "crew": "C"}],
-    )
-    rows = [
-        (r.activity, r.stand, r.start.day - 4, r.end.day - 4, r.locked) for r in schedule.timeline(shown).itertuples()
-    ]
-    assert rows == [
-        ("Cutting", "A", 0, 0, False),
-        ("Closed", "A", 1, 1, False),
-        ("Cutting", "A", 2, 3, False),
-        ("Waiting", "", 4, 4, False),
-        ("Moving", "B", 7, 7, False),
-        ("Cutting", "B", 8, 8, True),
-        ("Closed", "", 9, 9, False),
-    ]
+def test_a_crews_days_have_waits_moves_and_closures():
+    shown = report(job("C", "A", 0), job("C", "B", 8), closures=[closure("stand", "A", 1), closure("crew", "C", 9)])
+    days = ["A", "(closed)", "A", "A", "(wait)", "", "", "(move)", "B", "(closed)"]
+    assert schedule.calendar(shown)["C"].tolist() == days
 
 
 def test_stock_deliveries_and_the_story_of_a_pile():

@@ -6,6 +6,7 @@ from datetime import date, timedelta
 
 from harvest.files.cells.readings import Readings, Unreadable
 from harvest.files.words.vocabulary import MONTHS, WEEKDAYS, plain
+from harvest.languages import tr
 from harvest.model.schema import WEEK, weekday_numbers, weekday_pattern
 
 _TIME = re.compile(r"[t ,]+\d{1,2}[:h]\d{2}(:\d{2}([.,]\d+)?)? ?([ap]\.? ?m\.?)? ?(z|utc|[+-]\d{2}(:?\d{2})?)?$")
@@ -47,7 +48,7 @@ def read_date(text: str, epoch: date) -> date | Readings:
         with suppress(ValueError, OverflowError):
             values[order] = date(int(year) + (2000 if len(year) == 2 else 0), int(month_number), int(day))
     if not values:
-        raise Unreadable("expected a date such as 2027-03-25")
+        raise Unreadable(tr("expected a date such as 2027-03-25"))
     if "" in values or (len(values) == 2 and len(set(values.values())) == 1):
         return next(iter(values.values()))
     return Readings("date_order", values)
@@ -61,6 +62,6 @@ def read_weekdays(text: str) -> str:
     text = _INITIALS.get(text, text)
     parts = [part.split("-") for part in re.split(r"[\s,;/+&|]+", text) if part not in ("", "e", "y", "and")]
     if not parts or any(not set(ends) <= WEEKDAYS.keys() for ends in parts):
-        raise Unreadable("expected weekdays such as Mon-Fri, Mon Wed Sat, Seg-Sex or Lun-Vie")
+        raise Unreadable(tr("expected weekdays such as Mon-Fri, Mon Wed Sat, Seg-Sex or Lun-Vie"))
     named = (("-" if len(ends) == 2 else " ").join(WEEK[WEEKDAYS[end]] for end in ends) for ends in parts)
     return weekday_pattern(weekday_numbers(" ".join(named)))  # three or more with dashes, as in Mon-Wed-Fri, are a list

@@ -5,6 +5,7 @@ import re
 import numpy as np
 
 from harvest.files.cells.readings import Readings, Unreadable
+from harvest.languages import tr
 
 _CURRENCY = re.compile(r"R\$|US\$|U\$S?|CLP\$?|BRL|USD|EUR|[$€£]")
 _NUMBER = {
@@ -20,11 +21,11 @@ _HEMISPHERES = {"lat": {"N": 1, "S": -1}, "lon": {"E": 1, "L": 1, "W": -1, "O": 
 LONGEST_NUMBER = 400
 
 
-def read_number(text: str, expected: str = "expected a number") -> float | Readings:
+def read_number(text: str, expected: str = "") -> float | Readings:
     if text.isascii() and text.isdigit():
         return float(text)
     if len(text) > LONGEST_NUMBER:
-        raise Unreadable(expected)
+        raise Unreadable(expected or tr("expected a number"))
     text = re.sub("[−–]", "-", text)
     signed = _CURRENCY.split(text, maxsplit=1)
     if len(signed) == 2 and not all(re.search(r"\d", side) for side in signed):
@@ -39,7 +40,7 @@ def read_number(text: str, expected: str = "expected a number") -> float | Readi
         if _NUMBER[mark].fullmatch(text):
             values[mark] = float(re.sub(f"[^0-9eE+{sign}-]", "", text).replace(",", "."))
     if not values:
-        raise Unreadable(expected)
+        raise Unreadable(expected or tr("expected a number"))
     if len(values) == 2 and values["point"] == values["comma"]:
         return values["point"]
     return Readings("decimal", values)
@@ -59,15 +60,16 @@ def read_angle(text: str, axis: str) -> float | Readings:
 def _sexagesimal(text: str, axis: str) -> float:
     match = _ANGLE.fullmatch(" ".join(text[:80].replace("−", "-").upper().split()))
     if not match or (match[1] and match[6]):
-        raise Unreadable("expected degrees such as -24.137, 24.137 S or 24°08'13\"S")
+        raise Unreadable(tr("expected degrees such as -24.137, 24.137 S or 24°08'13\"S"))
     degrees, minutes, seconds = (float((part or "0").replace(",", ".")) for part in match.group(3, 4, 5))
     if max(minutes, seconds) > 60 or (match[4] and degrees % 1) or (match[5] and minutes % 1):
-        raise Unreadable("expected whole degrees, then minutes and seconds of at most 60")
+        raise Unreadable(tr("expected whole degrees, then minutes and seconds of at most 60"))
     sign, letter = -1 if match[2] == "-" else 1, match[1] or match[6]
     if letter and letter not in _HEMISPHERES[axis]:
-        raise Unreadable(f"is not a {'latitude' if axis == 'lat' else 'longitude'}; the two columns may be swapped")
+        kind = tr("latitude") if axis == "lat" else tr("longitude")
+        raise Unreadable(tr("is not a {kind}; the two columns may be swapped", kind=kind))
     if letter and sign < 0 < _HEMISPHERES[axis][letter]:
-        raise Unreadable("has a minus sign and a hemisphere that disagree")
+        raise Unreadable(tr("has a minus sign and a hemisphere that disagree"))
     return round((_HEMISPHERES[axis][letter] if letter else sign) * (degrees + minutes / 60 + seconds / 3600), 9)
 
 

@@ -12,6 +12,7 @@ from harvest.files.cells.numbers import read_angle, read_number
 from harvest.files.cells.readings import Readings, Unreadable
 from harvest.files.sheet import EPOCH_1900, SPREADSHEET_ERROR, BadCell, Percent
 from harvest.files.words.vocabulary import choice_named
+from harvest.languages import tr
 from harvest.model.schema import NO_ROAD, Column
 
 MOST_ID_LENGTH = 200
@@ -26,11 +27,11 @@ _ERROR_TEXT = re.compile(
 def read_cell(cell: Any, column: Column, epoch: date = EPOCH_1900) -> Any:
     """The value of a cell that is not blank, or its Readings."""
     if isinstance(cell, BadCell):
-        raise Unreadable(cell.reason)
+        raise Unreadable(tr(cell.reason))
     if isinstance(cell, str):
         cell = clean_text(cell)
         if cell[:1] == "#" and _ERROR_TEXT.fullmatch(cell):
-            raise Unreadable(SPREADSHEET_ERROR)
+            raise Unreadable(tr(SPREADSHEET_ERROR))
     if column.kind in ("id", "text"):
         return _name(cell, column)
     if column.kind == "date":
@@ -42,7 +43,13 @@ def read_cell(cell: Any, column: Column, epoch: date = EPOCH_1900) -> Any:
     if column.kind == "choice":
         if choice := choice_named(column.choices, str(cell)):
             return choice
-        raise Unreadable(f"expected one of {', '.join(column.choices)}{did_you_mean(str(cell), column.choices)}")
+        raise Unreadable(
+            tr(
+                "expected one of {names}{hint}",
+                names=", ".join(column.choices),
+                hint=did_you_mean(str(cell), column.choices),
+            )
+        )
     if column.kind == "km" and isinstance(cell, str) and cell[:1].isalpha() and choice_named([NO_ROAD], cell):
         return NO_ROAD
     return _number(cell, column)
@@ -55,7 +62,8 @@ def read_alone(cell: Any, column: Column) -> Any:
         return value
     if len(value.values) > 1:
         ways = (f"{way:.4f}" if isinstance(way, float) and way % 1 else as_text(way) for way in value.values.values())
-        raise Unreadable(f"is ambiguous; write it as {' or '.join(ways)}")
+        either = tr(" or ").join(ways)
+        raise Unreadable(tr("is ambiguous; write it as {either}", either=either))
     return next(iter(value.values.values()))
 
 
@@ -71,14 +79,21 @@ def within_range(value: Any, column: Column) -> Any:
         value = float(round(value))
     if not column.least <= value <= column.most:
         if column.kind == "degrees":
-            metres = "; for map coordinates in metres, head the columns x (m) and y (m)" * (abs(value) > 1e4)
-            raise Unreadable(f"is out of range; expected degrees from {column.least:g} to {column.most:g}{metres}")
+            metres = tr("; for map coordinates in metres, head the columns x (m) and y (m)") * (abs(value) > 1e4)
+            raise Unreadable(
+                tr(
+                    "is out of range; expected degrees from {least:g} to {most:g}{metres}",
+                    least=column.least,
+                    most=column.most,
+                    metres=metres,
+                )
+            )
         if value > column.most:
-            raise Unreadable(f"is past the limit of {column.most:,.0f}")
-        negative = "is negative; " if value < 0 <= column.least else ""
-        raise Unreadable(f"{negative}expected {column.least:g} or more")
+            raise Unreadable(tr("is past the limit of {most:,.0f}", most=column.most))
+        negative = tr("is negative; ") if value < 0 <= column.least else ""
+        raise Unreadable(tr("{negative}expected {least:g} or more", negative=negative, least=column.least))
     if column.kind == "whole" and value != int(value):
-        raise Unreadable("expected a whole number")
+        raise Unreadable(tr("expected a whole number"))
     return int(value) if column.kind == "whole" else value + 0.0
 
 
@@ -104,15 +119,17 @@ def as_text(cell: Any) -> str:
 
 def _name(cell: Any, column: Column) -> str:
     if column.kind == "id" and isinstance(cell, date):
-        raise Unreadable("is a date where a name is expected; format the column as text and type it again")
+        raise Unreadable(tr("is a date where a name is expected; format the column as text and type it again"))
     name = as_text(cell)
     if len(name) > MOST_ID_LENGTH or re.search(r"[\x00-\x1f\x7f]", name):
-        raise Unreadable(f"expected a name on one line, of at most {MOST_ID_LENGTH} characters")
+        raise Unreadable(
+            tr("expected a name on one line, of at most {most_id_length} characters", most_id_length=MOST_ID_LENGTH)
+        )
     return name
 
 
 def _number(cell: Any, column: Column) -> float | Readings:
-    expected = "expected a distance, or none for no road" if column.kind == "km" else "expected a number"
+    expected = tr("expected a distance, or none for no road") if column.kind == "km" else tr("expected a number")
     if isinstance(cell, Percent) or (isinstance(cell, str) and cell.endswith("%")):
         return _percentage(cell, column, expected)
     if isinstance(cell, int | float) and not isinstance(cell, bool):
@@ -126,8 +143,10 @@ def _number(cell: Any, column: Column) -> float | Readings:
 
 def _percentage(cell: Percent | str, column: Column, expected: str) -> float:
     if column.name != "road_factor":
-        raise Unreadable(f"is a percentage; {expected}")
+        raise Unreadable(tr("is a percentage; {expected}", expected=expected))
     share = cell.share if isinstance(cell, Percent) else read_alone(cell[:-1].rstrip("% "), column) / 100
     if not share >= 1:
-        raise Unreadable(f"is a percentage; for roads that much longer than the straight line, write {1 + share:g}")
+        raise Unreadable(
+            tr("is a percentage; for roads that much longer than the straight line, write {share:g}", share=1 + share)
+        )
     return float(share)

@@ -9,6 +9,7 @@ from contextlib import contextmanager
 
 from harvest.errors import refuse
 from harvest.files import limits
+from harvest.languages import tr
 
 UTF8_FLAG = 0x800
 
@@ -16,14 +17,14 @@ UTF8_FLAG = 0x800
 @contextmanager
 def open_zip(data: bytes, label: str) -> Iterator[zipfile.ZipFile]:
     """Reading stops at a member's declared size, so a false size cannot get past the limit."""
-    limits.require_within(data.count(b"PK\x01\x02"), limits.MOST_ZIP_MEMBERS, "files inside", label)
+    limits.require_within(data.count(b"PK\x01\x02"), limits.MOST_ZIP_MEMBERS, tr("files inside"), label)
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             members = archive.infolist()
             unpacked = sum(member.file_size for member in members)
-            limits.require_within(unpacked, limits.MOST_UNPACKED_BYTES, "bytes when unpacked", label)
+            limits.require_within(unpacked, limits.MOST_UNPACKED_BYTES, tr("bytes when unpacked"), label)
             if any(member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for member in members):
-                raise refuse("uses an unusual compression; pack it again as a plain zip", label)
+                raise refuse(tr("uses an unusual compression; pack it again as a plain zip"), label)
             # In pieces: asked for a whole member, zipfile inflates all there is before it checks.
             for member in members:
                 with archive.open(member) as stream:
@@ -31,7 +32,9 @@ def open_zip(data: bytes, label: str) -> Iterator[zipfile.ZipFile]:
                         pass
             yield archive
     except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError, OSError, OverflowError) as error:
-        raise refuse(f"is damaged, has a password, or is not the kind of file its name says ({error})", label) from None
+        raise refuse(
+            tr("is damaged, has a password, or is not the kind of file its name says ({error})", error=error), label
+        ) from None
 
 
 def read_member(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> bytes:

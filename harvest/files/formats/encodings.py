@@ -6,6 +6,7 @@ from collections import Counter
 from typing import NamedTuple
 
 from harvest.errors import refuse
+from harvest.languages import tr
 
 CODE_PAGES = {  # the likeliest first
     "cp1252": "Windows-1252",
@@ -49,7 +50,8 @@ def decode(data: bytes, label: str, stated: str | None = None) -> Decoded:
         for encoding, doubt in [(stated, None)] if stated else _guesses(data):
             if (text := _as_text(data, encoding)) is not None:
                 return Decoded(text, doubt)
-    raise refuse(f"is not readable text{f' in the encoding {stated}' if stated else ''}; save it as CSV (UTF-8)", label)
+    how = tr(" in the encoding {stated}", stated=stated) if stated else ""
+    raise refuse(tr("is not readable text{how}; save it as CSV (UTF-8)", how=how), label)
 
 
 def is_encoding(name: str) -> bool:
@@ -78,9 +80,12 @@ def _guesses(data: bytes) -> list[tuple[str, str | None]]:
     guesses: list[tuple[str, str | None]] = []
     for page in sorted(CODE_PAGES, key=lambda page: (not (page == "cp1252" and western_is_sound), oddness[page])):
         sample = ", ".join(word.decode(page, "replace") for word in words[:3])
-        doubt = (
-            f'is not UTF-8, and its encoding was taken to be {CODE_PAGES[page]}, which gives "{sample}". If that is '
-            f'wrong, save it as CSV (UTF-8); if it is right, set encoding = "{page}"'
+        doubt = tr(
+            'is not UTF-8, and its encoding was taken to be {code_page}, which gives "{sample}". If that is wrong, '
+            'save it as CSV (UTF-8); if it is right, set encoding = "{page}"',
+            code_page=CODE_PAGES[page],
+            sample=sample,
+            page=page,
         )
         guesses.append((page, None if page == "cp1252" and western_is_sound else doubt))
     return guesses

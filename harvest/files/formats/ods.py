@@ -30,6 +30,7 @@ from harvest.files.sheet import (
     offer_of,
     with_merges,
 )
+from harvest.languages import tr
 
 TABLE, OFFICE, TEXT, STYLE = (
     f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}" for name in ("table", "office", "text", "style")
@@ -50,14 +51,14 @@ class _Table:
 def ods_offers(data: bytes, file: str) -> list[Offer]:
     with open_zip(data, file) as archive:
         if "content.xml" not in archive.namelist():
-            raise refuse("is not an .ods workbook", file)
+            raise refuse(tr("is not an .ods workbook"), file)
         xml = read_member(archive, archive.getinfo("content.xml"))
-    limits.require_within(xml.count(b"<") - xml.count(b"</"), 3 * limits.MOST_CELLS, "XML elements", file)
+    limits.require_within(xml.count(b"<") - xml.count(b"</"), 3 * limits.MOST_CELLS, tr("XML elements"), file)
     try:
         return _offers(xml, file)
     except (SyntaxError, ValueError, LookupError, OverflowError, RecursionError) as error:
         raise refuse(
-            f"cannot be read as an .ods workbook; it may be damaged or have a password ({error})", file
+            tr("cannot be read as an .ods workbook; it may be damaged or have a password ({error})", error=error), file
         ) from None
 
 
@@ -72,7 +73,7 @@ def _offers(xml: bytes, file: str) -> list[Offer]:
         elif element.tag == f"{TABLE}table":
             name = element.get(f"{TABLE}name", "")
             sheet = Sheet(
-                f"{file}, sheet {name}",
+                tr("{file}, sheet {name}", file=file, name=name),
                 table.rows,
                 "typed",
                 frozenset(),
@@ -111,13 +112,13 @@ def _add_row(table: _Table, row: Element, file: str) -> int:
         place += width
     if not cells:
         return 0
-    limits.require_within(len(table.rows) + repeats - 1, limits.MOST_ROWS, "rows in a sheet", file)
+    limits.require_within(len(table.rows) + repeats - 1, limits.MOST_ROWS, tr("rows in a sheet"), file)
     limits.require_within(repeats * len(cells), limits.MOST_CELLS, "cells", file)
     table.rows += ((number, list(cells)) for number in range(first, first + repeats))
     if row.get(f"{TABLE}visibility") in ("collapse", "filter"):
         table.hidden_rows.update(range(first, first + repeats))
     if len(table.rows) % progress.ROWS_BETWEEN_REPORTS == 0:
-        progress.report(f"Opening {file}: {len(table.rows):,} rows so far")
+        progress.report(tr("Opening {file}: {count:,} rows so far", file=file, count=len(table.rows)))
     return repeats * len(cells)
 
 

@@ -16,6 +16,7 @@ from harvest.files import limits
 from harvest.files.formats.encodings import decode
 from harvest.files.sheet import OPENING_ROWS, Cells, Offer, Sheet, is_blank
 from harvest.files.words.vocabulary import is_column_name
+from harvest.languages import tr
 
 DELIMITERS = ",;\t|"
 GUARDED_FORMULA = re.compile(r"'+[=+\-@]")  # how our own CSV files keep such a name as text
@@ -34,9 +35,9 @@ def read_csv(data: bytes, label: str, encoding: str | None = None) -> Sheet:
     limits.require_within(text.count("\n") - 1, limits.MOST_ROWS, "rows", label)
     delimiter, declared = _delimiter(text)
     limits.require_within(text.count(delimiter), limits.MOST_CELLS, "cells", label)
-    rows = list(progress.counted(_rows(text, delimiter, declared, label), f"Opening {label}"))
+    rows = list(progress.counted(_rows(text, delimiter, declared, label), tr("Opening {label}", label=label)))
     if rows and text.count('"') % 2 and "\n" in rows[-1][1][-1]:
-        raise refuse("a quote is opened here and never closed", label, rows[-1][0])
+        raise refuse(tr("a quote is opened here and never closed"), label, rows[-1][0])
     return Sheet(label, rows, delimiter, doubts=(doubt,) if doubt else ())
 
 
@@ -50,7 +51,7 @@ def _rows(text: str, delimiter: str, declared: bool, label: str) -> Iterator[Cel
                 yield number, [cell[1:] if cell[:1] == "'" and GUARDED_FORMULA.match(cell) else cell for cell in cells]
     except csv.Error as error:
         raise refuse(
-            f"cannot be read as CSV ({error}); look for a quote that is never closed", label, number + 1
+            tr("cannot be read as CSV ({error}); look for a quote that is never closed", error=error), label, number + 1
         ) from None
 
 

@@ -9,6 +9,7 @@ from harvest.errors import refuse
 from harvest.files import limits
 from harvest.files.formats.encodings import decode
 from harvest.files.sheet import Sheet
+from harvest.languages import tr
 
 MOST_SETTINGS_BYTES = 1_000_000
 DOTTED_SECTIONS = (
@@ -30,7 +31,7 @@ def read_toml(data: bytes, label: str) -> Sheet:
         except ValueError:
             entries = list(_flat(tomllib.loads("\n".join(map(_quote_loose_value, lines)))))
     except (ValueError, RecursionError) as error:
-        raise refuse(f"expected lines such as days = 90 ({error})", label) from None
+        raise refuse(tr("expected lines such as days = 90 ({error})", error=error), label) from None
     numbers = {line.partition("=")[0].strip(' "'): number for number, line in reversed(list(enumerate(lines, start=1)))}
     rows = [(numbers.get(name, 0), [name, value]) for name, value in entries]
     return Sheet(label, rows, "toml", doubts=(doubt,) if doubt else ())

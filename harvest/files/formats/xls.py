@@ -18,6 +18,7 @@ from harvest.files.sheet import (
     unit_in_format,
     with_merges,
 )
+from harvest.languages import tr
 
 _ENCRYPTED = "EncryptedPackage".encode("utf-16-le")
 
@@ -26,7 +27,7 @@ def xls_offers(data: bytes, file: str) -> list[Offer]:
     import xlrd
 
     if _ENCRYPTED in data:
-        raise refuse("has a password; save it without one", file)
+        raise refuse(tr("has a password; save it without one"), file)
     try:
         book = xlrd.open_workbook(
             file_contents=data, logfile=io.StringIO(), formatting_info=True, on_demand=True, ragged_rows=True
@@ -37,7 +38,7 @@ def xls_offers(data: bytes, file: str) -> list[Offer]:
             sheet = book.sheet_by_index(index)
             places += sum(sheet.row_len(row) + 1 for row in range(sheet.nrows))
             limits.require_within(places, limits.MOST_CELLS, "cells", file)
-            read = _sheet(book, sheet, f"{file}, sheet {sheet.name}")
+            read = _sheet(book, sheet, tr("{file}, sheet {name}", file=file, name=sheet.name))
             offers.append(offer_of(read, sheet.name, file, True, bool(sheet.visibility)))
             book.unload_sheet(index)
         return offers
@@ -45,7 +46,7 @@ def xls_offers(data: bytes, file: str) -> list[Offer]:
         raise
     except Exception as error:  # on a damaged file xlrd raises whatever its parsing runs into
         raise refuse(
-            f"cannot be read as an .xls workbook; it may be damaged or have a password ({error})", file
+            tr("cannot be read as an .xls workbook; it may be damaged or have a password ({error})", error=error), file
         ) from None
 
 

@@ -30,6 +30,7 @@ from harvest.files.sheet import (
     unit_in_format,
     with_merges,
 )
+from harvest.languages import tr
 
 MOST_STYLE_BYTES = 10_000_000  # parts other than sheets and texts are read whole, at many times their size
 MOST_PLACES = 10 * limits.MOST_CELLS  # with the empty ones, which openpyxl fills in up to each row's last cell
@@ -44,7 +45,7 @@ def xlsx_offers(data: bytes, file: str) -> list[Offer]:
     offers = []
     with book.explained():
         for sheet in book.values.worksheets:
-            label, opening = f"{file}, sheet {sheet.title}", []
+            label, opening = tr("{file}, sheet {title}", file=file, title=sheet.title), []
             with suppress(Exception):  # it is raised again if the sheet is used
                 opening = list(islice(book.rows(sheet, sheet, label, _Sidelights()), OPENING_ROWS))
             hidden = sheet.sheet_state != "visible"
@@ -84,7 +85,7 @@ class _Workbook:
         except InputError:
             raise
         except Exception as error:  # openpyxl lets through whatever its XML and zip layers raise
-            raise refuse(f"cannot be read as an .xlsx workbook ({error})", self.file) from None
+            raise refuse(tr("cannot be read as an .xlsx workbook ({error})", error=error), self.file) from None
 
     def _open(self, data_only: bool) -> Any:
         import openpyxl
@@ -105,7 +106,7 @@ class _Workbook:
                 xml = source.read()
             written = self.formulas[values.title] if any(tag in xml for tag in _FORMULA_TAGS) else values
             seen = _Sidelights()
-            rows = list(progress.counted(self.rows(values, written, label, seen), f"Opening {label}"))
+            rows = list(progress.counted(self.rows(values, written, label, seen), tr("Opening {label}", label=label)))
             doubts = _distrust_zeros(seen.formulas) if self.never_calculated else ()
             hidden = frozenset(map(int, _HIDDEN_ROW.findall(xml)))
             epoch = EPOCH_1904 if self.values.epoch.year == 1904 else EPOCH_1900
@@ -120,7 +121,7 @@ class _Workbook:
         for number, (row, written) in enumerate(pairs, start=1):
             self.places += len(row) + 1
             limits.require_within(number, 2**20, "rows", label)
-            limits.require_within(self.places, MOST_PLACES, "cells, with the empty ones", self.file)
+            limits.require_within(self.places, MOST_PLACES, tr("cells, with the empty ones"), self.file)
             if any(cell.value is not None for cell in written[limits.MOST_COLUMNS :]):
                 limits.require_within(len(row), limits.MOST_COLUMNS, "columns", label)
             cells = [_value(cell, source) for cell, source in zip(row[: limits.MOST_COLUMNS], written, strict=False)]
@@ -141,12 +142,14 @@ def _survey(data: bytes, label: str) -> bool:
             part = member.filename.lower()
             if "worksheets/" in part or "sharedstrings" in part:
                 xml = read_member(archive, member)
-                limits.require_within(xml.count(b"row>") - 1, limits.MOST_ROWS, "rows in a sheet", label)
-                limits.require_within(xml.count(b"<si"), 2 * limits.MOST_ROWS, "different texts", label)
+                limits.require_within(xml.count(b"row>") - 1, limits.MOST_ROWS, tr("rows in a sheet"), label)
+                limits.require_within(xml.count(b"<si"), 2 * limits.MOST_ROWS, tr("different texts"), label)
                 cells += xml.count(b"<c ") + xml.count(b"<c>") + xml.count(b"<c/") + xml.count(b":c ")
                 limits.require_within(cells, limits.MOST_CELLS, "cells", label)
             elif part.endswith(("styles.xml", "workbook.xml", ".rels", "types].xml")):
-                limits.require_within(member.file_size, MOST_STYLE_BYTES, f"bytes of {member.filename}", label)
+                limits.require_within(
+                    member.file_size, MOST_STYLE_BYTES, tr("bytes of {filename}", filename=member.filename), label
+                )
                 never_calculated |= bool(_NEVER_CALCULATED.search(read_member(archive, member)))
     return never_calculated
 
@@ -155,8 +158,11 @@ def _distrust_zeros(results: list[tuple[list[Any], int, str]]) -> tuple[str, ...
     """Programs that write formulas without working them out store 0 as the result of each."""
     zeros = [(cells, place, text) for cells, place, text in results if cells[place] in (0, formatted(0, "%"))]
     if len(zeros) < len(results):
-        doubt = f"has {len(zeros):,} formula(s) whose stored result is 0, in a workbook that asks to be recalculated"
-        return (f"{doubt}; open it in a spreadsheet program and save it",) if zeros else ()
+        doubt = tr(
+            "has {count:,} formula(s) whose stored result is 0, in a workbook that asks to be recalculated",
+            count=len(zeros),
+        )
+        return (tr("{doubt}; open it in a spreadsheet program and save it", doubt=doubt),) if zeros else ()
     for cells, place, text in zeros:
         cells[place] = BadCell(text, UNSAVED_FORMULA)
     return ()

@@ -10,6 +10,7 @@ from harvest.files.cells.readings import Unreadable
 from harvest.files.layers.systems import System
 from harvest.files.ledger import Ledger
 from harvest.files.sheet import Layer
+from harvest.languages import tr
 from harvest.model.geography import Array
 
 POINT, LINE, POLYGON = 0, 1, 3  # shapely's numbers
@@ -41,7 +42,7 @@ def drawing_of(layer: Layer, label: str, stated: System | None, ledger: Ledger) 
 
     points, features = shapely.get_coordinates(layer.shapes, return_index=True)
     for feature in features[~(np.abs(points) < 1e9).all(axis=1)][:1]:
-        raise refuse("expected a Point, Polygon or MultiPolygon with valid coordinates", label, int(feature) + 1)
+        raise refuse(tr("expected a Point, Polygon or MultiPolygon with valid coordinates"), label, int(feature) + 1)
     system = _system_of(layer, label, bool((np.abs(points) <= (360, 90)).all()), stated, ledger)
     own = np.array([*(_cleaned(shape, label, k + 1) for k, shape in enumerate(layer.shapes)), None], object)[:-1]
     if system is None:
@@ -51,10 +52,14 @@ def drawing_of(layer: Layer, label: str, stated: System | None, ledger: Ledger) 
     degrees = system.to_degrees(points)
     for feature in features[np.isnan(degrees[:, 0])][:1]:
         raise refuse(
-            f"has coordinates that cannot be in {system.name}; mend the layer's system", label, int(feature) + 1
+            tr("has coordinates that cannot be in {name}; mend the layer's system", name=system.name),
+            label,
+            int(feature) + 1,
         )
     for feature in features[system.strays(degrees)][:1]:
-        ledger.warn(f"lies far from where {system.name} is used; check the system", label, int(feature) + 1)
+        ledger.warn(
+            tr("lies far from where {name} is used; check the system", name=system.name), label, int(feature) + 1
+        )
     firsts = degrees[np.searchsorted(features, features), 0]  # a shape across the 180th meridian stays in one piece
     degrees[:, 0] -= 360 * np.round((degrees[:, 0] - firsts) / 360)
     shapes = _mended(shapely.set_coordinates(own.copy(), degrees))
@@ -81,19 +86,21 @@ def _system_of(layer: Layer, label: str, like_degrees: bool, stated: System | No
         except Unreadable:
             if not stated:
                 raise refuse(
-                    'has a coordinate system that is not known; set crs, as in crs = "EPSG:31982"', label
+                    tr('has a coordinate system that is not known; set crs, as in crs = "EPSG:31982"'), label
                 ) from None
     if layer.system == "" and like_degrees:
         return System("EPSG:4326")
     if stated and stated.in_degrees == like_degrees:
         return stated
     if like_degrees:
-        ledger.warn("states no coordinate system (no .prj file), and was read as degrees of WGS 84", label)
+        ledger.warn(tr("states no coordinate system (no .prj file), and was read as degrees of WGS 84"), label)
         return System("EPSG:4326")
     if layer.system is None:
         ledger.warn(
-            "states no coordinate system (no .prj file), and was read as metres on a plane; to put it on the globe, "
-            'set crs, as in crs = "EPSG:31982"',
+            tr(
+                "states no coordinate system (no .prj file), and was read as metres on a plane; to put it on the "
+                'globe, set crs, as in crs = "EPSG:31982"'
+            ),
             label,
         )
     return None
@@ -112,7 +119,7 @@ def _cleaned(shape: Any, label: str, number: int) -> Any:
         return shapely.MultiPolygon(polygons)
     if (kinds == POINT).any():
         return shapely.MultiPoint(list(parts[kinds == POINT]))
-    raise refuse("is a line; expected a polygon or a point", label, number)
+    raise refuse(tr("is a line; expected a polygon or a point"), label, number)
 
 
 def _mended(shapes: Array) -> Array:

@@ -5,6 +5,7 @@ from typing import Any
 
 from harvest.files import limits
 from harvest.files.sheet import Layer, Sheet, is_blank
+from harvest.languages import tr
 
 
 def layer_sheet(
@@ -13,7 +14,7 @@ def layer_sheet(
     limits.require_within(len(names) * len(records), limits.MOST_CELLS, "cells", label)
     rows = [(number, list(cells)) for number, cells in enumerate(records, start=1) if not all(map(is_blank, cells))]
     if names and (blank := len(records) - len(rows)):
-        doubts = [*doubts, f"{blank:,} feature(s) have nothing in any field, and are not used"]
+        doubts = [*doubts, tr("{blank:,} feature(s) have nothing in any field, and are not used", blank=blank)]
     return Sheet(label, [(0, list(names)), *rows], "typed", doubts=tuple(doubts), layer=layer)
 
 

@@ -11,6 +11,7 @@ from harvest.files.tables.places import GLOBE, PLANE
 from harvest.files.words.headings import LOOSE
 from harvest.files.words.phrases import ideas_in
 from harvest.files.words.vocabulary import firm_names, key
+from harvest.languages import tr
 from harvest.model.schema import TABLES, Table
 
 NAME_BYTES = 10
@@ -24,9 +25,9 @@ def name_fields(grid: Grid, table: Table, products: Collection[str]) -> None:
             _lengthen(heading, table, products)
         meaning = best_meaning(heading, table)
         if _HOUSEKEEPING.fullmatch(heading.text):
-            _dismiss(heading, "kept by the GIS")
+            _dismiss(heading, tr("kept by the GIS"))
         elif meaning and meaning.column.name in PLANE + GLOBE and meaning.firmness == LOOSE:
-            _dismiss(heading, "the shape gives the place")
+            _dismiss(heading, tr("the shape gives the place"))
     _choose_id(grid, table)
     grid.fields = named_fields(grid, table)
 
@@ -39,8 +40,12 @@ def question_short_names(grid: Grid, ledger: Ledger) -> None:
             named = " ".join([*(value for _, value in field.keys), "(m³)" if field.keys else "m3"])
             advice = as_setting(f"columns.{grid.table}.{heading.text}", named)
             ledger.warn(
-                f'"{heading.text}" was read as m³ in all, but a shapefile cuts names to ten letters, so it may have '
-                f"lost a unit such as /ha; set {advice} to confirm",
+                tr(
+                    '"{text}" was read as m³ in all, but a shapefile cuts names to ten letters, so it may have lost a '
+                    "unit such as /ha; set {advice} to confirm",
+                    text=heading.text,
+                    advice=advice,
+                ),
                 grid.label,
             )
 
@@ -56,7 +61,7 @@ def _lengthen(heading: Heading, table: Table, products: Collection[str]) -> None
     meant = {name for written, name in known.items() if written.startswith(start)}
     if start not in known and len(meant) == 1 and start:
         heading.names = (meant.pop(),)
-        heading.remarks.append(f"taken as short for {heading.names[0]}")
+        heading.remarks.append(tr("taken as short for {name}", name=heading.names[0]))
 
 
 def _known_names(table: Table, products: Collection[str]) -> Iterator[tuple[str, str]]:
@@ -75,7 +80,7 @@ def _choose_id(grid: Grid, table: Table) -> None:
     if rivals and all(meaning.firmness == LOOSE for meaning in rivals.values()):
         best = max(rivals, key=lambda heading: (name in ideas_in(heading.text), len(set(grid.filled(heading)))))
         for heading in rivals.keys() - {best}:
-            _dismiss(heading, "a note")
+            _dismiss(heading, tr("a note"))
 
 
 def _dismiss(heading: Heading, reason: str) -> None:

@@ -19,6 +19,7 @@ from harvest.files import limits
 from harvest.files.formats.encodings import decode, is_encoding
 from harvest.files.layers.features import layer_of, layer_sheet
 from harvest.files.sheet import OPENING_ROWS, Sheet
+from harvest.languages import tr
 
 SHAPEFILE_PARTS = (".shx", ".dbf", ".prj", ".cpg")
 SHAPEFILE_INDEXES = (".sbn", ".sbx", ".qix", ".qpj", ".qmd", ".fix")
@@ -30,14 +31,23 @@ def read_shapefile(parts: Mapping[str, bytes], label: str, encoding: str | None 
     """`parts` is by suffix. Unless `whole`, only the first features' fields are read."""
     shapes, fields = parts[".shp"], parts.get(".dbf")
     if not shapes.startswith(_SHAPEFILE_MARK) or len(shapes) < _HEADER_BYTES:
-        raise refuse("is not a shapefile, whatever its name says", label)
+        raise refuse(tr("is not a shapefile, whatever its name says"), label)
     if fields is None:
-        raise refuse("has no .dbf file beside it, which holds the names; copy all the files of the shapefile", label)
+        raise refuse(
+            tr("has no .dbf file beside it, which holds the names; copy all the files of the shapefile"), label
+        )
     index = parts.get(".shx") or _index(shapes, label)
     count, records = (len(index) - _HEADER_BYTES) // 8, int.from_bytes(fields[4:8], "little")
     limits.require_within(count, limits.MOST_FEATURES, "features", label)
     if count != records:
-        raise refuse(f"has {count:,} shapes, and its .dbf file {records:,} rows; export the layer again", label)
+        raise refuse(
+            tr(
+                "has {count:,} shapes, and its .dbf file {records:,} rows; export the layer again",
+                count=count,
+                records=records,
+            ),
+            label,
+        )
     packed = io.BytesIO()
     with zipfile.ZipFile(packed, "w") as archive:
         for suffix, content in ((".shp", shapes), (".shx", index), (".dbf", fields)):
@@ -56,7 +66,7 @@ def geopackage_layers(data: bytes, label: str) -> tuple[bytes, dict[str, bool]]:
     import pyogrio
 
     if not data.startswith(_SQLITE_MARK) or data[68:70] != b"GP":
-        raise refuse("is not a GeoPackage, whatever its name says", label)
+        raise refuse(tr("is not a GeoPackage, whatever its name says"), label)
     data = data[:18] + b"\1\1" + data[20:]  # in memory there can be no write-ahead log
     with _explained(label):
         layers = {str(name): kind is not None for name, kind in pyogrio.list_layers(data)}
@@ -104,7 +114,7 @@ def _explained(label: str) -> Iterator[None]:
         try:
             yield
         except (RuntimeError, ValueError, IndexError, OverflowError, ShapelyError):
-            raise refuse("is damaged, and cannot be read as a layer; export it again", label) from None
+            raise refuse(tr("is damaged, and cannot be read as a layer; export it again"), label) from None
 
 
 def _index(shapes: bytes, label: str) -> bytes:

@@ -8,6 +8,7 @@ from harvest.files import limits
 from harvest.files.formats.encodings import decode
 from harvest.files.layers.features import layer_of, layer_sheet
 from harvest.files.sheet import Sheet
+from harvest.languages import tr
 
 
 def read_geojson(data: bytes, label: str) -> Sheet:
@@ -19,7 +20,9 @@ def read_geojson(data: bytes, label: str) -> Sheet:
         records = [_record(feature) for feature in features]
         system = _system(layer.get("crs"))
     except (ValueError, KeyError, TypeError, AttributeError, RecursionError) as error:
-        raise refuse(f"is not a GeoJSON FeatureCollection ({error})", label, getattr(error, "lineno", None)) from None
+        raise refuse(
+            tr("is not a GeoJSON FeatureCollection ({error})", error=error), label, getattr(error, "lineno", None)
+        ) from None
     names = list({name: None for record in records for name in record})
     limits.require_within(len(names) * len(records), limits.MOST_CELLS, "cells", label)
     shapes = [_shape(feature.get("geometry"), label, number) for number, feature in enumerate(features, start=1)]
@@ -48,4 +51,4 @@ def _shape(geometry: Any, label: str, number: int) -> Any:
     try:
         return None if geometry is None else shape(geometry)
     except (ShapelyError, KeyError, TypeError, ValueError, IndexError, AttributeError, OverflowError, RecursionError):
-        raise refuse("expected a Point, Polygon or MultiPolygon with valid coordinates", label, number) from None
+        raise refuse(tr("expected a Point, Polygon or MultiPolygon with valid coordinates"), label, number) from None

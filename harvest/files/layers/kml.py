@@ -13,6 +13,7 @@ from harvest.files.formats.archives import open_zip, read_member
 from harvest.files.formats.encodings import decode
 from harvest.files.layers.features import layer_of, layer_sheet
 from harvest.files.sheet import Sheet
+from harvest.languages import tr
 
 _TABLE_ROW = re.compile(r"<tr[^<>]*>\s*<t[dh][^<>]*>([^<>]*)</t[dh]>\s*<td[^<>]*>([^<>]*)</td>\s*</tr>", re.I)
 _PLAIN_NUMBER = re.compile(r"-?\d{1,15}\.\d+")
@@ -37,7 +38,7 @@ def _placemarks(data: bytes, label: str) -> list[tuple[Element, set[str]]]:
     try:
         root = ElementTree.fromstring(text.replace(" xsi:schemaLocation=", " schemaLocation="))  # often undeclared
     except (ParseError, ValueError) as error:
-        raise refuse(f"is not readable KML ({error})", label) from None
+        raise refuse(tr("is not readable KML ({error})", error=error), label) from None
     declared = root.iterfind(".//{*}SimpleField")
     numbers = {field.get("name", "") for field in declared if field.get("type") in ("float", "double")}
     return [(mark, numbers) for mark in root.iterfind(".//{*}Placemark")]
@@ -45,7 +46,7 @@ def _placemarks(data: bytes, label: str) -> list[tuple[Element, set[str]]]:
 
 def _sheet(marks: list[tuple[Element, set[str]]], label: str) -> Sheet:
     if not marks:
-        raise refuse("has no placemarks of its own; links to other files are not followed", label)
+        raise refuse(tr("has no placemarks of its own; links to other files are not followed"), label)
     limits.require_within(len(marks), limits.MOST_FEATURES, "features", label)
     records = [_record(*mark) for mark in marks]
     names = list({name: None for record in records for name in record})
@@ -78,7 +79,7 @@ def _shape(mark: Element, label: str, number: int) -> Any:
         for polygon in mark.iterfind(".//{*}Polygon"):
             parts.append(shapely.Polygon(_rings(polygon, "outerBoundaryIs")[0], _rings(polygon, "innerBoundaryIs")))
     except (ValueError, IndexError, shapely.errors.ShapelyError):
-        raise refuse("expected a Point, Polygon or MultiPolygon with valid coordinates", label, number) from None
+        raise refuse(tr("expected a Point, Polygon or MultiPolygon with valid coordinates"), label, number) from None
     return shapely.GeometryCollection(parts) if parts else None
 
 

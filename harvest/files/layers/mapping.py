@@ -13,14 +13,10 @@ from harvest.files.layers.systems import System
 from harvest.files.sheet import Sheet
 from harvest.files.tables.grid import Grid
 from harvest.files.tables.reader import ReadTable, TableReader
+from harvest.languages import tr
 from harvest.model.geography import PLACED_TABLES
 from harvest.model.scenario import Row, Shapes
 from harvest.model.schema import SHAPE_TABLES
-
-UNLIKE_PLACES = (
-    "and the scenario's other places are in no one coordinate system that is known; give the system of whichever "
-    'states none, as in crs = "EPSG:31982"'
-)
 
 
 class Outlines(NamedTuple):
@@ -53,7 +49,9 @@ class Mapper:
             except InputError as error:
                 if name in self.outlines:
                     for finding in error.findings:
-                        self.ledger.warn(f"is not used, since it {finding.message}", finding.file, finding.row)
+                        self.ledger.warn(
+                            tr("is not used, since it {message}", message=finding.message), finding.file, finding.row
+                        )
                 else:
                     self.ledger.errors += error.findings
                     failed.append(name)
@@ -69,12 +67,18 @@ class Mapper:
             drawing_of(sheet.layer, sheet.label, self.system, self.ledger), others, sheet.label, self.ledger
         )
         if drawing is None and name not in self.outlines and all(row.get("x_km") is not None for row in table.rows):
-            self.ledger.warn("its shapes are not used, since its fields give places of another kind", sheet.label)
+            self.ledger.warn(tr("its shapes are not used, since its fields give places of another kind"), sheet.label)
             return
         if drawing is None:
-            raise refuse(f"has shapes, but they {UNLIKE_PLACES}", sheet.label)
+            raise refuse(
+                tr(
+                    "has shapes that cannot be put on one map with the other places; give the system of whichever "
+                    'states none, as in crs = "EPSG:31982"'
+                ),
+                sheet.label,
+            )
         if name in self.outlines and not placing.agrees(drawing, features, table.rows):
-            raise refuse(f"has shapes that lie far from the places in {table.label}", sheet.label)
+            raise refuse(tr("has shapes that lie far from the places in {label}", label=table.label), sheet.label)
         groups = parts.in_parts(table) if name == "stands" and name not in self.outlines and can_merge else []
         if name == "stands":
             self._measure(table, grid, drawing, features, groups)
@@ -110,4 +114,4 @@ class Mapper:
         for first, *rest in groups:
             drawn[first] += sum(drawn.pop(k) for k in rest)
         if slivers := [index for index, hectares in drawn.items() if 0 < hectares < placing.SLIVER_HA]:
-            warn(f"{len(slivers):,} stand(s) are slivers of under 100 m², and were kept", slivers[0])
+            warn(tr("{count:,} stand(s) are slivers of under 100 m², and were kept", count=len(slivers)), slivers[0])

@@ -10,6 +10,7 @@ from harvest.files.layers.geojson import read_geojson
 from harvest.files.layers.kml import read_kml, read_kmz
 from harvest.files.sheet import OPENING_ROWS, Offer, Sheet
 from harvest.files.words.names import table_called
+from harvest.languages import tr
 
 _READERS = {".geojson": read_geojson, ".json": read_geojson, ".kml": read_kml, ".kmz": read_kmz}
 LAYER_SUFFIXES = (".shp", ".gpkg", *_READERS)
@@ -51,7 +52,7 @@ def _in_geopackage(file: str, content: bytes) -> Iterator[Offer]:
         return
     layers.pop("layer_styles", None)
     for name, has_shapes in layers.items():
-        read = partial(gdal.read_geopackage, data, name, f"{file}, layer {name}", has_shapes)
+        read = partial(gdal.read_geopackage, data, name, tr("{file}, layer {name}", file=file, name=name), has_shapes)
         called = PurePosixPath(file).stem if len(layers) == 1 and not table_called(name) else name
         yield _offer(called, file, read(whole=False), partial(lambda read, _encoding: read(), read))
 

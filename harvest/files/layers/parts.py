@@ -6,11 +6,11 @@ from collections.abc import Collection, Iterable
 from harvest.files.ledger import Ledger
 from harvest.files.tables.places import GLOBE, PLANE
 from harvest.files.tables.reader import ReadTable
+from harvest.languages import tr
 from harvest.model.scenario import Row
 from harvest.model.schema import TABLES
 
 OF_EACH_PART = {"area_ha", *PLANE, *GLOBE}
-DISSOLVE = "dissolve the layer on the stand's name, or give the volumes in a table of their own"
 
 
 def in_parts(stands: ReadTable) -> list[list[int]]:
@@ -37,8 +37,12 @@ def merge_stands(stands: ReadTable, groups: list[list[int]], ledger: Ledger) -> 
         stands.rows[first]["area_ha"] = round(sum(filter(None, areas)), 6) or None
     for first, *_ in groups[:1]:
         ledger.warn(
-            f"{len(groups):,} stand(s) are in several features, which were joined, and their areas and volumes added "
-            f'up; the first is "{stands.rows[first]["stand"]}"',
+            tr(
+                "{count:,} stand(s) are in several features, which were joined, and their areas and volumes added up; "
+                'the first is "{stand}"',
+                count=len(groups),
+                stand=stands.rows[first]["stand"],
+            ),
             stands.label,
             stands.numbers[first],
         )
@@ -51,7 +55,10 @@ def merge_volumes(volumes: ReadTable, stands: Collection[str], by_the_hectare: b
     for first, *others in _repeats(volumes, "product", stands):
         amounts = [volumes.rows[k].get("m3", 0.0) for k in (first, *others)]
         if amounts[0] and len(set(amounts)) == 1 and not by_the_hectare:
-            message = f"has the same volume in each of its parts, which may be the whole or a part's; {DISSOLVE}"
+            message = tr(
+                "has the same volume in each of its parts, which may be the whole or a part's; dissolve the layer on "
+                "the stand's name, or give the volumes in a table of their own"
+            )
             ledger.error(message, volumes.label, volumes.numbers[first])
         volumes.rows[first]["m3"] = round(sum(amounts), 6)
         dropped.update(others)

@@ -13,6 +13,7 @@ from harvest.files.ledger import Ledger
 from harvest.files.tables.grid import Grid
 from harvest.files.tables.places import GLOBE, PLANE
 from harvest.files.tables.reader import ReadTable
+from harvest.languages import tr
 from harvest.model.geography import points, straight_km
 from harvest.model.scenario import Row
 
@@ -31,13 +32,22 @@ def convert_places(table: ReadTable, grid: Grid, system: System, ledger: Ledger)
     degrees = system.to_degrees(given)
     for k, (lon, lat), strays in zip(placed, degrees.tolist(), system.strays(degrees), strict=True):
         if strays:
-            message = f"is no place in {system.name}; check crs, the unit, and that east and north are not swapped"
+            message = tr(
+                "is no place in {name}; check crs, the unit, and that east and north are not swapped", name=system.name
+            )
             ledger.errors.append(Finding(message, table.label, table.numbers[k], across))
             lon = lat = 0.0
         table.rows[k].update(x_km=None, y_km=None, lat=round(lat, 8), lon=round(lon, 8))
     for field in (field for field in grid.fields if field.name == across and placed):
         first = table.rows[placed[0]]
-        field.heading.remarks.append(f"from {system.name}; the first is at {first['lat']:.4f}, {first['lon']:.4f}")
+        field.heading.remarks.append(
+            tr(
+                "from {name}; the first is at {lat:.4f}, {lon:.4f}",
+                name=system.name,
+                lat=first["lat"],
+                lon=first["lon"],
+            )
+        )
 
 
 def beside(drawing: Drawing, rows: Sequence[Row], label: str, ledger: Ledger) -> Drawing | None:
@@ -55,7 +65,11 @@ def beside(drawing: Drawing, rows: Sequence[Row], label: str, ledger: Ledger) ->
         return None
     if drawing.system:
         advice = as_setting("crs", f"EPSG:{drawing.system.code}" if drawing.system.code else drawing.system.name)
-        message = f"the tables' x and y were taken to be in its system, {drawing.system.name}; set {advice} to confirm"
+        message = tr(
+            "the tables' x and y were taken to be in its system, {name}; set {advice} to confirm",
+            name=drawing.system.name,
+            advice=advice,
+        )
         ledger.warn(message, label)
     return flat
 
@@ -90,11 +104,14 @@ def fill_areas(rows: Sequence[Row], drawn: Mapping[int, float], warn: Callable[[
     given = [k for k, hectares in drawn.items() if hectares > SLIVER_HA and rows[k].get("area_ha")]
     ratio = float(np.median([rows[k]["area_ha"] / drawn[k] for k in given])) if given else 1.0
     if bare and abs(ratio / M2_IN_HA - 1) < 0.3:
-        warn("its areas were read as m², since that is what its shapes measure", given[0])
+        warn(tr("its areas were read as m², since that is what its shapes measure"), given[0])
         for row in (row for row in rows if row.get("area_ha")):
             row["area_ha"] /= M2_IN_HA
     elif not 0.5 < ratio < 2:
-        warn(f"its areas are {ratio:.3g} times what the shapes measure, and were kept; check their unit", given[0])
+        warn(
+            tr("its areas are {ratio:.3g} times what the shapes measure, and were kept; check their unit", ratio=ratio),
+            given[0],
+        )
     for index, hectares in drawn.items():
         if rows[index].get("area_ha", 0) is None and hectares > 0:
             rows[index]["area_ha"] = float(f"{hectares:.6g}")

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from harvest.files.cells.readings import Unreadable
+from harvest.languages import tr
 from harvest.model.geography import Array
 
 _LIKE_WGS_84 = {4326, 4674, 4258, 4269}  # to a metre or two
@@ -26,7 +27,7 @@ class System:
                 raise Unreadable
             self._transformer = pyproj.Transformer.from_crs(self.crs, "EPSG:4326", always_xy=True)
         except (pyproj.exceptions.ProjError, Unreadable, ValueError):
-            raise Unreadable("is no coordinate system that is known; expected one such as EPSG:31982") from None
+            raise Unreadable(tr("is no coordinate system that is known; expected one such as EPSG:31982")) from None
         self.name, self.in_degrees, self.code = self.crs.name, self.crs.is_geographic, self.crs.to_epsg()
         self.km_in_unit = 0.0 if self.in_degrees else self.crs.axis_info[0].unit_conversion_factor / 1000
 

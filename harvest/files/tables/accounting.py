@@ -7,6 +7,7 @@ from harvest.files.tables.grid import Grid
 from harvest.files.tables.header import name_of
 from harvest.files.tables.unused import lacks, what_it_may_be
 from harvest.files.tables.wide import Known
+from harvest.languages import tr
 from harvest.model.account import ColumnRead, TableRead, Unused
 from harvest.model.schema import Table
 
@@ -22,22 +23,37 @@ def account_for(grid: Grid, table: Table, sheet: str, known: Known, ledger: Ledg
     lacking = [column for column in table.columns if lacks(grid, column, examples)]
     questioned = [heading for heading in unused if examples[heading] and not heading.dismissed]
     for heading in (heading for heading in unused if heading.chosen and not heading.dismissed):
-        message = (
-            f'"{name_of(heading)}" is said to be "{heading.names[0]}", which is no column of {table.name} that is free'
+        message = tr(
+            '"{heading}" is said to be "{name}", which is no column of {other_name} that is free',
+            heading=name_of(heading),
+            name=heading.names[0],
+            other_name=table.name,
         )
-        ledger.error(f"{message}; expected one of {', '.join(table.names)} or {NOTE}", grid.label, grid.number)
+        ledger.error(
+            tr(
+                "{message}; expected one of {names} or {note}", message=message, names=", ".join(table.names), note=NOTE
+            ),
+            grid.label,
+            grid.number,
+        )
     for heading in questioned[:MOST_COLUMNS_QUESTIONED]:
         heading.doubt = heading.doubt or what_it_may_be(grid, heading, lacking, known)
         if heading.doubt and not heading.chosen:
             advice = as_setting(f"columns.{table.name}.{name_of(heading)}", NOTE)
-            message = f'column "{name_of(heading)}" is not used; {heading.doubt.rstrip("?")}'
+            message = tr(
+                'column "{heading}" is not used; {doubt}', heading=name_of(heading), doubt=heading.doubt.rstrip("?")
+            )
             end = "?" if heading.doubt.endswith("?") else "."
-            ledger.warn(f"{message}{end} Say what it is, or set {advice}", grid.label, grid.number)
+            ledger.warn(
+                tr("{message}{end} Say what it is, or set {advice}", message=message, end=end, advice=advice),
+                grid.label,
+                grid.number,
+            )
     if (more := len(questioned) - MOST_COLUMNS_QUESTIONED) > 0:
-        ledger.warn(f"{more:,} more columns are not used", grid.label, grid.number)
+        ledger.warn(tr("{more:,} more columns are not used", more=more), grid.label, grid.number)
     for heading in unused:
         reason = heading.doubt or (
-            "said to be a note" if heading.dismissed else "a note" if examples[heading] else "empty"
+            tr("said to be a note") if heading.dismissed else tr("a note") if examples[heading] else tr("empty")
         )
         ledger.unused.append(Unused("column", grid.label, name_of(heading), reason))
     for message in dict.fromkeys(filter(None, (doubt_about(grid, f, currency) for f in grid.fields + grid.guests))):

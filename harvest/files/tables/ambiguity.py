@@ -13,6 +13,7 @@ from harvest.files.choices import Choices, as_setting
 from harvest.files.ledger import Ledger
 from harvest.files.sheet import Sheet
 from harvest.files.words.vocabulary import choice_named
+from harvest.languages import formatted, mark, tr
 from harvest.model.scenario import Row
 from harvest.model.schema import Column
 
@@ -51,7 +52,7 @@ class Ambiguity:
         for scope in spot.scopes(setting):
             self._evidence[scope].add(choice)
 
-    def settle(self, settings: Mapping[str, Any], where: str = "in the scenario's settings") -> None:
+    def settle(self, settings: Mapping[str, Any], where: str = "") -> None:
         decided: dict[tuple[str, ...], str | None] = {}
         for cell in self.open:
             scope = cell.spot.scopes(cell.readings.setting)[0]
@@ -108,15 +109,26 @@ def _finding(cell: OpenCell, message: str) -> Finding:
 
 
 def _either(readings: Readings, where: str) -> str:
-    shown = [f"{way:g}" if isinstance(way, float) else f"{way.day} {way:%B %Y}" for way in readings.values.values()]
-    choices = " or ".join(f'{readings.setting} = "{choice}"' for choice in readings.values)
-    return f"is ambiguous: it could be {shown[0]} or {shown[1]}; set {choices} {where}"
+    shown = [formatted(way, "g" if isinstance(way, float) else f"{way.day} %B %Y") for way in readings.values.values()]
+    where = where or tr("in the scenario's settings")
+    choices = tr(" or ").join(f'{readings.setting} = "{choice}"' for choice in readings.values)
+    return tr(
+        "is ambiguous: it could be {shown} or {other_shown}; set {choices} {where}",
+        shown=shown[0],
+        other_shown=shown[1],
+        choices=choices,
+        where=where,
+    )
 
 
 def _taken(cell: OpenCell, choice: str) -> str:
-    other, name = "comma" if choice == "point" else "point", f"decimal_in.{cell.spot.table}"
-    return (
-        f"is ambiguous, and was read as {cell.readings.values[choice]:g}, with a decimal {choice}; set "
-        f"{as_setting(name, other)} if {cell.readings.values[other]:g} is meant, "
-        f"or {as_setting(name, choice)} to confirm"
+    other, name = mark("comma") if choice == "point" else mark("point"), f"decimal_in.{cell.spot.table}"
+    return tr(
+        "is ambiguous, and was read as {value:g}, with a decimal {choice}; set {setting} if {other_value:g} is meant, "
+        "or {other_setting} to confirm",
+        value=cell.readings.values[choice],
+        choice=tr(choice),
+        setting=as_setting(name, other),
+        other_value=cell.readings.values[other],
+        other_setting=as_setting(name, choice),
     )

@@ -11,6 +11,7 @@ from harvest.files.cells.values import as_text, within_range
 from harvest.files.ledger import Ledger
 from harvest.files.tables.reader import Unconverted
 from harvest.files.words.units import own_unit
+from harvest.languages import formatted, mark, tr
 from harvest.model.scenario import Row
 from harvest.model.schema import weekday_numbers
 
@@ -18,11 +19,17 @@ LookUp = Callable[[str, Row], object]  # a column's value for the row's stand, c
 WEEKS_IN = {"week": 1.0, "month": 365.25 / 12 / 7, "year": 365.25 / 7}
 DATED = ("demand", "orders", "purchases")  # their rows have from, to and weekdays
 _MISSING = {
-    "tonnes_per_m3": "the weight of a m³ is not known; set tonnes_per_m3, such as 0.85, in the settings or in products",
-    "hours_per_day": "the hours in a working day are not known; set hours_per_day in the settings, crews or rates",
-    "area_ha": "the stand's area is not known; give area_ha in stands",
-    "m3": "the stand's whole volume is not known; give the percentage a volume to apply to, as a column m3 in stands",
-    "workdays": "the crew's workdays are not known",
+    "tonnes_per_m3": mark(
+        "the weight of a m³ is not known; set tonnes_per_m3, such as 0.85, in the settings or in products"
+    ),
+    "hours_per_day": mark(
+        "the hours in a working day are not known; set hours_per_day in the settings, crews or rates"
+    ),
+    "area_ha": mark("the stand's area is not known; give area_ha in stands"),
+    "m3": mark(
+        "the stand's whole volume is not known; give the percentage a volume to apply to, as a column m3 in stands"
+    ),
+    "workdays": mark("the crew's workdays are not known"),
 }
 
 
@@ -50,17 +57,33 @@ def convert(pending: Iterable[Unconverted], look_up: LookUp, ledger: Ledger) -> 
                 del row[name]
                 if isinstance(fault, Unreadable):
                     ledger.errors.append(
-                        Finding(f"in {own_unit(meaning.column)} it {fault}", label, number, name, as_text(given))
+                        Finding(
+                            tr("in {unit} it {fault}", unit=own_unit(meaning.column), fault=fault),
+                            label,
+                            number,
+                            name,
+                            as_text(given),
+                        )
                     )
                 elif str(fault) not in told:
                     told.add(str(fault))
-                    ledger.error(f'"{heading.text}" is in {meaning.unit}, and {fault}', label, number)
+                    ledger.error(
+                        tr('"{text}" is in {unit}, and {fault}', text=heading.text, unit=meaning.unit, fault=fault),
+                        label,
+                        number,
+                    )
         heading.remarks.append(_remark(item, factors))
         _warn_of_part_periods(item, ledger)
     odd = [(label, stand, total) for (label, stand), total in shares.items() if total and abs(total - 100) > 1]
     for label, stand, total in odd[:1]:
         ledger.warn(
-            f"the percentages of {len(odd):,} stand(s) do not add up to 100; those of {stand} make {total:g}", label
+            tr(
+                "the percentages of {count:,} stand(s) do not add up to 100; those of {stand} make {total:g}",
+                count=len(odd),
+                stand=stand,
+                total=total,
+            ),
+            label,
         )
 
 
@@ -73,7 +96,7 @@ def _factor(item: Unconverted, row: Row, look_up: LookUp) -> float:
 
     def needed(name: str) -> float:
         if not isinstance(value := look_up(name, row), float) or (name != "m3" and not value):
-            raise _Lacking(_MISSING[name])
+            raise _Lacking(tr(_MISSING[name]))
         return value
 
     factor = conversion.factor
@@ -86,15 +109,15 @@ def _factor(item: Unconverted, row: Row, look_up: LookUp) -> float:
         factor *= needed(name) ** power if power else 1
     if conversion.by_output:
         if item.grid.table != "rates":
-            raise _Lacking("it needs the crew's output; give the column in rates")
+            raise _Lacking(tr("it needs the crew's output; give the column in rates"))
         return factor * row.get("m3_per_day", 0)
     if conversion.period and item.grid.table in DATED:
         return factor * _share_of_a_day(row, conversion.period)
     if conversion.period and item.grid.table == "yards":
-        raise _Lacking("a gate's limit holds for each day; give it by the day")
+        raise _Lacking(tr("a gate's limit holds for each day; give it by the day"))
     if conversion.period:
         if conversion.period not in WEEKS_IN or not isinstance(workdays := look_up("workdays", row), str):
-            raise _Lacking(_MISSING["workdays"] if conversion.period in WEEKS_IN else "the row names no period")
+            raise _Lacking(tr(_MISSING["workdays"]) if conversion.period in WEEKS_IN else tr("the row names no period"))
         return factor / WEEKS_IN[conversion.period] / len(weekday_numbers(workdays))
     return factor
 
@@ -109,7 +132,7 @@ def _share_of_a_day(row: Row, period: str) -> float:
     if period == "week":
         return 1 / len(weekdays)
     if not count:
-        raise _Lacking("none of the row's weekdays falls between its dates")
+        raise _Lacking(tr("none of the row's weekdays falls between its dates"))
     if period == "period":
         return 1 / count
     months = 12 * (last.year - first.year) + _months(last, 1) - _months(first, 0)
@@ -131,9 +154,12 @@ def _warn_of_part_periods(item: Unconverted, ledger: Ledger) -> None:
     period, name = item.field.meaning.conversion.period, item.field.name
     if period in ("month", "year") and item.grid.table in DATED:
         for number, row in [(n, row) for n, row in item.rows if name in row and not _whole_months(row)][:1]:
-            message = (
-                f'"{item.field.heading.text}" is for a whole {period}, and this row does not cover whole months, so it '
-                f"gets its share by the calendar: {row[name]:,.1f} m³ a day"
+            message = tr(
+                '"{text}" is for a whole {period}, and this row does not cover whole months, so it gets its share by '
+                "the calendar: {row:,.1f} m³ a day",
+                text=item.field.heading.text,
+                period=tr(period),
+                row=row[name],
             )
             ledger.warn(message, item.grid.label, number)
 
@@ -141,8 +167,9 @@ def _warn_of_part_periods(item: Unconverted, ledger: Ledger) -> None:
 def _remark(item: Unconverted, factors: set[float]) -> str:
     meaning = item.field.meaning
     if meaning.column.kind == "degrees":
-        return "made negative, for south or west"
+        return tr("made negative, for south or west")
     if not factors:
-        return f"to be turned into {own_unit(meaning.column)}"
-    low, high = (f"{factor:.6g}" for factor in (min(factors), max(factors)))
-    return f"× {low if low == high else f'{low} to {high}'} to give {own_unit(meaning.column)}"
+        return tr("to be turned into {unit}", unit=own_unit(meaning.column))
+    low, high = (formatted(factor, ".6g") for factor in (min(factors), max(factors)))
+    factor = low if low == high else tr("{first} to {last}", first=low, last=high)
+    return tr("× {factor} to give {unit}", factor=factor, unit=own_unit(meaning.column))

@@ -11,6 +11,7 @@ from harvest.files.cells.readings import Readings, Unreadable
 from harvest.files.cells.values import read_cell
 from harvest.files.ledger import Ledger
 from harvest.files.tables.grid import Field, Grid
+from harvest.languages import tr
 
 NEAR_YEARS = 3
 _SHORT = re.compile(r"\s*(\d\d)[-/.](\d\d?)[-/.](\d\d?)\s*")
@@ -20,8 +21,15 @@ Pick = Callable[[list[Any]], Any]
 def repair_dates(grid: Grid, start: date | None, ledger: Ledger) -> None:
     fields = [field for field in grid.fields if field.meaning.column.kind == "date"]
     if start and (example := _years_come_first(grid, fields, start.year)):
-        message = f'dates such as "{example}" were read with a two-digit year first, as {_year_first(example)}'
-        ledger.warn(f"{message}, since otherwise they are far from the plan; write the year in full", grid.label)
+        message = tr(
+            'dates such as "{example}" were read with a two-digit year first, as {other_example}',
+            example=example,
+            other_example=_year_first(example),
+        )
+        ledger.warn(
+            tr("{message}, since otherwise they are far from the plan; write the year in full", message=message),
+            grid.label,
+        )
         _repick(fields, _year_first)
     _half_converted(grid, fields, ledger)
 
@@ -52,13 +60,14 @@ def _half_converted(grid: Grid, fields: list[Field], ledger: Ledger) -> None:
     two_ways = [value for value in texts if isinstance(value, Readings)]
     if not two_ways or any(len(value.values) > 1 for value in two_ways):
         return
-    sign = "some dates are text, all with a day past the 12th, and the rest are not, so the spreadsheet"
+    sign = tr("some dates are text, all with a day past the 12th, and the rest are not, so the spreadsheet")
     if _backwards(grid, fields, lambda cell: cell) and not _backwards(grid, fields, _swapped):
-        ledger.warn(f"{sign} swapped their day and month; they were swapped back. Check them", grid.label)
+        ledger.warn(tr("{sign} swapped their day and month; they were swapped back. Check them", sign=sign), grid.label)
         _repick(fields, _swapped)
     else:
         ledger.warn(
-            f"{sign} may have swapped their day and month; check them, and retype those that are text", grid.label
+            tr("{sign} may have swapped their day and month; check them, and retype those that are text", sign=sign),
+            grid.label,
         )
 
 

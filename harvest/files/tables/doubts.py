@@ -10,6 +10,7 @@ from harvest.files.tables.grid import Field, Grid
 from harvest.files.tables.rows import MOST_ROWS_LISTED, row_text
 from harvest.files.words.headings import LOOSE, with_unit
 from harvest.files.words.units import Unit, bracketed, own_unit, split_unit, tokens
+from harvest.languages import tr
 from harvest.model.account import Unused
 
 _SIGN = re.compile(r"R\$|US\$|U\$S?|[€£]|[A-Z]{3}")
@@ -20,7 +21,11 @@ def other_currency(unit: Unit, currency: str) -> str | None:
     stated = next((m.name for m in unit.measures if m.kind == "money" and m.name not in ("$", "cents")), None)
     own = _CODES.get(currency.upper(), currency.upper())
     if stated and len(own) == 3 and own != stated:
-        return f"is in {stated}, and was read as {currency}, the scenario's currency, without converting it"
+        return tr(
+            "is in {stated}, and was read as {currency}, the scenario's currency, without converting it",
+            stated=stated,
+            currency=currency,
+        )
     return None
 
 
@@ -39,28 +44,49 @@ def doubt_about(grid: Grid, field: Field, currency: str) -> str | None:
         signs = (sign for cell in grid.filled(heading) if isinstance(cell, str) for sign in _SIGN.findall(cell[:40]))
         shown = (text for place, text in grid.sheet.shown_units if place == heading.place)
         if mismatch := foreign_currency((*signs, *sorted(shown)), currency):
-            return f'a cell under "{heading.text}" {mismatch}'
+            return tr('a cell under "{text}" {mismatch}', text=heading.text, mismatch=mismatch)
     for text in sorted(text for place, text in grid.sheet.shown_units if place == heading.place):
         if _is_other_unit(field, bracketed(f"({text})")[1]):
-            return f'"{heading.text}" shows "{text}" beside its figures, and was read in {own}; put it in the heading'
+            return tr(
+                '"{text}" shows "{other_text}" beside its figures, and was read in {own}; put it in the heading',
+                text=heading.text,
+                other_text=text,
+                own=own,
+            )
     if meaning.conversion.by_output and not heading.chosen:
-        advice = f"set {as_setting(name, f'{field.name} ({meaning.unit})')} to confirm"
-        return f'"{heading.text}" was multiplied by the output, so a job\'s last day is paid in full; {advice}'
+        advice = tr("set {setting} to confirm", setting=as_setting(name, f"{field.name} ({meaning.unit})"))
+        return tr(
+            '"{text}" was multiplied by the output, so a job\'s last day is paid in full; {advice}',
+            text=heading.text,
+            advice=advice,
+        )
     if heading.chosen and not meaning.unknown:
         return None
     if meaning.unknown and own:
         words = " ".join(meaning.unknown)
-        return f'"{heading.text}" was read in {own}, as "{words}" is no unit that is known; set {confirm}'
+        return tr(
+            '"{text}" was read in {own}, as "{words}" is no unit that is known; set {confirm}',
+            text=heading.text,
+            own=own,
+            words=words,
+            confirm=confirm,
+        )
     if meaning.conversion.unstated and field.name == "m3_per_day" and grid.table != "rates" and not field.keys:
         if (meaning.unit or meaning.vague) and grid.has("to"):
             total = as_setting(name, "m3_per_day (m³/period)")
-            advice = f"set {confirm} to confirm, or {total} for each row's total"
-            return f'"{heading.text}" was read as m³ a day; {advice}'
+            advice = tr("set {confirm} to confirm, or {total} for each row's total", confirm=confirm, total=total)
+            return tr('"{text}" was read as m³ a day; {advice}', text=heading.text, advice=advice)
     elif meaning.vague and (meaning.conversion.unstated or not meaning.unit):
-        return f'"{heading.text}" was taken for {field.name}, in {own}; set {confirm} to confirm'
+        return tr(
+            '"{text}" was taken for {name}, in {own}; set {confirm} to confirm',
+            text=heading.text,
+            name=field.name,
+            own=own,
+            confirm=confirm,
+        )
     adds_up = field.name == "m3" or (field.name, grid.table) == ("m3_per_day", "demand")
     if adds_up and any((number, heading.place) in grid.sheet.merged for number, _ in grid.body):
-        return f'"{heading.text}" has merged cells, and each of their rows was given the whole amount'
+        return tr('"{text}" has merged cells, and each of their rows was given the whole amount', text=heading.text)
     return None
 
 
@@ -69,26 +95,36 @@ def question_rows(grid: Grid, ledger: Ledger) -> None:
         ledger.warn(doubt, grid.label)
     if hidden := [number for number, _ in grid.body if number in grid.sheet.hidden_rows]:
         ledger.warn(
-            f"{len(hidden):,} row(s) are hidden or filtered out, and were read all the same", grid.label, hidden[0]
+            tr("{count:,} row(s) are hidden or filtered out, and were read all the same", count=len(hidden)),
+            grid.label,
+            hidden[0],
         )
     if struck := [number for number, _ in grid.body if number in grid.sheet.struck_rows]:
-        ledger.warn(f"{len(struck):,} row(s) are struck through, and were read all the same", grid.label, struck[0])
+        ledger.warn(
+            tr("{count:,} row(s) are struck through, and were read all the same", count=len(struck)),
+            grid.label,
+            struck[0],
+        )
     for number, cells in grid.remarks[:MOST_ROWS_LISTED]:
         if _states_other_unit(grid, text := row_text(cells)):
-            message = (
-                f'the remark "{text}" seems to state a unit, and is not used; put the unit in the column\'s heading'
+            message = tr(
+                'the remark "{text}" seems to state a unit, and is not used; put the unit in the column\'s heading',
+                text=text,
             )
             ledger.warn(message, grid.label, number)
     for number, cells in grid.titles[:MOST_ROWS_LISTED]:
         text = row_text(cells)
-        ledger.unused.append(Unused("row", grid.label, f"row {number}", f"above the header: {text}"))
+        ledger.unused.append(
+            Unused("row", grid.label, tr("row {number}", number=number), tr("above the header: {text}", text=text))
+        )
         if _states_other_unit(grid, text):
-            message = (
-                f'the title "{text}" seems to state a unit, and is not used; put the unit in the column\'s heading'
+            message = tr(
+                'the title "{text}" seems to state a unit, and is not used; put the unit in the column\'s heading',
+                text=text,
             )
             ledger.warn(message, grid.label, number)
         elif len(grid.fields) > 1 and len({as_text(cell) for cell in cells if cell} - {""}) >= max(len(grid.fields), 3):
-            ledger.warn("is above the header and is not used; if it is data, move it below", grid.label, number)
+            ledger.warn(tr("is above the header and is not used; if it is data, move it below"), grid.label, number)
 
 
 def _states_other_unit(grid: Grid, title: str) -> bool:

@@ -10,6 +10,7 @@ from harvest.files.tables.grid import Field, Grid, Heading, cell_at
 from harvest.files.words.headings import FIRM, LOOSE, OWN_NAME, Meaning, meaning_of
 from harvest.files.words.units import own_unit
 from harvest.files.words.vocabulary import BRACKETS, column_named, nearest_column, plain
+from harvest.languages import tr
 from harvest.model.schema import SETTINGS, TABLES, Table
 
 SURELY_MISSPELT, PERHAPS_MISSPELT = 0.8, 0.7
@@ -30,11 +31,16 @@ def named_fields(grid: Grid, table: Table, among: Collection[str] | None = None)
             if (other.chosen, its.rank) != (heading.chosen, meaning.rank):
                 redundant = meaning.column.kind == "id" or its.conversion != meaning.conversion or its.misfit
                 if (not redundant or not grid.sample(heading)) and grid.values(other, its.column) is not None:
-                    other.doubt = f'it may be {name}, which was read from "{heading.text}"'
+                    other.doubt = tr('it may be {name}, which was read from "{text}"', name=name, text=heading.text)
             elif meaning.firmness < LOOSE or meaning.column.required:
                 grid.clashes.append((heading, other, name))
             else:
-                heading.doubt = other.doubt = f'both "{heading.text}" and "{other.text}" may be {name}'
+                heading.doubt = other.doubt = tr(
+                    'both "{text}" and "{other_text}" may be {name}',
+                    text=heading.text,
+                    other_text=other.text,
+                    name=name,
+                )
         if not heading.doubt:
             fields.append(Field(heading, meaning, cell_at(heading.place)))
     return fields
@@ -69,7 +75,7 @@ def misspelt_fields(grid: Grid, table: Table, absent: set[str], ledger: Ledger) 
             fields.append(Field(heading, Meaning(table.column(meant), OWN_NAME), cell_at(heading.place)))
             absent.discard(meant)
         elif meant:
-            heading.doubt = f'did you mean "{meant}"?'
+            heading.doubt = tr('did you mean "{meant}"?', meant=meant)
     return fields
 
 
@@ -81,8 +87,10 @@ def near_miss(table: Table, name: str, absent: Iterable[str]) -> tuple[str, bool
 
 
 def misspelling(table: Table, name: str, meant: str) -> str:
-    what = "setting" if table is SETTINGS else "column"
-    return f'unknown {what} "{name}"; did you mean "{meant}"? If it is only a note, rename it'
+    what = tr("unknown setting") if table is SETTINGS else tr("unknown column")
+    return tr(
+        '{what} "{name}"; did you mean "{meant}"? If it is only a note, rename it', what=what, name=name, meant=meant
+    )
 
 
 def hemisphere(heading: Heading) -> int:
@@ -96,7 +104,9 @@ def _believable(grid: Grid, heading: Heading, meaning: Meaning) -> bool:
     if meaning.firmness < LOOSE or (column.required and not meaning.vague):
         return True
     if meaning.misfit and not column.required:
-        heading.doubt = f"it may be {column.name}, but it {meaning.misfit}"
+        heading.doubt = tr("it may be {name}, but it {misfit}", name=column.name, misfit=meaning.misfit)
     elif grid.values(heading, column) is None:
-        heading.doubt = f'it may be {column.name}, but holds cells such as "{grid.example(heading)}"'
+        heading.doubt = tr(
+            'it may be {name}, but holds cells such as "{grid}"', name=column.name, grid=grid.example(heading)
+        )
     return not heading.doubt

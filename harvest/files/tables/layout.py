@@ -22,6 +22,7 @@ from harvest.files.tables.wide import (
 from harvest.files.words.headings import OWN_NAME, Meaning
 from harvest.files.words.units import own_unit
 from harvest.files.words.vocabulary import choice_named
+from harvest.languages import tr
 from harvest.model.scenario import Origin, Row, columns_in
 from harvest.model.schema import TABLES, Table
 
@@ -40,7 +41,7 @@ def read_grid(
     ledger, known = reader.ledger, reader.known
     if not grid.sheet.rows:
         if table.required:
-            ledger.error("is empty; expected at least a header", grid.label)
+            ledger.error(tr("is empty; expected at least a header"), grid.label)
         return None if table.required else ReadTable(label=grid.label)
     ids = headed_by_ids(grid, table, known)
     grid.fields = [field for field in grid.fields if field.heading not in ids]
@@ -91,8 +92,10 @@ def read_guest(reader: TableReader, host: Grid, table: Table, fields: list[Field
     given = {name for field in fields for name in (field.name, *dict(field.keys))}
     filled = _only_product(reader, table, "product" in given)
     if "product" in table.names and "product" not in {*given, *filled}:
-        message = "a volume column serves only a scenario with one product; give a column for each product, or a table"
-        reader.ledger.error(f"{message} of volumes", host.label, column="m3")
+        message = tr(
+            "a volume column serves only a scenario with one product; give a column for each product, or a table"
+        )
+        reader.ledger.error(tr("{message} of volumes", message=message), host.label, column="m3")
         return None
     if not _is_usable(reader, host, table, new, set()):
         return None
@@ -134,14 +137,23 @@ def _is_usable(reader: TableReader, grid: Grid, table: Table, fields: list[Field
         first, second, name = grid.clashes.pop()
         if not second.taken_as:  # as it is in a wide table, under Volume (pine) and Volume (oak)
             reader.ledger.error(
-                f'"{first.text}" and "{second.text}" both mean {name}; keep one', grid.label, grid.number
+                tr(
+                    '"{text}" and "{other_text}" both mean {name}; keep one',
+                    text=first.text,
+                    other_text=second.text,
+                    name=name,
+                ),
+                grid.label,
+                grid.number,
             )
     misfits = [field for field in fields if field.meaning.misfit]
     for field in misfits[:5]:
         heading, unit = field.heading, own_unit(field.meaning.column)
         example = as_setting(f"columns.{grid.table}.{heading.text}", f"{field.name} (2.5 {unit})")
         advice = (
-            f". Convert it, or say what one is worth, as in {example}" if field.meaning.column.kind != "degrees" else ""
+            tr(". Convert it, or say what one is worth, as in {example}", example=example)
+            if field.meaning.column.kind != "degrees"
+            else ""
         )
         reader.ledger.error(f'"{heading.text}" {field.meaning.misfit}{advice}', grid.label, grid.number)
     missing = [column.name for column in table.columns if column.required and column.name in absent]
@@ -149,11 +161,13 @@ def _is_usable(reader: TableReader, grid: Grid, table: Table, fields: list[Field
     free = [name_of(heading) for heading in grid.headings if heading.is_free and heading.text]
     for name in missing:
         needed = ", ".join(column.name for column in table.columns if column.required or column.name == name)
-        message = f'has no column "{name}"; expected a header with {needed}'
+        message = tr('has no column "{name}"; expected a header with {needed}', name=name, needed=needed)
         if free:
             listed = ", ".join(f'"{text}"' for text in free[:6])
-            message += (
-                f". If it is one of {listed}, say so, as in {as_setting(f'columns.{grid.table}.{free[0]}', name)}"
+            message += tr(
+                ". If it is one of {listed}, say so, as in {setting}",
+                listed=listed,
+                setting=as_setting(f"columns.{grid.table}.{free[0]}", name),
             )
         reader.ledger.error(message, grid.label, grid.number)
     return not misfits and not missing

@@ -9,6 +9,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from harvest.files.words.vocabulary import MONTHS
+from harvest.languages import tr
 
 _MONTH = (
     r"jan(?:uary|eiro)?|ene(?:ro)?|feb(?:ruary|rero)?|fev(?:ereiro)?|mar(?:ch|co|zo)?|a[pb]r(?:il)?|may[o]?|maio?"
@@ -50,10 +51,10 @@ def period_in(text: str) -> tuple[Parts, str] | None:
 def spans_of(periods: Sequence[Parts], start: date | None, order: str | None) -> Periods:
     """A year left out is the plan's. A date stands for the days up to the next one."""
     if start is None and any("year" not in parts for parts in periods):
-        raise Unclear("name no year, and the plan's start is not known; write both as 2027-03-25")
+        raise Unclear(tr("name no year, and the plan's start is not known; write both as 2027-03-25"))
     start = start or date.min
     if len({("week" in parts, "day" in parts or "first" in parts) for parts in periods}) > 1:
-        raise Unclear("mix days, weeks and months; use one kind")
+        raise Unclear(tr("mix days, weeks and months; use one kind"))
     if "week" in periods[0]:
         return _weeks(periods, start)
     readings = {}
@@ -61,22 +62,22 @@ def spans_of(periods: Sequence[Parts], start: date | None, order: str | None) ->
         with suppress(ValueError, OverflowError):
             readings[way] = _dates(periods, way, start)
     if not readings:
-        raise Unclear("are not all dates of the calendar")
+        raise Unclear(tr("are not all dates of the calendar"))
     if len(readings) == 2 and readings["day-first"] != readings["month-first"]:
         ordered = [way for way, days in readings.items() if len(set(days)) > 2 and _step(days)]
         way = order or (ordered[0] if len(ordered) == 1 else "")
         if not way:
-            raise Unclear('are ambiguous dates; set date_order = "day-first" or date_order = "month-first"')
+            raise Unclear(tr('are ambiguous dates; set date_order = "day-first" or date_order = "month-first"'))
         readings = {way: readings[way]}
     (firsts, *_) = readings.values()
     step = _step(firsts) if "day" in periods[0] or "first" in periods[0] else "month"
     if step:
         return Periods([(first, last_day(first, step)) for first in firsts], None)
     if len(set(firsts)) == 1:
-        return Periods([(first, first) for first in firsts], "name one date, and were read as that day alone")
+        return Periods([(first, first) for first in firsts], tr("name one date, and were read as that day alone"))
     gaps = {before: after - before for before, after in pairwise(sorted(set(firsts)))}
     gaps[max(firsts)] = list(gaps.values())[-1]
-    doubt = "were each read as the days up to the next, and the last as being as long as the one before"
+    doubt = tr("were each read as the days up to the next, and the last as being as long as the one before")
     return Periods([(first, first + gaps[first] - timedelta(days=1)) for first in firsts], doubt)
 
 
@@ -121,16 +122,19 @@ def _weeks(periods: Sequence[Parts], start: date) -> Periods:
     if any("year" not in parts for parts in periods):
         if numbers[0] == 1 and week not in numbers[:2] and len(set(numbers)) < 52:
             firsts = [start + timedelta(weeks=number - 1) for number in numbers]
-            doubt = f"count weeks, and week 1 was taken to start with the plan on {start}; write their dates to confirm"
+            doubt = tr(
+                "count weeks, and week 1 was taken to start with the plan on {start}; write their dates to confirm",
+                start=start,
+            )
             return Periods([(first, last_day(first, "week")) for first in firsts], doubt)
         year += numbers[0] < week - 49 and len(set(numbers)) < 52
         year -= numbers[0] > week + 26
-        doubt = "were read as ISO weeks, which start on Mondays; write them as 2027-W02 to confirm"
+        doubt = tr("were read as ISO weeks, which start on Mondays; write them as 2027-W02 to confirm")
     try:
         firsts = [
             date.fromisocalendar(int(parts.get("year", year + (number < numbers[0]))), number, 1)
             for parts, number in zip(periods, numbers, strict=True)
         ]
     except ValueError:
-        raise Unclear("are not all weeks of the calendar") from None
+        raise Unclear(tr("are not all weeks of the calendar")) from None
     return Periods([(first, last_day(first, "week")) for first in firsts], doubt)

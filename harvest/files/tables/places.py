@@ -14,6 +14,7 @@ from harvest.files.words.headings import LOOSE, Meaning, with_unit
 from harvest.files.words.phrases import ideas_in
 from harvest.files.words.units import bracketed
 from harvest.files.words.vocabulary import key
+from harvest.languages import tr
 from harvest.model.schema import TABLES
 
 PLANE, GLOBE = ("x_km", "y_km"), ("lat", "lon")
@@ -39,14 +40,20 @@ def settle_places(grids: Sequence[Grid], ledger: Ledger, in_stated_degrees: bool
         if field.meaning.firmness == LOOSE and (clashes or repeated or alone):
             grid.fields.remove(field)
             if not any(f.meaning.firmness < LOOSE for f in twins):
-                field.heading.doubt = "it may be a place, but " + (
-                    "the scenario's other places are of another kind" if clashes else "its other half is missing"
+                field.heading.doubt = tr("it may be a place, but ") + (
+                    tr("the scenario's other places are of another kind")
+                    if clashes
+                    else tr("its other half is missing")
                 )
             continue
         grid.fields = [f for f in grid.fields if f is field or f.name != field.name]  # an empty column of that name
         if doubt and (grid, field) in bare and field.name in ("x_km", "lon"):
             ledger.warn(
-                f'"{field.heading.text}" and its pair name no unit, and were read as {doubt}', grid.label, grid.number
+                tr(
+                    '"{text}" and its pair name no unit, and were read as {doubt}', text=field.heading.text, doubt=doubt
+                ),
+                grid.label,
+                grid.number,
             )
 
 
@@ -72,9 +79,11 @@ def _guess_unit(bare: list[tuple[Grid, Field]], in_stated_degrees: bool | None) 
     if is_stated and as_degrees == in_stated_degrees:
         return ""
     if as_degrees:
-        return "degrees of longitude and latitude; head them lon and lat to confirm"
+        return tr("degrees of longitude and latitude; head them lon and lat to confirm")
     return (
-        "metres; head them x (m) and y (m) to confirm" if max(east, north) > MOST_KM else "km; head them x_km and y_km"
+        tr("metres; head them x (m) and y (m) to confirm")
+        if max(east, north) > MOST_KM
+        else tr("km; head them x_km and y_km")
     )
 
 
@@ -107,5 +116,7 @@ def _half(place: int, side: int, cells: list[Any]) -> Any:
         return None
     halves = _halves(cell)
     return (
-        halves[side] if halves else BadCell(as_text(cell), "expected latitude and longitude, such as -24.137, -50.701")
+        halves[side]
+        if halves
+        else BadCell(as_text(cell), tr("expected latitude and longitude, such as -24.137, -50.701"))
     )

@@ -22,6 +22,7 @@ from harvest.files.tables.wide import Known
 from harvest.files.words.headings import NUMBER_KINDS, with_unit
 from harvest.files.words.units import bracketed
 from harvest.files.words.vocabulary import plain
+from harvest.languages import tr
 from harvest.model.scenario import Origin, Row
 from harvest.model.schema import Column, Table
 
@@ -74,12 +75,12 @@ class TableReader:
         defaulted = (c for c in table.columns if not c.required or c.only_to_cut or c.name in given)
         defaults = {c.name: filled.get(c.name, c.default) for c in defaulted}
         result, errors, width = ReadTable(label=grid.label), len(self.ledger.errors), len(grid.headings)
-        for number, cells in progress.counted(grid.body, f"Reading {grid.label}"):
+        for number, cells in progress.counted(grid.body, tr("Reading {label}", label=grid.label)):
             if len(self.ledger.errors) - errors > MOST_ERRORS_IN_A_TABLE:
-                self.ledger.error("has too many errors to list; the rest was not read", grid.label, number)
+                self.ledger.error(tr("has too many errors to list; the rest was not read"), grid.label, number)
                 return None
             if not all(map(is_blank, cells[width:])):
-                message = "has more cells than the header; put quotes round a value that holds the delimiter"
+                message = tr("has more cells than the header; put quotes round a value that holds the delimiter")
                 self.ledger.error(message, grid.label, number)
                 continue
             written = (h for h in notes if h.place < len(cells) and not is_blank(cells[h.place]))
@@ -93,7 +94,7 @@ class TableReader:
                 result.rows.append(row)
                 result.numbers.append(number)
             if groups:
-                limits.require_within(len(result.rows), limits.MOST_ROWS, "rows once it is unfolded", grid.label)
+                limits.require_within(len(result.rows), limits.MOST_ROWS, tr("rows once it is unfolded"), grid.label)
         return result
 
     def read_into(self, row: Row, spot: Spot, cell: Any, number: int) -> None:
@@ -101,7 +102,9 @@ class TableReader:
         if is_blank(cell):
             if column.required and not column.only_to_cut:
                 row.pop(column.name, None)
-                self.ledger.error(f"is blank; expected {_wanted(column)}", spot.sheet.label, number, column.name)
+                self.ledger.error(
+                    tr("is blank; expected {column}", column=_wanted(column)), spot.sheet.label, number, column.name
+                )
             else:
                 row[column.name] = column.default
             return
@@ -149,7 +152,8 @@ class TableReader:
         if column.kind in ("id", "text") and (column.required or cell.strip() in self.known.ids_for(column)):
             return cell
         is_zero = column.required and column.name in ("m3", "m3_per_day") and cell.strip() in DASHES
-        remark = f'"{cell.strip()}" was read as {"0" if is_zero else "blank"}'
+        value = "0" if is_zero else tr("blank")
+        remark = tr('"{cell}" was read as {value}', cell=cell.strip(), value=value)
         if remark not in own.heading.remarks:
             own.heading.remarks.append(remark)
         return 0.0 if is_zero else None
@@ -166,7 +170,7 @@ def _value(cell: Any, spot: Spot) -> Any:
         _, unit, unknown = bracketed(f"({match[2]})")
         meaning = with_unit(spot.column, 0, unit)
         if not unit or unknown or meaning.misfit or not meaning.conversion.is_none:
-            raise Unreadable("expected a number alone; a unit goes in the heading") from None
+            raise Unreadable(tr("expected a number alone; a unit goes in the heading")) from None
         return read_cell(match[1], spot.column)
 
 
@@ -187,6 +191,9 @@ def mended_reference(value: str, known: Collection[str]) -> str:
 
 
 def _wanted(column: Column) -> str:
-    return {"id": "a name", "text": "a name", "date": "a date", "choice": " or ".join(column.choices)}.get(
-        column.kind, "a number"
-    )
+    return {
+        "id": tr("a name"),
+        "text": tr("a name"),
+        "date": tr("a date"),
+        "choice": tr(" or ").join(column.choices),
+    }.get(column.kind, tr("a number"))

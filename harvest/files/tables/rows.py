@@ -12,6 +12,7 @@ from harvest.files.ledger import Ledger
 from harvest.files.sheet import Cells, is_blank
 from harvest.files.tables.grid import Field, Grid
 from harvest.files.words.vocabulary import plain
+from harvest.languages import tr
 from harvest.model.account import Unused
 
 _TOTAL = r"(grand |sub[ -]?)?(total|totals|totais|totales|sum|soma|suma|resultado|result)( geral| general)?:?"
@@ -41,16 +42,16 @@ def keep_data_rows(grid: Grid, is_id: Callable[[str], bool], ledger: Ledger) -> 
         labels = [cell for cell in (first, *(field.pick(cells) for field in ids)) if isinstance(cell, str)]
         if any(_is_total(label, lacking, defines_ids, is_id) for label in labels):
             totals.append((len(kept), row))
-            skipped.append((row, "a total"))
+            skipped.append((row, tr("a total")))
         elif cells == header and len(cells) > 1:
-            skipped.append((row, "the header again"))
+            skipped.append((row, tr("the header again")))
         elif isinstance(first, str) and _is_remark(first, cells, lacking, is_id):
-            skipped.append((row, "a remark"))
+            skipped.append((row, tr("a remark")))
             grid.remarks.append(row)
         else:
             kept.append(row)
     if len(kept) > 2 and _is_bare_total(kept, ids, grid):
-        skipped.append((kept.pop(), "a total"))
+        skipped.append((kept.pop(), tr("a total")))
     grid.body = kept
     _check_totals(grid, totals, ledger)
     _list(grid, skipped, ledger)
@@ -116,17 +117,25 @@ def _check_totals(grid: Grid, totals: list[tuple[int, Cells]], ledger: Ledger) -
                     wrong.discard(k)
         if wrong:
             number, cells = totals[min(wrong)][1]
-            message = f"the total {as_text(field.pick(cells))} is not the sum of the rows that were read"
-            ledger.warn(f"{message}; see whether rows are missing", grid.label, number, field.heading.text)
+            message = tr(
+                "the total {field} is not the sum of the rows that were read", field=as_text(field.pick(cells))
+            )
+            ledger.warn(
+                tr("{message}; see whether rows are missing", message=message), grid.label, number, field.heading.text
+            )
             return
 
 
 def _list(grid: Grid, skipped: list[tuple[Cells, str]], ledger: Ledger) -> None:
     for (number, cells), what in skipped[:MOST_ROWS_LISTED]:
-        ledger.unused.append(Unused("row", grid.label, f"row {number}", f"{what}: {row_text(cells)}"))
-        if what == "a remark" and grid.body and number < grid.body[-1][0]:
+        ledger.unused.append(Unused("row", grid.label, tr("row {number}", number=number), f"{what}: {row_text(cells)}"))
+        if what == tr("a remark") and grid.body and number < grid.body[-1][0]:
             ledger.warn(
-                f'"{row_text(cells)}" was taken for a remark; the rows under it count as usual', grid.label, number
+                tr('"{cells}" was taken for a remark; the rows under it count as usual', cells=row_text(cells)),
+                grid.label,
+                number,
             )
     if len(skipped) > MOST_ROWS_LISTED:
-        ledger.unused.append(Unused("row", grid.label, f"{len(skipped) - MOST_ROWS_LISTED:,} more rows", "likewise"))
+        ledger.unused.append(
+            Unused("row", grid.label, tr("{count:,} more rows", count=len(skipped) - MOST_ROWS_LISTED), tr("likewise"))
+        )

@@ -16,6 +16,7 @@ from harvest.files.words.headings import LOOSE, NUMBER_KINDS, meaning_of, with_u
 from harvest.files.words.phrases import ideas_in
 from harvest.files.words.units import bracketed, split_unit, tokens
 from harvest.files.words.vocabulary import key, plain
+from harvest.languages import tr
 from harvest.model.schema import SETTINGS, TABLES, Column
 
 NEAR_DAYS = 400
@@ -43,20 +44,24 @@ def what_it_may_be(grid: Grid, heading: Heading, lacking: list[Column], known: K
     if TOTAL_WORD.search(plain(text)) and any(field.keys for field in grid.fields):
         return ""
     if key(text) in _STATUS and len(states := set(map(as_text, sample))) > 1:
-        return f"its rows all count alike, whether it says {' or '.join(sorted(states)[:3])}"
+        either = tr(" or ").join(sorted(states)[:3])
+        return tr("its rows all count alike, whether it says {either}", either=either)
     if key(text) in _UNIT_HEADINGS and (odd := _odd_unit(grid, sample)):
-        return f'it says "{odd}", and the figures were read in the unit of their own heading; state the unit there'
+        return tr(
+            'it says "{odd}", and the figures were read in the unit of their own heading; state the unit there', odd=odd
+        )
     if key(text) in _CURRENCY_HEADINGS and (mismatch := foreign_currency(map(as_text, sample), known.currency)):
-        return f"it says that some money {mismatch}"
+        return tr("it says that some money {mismatch}", mismatch=mismatch)
     for column in (column for column in lacking if column.kind in ("date", "weekdays")):
         values = grid.values(heading, column)
         if values and (column.kind == "weekdays" or _near(values, known.about)):
-            fitting = " or ".join(other.name for other in lacking if other.kind == column.kind)
-            return f"it holds {'dates' if column.kind == 'date' else 'weekdays'}, so it may be {fitting}"
+            fitting = tr(" or ").join(other.name for other in lacking if other.kind == column.kind)
+            kind = tr("dates") if column.kind == "date" else tr("weekdays")
+            return tr("it holds {kind}, so it may be {fitting}", kind=kind, fitting=fitting)
     if restriction := _restriction(grid, heading, sample, known):
         return restriction
     if weekday_named(text) is not None and any(column.kind == "weekdays" for column in lacking):
-        return "it names a weekday, and the rows were read as being for every day"
+        return tr("it names a weekday, and the rows were read as being for every day")
     numbers = grid.values(heading, _NUMBER) if grid.table in TABLES else None  # those of a schedule are results
     return _what_numbers_may_be(grid, text, numbers, lacking, known) if numbers and any(numbers) else ""
 
@@ -72,19 +77,19 @@ def _restriction(grid: Grid, heading: Heading, sample: list[Any], known: Known) 
         return 2 * sum(bool(test(text)) for text in cells) > len(cells)
 
     if set(texts) <= _YES_OR_NO and (len(set(texts)) > 1 or len(sample) < len(grid.body)):
-        return "it says yes or no, and all rows count alike"
+        return tr("it says yes or no, and all rows count alike")
     if grid.table == "stands" and mostly(
         lambda text: text in known.ids.get("crew", ()) and not text.isdigit(), written
     ):
-        return "it names crews, so it may be meant as locks"
+        return tr("it names crews, so it may be meant as locks")
     if mostly(_DAYS_BETWEEN.search) or (ideas_in(heading.text) & {"month", "week"} and mostly(period_in)):
-        return "it holds periods, which count only as earliest and latest, or as closures"
+        return tr("it holds periods, which count only as earliest and latest, or as closures")
     if grid.table == "clients" and grid.values(heading, TABLES["demand"].column("weekdays")):
-        return "it holds weekdays, which count only as weekdays in demand"
+        return tr("it holds weekdays, which count only as weekdays in demand")
     if grid.table not in DESCRIBED and ("%" in heading.text or mostly(lambda text: text.endswith("%"))):
-        return "it is a percentage that was not applied to any figure"
+        return tr("it is a percentage that was not applied to any figure")
     if grid.table == "stands" and ideas_in(heading.text) == {"stock"} and grid.values(heading, _NUMBER):
-        return "it may be wood at the roadside, which goes in the table stock"
+        return tr("it may be wood at the roadside, which goes in the table stock")
     return ""
 
 
@@ -96,13 +101,12 @@ def _what_numbers_may_be(grid: Grid, text: str, numbers: list[Any], lacking: lis
         m.kind == "money" for m in unit.measures
     )
     if spread := [name for field in grid.fields for name, _ in field.keys if name != "to"]:
-        return (
-            f"it may be for a {'period' if spread[0] == 'from' else spread[0]} that is not listed or is spelt otherwise"
-        )
+        kind = tr("period" if spread[0] == "from" else spread[0])
+        return tr("it may be for a {kind} that is not listed or is spelt otherwise", kind=kind)
     if ideas & {"id", "year", "ano", "density"} and not is_money:
         return ""
     if ideas & {"day", "period", "week"} and not is_money and "to" in (column.name for column in lacking):
-        return "it may say how long a row lasts, which takes the column to"
+        return tr("it may say how long a row lasts, which takes the column to")
     fitting = [
         column
         for column in lacking
@@ -116,20 +120,23 @@ def _what_numbers_may_be(grid: Grid, text: str, numbers: list[Any], lacking: lis
         if meaning and not meaning.misfit and meaning.column.kind in NUMBER_KINDS and meaning.column.name != "area_ha":
             redundant = meaning.column.name in {"m3", *_PLACES} and grid.table in DESCRIBED
             if not redundant and not meaning.vague and (meaning.firmness < LOOSE or not fitting):
-                return f"it may be {meaning.column.name}, which is read from {other.name}"
+                return tr(
+                    "it may be {name}, which is read from {other_name}", name=meaning.column.name, other_name=other.name
+                )
     if fitting:
-        return f"it holds numbers, so it may be {' or '.join(column.name for column in fitting)}"
+        either = tr(" or ").join(column.name for column in fitting)
+        return tr("it holds numbers, so it may be {either}", either=either)
     if is_money:
-        return "it is a sum of money that the plan does not count"
+        return tr("it is a sum of money that the plan does not count")
     if period_in(plain(text)) and grid.table not in DESCRIBED:
-        return "it may be the figure for one period"
+        return tr("it may be the figure for one period")
     names = {plain(name) for kind in ("client", "product") for name in known.ids.get(kind, ())}
     if names & {plain(text), *plain(text).split()} - {"m3"}:
-        return "it may be a figure for the client or product that it names"
+        return tr("it may be a figure for the client or product that it names")
     if any(column.name in _PLACES for column in lacking) and _like_coordinates(numbers):
-        return "it may be half of a place; head the two x_km and y_km, x (m) and y (m), or lat and lon"
+        return tr("it may be half of a place; head the two x_km and y_km, x (m) and y (m), or lat and lon")
     measured = any(measure.kind in ("volume", "mass", "time") for measure in unit.measures)
-    return "it is an amount that the plan does not count" if measured and grid.table not in DESCRIBED else ""
+    return tr("it is an amount that the plan does not count") if measured and grid.table not in DESCRIBED else ""
 
 
 def _plain_values(values: list[Any]) -> list[Any]:

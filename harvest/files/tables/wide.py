@@ -18,6 +18,7 @@ from harvest.files.words.headings import FIRM, LOOSE, NUMBER_KINDS, Meaning, mea
 from harvest.files.words.phrases import ideas, ideas_in
 from harvest.files.words.units import Unit, bracketed, split_unit, tokens
 from harvest.files.words.vocabulary import BRACKETS, WEEKDAYS, plain
+from harvest.languages import tr
 from harvest.model.scenario import Row
 from harvest.model.schema import WEEK, Column, Table, weekday_pattern
 
@@ -89,7 +90,7 @@ def spread_fields(
         fields = _dated(grid, [own for own, _ in dated], [period for _, period in dated], known, ledger)
     if title and any(own.meaning.unit is title_unit for own in fields):
         grid.titles.remove(title)
-        fields[0].heading.remarks.append(f"the unit is from the title in row {title[0]}")
+        fields[0].heading.remarks.append(tr("the unit is from the title in row {title}", title=title[0]))
     most = max((len(own.keys) for own in fields), default=0)
     return [own for own in fields if len(own.keys) == most]
 
@@ -102,12 +103,20 @@ def question_matrix(grid: Grid, table: Table, spread: list[Field], ledger: Ledge
         "frete|flete|freight|tarif|cost|custo", plain(grid.label)
     ):
         name = f"columns.{grid.table}.{EVERY_SPREAD_COLUMN}"
-        advice = f"set {as_setting(name, 'km')} to confirm, or {as_setting(name, '$/m³')}"
-        ledger.warn(f"its figures name no unit, and were read as km; {advice}", grid.label, grid.number)
+        advice = tr(
+            "set {setting} to confirm, or {other_setting}",
+            setting=as_setting(name, "km"),
+            other_setting=as_setting(name, "$/m³"),
+        )
+        ledger.warn(
+            tr("its figures name no unit, and were read as km; {advice}", advice=advice), grid.label, grid.number
+        )
     for number, cells in grid.body:
         if own := next((own for own in spread if is_placeholder(own.pick(cells))), None):
             mark = as_text(own.pick(cells))
-            message = f'"{mark}" was read as not given, so the straight line counts; write none for no road'
+            message = tr(
+                '"{mark}" was read as not given, so the straight line counts; write none for no road', mark=mark
+            )
             ledger.warn(message, grid.label, number, own.heading.text)
             return
 
@@ -121,7 +130,7 @@ def name_orders(rows: Iterable[Row], spread: list[Field]) -> None:
         if "from" in keys:
             is_month = row["from"].day == 1 and row["to"] == last_day(row["from"], "month")
             row["order"] += f" {row['from']:%Y-%m}" if is_month else f" {row['from']}"
-    spread[0].heading.remarks.append("each cell is an order, named after its row and its heading")
+    spread[0].heading.remarks.append(tr("each cell is an order, named after its row and its heading"))
 
 
 def headed_by_ids(grid: Grid, table: Table, known: Known) -> list[Heading]:
@@ -167,7 +176,7 @@ def name_periods_down(grid: Grid) -> None:
     )
     if grid.span:
         first.pick = partial(_end_of_period, first.pick, 0)
-        first.heading.remarks.append(f"each row lasts a {grid.span}")
+        first.heading.remarks.append(tr("each row lasts a {span}", span=tr(grid.span)))
         for own in (own for own in grid.fields if own.name == "m3_per_day"):
             _as_totals(own)
 
@@ -177,7 +186,9 @@ def weekday_named(text: str) -> int | None:
 
 
 def _dated(grid: Grid, fields: list[Field], periods: list[Parts], known: Known, ledger: Ledger) -> list[Field]:
-    opening = f'the headings "{fields[0].heading.text}" to "{fields[-1].heading.text}"'
+    opening = tr(
+        'the headings "{text}" to "{other_text}"', text=fields[0].heading.text, other_text=fields[-1].heading.text
+    )
     try:
         spans, doubt = spans_of(periods, known.start, known.date_order)
     except (Unclear, OverflowError) as fault:
@@ -194,8 +205,13 @@ def _dated(grid: Grid, fields: list[Field], periods: list[Parts], known: Known, 
     if assumed:
         name = f"columns.{grid.table}.{EVERY_SPREAD_COLUMN}"
         ledger.warn(
-            f"{opening} do not say for how long their figures are, which were read as the total of each period; set "
-            f"{as_setting(name, 'm³/period')} to confirm, or {as_setting(name, 'm³/day')}",
+            tr(
+                "{opening} do not say for how long their figures are, which were read as the total of each period; "
+                "set {setting} to confirm, or {other_setting}",
+                opening=opening,
+                setting=as_setting(name, "m³/period"),
+                other_setting=as_setting(name, "m³/day"),
+            ),
             grid.label,
             grid.number,
         )
@@ -266,9 +282,11 @@ def _ticked(days: Mapping[Heading, int], cells: list[Any]) -> Any:
     marks = {day: cell_at(heading.place)(cells) for heading, day in days.items()}
     given = {day: _mark(cell) for day, cell in marks.items() if not is_blank(cell) and not is_placeholder(cell)}
     if odd := set(given.values()) - _TICKS - _CROSSES:
-        return BadCell(min(odd), "expected a mark such as x under each weekday that counts")
+        return BadCell(min(odd), tr("expected a mark such as x under each weekday that counts"))
     ticked = {day for day, mark in given.items() if mark in _TICKS}
-    return weekday_pattern(ticked) or BadCell("", "no weekday is marked; expected a mark such as x under at least one")
+    return weekday_pattern(ticked) or BadCell(
+        "", tr("no weekday is marked; expected a mark such as x under at least one")
+    )
 
 
 def _is_whole(found: tuple[Parts, str]) -> bool:
@@ -282,7 +300,7 @@ def _end_of_period(pick: Any, end: int, cells: list[Any]) -> Any:
     if not found or not _is_whole(found):
         return cell
     if "year" not in found[0]:
-        return BadCell(cell, "names no year; expected a period such as Jan 2027 or 2027-W02")
+        return BadCell(cell, tr("names no year; expected a period such as Jan 2027 or 2027-W02"))
     try:
         return spans_of([found[0]], None, None).spans[0][end]
     except Unclear:

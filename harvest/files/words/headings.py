@@ -6,6 +6,7 @@ from functools import lru_cache
 from harvest.files.words.phrases import columns_meant, ideas
 from harvest.files.words.units import Conversion, Misfit, Unit, bracketed, conversion, own_unit, split_unit, tokens
 from harvest.files.words.vocabulary import column_named, plain
+from harvest.languages import current, tr
 from harvest.model.schema import Column, Table
 
 OWN_NAME, FIRM, LOOSE = 0, 1, 2
@@ -32,7 +33,7 @@ class Meaning:
 
 def with_unit(column: Column, firmness: int, unit: Unit, unknown: list[str] | None = None) -> Meaning:
     if column.kind == "degrees" and any(measure.kind == "length" for measure in unit.measures):
-        return Meaning(column, firmness, unit, misfit=f"is in {unit}; expected degrees, or x_km and y_km")
+        return Meaning(column, firmness, unit, misfit=tr("is in {unit}; expected degrees, or x_km and y_km", unit=unit))
     if column.kind not in NUMBER_KINDS:
         return Meaning(column, firmness)
     try:
@@ -41,8 +42,13 @@ def with_unit(column: Column, firmness: int, unit: Unit, unknown: list[str] | No
         return Meaning(column, firmness, unit, misfit=str(fault))
 
 
-@lru_cache(maxsize=16_384)
 def meaning_of(table: Table, heading: str) -> Meaning | None:
+    return _meaning_of(table, heading, current())
+
+
+@lru_cache(maxsize=16_384)
+def _meaning_of(table: Table, heading: str, _language: str) -> Meaning | None:
+    """A misfit is in words."""
     if plain(heading) in table.names:
         return Meaning(table.column(plain(heading)), OWN_NAME, own_unit(table.column(plain(heading))))
     outside, unit, unknown = bracketed(heading)

@@ -6,6 +6,7 @@ from functools import cache, lru_cache
 from typing import NamedTuple
 
 from harvest.files.words.vocabulary import BRACKETS, plain
+from harvest.languages import tr
 from harvest.model.schema import Column
 
 
@@ -188,10 +189,10 @@ def conversion(unit: Unit, column: Column) -> Conversion:
     result, top, wanted = Conversion(unit.scale), own[0], list(own[1:])
     has_top = False
     if column.name == "tonnes_per_m3" and [m.kind for m in unit.measures] == ["volume", "mass"]:
-        raise Misfit(f"is in {unit}; expected t/m³, which is 1 divided by it")
+        raise Misfit(tr("is in {unit}; expected t/m³, which is 1 divided by it", unit=unit))
     for given in unit.measures:
         if not given.size and given.kind != "time":
-            raise Misfit(f"is in {given.name}, whose size only you know")
+            raise Misfit(tr("is in {name}, whose size only you know", name=given.name))
         per = next((measure for measure in wanted if _same_kind(measure, given)), None)
         if not given.under and not has_top and _same_kind(top, given) and (given.kind == top.kind or not per):
             result, has_top = _top(result, top, given, column), True
@@ -205,7 +206,9 @@ def conversion(unit: Unit, column: Column) -> Conversion:
         elif column.name == "cost_per_day" and given.kind in ("volume", "mass") and len(unit.measures) - has_top == 1:
             result, wanted = replace(_per(result, given, column), by_output=True), []
         elif not (top.kind == "money" == given.kind):
-            raise Misfit(f"is in {unit}, which cannot be turned into {own_unit(column)}")
+            raise Misfit(
+                tr("is in {unit}, which cannot be turned into {other_unit}", unit=unit, other_unit=own_unit(column))
+            )
     return replace(result, unstated=len(wanted))
 
 
@@ -216,13 +219,19 @@ def _same_kind(own: Measure, given: Measure) -> bool:
 def _top(result: Conversion, own: Measure, given: Measure, column: Column) -> Conversion:
     if own.name == "hour" and given.name != "hour":
         if given.name != "minute":
-            raise Misfit(f"counts by the {given.name}; expected hours or minutes")
+            raise Misfit(tr("counts by the {name}; expected hours or minutes", name=tr(given.name)))
         return replace(result, factor=result.factor / 60)
     if given.kind == "time" and given.name != own.name and given.name != "week":
         if given.name == "hour":
             return replace(result, hours=-1) if column.name == "move_days" else replace(result, factor=1 / 24)
         if column.name == "days" or not given.size or not own.size:
-            raise Misfit(f"counts by the {given.name}, which has no fixed length; expected {own.name}s")
+            raise Misfit(
+                tr(
+                    "counts by the {name}, which has no fixed length; expected {other_name}s",
+                    name=tr(given.name),
+                    other_name=tr(own.name),
+                )
+            )
     return replace(result, factor=result.factor * (given.size or 1), density=-(given.kind != own.kind))
 
 
@@ -237,13 +246,13 @@ def _per(result: Conversion, given: Measure, column: Column) -> Conversion:
         "holding_cost",
         "hours_per_day",
     ):
-        raise Misfit(f"is for each {given.name}, and only you know how many days that is")
+        raise Misfit(tr("is for each {name}, and only you know how many days that is", name=tr(given.name)))
     return replace(result, period=given.name)
 
 
 def _per_hour(result: Conversion, given: Measure) -> Conversion:
     if given.name not in ("hour", "minute"):
-        raise Misfit(f"is for each {given.name}; expected a figure for each hour")
+        raise Misfit(tr("is for each {name}; expected a figure for each hour", name=tr(given.name)))
     return replace(result, factor=result.factor * (60 if given.name == "minute" else 1))
 
 

@@ -6,6 +6,7 @@ import unicodedata
 from collections.abc import Iterable, Mapping
 from functools import cache, lru_cache
 
+from harvest.files.words.translated import HEADINGS
 from harvest.model.schema import FACT_TABLES, SCHEDULE, SETTINGS, TABLES, Table
 
 _TABLE_WORDS = {
@@ -13,7 +14,7 @@ _TABLE_WORDS = {
     "products": "produtos, productos, sortimentos",
     "stands": "talhoes, rodales, lotes",
     "volumes": "volumenes",
-    "crews": "equipes, equipas, equipos, cuadrillas, frentes, turmas, brigadas",
+    "crews": "equipes, equipas, equipos, cuadrillas, frentes, turmas, brigadas, faenas",
     "rates": "produtividade, produtividades, rendimentos, rendimientos, productividad, taxas, tasas",
     "clients": "clientes, fabricas, plantas, mills",
     "demand": "demanda, demandas, procura",
@@ -64,7 +65,7 @@ _COLUMN_WORDS = {
     "latest": "mais tarde, data limite, fecha limite, data maxima, fecha maxima, mas tarde",
     "uncut_cost": "custo nao colhido, custo nao cortado, custo em pe, costo sin cortar, costo en pie",
     "m3": "volume, volumen, volume m3, volumen m3, vol",
-    "crew": "equipe, equipa, equipo, cuadrilla, frente, turma, brigada",
+    "crew": "equipe, equipa, equipo, cuadrilla, frente, turma, brigada, faena",
     "workdays": "dias trabalho, dias uteis, dias trabajo, dias laborales, dias laborables, dias habiles",
     "move_days": "dias mudanca, dias deslocamento, dias traslado",
     "move_cost": "custo mudanca, custo deslocamento, costo traslado",
@@ -181,7 +182,8 @@ _TABLES = _index(_TABLE_WORDS, _TABLE_WORDS)
 @cache
 def _columns(table: Table) -> dict[str, str]:
     labels = {key(column.label.replace("{cur}", "")): column.name for column in table.columns}
-    return labels | _index(_COLUMN_WORDS, table.names)
+    translated = {key(heading): name for name in table.names for heading in HEADINGS.get(name, ())}
+    return labels | translated | _index(_COLUMN_WORDS, table.names)
 
 
 def firm_names(table: Table) -> Mapping[str, str]:

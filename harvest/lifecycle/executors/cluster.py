@@ -12,6 +12,7 @@ from typing import Any
 from distributed import Client, KilledWorker
 
 from harvest.errors import HarvestError
+from harvest.languages import tr
 from harvest.parallel import Result, Task
 from harvest.version import __version__
 
@@ -27,17 +28,29 @@ class ClusterExecutor:
         try:
             self._client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError) as error:
-            raise HarvestError(f"Cannot reach the Dask scheduler at {address}: {error}") from None
+            raise HarvestError(
+                tr("Cannot reach the Dask scheduler at {address}: {error}", address=address, error=error)
+            ) from None
         try:
             self._client.wait_for_workers(1, timeout=CONNECT_SECONDS)
             versions = set(self._client.run(_installed_version).values())
         except (OSError, ImportError) as error:
             self.close()
-            raise HarvestError(f"The Dask cluster at {address} has no worker with harvest-planner: {error}") from None
+            raise HarvestError(
+                tr(
+                    "The Dask cluster at {address} has no worker with harvest-planner: {error}",
+                    address=address,
+                    error=error,
+                )
+            ) from None
         if versions != {__version__}:
             self.close()
             raise HarvestError(
-                f"The workers have harvest-planner {', '.join(sorted(versions))}; expected {__version__}."
+                tr(
+                    "The workers have harvest-planner {names}; expected {version}.",
+                    names=", ".join(sorted(versions)),
+                    version=__version__,
+                )
             )
         self.workers = workers or sum(self._client.nthreads().values())
         self._context: Any = None
@@ -70,7 +83,7 @@ class ClusterExecutor:
     def _wait(self, future: Any) -> str:
         while not future.done():
             if self._client.status != "running":
-                raise ConnectionError("its connection is closed")
+                raise ConnectionError(tr("its connection is closed"))
             if not self._client.nthreads():
                 break
             with suppress(TimeoutError, CancelledError):
@@ -87,7 +100,9 @@ class ClusterExecutor:
             if self._client.status == "running" and not isinstance(error, OSError | CancelledError):
                 raise
             if not self._is_lost:
-                logging.getLogger("harvest").warning("The Dask scheduler is lost; the work goes on in this process.")
+                logging.getLogger("harvest").warning(
+                    tr("The Dask scheduler is lost; the work goes on in this process.")
+                )
             self._is_lost = True
 
     def close(self) -> None:

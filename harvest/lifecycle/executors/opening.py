@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from harvest.errors import HarvestError
+from harvest.languages import tr
 from harvest.lifecycle.executors.local import LocalExecutor
 from harvest.parallel import Executor
 
@@ -20,7 +21,7 @@ def open_executor(workers: int | None = None, scheduler: str | None = None) -> I
         try:
             from harvest.lifecycle.executors.cluster import ClusterExecutor
         except ImportError:
-            raise HarvestError('--scheduler needs Dask: install harvest-planner with its "dask" extra.') from None
+            raise HarvestError(tr('--scheduler needs Dask: install harvest-planner with its "dask" extra.')) from None
         executor = ClusterExecutor(scheduler, workers)
     else:
         executor = LocalExecutor(workers or usable_cores())

@@ -1,0 +1,77 @@
+import json
+import re
+from datetime import date
+
+from playwright.sync_api import expect
+
+import harvest
+from harvest.files.in_memory import derived_from, from_rows
+from tests.dashboard.browser import choose, dashboard, needs_chromium, settled, visit
+from tests.files.layers import folder, layer
+
+NAME = "<img src=x onerror=alert(1)>"
+
+
+def forest():
+    base = harvest.load_scenario(folder(layer(fields={"stand": ["A", NAME], "type": ["flat"] * 2, "m3": [1500, 1000]})))
+    crews, rates = ([*base.tables[name], base.tables[name][0] | {"crew": "D"}] for name in ("crews", "rates"))
+    return derived_from(base, from_rows(base.settings, {**base.tables, "crews": crews, "rates": rates}))
+
+
+def drag(page, source, lane, day):
+    box, target = source.bounding_box(), page.locator(".lane").nth(lane).bounding_box()
+    page.mouse.move(box["x"] + 8, box["y"] + 8)
+    page.mouse.down()
+    page.mouse.move(target["x"] + target["width"] * (day + 0.3) / 12, target["y"] + 15, steps=4)
+    page.mouse.up()
+
+
+@needs_chromium
+def test_dragging_the_keyboard_the_map_and_back():
+    harvest.evaluate(forest(), [harvest.Job("C", "A", date(2027, 1, 4))])
+    with dashboard("harvest.db") as (page, address, _):
+        outside = []
+        page.route(re.compile("^https://"), lambda route: (outside.append(route.request.url), route.abort()))
+        page.goto(f"{address}/schedule")
+        outcome = page.locator(".outcome")
+        drag(page, page.locator(".stand"), 1, 0)
+        expect(outcome).to_contain_text(f"C starts {NAME} on Monday 4 Jan 2027. It pushes A by 2 day(s).")
+        expect(outcome).to_contain_text("M gets +1,000 m³ and is 1,000 m³ less short")
+        page.locator('.job[data-stand="A"]').focus()
+        for key in ("Enter", "ArrowDown", "ArrowRight", "Enter"):
+            page.keyboard.press(key)
+        expect(outcome).to_contain_text("D starts A on Thursday 7 Jan 2027")
+        page.keyboard.press("l")
+        expect(outcome).to_contain_text("A is locked.")
+        page.keyboard.press("Delete")
+        expect(outcome).to_contain_text("Unlock it to move it or take it out (rule 8)")
+        page.keyboard.press("Control+z")
+        expect(page.locator(".job.locked")).to_have_count(0)
+        shown = outcome.inner_text()
+        page.get_by_role("button", name="Save as a new run").click()
+        page.wait_for_url(re.compile("run=2"))
+        saved = harvest.load_run(2)
+        assert saved.plan.schedule == (
+            harvest.Job("C", NAME, date(2027, 1, 4)),
+            harvest.Job("D", "A", date(2027, 1, 7)),
+        )
+        assert f"Total cost {saved.total_cost:,.0f}" in shown
+
+        visit(page, "Map")
+        settled(page)
+        canvas = page.locator("canvas[data-view]")
+        view, box = json.loads(canvas.get_attribute("data-view")), canvas.bounding_box()
+        origin = {"x": box["width"] / 2 - view["x"] * view["scale"], "y": box["height"] / 2 + view["y"] * view["scale"]}
+        canvas.click(position=origin)  # the first stand's centre
+        expect(page.get_by_text("D, 7 Jan 2027 to 9 Jan 2027, 1,500 m³").first).to_be_visible()
+        assert "open_stand=A" in page.url and not outside and not page.locator("img[src=x]").count()
+        choose(page, "Language · Idioma", "Português")
+        expect(page.get_by_text("D, 7 jan 2027 a 9 jan 2027, 1.500 m³").first).to_be_visible()
+        page.reload()
+        page.get_by_text("Mapa de fundo").click()
+        settled(page)
+        assert outside and all(url.startswith("https://tile.openstreetmap.org/") for url in outside)
+        for _ in range(4):  # the background, the language, the stand and the page
+            page.go_back()
+            settled(page)
+        assert "/schedule" in page.url and "run=2" in page.url
