@@ -18,9 +18,8 @@ import harvest
 from benchmarks.common import ROOT, print_machine, print_table
 
 
-def timed(app: AppTest, state: dict[str, object]) -> float:
-    for key, value in state.items():
-        app.session_state[key] = value
+def timed(app: AppTest, address: dict[str, str]) -> float:
+    app.query_params.update(address)
     began, main = time.perf_counter(), sys.modules["__main__"]
     app.run()
     sys.modules["__main__"] = main  # Streamlit leaves its script there, and a spawned process would run it
@@ -35,12 +34,12 @@ def page_times(database: Path) -> Iterator[tuple[str, float, float]]:
     app = AppTest.from_file(str(ROOT / "dashboards" / "app.py"), default_timeout=300)
     timed(app.switch_page("views/lab.py"), {})  # imports
     for page in sorted(path.stem for path in (ROOT / "dashboards" / "views").glob("[a-z]*.py")):
-        state: dict[str, object] = {"scenario": ("run", harvest.runs(db=database)[-1].id)}
-        first, redraws = [timed(app.switch_page(f"views/{page}.py"), state)], []
+        address = {"scenario": f"run-{harvest.runs(db=database)[-1].id}"}
+        first, redraws = [timed(app.switch_page(f"views/{page}.py"), address)], []
         for tab in [tab.label for tab in app.tabs] or [""]:
-            state[f"{page} tab"] = tab
-            first.append(timed(app, state))
-            redraws.append(median(timed(app, state) for _ in range(3)))
+            address[f"{page}_tab"] = tab
+            first.append(timed(app, address))
+            redraws.append(median(timed(app, address) for _ in range(3)))
         yield page, max(first), max(redraws)
 
 

@@ -109,13 +109,12 @@ def _on_jobs(effect: Effect, was_put_off: bool) -> list[str]:
 def _on_clients(effect: Effect) -> str:
     said = []
     for client, gets, lacks in effect.clients:
-        text = tr("{client} gets {gets} m³", client=client, gets=number(gets, signed=True))
-        if round(lacks):
-            text += (
-                tr(" and is {lacks} m³ more short", lacks=number(lacks))
-                if lacks > 0
-                else tr(" and is {lacks} m³ less short", lacks=number(-lacks))
-            )
+        text = tr("{client} gets {m3} m³ more", client=client, m3=number(gets))
+        text = text if gets >= 0 else tr("{client} gets {m3} m³ less", client=client, m3=number(-gets))
+        if round(lacks) > 0:
+            text += tr(", and its shortage grows by {m3} m³", m3=number(lacks))
+        elif round(lacks) < 0:
+            text += tr(", and its shortage falls by {m3} m³", m3=number(-lacks))
         said.append(text)
     return f"{_listed(said)}." if said else tr("Every client gets as much as before.")
 

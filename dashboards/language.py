@@ -29,6 +29,7 @@ def show_switch() -> None:
         LANGUAGES,
         format_func=LANGUAGES.__getitem__,
         key="language",
+        label_visibility="collapsed",
         on_change=lambda: address.put(language=[st.session_state["language"]]),
     )
 

@@ -77,8 +77,10 @@ class Map:
         selection = self._narrowed(selection)
         hauls, transfers = flows.hauls(self.report, selection), flows.transfers(self.report, selection)
         at, clients = self.places["stands"], self.places["clients"]
-        ways = [(a, b, m3, at.get(a), False) for a, b, m3 in hauls.nlargest(MOST_HAULS, "m3").itertuples(index=False)]
-        ways += [(a, b, m3, clients.get(a), True) for a, b, m3 in transfers.itertuples(index=False)]
+        ways = [
+            (a, b, m3, at.get(a, []), False) for a, b, m3 in hauls.nlargest(MOST_HAULS, "m3").itertuples(index=False)
+        ]
+        ways += [(a, b, m3, clients.get(a, []), True) for a, b, m3 in transfers.itertuples(index=False)]
         if not (ways := [way for way in ways if way[3] and way[1] in clients]):
             return
         most = max(way[2] for way in ways)

@@ -168,12 +168,12 @@ class ForestMap {
     });
     this.drawStands(context, seen);
     this.drawLines(context);
-    const taken = [];
+    const taken = [[110, 18, 115], [110, 30, 115]]; // the buttons
     this.drawClients(context, taken);
     context.font = "11px sans-serif";
     for (const { name, x, y, size } of seen.length <= MOST_NAMES ? seen.map((k) => this.stands[k]) : []) {
-      const [left, top] = this.onScreen(x, y), fits = size * this.view.scale > 36;
-      if (fits || seen.length <= 70) label(context, name, left, top - (fits ? 0 : 12), taken);
+      const [left, top] = this.onScreen(x, y), fits = size * this.view.scale > 18;
+      if (size * this.view.scale > 36 || seen.length <= 70) label(context, name, left, top - (fits ? 0 : 12), taken);
     }
     this.drawScale(context);
     this.canvas.dataset.view = JSON.stringify(this.view);

@@ -111,6 +111,9 @@ def one_problem() -> None:
                 tr("A cell shows its cost, and its flow in brackets if it is in the basis. [0] is a degenerate cell.")
             )
             header, *cells = display.tableau_rows(problem, solution)
+            header[0], header[-3:] = tr("From"), (tr("Surplus"), tr("Supply"), tr("Dual u"))
+            header[1:-3] = (tr("To {name}", name=name.removeprefix("To ")) for name in header[1:-3])
+            cells[-3][0], cells[-2][0] = tr("Shortage"), tr("Demand")
             widgets.table(pd.DataFrame(cells, columns=header), tr("{method} tableau", method=method), height=600)
         else:
             header, *cells = display.basis_rows(problem, solution)

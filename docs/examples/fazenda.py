@@ -17,10 +17,10 @@ rng = np.random.default_rng(7)
 folder = Path(sys.argv[1])
 folder.mkdir(parents=True)
 
-farms = rng.uniform(0, 7_000, (4, 2)) + (EAST, NORTH)
+farms = np.array([(0, 0), (3_200, 1_900), (6_500, 300), (3_600, -1_500)]) + (EAST, NORTH)
 centres = farms[np.arange(STANDS) % 4] + rng.normal(0, 550, (STANDS, 2))
 cells = shapely.voronoi_polygons(shapely.multipoints(centres), ordered=True).geoms
-shapes = [cell.buffer(-15) & shapely.Point(at).buffer(300, 3) for cell, at in zip(cells, centres, strict=True)]
+shapes = [cell.buffer(-15) & shapely.box(*(at - 280), *(at + 280)) for cell, at in zip(cells, centres, strict=True)]
 names = np.array([f"T{k + 1:02}" for k in range(STANDS)], object)
 pyogrio.raw.write(
     folder / "talhoes.shp", shapely.to_wkb(shapes), [names], ["CD_TALHAO"], geometry_type="Polygon", crs="EPSG:31982"

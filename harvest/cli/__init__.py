@@ -2,38 +2,40 @@
 
 import atexit
 import gc
+import inspect
 import io
 import os
 import sys
+from collections.abc import Callable
+from functools import wraps
 from typing import Annotated, Any
 
 import typer
-from typer.core import TyperCommand, TyperOption
 
 from harvest import api, languages
 from harvest.cli import planning, results, terminal, week
+from harvest.cli.options import Language
 from harvest.errors import HarvestError, InputError
 from harvest.languages import tr
 from harvest.version import __version__
 
 
-def _speak(_context: object, _option: object, tag: str | None) -> None:
-    if tag:
-        with api.in_language(tag):
-            language = os.environ["HARVEST_LANGUAGE"] = languages.current()  # the dashboard looks there
-        languages.follow(lambda: language)
+def _with_language(command: Callable[..., None]) -> Callable[..., None]:
+    """The command, with the option --language."""
 
+    @wraps(command)
+    def spoken(language: str | None = None, **options: Any) -> None:
+        if language:
+            with api.in_language(language):
+                code = os.environ["HARVEST_LANGUAGE"] = languages.current()  # the dashboard looks there
+            languages.follow(lambda: code)
+        command(**options)
 
-class _Command(TyperCommand):
-    """Every command takes --language."""
-
-    def __init__(self, *arguments: Any, **options: Any) -> None:
-        super().__init__(*arguments, **options)
-        about = "Of messages, workbooks and printed sheets. Default: HARVEST_LANGUAGE, or en."
-        early: dict[str, Any] = {"is_eager": True, "expose_value": False, "envvar": "HARVEST_LANGUAGE"}
-        self.params.append(
-            TyperOption(param_decls=["--language"], metavar="en|pt|es", help=about, callback=_speak, **early)
-        )
+    signature = inspect.signature(command)
+    extra = inspect.Parameter("language", inspect.Parameter.KEYWORD_ONLY, default=None, annotation=Language)
+    spoken.__signature__ = signature.replace(parameters=[*signature.parameters.values(), extra])  # type: ignore[attr-defined]
+    spoken.__annotations__ = {**command.__annotations__, "language": Language}
+    return spoken
 
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
@@ -42,7 +44,7 @@ for command in (
     results.dashboard, planning.dispatch, planning.resume, week.review, week.replan, week.adopt, planning.sweep,
     results.stress, results.why,
 ):  # fmt: skip
-    app.command(cls=_Command)(command)
+    app.command()(_with_language(command))
 
 
 def _show_version(wanted: bool) -> None:

@@ -27,3 +27,6 @@ Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Use the worker
 AllTables = Annotated[
     bool, Option("--all-tables", help="With the tables and columns for mills and trucks, even if they are empty.")
 ]
+Language = Annotated[
+    str | None, Option(metavar="en|pt|es", envvar="HARVEST_LANGUAGE", help="Of messages, workbooks and printed sheets.")
+]

@@ -5,7 +5,7 @@ from collections.abc import Collection
 from harvest.model.scenario import Scenario
 from harvest.model.schema import TABLES
 
-TOPICS = frozenset(table.topic for table in TABLES.values() if table.topic)
+TOPICS = frozenset(part.topic for table in TABLES.values() for part in (table, *table.columns) if part.topic)
 
 
 def topics_in(scenario: Scenario) -> set[str]:

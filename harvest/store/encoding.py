@@ -21,7 +21,7 @@ _FACTS = {"yard_counts": YardCount, "cuts": Cut, "hauls": Haul, "draws": Draw}
 
 
 def pack_scenario(scenario: Scenario) -> bytes:
-    content = {
+    content: dict[str, Any] = {
         "settings": dict(scenario.settings),
         "tables": dict(scenario.tables),
         "conventions": dict(scenario._conventions),

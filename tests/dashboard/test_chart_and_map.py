@@ -36,7 +36,7 @@ def test_dragging_the_keyboard_the_map_and_back():
         outcome = page.locator(".outcome")
         drag(page, page.locator(".stand"), 1, 0)
         expect(outcome).to_contain_text(f"C starts {NAME} on Monday 4 Jan 2027. It pushes A by 2 day(s).")
-        expect(outcome).to_contain_text("M gets +1,000 m³ and is 1,000 m³ less short")
+        expect(outcome).to_contain_text("M gets 1,000 m³ more, and its shortage falls by 1,000 m³")
         page.locator('.job[data-stand="A"]').focus()
         for key in ("Enter", "ArrowDown", "ArrowRight", "Enter"):
             page.keyboard.press(key)

@@ -29,7 +29,7 @@ def searches_run_at_once(monkeypatch):
 
     def launch(store, runs):
         for run in runs:
-            effort = {"seconds": 5} if store.info(run).kind == "dispatch" else {"seconds": None, "generations": 1}
+            effort = {"seconds": 5} if store.info(run).kind == "dispatch" else {"seconds": None, "generations": 4}
             store.change(run, settings=store.info(run).settings | effort | {"workers": 1})
         carry_out(store, runs)
 
@@ -111,7 +111,7 @@ def test_dispatch_then_cut_the_fleet_and_dispatch_again():
     page.set("text_input", "From", "05/01/2027").click("Dispatch again")
     assert harvest.load_run(3).plan.loads["date"].dt.date.tolist() == [day(0), day(2), day(3)]
     page = Page("dispatch").click("Next")
-    assert page.widget("selectbox", "Day").value == "2027-01-05" and "No loads on this day." in page.notices
+    assert page.widget("selectbox", "Day").value == day(1) and "No loads on this day." in page.notices
 
 
 def test_an_empty_database_offers_an_example():
@@ -159,8 +159,8 @@ def test_run_start_and_annotate():
 
 def test_schedule_lists_jobs_and_uncut_stands(one_run):
     page = Page("schedule")
-    assert page.table(0)[["Stand", "Standing (m³)"]].to_numpy().tolist() == [["B", 100]]
-    assert page.table(1)[["Stand", "Cutting days", "Harvest cost (BRL)"]].to_numpy().tolist() == [["A", 3, 3000]]
+    assert page.table(1)[["Stand", "Standing (m³)"]].to_numpy().tolist() == [["B", 100]]
+    assert page.table(0)[["Stand", "Cutting days", "Harvest cost (BRL)"]].to_numpy().tolist() == [["A", 3, 3000]]
 
 
 def test_moving_a_job_prices_it_or_names_the_rule(one_run):
@@ -199,10 +199,13 @@ def test_daily_flows(one_run):
 
 def test_why():
     harvest.evaluate(small(demand=[need(1, 1), need(9, 9)]), [job("C", "B", 0)])
-    assert "M on 13 Jan 2027, 50.0 m³ of pine. No pine between 1 and 3 days old" in Page("why").notices
-    assert "50 m³ in all, which costs 350 BRL" in Page("why", "Waste").notices
+    page = Page("why")
+    assert "M, 13 Jan 2027: No pine between 1 and 3 days old" in page.notices and "2,000 BRL" in page.notices
+    assert "50.0350Demand already met" in Page("why", "Waste").notices
     assert Page("why", "Marginal cost of wood").table()["Marginal cost (BRL/m³)"].tolist() == [-5, 40]
     assert Page("why", "What each stand's wood is worth").table()["Worth at roadside (BRL/m³)"].tolist() == [-8.5]
+    page.click("Try this")
+    assert harvest.load_run(3).name.startswith("Buy pine") and harvest.load_run(3).demand_met == 1
 
 
 def test_compare(one_run):

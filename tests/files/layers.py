@@ -31,6 +31,7 @@ FIELDS = {"cd_talhao": ["Ipê 1", "B"], "tipo": ["flat", "flat"], "vol_ha": [250
 def layer(name="stands.shp", shapes=SQUARES, fields=FIELDS, crs=UTM, **options):
     """Its files, by name."""
     columns = [np.array(cells, object if isinstance(cells[0], str) else None) for cells in fields.values()]
+    options |= {"driver": "KML"} if name.endswith(".kml") else {}
     with tempfile.TemporaryDirectory() as folder:
         wkb = shapely.to_wkb(np.array(shapes, object))
         pyogrio.raw.write(Path(folder, name), wkb, columns, list(fields), geometry_type="Unknown", crs=crs, **options)

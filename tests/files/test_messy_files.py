@@ -167,7 +167,8 @@ def test_stands_from_geojson_with_their_volume():
     ]
     Path("s/stands.geojson").write_text(json.dumps({"type": "FeatureCollection", "features": features}))
     Path("s/stands.csv").unlink(), Path("s/volumes.csv").unlink()
-    assert harvest.load_scenario("s") == expected
+    with_area = harvest.Change("stands", {"stand": "A"}, set={"area_ha": 987_831})  # a square degree at 37° S
+    assert harvest.load_scenario("s") == harvest.vary(expected, with_area)
 
 
 @pytest.mark.parametrize(

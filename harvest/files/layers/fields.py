@@ -16,6 +16,7 @@ from harvest.model.schema import TABLES, Table
 
 NAME_BYTES = 10
 _HOUSEKEEPING = re.compile(r"(?i)shape_+(st)?(area|le.*|ar_\d)|st_(area|length).*|perimeter|objectid(_\d)?|fid(_.*)?")
+_BY_THE_HECTARE = re.compile(r"(?i)(.+?)(_m3)?_ha")  # a field's name cannot hold a slash
 _VOLUME_PREFIXES = ("", "vol ", "volume ", "volumen ", "m3 ")
 
 
@@ -23,6 +24,8 @@ def name_fields(grid: Grid, table: Table, products: Collection[str]) -> None:
     for heading in (heading for heading in grid.headings if not heading.chosen):
         if _is_cut_short(grid, heading):
             _lengthen(heading, table, products)
+        if (by_area := _BY_THE_HECTARE.fullmatch(heading.text)) and _names_wood(by_area[1], products):
+            heading.names = (f"{by_area[1]} (m³/ha)",)
         meaning = best_meaning(heading, table)
         if _HOUSEKEEPING.fullmatch(heading.text):
             _dismiss(heading, tr("kept by the GIS"))
@@ -48,6 +51,10 @@ def question_short_names(grid: Grid, ledger: Ledger) -> None:
                 ),
                 grid.label,
             )
+
+
+def _names_wood(text: str, products: Collection[str]) -> bool:
+    return key(text) in {"m3", *(key(prefix + product) for prefix in _VOLUME_PREFIXES for product in ("", *products))}
 
 
 def _is_cut_short(grid: Grid, heading: Heading) -> bool:

@@ -35,7 +35,7 @@ class System:
         """Longitude and latitude, or NaN."""
         if self.code not in _LIKE_WGS_84:
             points = np.column_stack(self._transformer.transform(points[:, 0], points[:, 1]))
-        return np.where((np.abs(points) <= (360, 90)).all(axis=1)[:, None], points, np.nan)
+        return np.where(np.all(np.abs(points) <= (360, 90), axis=1, keepdims=True), points, np.nan)
 
     def strays(self, degrees: Array) -> Any:
         """By point: it lies far from where this system is used."""
