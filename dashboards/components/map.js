@@ -224,7 +224,7 @@ class ForestMap {
     for (const client of this.data.clients) {
       const [left, top] = this.clientSpot(client), half = context.measureText(client[0]).width / 2 + 4;
       const middle = clamp(left, half, this.width - half);
-      label(context, client[0], middle, top - 16, taken) || label(context, client[0], middle, top + 17, taken);
+      [-16, 17, -30, 31].some((shift) => top + shift < this.height - 8 && label(context, client[0], middle, top + shift, taken));
     }
   }
 

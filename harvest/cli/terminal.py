@@ -108,9 +108,10 @@ def show_summary(run: Run, db_flag: str) -> None:
         "bold",
     )
     figures = overview.figures(report)
+    width = max(23, *(len(figures[key].label) for key in ("total_cost", "cost_per_m3"))) + 1
     for key in ("total_cost", "revenue", "cost_per_m3", "met", "waste_m3", "bought_m3", "jobs", "use"):
         if key in figures and (key not in ("jobs", "use") or report.instance.crews):
-            say(f"  {figures[key].label:<23} {figures[key].text}")
+            say(f"  {figures[key].label:<{width}}{figures[key].text}")
     for sentence in (*overview.sentences(report), *fleet.what_binds(report)):
         say(sentence)
     for remark in (*overview.remarks(report), *overview.cautions(report)):

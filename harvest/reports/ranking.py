@@ -20,9 +20,7 @@ Cure = Callable[[Report, pd.DataFrame], Remedy | None]
 EMPTY_START = mark("The plan starts with too little {product} at the roadside")
 NONE_STANDING = mark("The stands hold too little {product}")
 CREWS_BUSY = mark("The crews cannot cut enough {product} in time")
-NOT_CUT = mark(
-    "Too little {product} is cut in time, though crews wait: no more stands were open to them, or worth cutting"
-)
+NOT_CUT = mark("Too little {product} is cut for those days, though some crews have time")
 _TOO_LITTLE = (causes.NOTHING_FRESH, causes.USED_UP, causes.HIGHER_PENALTY, causes.CHEAPER_ELSEWHERE)
 _TRUCKS = mark("Trucks or loaders hold {product} back")
 _SURPLUS = mark("More {product} is cut than the clients take before it spoils")

@@ -25,6 +25,8 @@ M2_IN_HA = 10_000
 def convert_places(table: ReadTable, grid: Grid, system: System, ledger: Ledger) -> None:
     """From the system that the settings state, to lat and lon."""
     across, up = ("lon", "lat") if system.in_degrees else PLANE
+    for row in (row for row in table.rows if not {across, up} <= row.keys()):
+        row.update({across: None, up: None})  # a cell could not be read, and that is the error to tell
     placed = [k for k, row in enumerate(table.rows) if row.get(across) is not None and row.get(up) is not None]
     given = np.array([(table.rows[k][across], table.rows[k][up]) for k in placed]).reshape(-1, 2)
     if not system.in_degrees:  # figures under a bare heading are in the system's own unit, and were taken as metres
