@@ -71,6 +71,7 @@ def _choose(upload: Upload, setting: str, key: str, written: Callable[[Any], str
 def _verdict(upload: Upload, outcome: Outcome, save: Callable[[], None]) -> None:
     if not (scenario := outcome.scenario):
         widgets.show_findings(outcome.errors, "error")
+        widgets.show_findings(outcome.warnings, "warning")
         st.caption(
             tr("Upload a mended file, or choose what a sheet, column or setting is under **Say what is what**, below.")
         )

@@ -19,7 +19,9 @@ colouring = columns[0].selectbox(
     tr("Colour by"), colourings, format_func=colourings.__getitem__, **address.one("colour", colourings, "crew")
 )
 drawn = columns[1].selectbox(tr("Lines"), lines, format_func=lines.__getitem__, **address.one("lines", lines, "none"))
-crews = columns[2].multiselect(tr("Crews"), all_crews, placeholder=tr("All"), **address.several("crew", all_crews))
+crews = columns[2].multiselect(
+    tr("Crews"), all_crews, placeholder=tr("All crews"), **address.several("crew", all_crews)
+)
 day = scenario.start
 if len(dates) > 1:
     tie = address.one("day", dates, date.today() if date.today() in dates else scenario.start)

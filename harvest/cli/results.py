@@ -51,6 +51,7 @@ def check(scenario: ScenarioPath, like: Like = None, db: Db = None) -> None:
         loaded = read_scenario(scenario, like, db)
     except ReadingError as error:
         terminal.show_account(error.account)
+        terminal.show_warnings(list(error.warnings), stderr=False)
         raise
     with terminal.reading_progress():
         account, warnings = api.account(loaded), api.check(loaded)
@@ -267,6 +268,10 @@ def report_export(run: Run, out: Path) -> None:
     from harvest.exports.plan_folder import formula_like_names
 
     terminal.say(tr("Wrote the plan of run {run} to {out}", run=run.id, out=out))
+    if out.suffix.lower() in (".shp", ".kml", ".kmz", ".geojson", ".csv", ".xls", ".pdf"):
+        terminal.say(
+            tr("That is a folder of files. For one file, end the name in .xlsx, or in .gpkg for a GIS."), "yellow"
+        )
     if out.is_dir() and (names := formula_like_names(run.scenario)):
         terminal.say(
             tr(

@@ -104,6 +104,8 @@ class Identification:
         """`ids` has the scenario's names, which a sheet that matters is likely to hold."""
         ledger.unused += self.source.unused
         for item in self.source.unused:
+            if suffix_of(item.source) == ".shx":
+                ledger.warn(tr("is part of a shapefile whose .shp file is missing"), item.source)
             if tables_mentioned(PurePosixPath(item.source).stem) and suffix_of(item.source) in (
                 ".zip",
                 ".numbers",

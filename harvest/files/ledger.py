@@ -24,4 +24,4 @@ class Ledger:
 
     def failure(self) -> ReadingError:
         in_order = sorted(dict.fromkeys(self.errors), key=lambda finding: (finding.file or "", finding.row or 0))
-        return ReadingError(tuple(in_order), self.account())
+        return ReadingError(tuple(in_order), self.account(), tuple(dict.fromkeys(self.warnings)))

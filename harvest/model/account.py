@@ -47,8 +47,10 @@ class Account:
 
 
 class ReadingError(InputError):
-    """With the account of what was read before it failed, which often shows the cause."""
+    """With the account and the warnings of what was read before it failed, which often show the cause."""
 
-    def __init__(self, findings: tuple[Finding, ...], account: Account | None = None) -> None:
+    def __init__(
+        self, findings: tuple[Finding, ...], account: Account | None = None, warnings: tuple[Finding, ...] = ()
+    ) -> None:
         super().__init__(findings)
-        self.account = account or Account()
+        self.account, self.warnings = account or Account(), warnings

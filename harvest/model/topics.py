@@ -5,7 +5,7 @@ from collections.abc import Collection
 from harvest.model.scenario import Scenario
 from harvest.model.schema import TABLES
 
-TOPICS = frozenset(part.topic for table in TABLES.values() for part in (table, *table.columns) if part.topic)
+TOPICS = frozenset(table.topic or column.topic for table in TABLES.values() for column in table.columns) - {""}
 
 
 def topics_in(scenario: Scenario) -> set[str]:

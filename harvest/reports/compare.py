@@ -159,11 +159,8 @@ def changed_jobs(base: Report, other: Report) -> pd.DataFrame:
     change[table["crew_before"] != table["crew_after"]] = mark("Other crew")
     change[table["crew_after"].isna()], change[table["crew_before"].isna()] = mark("No longer cut"), mark("Newly cut")
     table.insert(1, "change", change)
-    return (
-        table[change != ""]
-        .assign(days_later=(table["start_after"] - table["start_before"]).dt.days)
-        .reset_index(drop=True)
-    )
+    table = table.assign(days_later=(table["start_after"] - table["start_before"]).dt.days)
+    return table[change != ""].reset_index(drop=True)
 
 
 def changed_inputs(base: Scenario, other: Scenario) -> pd.DataFrame:

@@ -1,9 +1,11 @@
 """What a planner could try against each kind of loss. A remedy is a guess to be planned, and promises nothing."""
 
 import math
+from collections.abc import Iterator
 from datetime import date, timedelta
 from typing import Any, NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from harvest.languages import tr
@@ -32,9 +34,9 @@ def buy(report: Report, rows: pd.DataFrame) -> Remedy | None:
         return None
     price = float(f"{price:.2g}")
     offers = [
-        {"client": client, "product": product, "cost_per_m3": price}
-        | {"from": own["from"].min().date(), "to": own["to"].max().date(), "m3_per_day": math.ceil(own["m3"].max())}
+        {"client": client, "product": product, "cost_per_m3": price} | days
         for client, own in rows.groupby("place")
+        for days in _days_to_buy(report, own)
     ]
     known = {row["supplier"] for row in report.run.scenario.tables["purchases"]}
     supplier = _new_name(tr("Market"), known)
@@ -46,6 +48,16 @@ def buy(report: Report, rows: pd.DataFrame) -> Remedy | None:
         ),
         [{"table": "purchases", "add": offer | {"supplier": supplier}} for offer in offers],
     )
+
+
+def _days_to_buy(report: Report, rows: pd.DataFrame) -> Iterator[dict[str, Any]]:
+    """Each run of days on which a client lacks wood, with as much as it lacks on its mean day."""
+    lacking = np.zeros(len(report.dates))
+    for first, last, m3 in zip(report.day(rows["from"]), report.day(rows["to"]), rows["m3"], strict=True):
+        lacking[first : last + 1] += m3 / (last - first + 1)
+    for first, stop in np.flatnonzero(np.diff(lacking > 0, prepend=False, append=False)).reshape(-1, 2):
+        days = {"from": report.dates[first].date(), "to": report.dates[stop - 1].date()}
+        yield days | {"m3_per_day": math.ceil(lacking[first:stop].mean())}
 
 
 def add_crew(report: Report, _rows: pd.DataFrame) -> Remedy | None:

@@ -15,7 +15,7 @@ from harvest.files.sources import TEXT_SUFFIXES, UPLOAD_SUFFIXES
 from harvest.files.tables.conversion import DATED
 from harvest.files.words.headings import NUMBER_KINDS, with_unit
 from harvest.files.words.units import bracketed, own_unit
-from harvest.languages import tr
+from harvest.languages import ENGLISH, current, tr
 from harvest.model.scenario import Scenario
 from harvest.model.schema import SETTINGS, SHAPE_TABLES, TABLES, Column
 
@@ -35,16 +35,14 @@ def read_number(label: str, text: str, least: float = -1e9, most: float = 1e9, w
 
 
 def read_day(label: str, text: str, scenario: Scenario | None = None, inside: bool = False) -> date:
-    """05/03/2027 is settled if only one reading falls in the scenario's days, or else as its files' dates were."""
+    """05/03/2027 is settled if only one reading falls in the scenario's days; or else as its files' dates were, or as
+    the planner's language writes them."""
     column = SETTINGS.column("start")
     with suppress(Unreadable):
-        if scenario and isinstance(ways := read_cell(text, column), Readings):
-            fitting = [day for day in ways.values.values() if scenario.start <= day <= scenario.end]
-            text = str(
-                fitting[0]
-                if len(fitting) == 1
-                else ways.values.get(scenario._conventions.get("date_order") or "", text)
-            )
+        if isinstance(ways := read_cell(text, column), Readings):
+            fitting = [day for day in ways.values.values() if scenario and scenario.start <= day <= scenario.end]
+            order = (scenario and scenario._conventions.get("date_order")) or "day-first" * (current() != ENGLISH)
+            text = str(fitting[0] if len(fitting) == 1 else ways.values.get(order, text))
     day = _typed(label, text, column)
     if scenario and inside and not scenario.start <= day <= scenario.end:
         raise HarvestError(

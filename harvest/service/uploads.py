@@ -25,6 +25,7 @@ class Outcome(NamedTuple):
     scenario: Scenario | None
     account: Account
     errors: tuple[Finding, ...]
+    warnings: tuple[Finding, ...] = ()  # of a reading that failed
 
 
 class Upload:
@@ -92,8 +93,10 @@ class Upload:
     def read(self) -> Outcome:
         try:
             scenario = read_uploads(self._files(), Guidance(self.chosen, self.remembered(), self.arrivals))
+        except ReadingError as error:
+            return Outcome(None, error.account, error.findings, error.warnings)
         except InputError as error:
-            return Outcome(None, error.account if isinstance(error, ReadingError) else Account(), error.findings)
+            return Outcome(None, Account(), error.findings)
         return Outcome(scenario, scenario._account, ())
 
     def save(self, scenario: Scenario) -> int:

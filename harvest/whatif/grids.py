@@ -13,6 +13,7 @@ from harvest.files.words.vocabulary import column_named, table_named
 from harvest.languages import tr
 from harvest.model.scenario import Scenario
 from harvest.model.schema import SETTINGS, TABLES
+from harvest.reports.labels import with_currency
 
 MOST_VARIANTS = 200
 Axis = Sequence[tuple[str, Change]]  # each value's name, and the change that it stands for
@@ -43,7 +44,7 @@ def read_axis(spec: str, action: str) -> Axis:
     where = {match["key"].strip(): match["id"].strip()} if match["key"] else {}
     table = TABLES.get(table_named(match["table"] or "") or "", SETTINGS)
     meaning = column_named(table, column)
-    words = table.column(meaning).label.replace("{cur}/", "per ").replace(" ({cur})", "") if meaning else column
+    words = with_currency(table.column(meaning).label, "") if meaning else column
     subject, axis = words + (tr(" of {id}", id=match["id"]) if where else ""), []
     for text in (value.strip() for value in match["values"].split(",")):
         value: Any = float(text) if re.fullmatch(r"-?(0|[1-9]\d*)?\.\d+|[1-9]\d*|0", text) else text

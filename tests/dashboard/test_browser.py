@@ -72,10 +72,10 @@ def test_an_upload_and_odd_names_show_as_typed():
         page.get_by_text("Run 1: <b> ·").wait_for()
         visit(page, "Schedule")
         for name in (image, tag):
-            page.locator(".stVegaLiteChart").get_by_text(name, exact=True).wait_for()
+            page.locator(".job").get_by_text(name, exact=True).wait_for()
         visit(page, "Why")
         page.get_by_role("tab", name="Waste").click()
-        page.get_by_text(f"{image}, cut on").first.wait_for()
+        page.locator(".wrapping").get_by_text(image, exact=True).first.wait_for()
         assert page.locator('img[src$="/y"], img[src="y"], .notice b').count() == 0
         visit(page, "Scenarios")
         page.get_by_role("tab", name="Upload my own").click()

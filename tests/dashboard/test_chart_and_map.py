@@ -63,15 +63,16 @@ def test_dragging_the_keyboard_the_map_and_back():
         view, box = json.loads(canvas.get_attribute("data-view")), canvas.bounding_box()
         origin = {"x": box["width"] / 2 - view["x"] * view["scale"], "y": box["height"] / 2 + view["y"] * view["scale"]}
         canvas.click(position=origin)  # the first stand's centre
-        expect(page.get_by_text("D, 7 Jan 2027 to 9 Jan 2027, 1,500 m³").first).to_be_visible()
-        assert "open_stand=A" in page.url and not outside and not page.locator("img[src=x]").count()
+        page.wait_for_url(re.compile("open_stand=A"))
+        expect(page.locator(".notice", has_text="D, 7 Jan 2027 to 9 Jan 2027, 1,500 m³")).to_be_visible()
+        assert not outside and not page.locator("img[src=x]").count()
         choose(page, "Language · Idioma", "Português")
-        expect(page.get_by_text("D, 7 jan 2027 a 9 jan 2027, 1.500 m³").first).to_be_visible()
+        expect(page.locator(".notice", has_text="D, 7 jan 2027 a 9 jan 2027, 1.500 m³")).to_be_visible()
         page.reload()
         page.get_by_text("Mapa de fundo").click()
         settled(page)
         assert outside and all(url.startswith("https://tile.openstreetmap.org/") for url in outside)
-        for _ in range(4):  # the background, the language, the stand and the page
+        for _ in range(3):  # the background, the stand and the page
             page.go_back()
             settled(page)
         assert "/schedule" in page.url and "run=2" in page.url

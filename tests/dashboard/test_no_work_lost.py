@@ -158,9 +158,9 @@ def test_a_job_moved_with_a_delay_is_saved_as_previewed(browser):
     page.get_by_text("A: C from 4 Jan 2027 → C from 7 Jan 2027").wait_for()
     click(page, "Keep this change and make another")
     page.reload()
-    tab(page, "Chart and map")
-    page.get_by_text("The chart shows your unsaved changes").wait_for()
-    chart = page.locator(".stVegaLiteChart").first
+    tab(page, "Chart")
+    page.get_by_text("2 unsaved change(s)").wait_for()
+    chart = page.locator(".job")
     a, b = (chart.get_by_text(name, exact=True).bounding_box()["x"] for name in "AB")
     assert b < a
     tab(page, "Move a job")

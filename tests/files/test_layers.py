@@ -160,6 +160,28 @@ def test_parts_that_could_be_read_two_ways_are_refused():
     assert "duplicate of row 1" in refusal(parts(m3=[1.0, 2.0, 3.0], uncut_cost=[1.0, 1.0, 2.0]))
 
 
+@pytest.mark.parametrize(("other", "fault"), [(square(), "overlap"), (square(60_000), "far apart")])
+def test_features_of_one_name_that_are_no_parts_are_never_added_up(other, fault):
+    shapes, names = [*SQUARES, other], ["Ipê 1", "B", "Ipê 1"]
+    assert fault in refusal(layer(shapes=shapes, fields={"stand": names, "type": ["flat"] * 3, "vol_ha": [1, 2, 3]}))
+    hauls = {"hauls.csv": "stand,client,km\nIpê 1,M,5\n"}
+    joined = read(AS_TABLE | hauls | layer(shapes=shapes, fields={"stand": names}))
+    assert fault in doubts(joined) and column(joined, "area_ha")[0] is None
+
+
+def test_a_join_prefers_a_code_to_a_counter_says_so_and_restores_zeros():
+    table = {"stands.csv": "stand,type,m3\n01,flat,5\n02,flat,5\n"}
+    scenario = read(table | layer(fields={"id": [1, 2], "codigo": [2, 1]}))
+    assert column(scenario, "area_ha") == pytest.approx([9, 4], rel=1e-3) and 'on "codigo"' in doubts(scenario)
+
+
+@pytest.mark.parametrize("name", ["VOL_M3HA", "VOLHA", "m3ha", "vol_ha_m3", "vol_pine_h", "pine_m3_ha"])
+def test_volumes_by_the_hectare_on_the_stated_area_of_which_an_odd_one_is_questioned(name):
+    scenario = read(layer(fields={"stand": ["A", "B"], "type": ["flat"] * 2, "SUP_HA": [3.5, 27.0], name: [10, 10]}))
+    assert column(scenario, "m3", "volumes") == [35, 270]
+    assert "row 2: 1 area(s), such as this 27.0 ha" in doubts(scenario)
+
+
 def test_slivers_and_tangled_outlines():
     bow_tie = shapely.Polygon(np.array([(0, 0), (200, 200), (200, 0), (0, 200)]) + (EAST, NORTH))
     scenario = read(layer(shapes=[bow_tie, square(500, 0, 3)]))

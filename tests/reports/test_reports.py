@@ -112,3 +112,7 @@ def test_comparison():
         ["Demand", "M, pine, 2027-01-05, 2027-01-13, Mon-Sun", "Shortage cost (BRL/m³)", "40", "50"]
     ]
     assert compare.waterfall(base, other)["after"].iloc[-1] == pytest.approx(other.run.total_cost)
+
+
+def test_no_stand_has_changed_between_like_schedules():
+    assert not len(compare.changed_jobs(report(job("C", "A", 0)), report(job("C", "A", 0))))

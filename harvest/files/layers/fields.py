@@ -16,7 +16,7 @@ from harvest.model.schema import TABLES, Table
 
 NAME_BYTES = 10
 _HOUSEKEEPING = re.compile(r"(?i)shape_+(st)?(area|le.*|ar_\d)|st_(area|length).*|perimeter|objectid(_\d)?|fid(_.*)?")
-_BY_THE_HECTARE = re.compile(r"(?i)(.+?)(_m3)?_ha")  # a field's name cannot hold a slash
+_BY_THE_HECTARE = re.compile(r"(?i)(.+?)(_?m3)?(_x)?(_?ha(_m3)?|_h)")  # a field's name cannot hold a slash
 _VOLUME_PREFIXES = ("", "vol ", "volume ", "volumen ", "m3 ")
 
 
@@ -87,7 +87,11 @@ def _choose_id(grid: Grid, table: Table) -> None:
     if rivals and all(meaning.firmness == LOOSE for meaning in rivals.values()):
         best = max(rivals, key=lambda heading: (name in ideas_in(heading.text), len(set(grid.filled(heading)))))
         for heading in rivals.keys() - {best}:
-            _dismiss(heading, tr("a note"))
+            if set(grid.filled(heading)) == set(grid.filled(best)) and grid.sample(heading) != grid.sample(best):
+                heading.names = ()
+                heading.doubt = tr('it may be {name}, which was read from "{text}"', name=name, text=best.text)
+            else:
+                _dismiss(heading, tr("a note"))
 
 
 def _dismiss(heading: Heading, reason: str) -> None:

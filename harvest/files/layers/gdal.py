@@ -102,6 +102,7 @@ def _read(
 
 
 def _cells(field: Any) -> list[Any]:
+    field = field.astype(str).astype(float) if field.dtype == "float32" else field  # 1.1, and not 1.100000023
     return [None if cell != cell or isinstance(cell, bytes) else cell for cell in field.tolist()]
 
 

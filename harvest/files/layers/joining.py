@@ -1,6 +1,6 @@
 """A layer that gives only shapes, joined to a table on its id."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Collection
 
 from harvest.files.cells.values import as_text, clean_text
@@ -25,10 +25,13 @@ def join(sheet: Sheet, table: str, name: str, ids: Collection[str], reader: Tabl
     name_fields(grid, own, ())
     by_heading = {heading: _features(grid, heading, ids) for heading in grid.headings}
     matches = {heading: len(features.keys() & ids) for heading, features in by_heading.items()}
-    heading = next((field.heading for field in grid.fields if matches[field.heading] or field.heading.chosen), None)
-    likeliest = max((h for h in matches if not h.dismissed), key=matches.__getitem__, default=None)
-    if not heading and likeliest and 2 * matches[likeliest] > min(len(ids), len(grid.body)):
-        heading, advice = likeliest, as_setting(f"columns.{own.name}.{likeliest.text}", own.names[0])
+    named = next((field.heading for field in grid.fields if matches[field.heading] or field.heading.chosen), None)
+    likely = [h for h in matches if 2 * matches[h] > min(len(ids), len(grid.body)) and not (h.chosen and h.dismissed)]
+    likely.sort(key=lambda h: (-matches[h], _is_counter(by_heading[h]), h is not named))
+    heading = named if named and (named.chosen or column_named(own, named.text)) else next(iter(likely), named)
+    has_rival = any(by_heading[other] != by_heading[likely[0]] for other in likely)
+    if heading and not heading.chosen and (heading is not named or (has_rival and not column_named(own, heading.text))):
+        advice = as_setting(f"columns.{own.name}.{heading.text}", own.names[0])
         ledger.warn(
             tr(
                 'its shapes were joined to {table} on "{text}"; set {advice} to confirm',
@@ -68,11 +71,19 @@ def join(sheet: Sheet, table: str, name: str, ids: Collection[str], reader: Tabl
 
 
 def _features(grid: Grid, heading: Heading, ids: Collection[str]) -> Features:
+    """A field of numbers has lost the zeros of 007."""
     found: Features = defaultdict(list)
+    padded = Counter(id_.lstrip("0") for id_ in ids)
+    unpadded = {id_.lstrip("0"): id_ for id_ in ids if padded[id_.lstrip("0")] == 1}
     for number, cells in grid.body:
         cell = cell_at(heading.place)(cells)
-        found["" if is_blank(cell) else mended_reference(clean_text(as_text(cell)), ids)].append(number)
+        text = "" if is_blank(cell) else mended_reference(clean_text(as_text(cell)), ids)
+        found[unpadded.get(text, text) if isinstance(cell, int | float) else text].append(number)
     return found
+
+
+def _is_counter(features: Features) -> bool:
+    return all(id_.isdecimal() and numbers in ([int(id_)], [int(id_) + 1]) for id_, numbers in features.items())
 
 
 def _account_for(grid: Grid, table: str, name: str, used: Heading | None, reader: TableReader) -> None:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from harvest.errors import InputError, refuse
+from harvest.errors import Finding, InputError, refuse
 from harvest.files.layers import parts, placing
 from harvest.files.layers.drawing import Drawing, drawing_of
 from harvest.files.layers.joining import join
@@ -80,6 +80,7 @@ class Mapper:
         if name in self.outlines and not placing.agrees(drawing, features, table.rows):
             raise refuse(tr("has shapes that lie far from the places in {label}", label=table.label), sheet.label)
         groups = parts.in_parts(table) if name == "stands" and name not in self.outlines and can_merge else []
+        self._question(name, table, sheet.label, drawing, features, groups)
         if name == "stands":
             self._measure(table, grid, drawing, features, groups)
         for first, *rest in groups:
@@ -99,6 +100,45 @@ class Mapper:
         ids = {row[name[:-1]]: index for index, row in enumerate(table.rows) if row.get(name[:-1])}
         joined = join(self.outlines[name].sheet, name, self.outlines[name].name, ids, self.reader)
         return {ids[id_]: [number - 1 for number in numbers] for id_, numbers in joined.items()}
+
+    def _question(
+        self,
+        name: str,
+        table: ReadTable,
+        label: str,
+        drawing: Drawing,
+        features: dict[int, list[int]],
+        groups: list[list[int]],
+    ) -> None:
+        """Shapes that cannot be one row's are taken out of `features`, or are an error where they hold its figures."""
+        for first, *rest in [*groups, *([index] for index, own in features.items() if len(own) > 1)]:
+            own = [feature for index in (first, *rest) for feature in features[index]]
+            if fault := parts.not_one_stand(drawing, own):
+                finding = Finding(fault, label, own[0] + 1, name[:-1], table.rows[first].get(name[:-1]))
+                (self.ledger.errors if rest else self.ledger.warnings).append(finding)
+                features[first] = features[first] if rest else []
+        if empty := [own[0] + 1 for own in features.values() if own and all(drawing.shapes[k] is None for k in own)]:
+            self.ledger.warn(tr("{count:,} feature(s) have no shape", count=len(empty)), label, empty[0])
+        own_system, stated = drawing.system, self.system
+        if (
+            own_system
+            and stated
+            and not (own_system.in_degrees or stated.in_degrees)
+            and own_system.code != stated.code
+        ):
+            message = tr(
+                "is in {own}, and the setting crs says that the tables are in {stated}",
+                own=own_system.name,
+                stated=stated.name,
+            )
+            self.ledger.warn(message, label)
+        zeros = [k for k in features if table.rows[k].get("lat") == 0 == table.rows[k].get("lon")]
+        for index in zeros:
+            table.rows[index].update(lat=None, lon=None)
+        for index in zeros[:1]:
+            self.ledger.warn(
+                tr("a place of 0, 0 was read as blank, so the shape gives it"), table.label, table.numbers[index]
+            )
 
     def _measure(
         self, table: ReadTable, grid: Grid, drawing: Drawing, features: Mapping[int, list[int]], groups: list[list[int]]

@@ -3,6 +3,9 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterable
 
+import numpy as np
+
+from harvest.files.layers.drawing import Drawing, centre_of, united
 from harvest.files.ledger import Ledger
 from harvest.files.tables.places import GLOBE, PLANE
 from harvest.files.tables.reader import ReadTable
@@ -10,6 +13,7 @@ from harvest.languages import tr
 from harvest.model.scenario import Row
 from harvest.model.schema import TABLES
 
+FURTHEST_PARTS_KM, KM_IN_A_DEGREE, MOST_OVERLAP = 10, 111, 0.02
 OF_EACH_PART = {"area_ha", *PLANE, *GLOBE}
 
 
@@ -20,6 +24,19 @@ def in_parts(stands: ReadTable) -> list[list[int]]:
         by_id[row.get("stand") or ""].append(index)
     repeated = (indices for name, indices in by_id.items() if name and len(indices) > 1)
     return [own for own in repeated if all(_terms(stands.rows[k]) == _terms(stands.rows[own[0]]) for k in own)]
+
+
+def not_one_stand(drawing: Drawing, features: list[int]) -> str | None:
+    """Why features of one name cannot be added up, if they cannot."""
+    shapes = [shape for shape in drawing.shapes[features] if shape is not None]
+    if len(shapes) < 2:
+        return None
+    centres = np.array([centre_of(shape, drawing.in_degrees) for shape in shapes])
+    if np.hypot(*np.ptp(centres, axis=0)) * (KM_IN_A_DEGREE if drawing.in_degrees else 1) > FURTHEST_PARTS_KM:
+        return tr("has features far apart, which may be different stands; give each its own name")
+    if united(shapes).area < (1 - MOST_OVERLAP) * sum(shape.area for shape in shapes):
+        return tr("has features that overlap, so their areas cannot be added up; remove the repeated one")
+    return None
 
 
 def share_repeated_area(rows: list[Row], drawn: list[float]) -> None:

@@ -18,7 +18,7 @@ from harvest.model.geography import points, straight_km
 from harvest.model.scenario import Row
 
 SAME_PLANE_KM, SAME_PLACE_KM = 500, 5
-SLIVER_HA = 0.01
+SLIVER_HA, LARGEST_STAND_HA = 0.01, 5_000
 M2_IN_HA = 10_000
 
 
@@ -82,7 +82,9 @@ def agrees(drawing: Drawing, features: Mapping[int, list[int]], rows: Sequence[R
     pairs = [
         (dict.fromkeys(PLANE + GLOBE) | rows[k], dict.fromkeys(PLANE + GLOBE) | _place(shape, drawing, columns))
         for k, own in features.items()
-        if (shape := drawing.shapes[own[0]]) is not None and all(rows[k].get(name) is not None for name in columns)
+        if own
+        and (shape := drawing.shapes[own[0]]) is not None
+        and all(rows[k].get(name) is not None for name in columns)
     ]
     if not pairs:
         return True
@@ -113,6 +115,18 @@ def fill_areas(rows: Sequence[Row], drawn: Mapping[int, float], warn: Callable[[
         warn(
             tr("its areas are {ratio:.3g} times what the shapes measure, and were kept; check their unit", ratio=ratio),
             given[0],
+        )
+    odd = [k for k in given if not 0.2 < rows[k]["area_ha"] / drawn[k] < 2]
+    odd += [k for k, hectares in drawn.items() if not hectares and (rows[k].get("area_ha") or 0) > LARGEST_STAND_HA]
+    if odd and len(odd) != len(given):  # if all do not, that has been said
+        stated = rows[odd[0]]["area_ha"]
+        warn(
+            tr(
+                "{count:,} area(s), such as this {area:,.1f} ha, do not fit their shapes, and were kept",
+                count=len(odd),
+                area=stated,
+            ),
+            odd[0],
         )
     for index, hectares in drawn.items():
         if rows[index].get("area_ha", 0) is None and hectares > 0:

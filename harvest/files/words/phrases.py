@@ -86,7 +86,7 @@ _IDEAS = {
     "handling": "loading carregamento carguio",
     "load": "payload truckload carga",
     "fixed": "fixo fijo base",
-    "area": "superficie size",
+    "area": "superficie sup size",
     "net": "productive planted plantada util liquida neta efetiva",
     "x": "east easting e este leste",
     "y": "north northing n norte",
