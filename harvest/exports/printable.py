@@ -124,6 +124,7 @@ def _trips(report: Report, carrier: str, day: date) -> Sheet:
     tables = {tr("Trips; load the oldest pile first"): own}
     if report.run.scenario.tables["carriers"]:
         tables[tr("Loaders")] = loaders[loaders["carrier"] == carrier].drop(columns="carrier")
+    carrier = tr(ANY_TRUCK) if carrier == ANY_TRUCK else carrier
     return Sheet(tr("Trips of {carrier}: {day:%A} {day}", carrier=carrier, day=day), tables, _in_all(own))
 
 
