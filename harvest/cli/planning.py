@@ -185,12 +185,14 @@ def sweep(
 ) -> None:
     """Plan a list or grid of variants, each from the base plan, and give the base the same further effort."""
     from harvest.reports import compare
-    from harvest.service.variants import from_specs
+    from harvest.service.variants import doubts_about, from_specs
 
     known = api.load_run(int(base), db=db) if base.isdecimal() else None
     scenario = known.scenario if known else read_scenario(base)
     terminal.show_warnings([] if known else api.check(scenario))
     named = from_specs(scenario, set_ or (), scale or ())
+    for doubt in doubts_about(set_ or (), scale or ()):
+        terminal.say(doubt, "yellow", stderr=True)
     for path in variants or ():
         variant = read_scenario(path)
         terminal.show_warnings([remark for remark in variant._remarks if remark not in scenario._remarks])

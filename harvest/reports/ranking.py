@@ -124,7 +124,7 @@ def _effect(loss: str, rows: pd.DataFrame) -> str:
         return tr("{m3} m³ is not delivered to {places}, {when}.", m3=m3, places=places, when=when)
     if loss == LOW:
         return tr(
-            "The yard of {places} is up to {m3} m³ under its cover, {when}.",
+            "Yard stock at {places} is up to {m3} m³ under its cover, {when}.",
             places=places,
             m3=number(rows["m3"].max()),
             when=when,

@@ -13,15 +13,21 @@ from harvest.model.scenario import Scenario
 from harvest.reports.labels import day_text
 from harvest.service.keeping import keep, recall
 from harvest.service.workspace import Workspace
-from harvest.whatif.grids import Axis, grid, read_axis
+from harvest.whatif.grids import Axis, comma_doubt, grid, read_axis
 
-__all__ = ["Axis", "ChangeList", "closed", "from_specs", "scaled", "set_to", "without_crews"]
+__all__ = ["Axis", "ChangeList", "closed", "doubts_about", "from_specs", "scaled", "set_to", "without_crews"]
 
 
 def from_specs(base: Scenario, set_: Sequence[str], scale: Sequence[str]) -> dict[str, Scenario]:
-    return grid(
-        base, [read_axis(spec, action) for action, specs in (("set", set_), ("scale", scale)) for spec in specs]
-    )
+    return grid(base, [read_axis(spec, action) for spec, action in _actions(set_, scale)])
+
+
+def doubts_about(set_: Sequence[str], scale: Sequence[str]) -> list[str]:
+    return [doubt for spec, action in _actions(set_, scale) if (doubt := comma_doubt(spec, action))]
+
+
+def _actions(set_: Sequence[str], scale: Sequence[str]) -> list[tuple[str, str]]:
+    return [(spec, action) for action, specs in (("set", set_), ("scale", scale)) for spec in specs]
 
 
 def scaled(subject: str, table: str, where: dict[str, Any], columns: Sequence[str], per_cent: Sequence[float]) -> Axis:

@@ -10,7 +10,7 @@ from harvest.errors import HarvestError, did_you_mean
 from harvest.files.in_memory import apply_changes
 from harvest.files.variants import Change
 from harvest.files.words.vocabulary import column_named, table_named
-from harvest.languages import tr
+from harvest.languages import ENGLISH, current, tr
 from harvest.model.scenario import Scenario
 from harvest.model.schema import SETTINGS, TABLES
 from harvest.reports.labels import with_currency
@@ -51,6 +51,18 @@ def read_axis(spec: str, action: str) -> Axis:
         change = Change(match["table"] or "scenario", where, **{action: {column: value}})
         axis.append((f"{subject} {'×' if action == 'scale' else '='} {text}", change))
     return axis
+
+
+def comma_doubt(spec: str, action: str) -> str | None:
+    """Commas part the values, so 0,9 is two of them. Say so where decimals may have been meant."""
+    values = spec.rpartition("=")[2].strip()
+    if not re.fullmatch(r"\d+,\d+(, *\d+,\d+)*", values) or (action == "set" and current() == ENGLISH):
+        return None
+    return tr(
+        '"{values}" is read as {count} whole numbers. For decimals write a point, as in 0.9,1.1.',
+        values=values,
+        count=values.count(",") + 1,
+    )
 
 
 def grid(base: Scenario, axes: Sequence[Axis]) -> dict[str, Scenario]:

@@ -73,6 +73,9 @@ def test_compare_stress_replan_and_sweep(run):
         "sweep 1 --set products.shelf_life_days=2,9 --scale demand.m3_per_day[client=M]=0.5 --generations 1 --workers 1"
     )
     assert "Shelf life (days) = 9, Demand (m³/day) of M × 0.5" in output and len(harvest.runs()) == 6
+    assert "whole numbers" not in output
+    output = run("sweep 1 --scale demand.m3_per_day=1,1 --generations 1 --workers 1")
+    assert '"1,1" is read as 2 whole numbers' in output
 
 
 @pytest.mark.parametrize(

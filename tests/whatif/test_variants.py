@@ -81,9 +81,9 @@ def test_a_sweep_starts_each_variant_from_the_base_and_gives_the_base_the_same_e
     base = harvest.evaluate(small(), [job("C", "A", 0)])
     dearer = harvest.vary(small(), Change("scenario", set={"haul_cost_per_m3": 2}))
     closed = harvest.vary(small(), Change("closures", add=closure("stand", "A", 0, 9)))
-    runs = harvest.sweep(base, {"dearer": dearer, "closed": closed}, generations=2, workers=1)
+    runs = harvest.sweep(base, {"dearer": dearer, "closed": closed}, generations=6, workers=1)
     assert [(run.name, run.parent, run.settings["generations"]) for run in runs] == [
-        (name, base.id, 2) for name in ("Base", "dearer", "closed")
+        (name, base.id, 6) for name in ("Base", "dearer", "closed")
     ]
     assert runs[0].history[0].best_cost == pytest.approx(11_835) and runs[0].total_cost < 11_835
     assert runs[1].total_cost - runs[0].total_cost == pytest.approx(350)  # the same plan, at 1 more for each m³
