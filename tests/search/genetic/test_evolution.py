@@ -47,7 +47,7 @@ def test_lanes_of_windows_leave_every_exact_solve_to_the_workers():
     problem, executor = SearchProblem(harvest.load_scenario("year"), SMALL_WINDOWS), InProcess(8)
     best = search(problem, Budget(generations=3), 1, executor).best
     scorings = [len(tasks) for tasks in executor.rounds if tasks and not any(task.annealings for task in tasks)]
-    assert scorings[0] == 8 and set(scorings[1:]) == {2}  # each core's first guess, and then two lanes of four
+    assert scorings[:2] == [1, 8] and set(scorings[2:]) == {2}  # the locks, first guesses, then two lanes of four
     assert best.score.cost == pytest.approx(problem.evaluator.score(best.genome.schedule).cost, rel=1e-12)
 
 
