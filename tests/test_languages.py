@@ -1,3 +1,4 @@
+import ast
 import io
 from datetime import date
 from pathlib import Path
@@ -43,6 +44,24 @@ def test_numbers_and_dates(language, amount, day, span):
     with harvest.in_language(language):
         assert (money(1234567.5, "BRL", 2), long_day_text(date(2027, 2, 4))) == (amount, day)
         assert tr("{first} to {last}", first=date(2027, 2, 4), last=date(2027, 3, 25)) == span
+
+
+def test_no_thousands_are_written_the_english_way_outside_tr():
+    found = [
+        f"{path.name}:{node.lineno}"
+        for folder in ("harvest", "dashboards")
+        for path in (catalogues.ROOT / folder).rglob("*.py")
+        for node in ast.walk(ast.parse(path.read_text("utf-8")))
+        if isinstance(node, ast.FormattedValue)
+        and any(
+            "," in getattr(part, "value", "")
+            for part in getattr(node.format_spec, "values", ())
+            if isinstance(part, ast.Constant)
+        )
+    ]
+    assert found == []
+    with harvest.in_language("pt"):
+        assert harvest.account("quarter-mills").totals["À beira de estrada"] == "5.526 m³"
 
 
 @in_each

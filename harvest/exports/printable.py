@@ -173,8 +173,8 @@ def _jobs_to_print(report: Report) -> pd.DataFrame:
         (row["crew"], row["last_stand"]) for row in report.run.scenario.tables["crews"] if row["last_stand"] in firsts
     }
     products = [
-        ", ".join(
-            f"{name} {number(m3 * share)}"
+        "\n".join(
+            f"{name}\N{NO-BREAK SPACE}{number(m3 * share)}"
             for name, share in zip(instance.products, instance.share[stand], strict=True)
             if share
         )

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from harvest.languages import tr
+from harvest.languages import formatted, tr
 from harvest.model.advice import daily_capacity
 from harvest.model.fleet import Fleet
 from harvest.model.instance import Instance
@@ -19,7 +19,7 @@ def control_totals(instance: Instance) -> dict[str, str]:
             "{total:,.0f} m³ in {count:,} stands", total=instance.total.sum(), count=np.count_nonzero(instance.total)
         )
         + (tr(", {area:,.1f} ha", area=area) if area else ""),
-        tr("At the roadside"): f"{sum(market.stock.m3.sum() for market in instance.markets):,.0f} m³",
+        tr("At the roadside"): _m3(sum(market.stock.m3.sum() for market in instance.markets)),
         tr("Demanded"): tr(
             "{demand:,.0f} m³ on {count:,} of the {days:,} days",
             demand=demand.sum(),
@@ -47,7 +47,7 @@ def control_totals(instance: Instance) -> dict[str, str]:
             "{whole:,.0f} m³, of which {inside:,.0f} m³ falls in the days planned", whole=whole, inside=inside
         )
     if offers := tables.get("purchases"):
-        totals[tr("On offer")] = f"{sum(row['m3_per_day'] * len(instance.demand_days(row)) for row in offers):,.0f} m³"
+        totals[tr("On offer")] = _m3(sum(row["m3_per_day"] * len(instance.demand_days(row)) for row in offers))
     if carriers := tables.get("carriers"):
         trucks, hours = sum(row["trucks"] for row in carriers), Fleet(instance).hours.sum()
         totals[tr("Trucks")] = tr(
@@ -66,3 +66,7 @@ def control_totals(instance: Instance) -> dict[str, str]:
             client=instance.clients[client],
         )
     return totals
+
+
+def _m3(volume: float) -> str:
+    return f"{formatted(volume, ',.0f')} m³"

@@ -93,6 +93,11 @@ def sentence(report: Report) -> str | None:
     if not run._handover:
         return None
     counts = [own["stand"][own["change"] != OTHER_DAY].nunique() for own in (near(report), report.derived(by_crew))]
+    if not counts[1]:
+        return tr(
+            "Against run {earlier_run}, every job keeps its crew and its place in the order.",
+            earlier_run=run._handover.earlier_run,
+        )
     text = tr(
         "Against run {earlier_run}, {count:,} job(s) are new, dropped, or have another crew or place in the order; "
         "{other_count:,} of them in the next {near_days} days.",

@@ -129,7 +129,9 @@ class MillSupply(Roadside):
             return causes.USED_UP, tr(
                 "{opening}, all of it by {name} itself; too little was cut for these days.", opening=opening, name=name
             )
-        went = tr("{sent} m³ went to {name}", sent=number(sent.max()), name=self.names[sent.argmax()])
+        went = tr(
+            "on one day or another, {sent} m³ went to {name}", sent=number(sent.max()), name=self.names[sent.argmax()]
+        )
         return causes.CHEAPER_ELSEWHERE, tr(
             "{opening}: {went}, where it saved at least as much.", opening=opening, went=went
         )

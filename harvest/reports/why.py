@@ -156,7 +156,10 @@ class _Supply(Roadside):
         higher = (sent > 0) & (penalties > penalty)
         other = int((sent * higher if higher.any() else sent).argmax())
         went = tr(
-            "{opening}: {sent} m³ went to {name}", opening=opening, sent=number(sent[other]), name=self.names[other]
+            "{opening}: on one day or another, {sent} m³ went to {name}",
+            opening=opening,
+            sent=number(sent[other]),
+            name=self.names[other],
         )
         if higher.any():
             return (
