@@ -1,6 +1,6 @@
 """What a visitor has open: the store, the chosen run, and what has been worked out from it."""
 
-from collections.abc import Hashable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -96,14 +96,15 @@ def _show_runs(runs: dict[int, RunInfo], working: list[int]) -> None:
                 st.button(label, f"history {run}", None, open_run, (run,), type="tertiary", icon=icon, disabled=is_open)
 
 
-def offer_to_adopt(run: RunInfo) -> bool:
-    """True when it has just been adopted."""
+def offer_to_adopt(run: RunInfo, afterwards: Callable[[], None] = lambda: None) -> None:
+    def adopt() -> None:  # as a callback, since a rerun of our own would swallow the planner's next click
+        workspace().adopt(run.id)
+        afterwards()
+
     if run.id in {own.id for own in forests.in_force(workspace().runs()).values()}:
         st.badge(tr("The plan in force"), icon=":material/check_circle:", color="green")
-    elif run.status not in ACTIVE and st.button(tr("Adopt as the plan in force"), type="primary"):
-        workspace().adopt(run.id)
-        return True
-    return False
+    elif run.status not in ACTIVE:
+        st.button(tr("Adopt as the plan in force"), type="primary", on_click=adopt)
 
 
 @st.cache_resource(max_entries=200, show_spinner=False)

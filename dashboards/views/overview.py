@@ -29,8 +29,7 @@ for caution in report.derived(overview.cautions):
 if run.note:
     widgets.notice(run.note)
 with st.container(horizontal=True, vertical_alignment="center"):
-    if session.offer_to_adopt(run):
-        st.rerun()
+    session.offer_to_adopt(run)
     widgets.download(tr("Plan as a workbook"), lambda: plan_workbook(report), f"plan-{run.id}.xlsx")
     widgets.download(tr("Sheets to print and data files"), lambda: zipped(plan_files(report)), f"plan-{run.id}.zip")
     if len(schedule.places(run.scenario, "stands")):

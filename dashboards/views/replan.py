@@ -1,6 +1,7 @@
 """The planner's week: record what happened, see the drift, replan, see what changed, adopt it and print."""
 
 from dataclasses import replace
+from functools import partial
 
 import streamlit as st
 
@@ -129,11 +130,10 @@ def start_replan(report: Report, request: Request) -> None:
 
 def outcome(report: Report) -> None:
     run = report.run
+    assert run._handover
     widgets.notice(changes.sentence(report) or "")
     with st.container(horizontal=True, vertical_alignment="center"):
-        if session.offer_to_adopt(run) and run._handover:
-            facts_form.forget(run._handover.earlier_run)
-            st.rerun()
+        session.offer_to_adopt(run, partial(facts_form.forget, run._handover.earlier_run))
         if report.instance.crews:
             widgets.download(tr("Work orders to print"), lambda: work_orders(report), f"work-orders-{run.id}.html")
         widgets.download(tr("Plan as a workbook"), lambda: plan_workbook(report), f"plan-{run.id}.xlsx")
