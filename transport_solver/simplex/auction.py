@@ -14,6 +14,7 @@ from transport_solver.simplex.tree import Tree
 
 FEWEST_ROWS, MOST_ARCS_A_ROW = 100, 100  # on denser problems the thinned simplex is faster
 FIRST_STEP, SHRINKING = 1 / 32, 8  # of ε: as a share of the range of the costs, and from one round to the next
+COARSEST_END = 0.05  # the last ε, as a share of the usual range of the costs; past this the start does harm
 MOST_BIDS = 80  # for each column in one round; past this there is probably no full matching
 
 
@@ -33,7 +34,7 @@ def is_assignment(problem: Problem) -> bool:
 
 
 def start_by_auction(problem: Problem, tree: Tree) -> bool:
-    """False, with the tree as it was, if the auction does not settle."""
+    """False, with the tree as it was, if the auction does not settle, or cannot tell the usual costs apart."""
     m, count = problem.origins, len(problem.arcs.costs)
     columns = _Columns(
         np.zeros(m + 2, np.int64), np.empty(count, np.uint32), np.empty(count), np.empty(count, np.int64)
@@ -42,12 +43,20 @@ def start_by_auction(problem: Problem, tree: Tree) -> bool:
     spread = float(np.ptp(columns.costs)) or 1.0
     last = max(1 / (m + 1) if problem.whole_costs else 0.0, spread * 1e-7 / m)
     price, (owner, entry, waiting), epsilon = np.zeros(m), np.empty((3, m), np.int64), spread * FIRST_STEP * SHRINKING
+    if not 0 < last < min(epsilon, _usual_spread(columns.costs) * COARSEST_END):
+        return False
     while epsilon > last:
         epsilon = max(epsilon / SHRINKING, last)
         if not _bid(columns, price, owner, entry, waiting, epsilon, spread):
             return False
     _join(tree, columns, price, owner, entry, price.copy(), np.argsort(price), waiting)
     return True
+
+
+def _usual_spread(costs: Array) -> float:
+    """The range that the costs would have without a few far-off ones, such as those that stand for "never"."""
+    gaps = np.sort(np.diff(np.unique(costs[:: len(costs) // 200 + 1])))
+    return float(gaps[(len(gaps) - 1) // 2]) * len(gaps) if len(gaps) else np.inf
 
 
 @hot_kernel

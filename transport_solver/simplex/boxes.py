@@ -29,7 +29,8 @@ def boxed_root_costs(
     if guess is not None and problem.priced and len(problem.amounts) >= FEWEST_NODES and len(sample):
         spread, most = int(sample[5 * len(sample) // 6] - sample[len(sample) // 6]) / 2, problem.largest_cost
         duals, most = np.zeros(len(problem.amounts), np.int64), int(2 * most * grid.cost_scale)
-        duals[m:] = np.clip(guess * grid.cost_scale, -most, most)
+        with np.errstate(over="ignore"):  # a basis may come from costs of quite another size
+            duals[m:] = np.clip(guess * grid.cost_scale, -most, most)
         for width in widths if spread else ():
             _price_origins(duals, bands, Windows(*np.zeros((2, len(duals)), np.int64)))
             yield np.minimum(grid.root_costs, duals + int(width * spread))

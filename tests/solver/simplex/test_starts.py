@@ -51,6 +51,16 @@ def test_the_auction_saves_most_pivots(monkeypatch):
     assert started.cost == plain.cost and started.pivots < plain.pivots / 5
 
 
+@pytest.mark.parametrize(("usual", "odd"), [(0.0, 5e-324), (1.0, 1e15)])
+def test_the_auction_is_left_out_where_its_steps_cannot_fit_the_costs(usual, odd, monkeypatch):
+    rows, cols, costs = square("whole", 0, True, 1000)
+    arcs = rows, cols, np.append(odd, usual * costs[1:])
+    found = assign(arcs)
+    monkeypatch.setattr(auction, "FEWEST_ROWS", 10**9)
+    plain = assign(arcs)
+    assert (found.cost, found.pivots, len(found.rows)) == (plain.cost, plain.pivots, 1000)
+
+
 def test_boxes_leave_the_optimum_as_it_is_cold_and_warm(monkeypatch):
     instance = Instance(harvest.load_scenario("year"))
     schedule = to_assignment(instance, read_schedule(SCHEDULES / "year.csv", instance.scenario).jobs)
