@@ -18,6 +18,7 @@ from numba.core import config
 from numba.extending import register_jitable
 from numba.misc.appdirs import AppDirs
 
+from transport_solver import inlining
 from transport_solver.inlining import STEP_COMPILER
 
 Array = np.ndarray[Any, Any]
@@ -30,9 +31,12 @@ i64, u64, u32 = (cast(Callable[[Any], int], kind) for kind in (np.int64, np.uint
 
 @cache
 def _source_digest(module_name: str) -> str:
-    """Hash a module with every module of its package that it takes a function or class from."""
+    """Hash a module with every module of its package that it takes a function or class from.
+
+    `inlining` counts for all, since it sets how kernels pass their arguments to each other.
+    """
     package = module_name.partition(".")[0]
-    seen, pending = set(), [module_name]
+    seen, pending = {inlining.__name__}, [module_name]
     while pending:
         name = pending.pop()
         if name not in seen:
@@ -68,6 +72,7 @@ def _is_writable(folder: Path) -> bool:
 def _compile(function: Function, **options: Any) -> Function:
     # numba names a cache file after the function and watches only that function's own file.
     function.__qualname__ += "_" + _source_digest(function.__module__)
+    inlining.PACKAGES.add(function.__module__.partition(".")[0])
     options.update(nogil=True, error_model="numpy", no_cfunc_wrapper=True)
     home, setting = _cache_home(Path(function.__code__.co_filename).parent), config.CACHE_DIR
     config.CACHE_DIR = setting if home is None else home
