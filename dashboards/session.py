@@ -8,6 +8,7 @@ import streamlit as st
 
 from dashboards import widgets
 from harvest import api
+from harvest.errors import HarvestError
 from harvest.examples import DEFAULT_EXAMPLE, EXAMPLE_SECONDS, EXAMPLES, example_path
 from harvest.languages import tr
 from harvest.model.options import Options
@@ -98,8 +99,11 @@ def _show_runs(runs: dict[int, RunInfo], working: list[int]) -> None:
 
 def offer_to_adopt(run: RunInfo, afterwards: Callable[[], None] = lambda: None) -> None:
     def adopt() -> None:  # as a callback, since a rerun of our own would swallow the planner's next click
-        workspace().adopt(run.id)
-        afterwards()
+        try:
+            workspace().adopt(run.id)
+            afterwards()
+        except HarvestError as error:  # a callback runs before the frame that shows errors
+            widgets.show_error(error)
 
     if run.id in {own.id for own in forests.in_force(workspace().runs()).values()}:
         st.badge(tr("The plan in force"), icon=":material/check_circle:", color="green")

@@ -232,6 +232,14 @@ def test_what_if(one_run):
     ]
 
 
+def test_a_refusal_to_adopt_is_shown_as_a_message(one_run, monkeypatch):
+    def refuse(*_):
+        raise harvest.HarvestError("The database is read-only.")
+
+    monkeypatch.setattr(Store, "adopt", refuse)
+    assert "The database is read-only." in Page("overview").click("Adopt as the plan in force").notices
+
+
 def test_the_week_from_typed_facts_to_an_adopted_replan(one_run):
     page = Page("replan").set("text_input", "First day", "31/01/2027")
     assert "covers 2027-01-04 to 2027-01-13" in page.notices
