@@ -4,7 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from transport_solver.problem import MOST_NODES, read_arcs
+from transport_solver.arcs import read_arcs
+from transport_solver.problem import MOST_NODES
 from transport_solver.solution import Solution
 from transport_solver.solving import solve
 

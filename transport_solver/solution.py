@@ -2,17 +2,25 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 
+from transport_solver.arcs import single_arcs, spelt_out
 from transport_solver.jit import Array, kernel
-from transport_solver.problem import Problem, longest_path, single_arcs
+from transport_solver.problem import Problem, longest_path
+
+
+class FullArcs(NamedTuple):
+    """Holds the arcs that are outside the basis at their limits."""
+
+    places: Array  # among the arcs, counted from the end: a planner's limited arcs come after those that change
+    cells: Array
 
 
 @dataclass(frozen=True, eq=False)
 class Basis:
-    """The basic cells, degenerate ones too. Row m and column n are the extra origin and the extra destination.
+    """Holds the basic cells, degenerate ones too. Row m and column n are the extra origin and the extra destination.
 
     Pass it as `start=` to solve a problem of the same shape from here.
     """
@@ -22,6 +30,7 @@ class Basis:
     _after: Array = field(repr=False)
     _flows: Array = field(repr=False)
     _v: Array | None = field(default=None, repr=False)
+    _full: FullArcs | None = field(default=None, repr=False)
 
     @property
     def rows(self) -> Array:
@@ -40,13 +49,17 @@ class Basis:
 
 @dataclass(frozen=True, eq=False)
 class Bottleneck:
-    """Proof of infeasibility: these nodes hold or need `amount`, but all their arcs lead to nodes with only `reach`."""
+    """Holds proof of infeasibility: these nodes hold or need `amount`, but their arcs can reach only `reach`.
+
+    That is the amounts of the `neighbours`, plus `limited`: the limits of their arcs to any other nodes.
+    """
 
     side: Literal["origins", "destinations"]
     nodes: Array
     neighbours: Array
     amount: float
     reach: float
+    limited: float = 0.0
 
 
 @dataclass(eq=False)
@@ -64,6 +77,7 @@ class Solution:
     pivots: int
     basis: Basis = field(repr=False)
     _problem: Problem = field(repr=False)
+    _arcs: Array = field(repr=False)  # the problem's arc or band for each flow; -1 for a cell of the full tableau
 
     @property
     def moved(self) -> float:
@@ -98,30 +112,61 @@ class Solution:
         """For an infeasible problem, a set of nodes on the side with the smaller total that cannot be served."""
         if self.status == "optimal":
             return None
-        arcs, m = single_arcs(self._problem.arcs), self._problem.origins
-        supply, demand = self._problem.amounts[:m], self._problem.amounts[m:]
-        if self.surplus.sum() <= self.shortage.sum():
-            nodes, others = _closure(self.surplus, len(demand), arcs.rows, arcs.first, self.rows, self.cols)
-            return Bottleneck("origins", nodes, others, float(supply[nodes].sum()), float(demand[others].sum()))
-        nodes, others = _closure(self.shortage, m, arcs.first, arcs.rows, self.cols, self.rows)
-        return Bottleneck("destinations", nodes, others, float(demand[nodes].sum()), float(supply[others].sum()))
+        problem, m = self._problem, self._problem.origins
+        arcs, source = spelt_out(problem.arcs)
+        limits = problem.limits if len(problem.limits) else np.full(len(problem.arcs.costs), np.inf)
+        has_room = (np.bincount(self._arcs + 1, self.flows, len(limits) + 1)[1:] < limits)[source]
+        sides = [
+            (self.surplus, problem.amounts[:m], arcs.rows, self.rows),
+            (self.shortage, problem.amounts[m:], arcs.first, self.cols),
+        ]
+        sends = self.surplus.sum() <= self.shortage.sum()
+        (left, own, near, used_near), (_, other, far, used_far) = sides if sends else sides[::-1]
+        is_in, is_reached = _closure(left, len(other), near[has_room], far[has_room], used_near, used_far)
+        limited = float(limits[source][is_in[near] & ~is_reached[far]].sum())
+        return Bottleneck(
+            "origins" if sends else "destinations",
+            np.flatnonzero(is_in),
+            np.flatnonzero(is_reached),
+            float(own[is_in].sum()),
+            float(other[is_reached].sum()) + limited,
+            limited,
+        )
+
+
+def full_arcs(problem: Problem, full: Array) -> FullArcs | None:
+    return FullArcs(full - len(problem.limits), _cells(problem, full)) if len(full) else None
+
+
+def arcs_that_were_full(problem: Problem, basis: Basis) -> Array:
+    """Find the full arcs of an earlier solution: by place if they are where they were, and else by cell."""
+    if basis._full is None or not len(problem.limits):
+        return np.arange(0)
+    places, cells = basis._full.places + len(problem.limits), basis._full.cells
+    if places[0] >= 0 and (_cells(problem, places) == cells).all():
+        return places
+    return np.flatnonzero(np.isin(_cells(problem, slice(None)), cells))
+
+
+def _cells(problem: Problem, which: Array | slice) -> Array:
+    return problem.arcs.rows[which] * len(problem.amounts) + problem.arcs.first[which]
 
 
 def big_m(problem: Problem) -> float:
-    """The first power of ten above the cost of any path that moves one more unit."""
+    """Give the first power of ten above the cost of any path that moves one more unit."""
     return float(10.0 ** (np.floor(np.log10(2 * longest_path(problem) * (problem.largest_cost or 1))) + 1))
 
 
 def _closure(
     left: Array, others: int, near: Array, far: Array, used_near: Array, used_far: Array
 ) -> tuple[Array, Array]:
-    """The nodes with something left, the nodes they reach, the nodes that already serve those, and so on."""
+    """Mark the nodes with something left, the nodes they reach, the nodes that already serve those, and so on."""
     count = len(left)
     tails, heads = np.concatenate((near, count + used_far)), np.concatenate((count + far, used_near))
     order = np.argsort(tails)
     seen = np.concatenate((left > 0, np.zeros(others, np.bool_)))
     _spread(seen, np.searchsorted(tails[order], np.arange(count + others + 1)), heads[order])
-    return np.flatnonzero(seen[:count]), np.flatnonzero(seen[count:])
+    return seen[:count], seen[count:]
 
 
 @kernel

@@ -11,7 +11,7 @@ from typing import Any, TextIO, TypeVar
 
 from transport_solver.lab import formats
 from transport_solver.lab.experiments import Trial, batch_csv, read_script, run_batch, timed_solve
-from transport_solver.lab.generator import Generated, generate
+from transport_solver.lab.generator import generate, random_limits
 from transport_solver.simplex.starts import NAMED_STARTS
 from transport_solver.solution import Solution
 from transport_solver.solving import MOST_TABLEAU_CELLS
@@ -49,6 +49,7 @@ def _parser() -> argparse.ArgumentParser:
     for name, kind in (("origins", int), ("destinations", int), ("density", float)):
         make.add_argument(name, type=kind)
     make.add_argument("--balanced", action="store_true", help="make the two totals equal")
+    make.add_argument("--limits", type=int, metavar="MOST", help="give each arc a limit from 1 to this")
     make.add_argument("--out", type=Path, help="a .csv tableau or a .min DIMACS file; default: print a tableau")
     batch = commands.add_parser("batch", help="compare the sparse and traditional methods on random problems")
     batch.add_argument("script", type=Path, help="lines of origins,destinations,density,repeats")
@@ -71,7 +72,7 @@ def _read(path: Path, parse: Callable[[str], Parsed]) -> Parsed:
 
 @contextmanager
 def _output(options: argparse.Namespace) -> Iterator[TextIO]:
-    """The --out file, or a sink if there is none."""
+    """Give the --out file, or a sink if there is none."""
     try:
         with (
             options.out.open("w" if options.force else "x", encoding="utf-8") if options.out else io.StringIO() as file
@@ -88,11 +89,7 @@ def _output(options: argparse.Namespace) -> Iterator[TextIO]:
 def _solve(options: argparse.Namespace) -> None:
     def read_and_solve(text: str) -> tuple[formats.NamedProblem, Solution, float]:
         read = formats.read_problem_text(text)
-        found, seconds = timed_solve(
-            Generated(read.supply, read.demand, read.cost), options.method, options.textbook, options.start
-        )
-        read.require_capacities_hold(found)
-        return read, found, seconds
+        return read, *timed_solve(read, options.method, options.textbook, options.start)
 
     problem, solution, seconds = _read(options.file, read_and_solve)
     used = zip(solution.rows, solution.cols, solution.flows.tolist(), strict=True)
@@ -104,6 +101,7 @@ def _solve(options: argparse.Namespace) -> None:
     if options.json:
         print(json.dumps(figures | {"flows": flows, "u": solution.u.tolist(), "v": solution.v.tolist()}))
         return
+    figures |= {name: float(getattr(solution, name).sum()) or None for name in ("surplus", "shortage")}
     for name, value in figures.items():
         if value is not None:
             print(
@@ -122,8 +120,9 @@ def _solve(options: argparse.Namespace) -> None:
 
 def _generate(options: argparse.Namespace) -> None:
     as_dimacs = options.out and options.out.suffix.lower() in (".min", ".dimacs")
+    made = generate(options.origins, options.destinations, options.density, options.seed, balanced=options.balanced)
     problem = formats.with_names(
-        generate(options.origins, options.destinations, options.density, options.seed, balanced=options.balanced)
+        made, None if options.limits is None else random_limits(made, options.limits, options.seed)
     )
     if not as_dimacs and options.origins * options.destinations > MOST_TABLEAU_CELLS:
         raise ValueError(f"a tableau is limited to {MOST_TABLEAU_CELLS:,} cells; use --out FILE.min")

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from transport_solver.lab.formats import csv_text
-from transport_solver.lab.generator import Generated, generate, require_size
+from transport_solver.lab.formats import NamedProblem, csv_text, with_names
+from transport_solver.lab.generator import generate, require_size
 from transport_solver.solution import Solution
 from transport_solver.solving import MOST_TABLEAU_CELLS, Method, solve
 
@@ -24,7 +24,7 @@ class Experiment(NamedTuple):
 
 
 class Trial(NamedTuple):
-    """One problem's results, or with `trial` "mean" their means; that ratio is of the mean times."""
+    """Holds one problem's results, or with `trial` "mean" their means; that ratio is of the mean times."""
 
     origins: int
     destinations: int
@@ -42,7 +42,10 @@ class Trial(NamedTuple):
 
 
 def read_script(text: str) -> list[Experiment]:
-    """A line such as `300,300,0.05,50` gives origins, destinations, density and repeats. `#` starts a comment."""
+    """Read a batch's experiments.
+
+    A line such as `300,300,0.05,50` gives origins, destinations, density and repeats. `#` starts a comment.
+    """
     experiments = []
     for number, line in enumerate(text.splitlines(), start=1):
         line = line.partition("#")[0].strip()
@@ -73,26 +76,37 @@ def read_script(text: str) -> list[Experiment]:
     return experiments
 
 
-def timed_solve(problem: Generated, method: Method, textbook: bool, start: Any = None) -> tuple[Solution, float]:
-    """The time leaves out compiling."""
+def timed_solve(problem: NamedProblem, method: Method, textbook: bool, start: Any = None) -> tuple[Solution, float]:
+    """Solve a problem, and time it. The time leaves out compiling."""
     _compile(method, textbook, start)
     began = time.perf_counter()
-    solution = solve(*problem, method=method, textbook=textbook, start=start)
+    solution = solve(
+        problem.supply,
+        problem.demand,
+        problem.cost,
+        capacity=problem.capacity,
+        method=method,
+        textbook=textbook,
+        start=start,
+    )
     return solution, time.perf_counter() - began
 
 
 @cache
 def _compile(method: Method, textbook: bool, start: Any) -> None:
     supply, demand, (rows, cols, costs) = generate(40, 40, 1.0)  # dense, with ties in thirds: every kernel is used
-    solve(supply, demand, (rows, cols, costs % 3 / 3), method=method, textbook=textbook, start=start)
+    solve(supply, demand, (rows, cols, costs % 3 / 3), capacity=400, method=method, textbook=textbook, start=start)
 
 
 def run_batch(experiments: Sequence[Experiment], seed: int = 0, textbook: bool = True) -> Iterator[Trial]:
-    """Each experiment's trials, then their means. Trial k is the problem that `generate` gives for `seed + k - 1`."""
+    """Give each experiment's trials, then their means.
+
+    Trial k is the problem that `generate` gives for `seed + k - 1`.
+    """
     for experiment in experiments:
         size, results = experiment[:3], []
         for k in range(experiment.repeats):
-            problem = generate(*size, seed + k)
+            problem = with_names(generate(*size, seed + k))
             (sparse, seconds), (dense, dense_seconds) = (
                 timed_solve(problem, m, textbook) for m in ("sparse", "traditional")
             )

@@ -5,7 +5,7 @@ import io
 import math
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -22,25 +22,14 @@ class NamedProblem:
     supply: Array
     demand: Array
     cost: tuple[Array, Array, Array]
-    capacities: dict[tuple[int, int], tuple[float, int]] = field(default_factory=dict)  # with the line of each
-
-    def require_capacities_hold(self, solution: Solution) -> None:
-        """The solver knows no capacities, so its plan is the answer only if it keeps within them anyway."""
-        for row, col, flow in zip(solution.rows.tolist(), solution.cols.tolist(), solution.flows, strict=True):
-            capacity, line = self.capacities.get((row, col), (math.inf, 0))
-            if flow > capacity:
-                raise ValueError(
-                    f"line {line}: the capacity {capacity:g} of the arc from {self.origins[row]} to "
-                    f"{self.destinations[col]} "
-                    f"binds (the cheapest plan sends {flow:g}); this solver takes only problems whose capacities do not"
-                )
+    capacity: Array | None = None  # by arc
 
 
-def with_names(problem: Generated) -> NamedProblem:
+def with_names(problem: Generated, capacity: Array | None = None) -> NamedProblem:
     origins, destinations = (
         [f"{letter}{k + 1}" for k in range(len(side))] for letter, side in zip("OD", problem[:2], strict=True)
     )
-    return NamedProblem(origins, destinations, *problem)
+    return NamedProblem(origins, destinations, *problem, capacity)
 
 
 def decode(data: bytes) -> str:
@@ -59,13 +48,16 @@ def read_problem_text(text: str) -> NamedProblem:
 
 
 def _from_tableau(text: str) -> NamedProblem:
-    origins, destinations, supply, demand, costs = read_tableau(text)
+    origins, destinations, supply, demand, costs, limits = read_tableau(text)
     rows, cols = np.nonzero(np.isfinite(costs))
-    return NamedProblem(origins, destinations, supply, demand, (rows, cols, costs[rows, cols]))
+    return NamedProblem(origins, destinations, supply, demand, (rows, cols, costs[rows, cols]), limits[rows, cols])
 
 
 def read_dimacs(text: str) -> NamedProblem:
-    """`p min` or `p asn`. A node with no `n` line has no amount in the first, and is a destination in the second."""
+    """Read a DIMACS file of the kind `p min` or `p asn`.
+
+    A node with no `n` line has no amount in the first, and is a destination in the second.
+    """
     kind, nodes, declared = "", 0, 0
     balance: dict[int, float] = {}
     arcs: list[tuple[int, int, float, float, int]] = []
@@ -106,7 +98,6 @@ def _bipartite(
             )
     origins, destinations = sorted(senders), sorted(({arc[1] for arc in arcs} | set(balance)) - senders)
     row_of, col_of = ({node: k for k, node in enumerate(side)} for side in (origins, destinations))
-    dearest_first = sorted(arcs, key=lambda arc: (-arc[2], arc[3]))  # of parallel arcs, the cheapest is the one used
     return NamedProblem(
         list(map(str, origins)),
         list(map(str, destinations)),
@@ -117,7 +108,7 @@ def _bipartite(
             np.array([col_of[a[1]] for a in arcs], int),
             np.array([a[2] for a in arcs]),
         ),
-        {(row_of[tail], col_of[head]): (capacity, line) for tail, head, _, capacity, line in dearest_first},
+        np.array([a[3] for a in arcs]),
     )
 
 
@@ -133,6 +124,10 @@ def bottleneck_sentence(problem: NamedProblem, solution: Solution) -> str | None
         )
 
     opening = f"The {proof.side} {listed(own, proof.nodes)} {'hold' if sends else 'need'} {proof.amount:.15g}, but "
+    if proof.limited:
+        rest = f"{proof.reach - proof.limited:.15g} with {listed(other, proof.neighbours)}, and "
+        limited = f"{proof.limited:.15g} on arcs that are at their limits."
+        return opening + f"can move only {rest if len(proof.neighbours) else ''}{limited}"
     if not len(proof.neighbours):
         return opening + "have no arcs."
     return opening + f"their arcs link them only to {listed(other, proof.neighbours)}, with {proof.reach:.15g}."
@@ -141,6 +136,8 @@ def bottleneck_sentence(problem: NamedProblem, solution: Solution) -> str | None
 def tableau_text(problem: NamedProblem) -> str:
     cells = np.full((len(problem.supply), len(problem.demand)), "", object)
     cells[problem.cost[:2]] = problem.cost[2]
+    if problem.capacity is not None:
+        cells[problem.cost[:2]] = [f"{c}<={limit}" for c, limit in zip(problem.cost[2], problem.capacity, strict=True)]
     rows = [[name, *costs, amount] for name, costs, amount in zip(problem.origins, cells, problem.supply, strict=True)]
     return csv_text([["", *problem.destinations, "supply"], *rows, ["demand", *problem.demand, ""]])
 
@@ -149,15 +146,16 @@ def dimacs_text(problem: NamedProblem) -> str:
     m, (rows, cols, costs) = len(problem.supply), problem.cost
     lines = [f"p min {m + len(problem.demand)} {len(costs)}"]
     lines += [f"n {node} {amount}" for node, amount in enumerate([*problem.supply, *-problem.demand], start=1)]
+    limits = problem.supply[rows] if problem.capacity is None else problem.capacity
     lines += [
-        f"a {i + 1} {m + j + 1} 0 {problem.supply[i]} {c}"
-        for i, j, c in zip(rows.tolist(), cols.tolist(), costs.tolist(), strict=True)
+        f"a {i + 1} {m + j + 1} 0 {limit} {c}"
+        for i, j, limit, c in zip(rows.tolist(), cols.tolist(), limits.tolist(), costs.tolist(), strict=True)
     ]
     return "\n".join(lines) + "\n"
 
 
 def csv_text(rows: Iterable[Iterable[object]]) -> str:
-    """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
+    """Write rows as CSV. Text that a spreadsheet would run as a formula gets a leading apostrophe."""
     text = io.StringIO()
     guarded = (
         ["'" + c if isinstance(c, str) and c.startswith(("=", "+", "-", "@")) else c for c in row] for row in rows

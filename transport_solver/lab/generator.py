@@ -7,11 +7,11 @@ import numpy as np
 from transport_solver.jit import Array
 
 AMOUNTS, COSTS = (500, 1000), (1, 1000)  # both ends included
-MOST_SIDE, MOST_ARCS = 1_000_000, 50_000_000
+MOST_SIDE, MOST_ARCS, MOST_LIMIT = 1_000_000, 50_000_000, 1_000_000
 
 
 class Generated(NamedTuple):
-    """The three arguments of `solve`, so `solve(*generate(...))` works."""
+    """Holds the three arguments of `solve`, so `solve(*generate(...))` works."""
 
     supply: Array
     demand: Array
@@ -19,7 +19,9 @@ class Generated(NamedTuple):
 
 
 def generate(origins: int, destinations: int, density: float, seed: int = 0, *, balanced: bool = False) -> Generated:
-    """Each cell has an arc with chance `density`. Amounts are whole, from 500 to 1,000, and costs from 1 to 1,000.
+    """Make a random problem.
+
+    Each cell has an arc with chance `density`. Amounts are whole, from 500 to 1,000, and costs from 1 to 1,000.
 
     With `balanced`, the amounts of the side with the larger total are scaled down until the totals are equal.
     """
@@ -40,6 +42,13 @@ def generate(origins: int, destinations: int, density: float, seed: int = 0, *, 
             for side in (supply, demand)
         )
     return Generated(supply, demand, (rows, cols, rng.integers(*COSTS, len(rows), endpoint=True)))
+
+
+def random_limits(problem: Generated, most: int, seed: int = 0) -> Array:
+    """Give each arc a whole limit from 1 to `most`."""
+    if not 1 <= most <= MOST_LIMIT:
+        raise ValueError(f"the largest limit is {most}; expected 1 to {MOST_LIMIT:,}")
+    return np.random.default_rng([seed, 1]).integers(1, most, len(problem.cost[2]), endpoint=True)
 
 
 def require_size(origins: int, destinations: int, density: float) -> None:

@@ -22,7 +22,8 @@ _NUMBER = {
     ".": re.compile(r"[+-]?([1-9]\d{0,2}([, ]\d{3})+(\.\d*)?|(\d+(\.\d*)?|\.\d+)([eE][+-]?\d+)?)", re.ASCII),
     ",": re.compile(r"[+-]?([1-9]\d{0,2}([. ]\d{3})+(,\d*)?|(\d+(,\d*)?|,\d+)([eE][+-]?\d+)?)", re.ASCII),
 }
-_NO_ARC = ("", "-", "–", "—", "inf", "∞", "n/a")
+_NO_ARC = ("", "-", "–", "—", "inf", "∞", "n/a", "m")
+_LIMIT = re.compile(r" ?(?:<=|≤) ?")  # between a cost and its arc's limit
 Line = tuple[int, list[str]]
 
 
@@ -32,10 +33,12 @@ class Tableau(NamedTuple):
     supply: Array
     demand: Array
     costs: Array  # inf where there is no arc
+    limits: Array  # inf where there is none
 
 
 def read_tableau(text: str) -> Tableau:
-    """Origins down and destinations across, with a column of supplies and a row of demands: the last, unless named.
+    """Read a tableau: origins down and destinations across, with a column of supplies and a row of demands: the last,
+    unless named.
 
     Names along the top and the left are optional. Where they say so, the tableau may be the other way round.
     """
@@ -52,16 +55,24 @@ def read_tableau(text: str) -> Tableau:
     columns, last_column = _parts(header, int(has_names))
     if not rows or not columns:
         raise ValueError("expected a tableau with at least one origin and one destination")
-    numbers = _Numbers([cell for _, cells in body for cell in cells[has_names:]], delimiter)
+    numbers = _Numbers(
+        [part for _, cells in body for cell in cells[has_names:] for part in _LIMIT.split(cell)], delimiter
+    )
 
     def read(row: int, column: int) -> float:
-        line, cells = body[row]
-        is_amount = row == last_row or column == last_column
-        if not is_amount and cells[column].lower() in _NO_ARC:
-            return math.inf
-        return numbers.read(cells[column], f"line {line}, column {column + 1}", is_amount)
+        return numbers.read(body[row][1][column], f"line {body[row][0]}, column {column + 1}", True)
 
-    costs = np.array([[read(row, column) for column in columns] for row in rows])
+    def read_arc(row: int, column: int) -> tuple[float, float]:
+        cell, where = body[row][1][column], f"line {body[row][0]}, column {column + 1}"
+        if cell.lower() in _NO_ARC:
+            return math.inf, math.inf
+        cost, limit, *_ = *_LIMIT.split(cell, maxsplit=1), "inf"
+        if not cost or not limit or re.search("[<>=≤≥]", cost + limit):
+            raise ValueError(f'{where}: "{cell[:40]}" is not a cost with a limit; write it as 4<=10')
+        is_unlimited = limit.lower() in ("inf", "∞", "m")
+        return numbers.read(cost, where, False), math.inf if is_unlimited else numbers.read(limit, where, True)
+
+    costs, limits = np.array([[read_arc(row, column) for column in columns] for row in rows]).transpose(2, 0, 1)
     down, across = np.array([read(row, last_column) for row in rows]), np.array([read(last_row, c) for c in columns])
     is_named = _names_amounts(row_names[last_row]) and (_names_amounts(header[last_column]) or not header[last_column])
     if not is_named and (corner := body[last_row][1][last_column]).lower() not in _NO_ARC:
@@ -69,15 +80,17 @@ def read_tableau(text: str) -> Tableau:
     origins = [row_names[row] or f"O{k + 1}" for k, row in enumerate(rows)]
     destinations = [header[column] or f"D{k + 1}" for k, column in enumerate(columns)]
     if _DEMAND.match(header[last_column].lower()) or _SUPPLY.match(row_names[last_row].lower()):
-        return Tableau(destinations, origins, across, down, costs.T)
-    return Tableau(origins, destinations, down, across, costs)
+        return Tableau(destinations, origins, across, down, costs.T, limits.T)
+    return Tableau(origins, destinations, down, across, costs, limits)
 
 
 def _lines(text: str) -> tuple[list[Line], str]:
-    """The lines of the tableau itself: no title above it, no remark below it, and no empty columns on its left."""
+    """Give the lines of the tableau itself: no title above it, no remark below it, and no empty columns on its left."""
     text = re.sub(r"\Asep=.\s*\n", "\n", text.replace("\r\n", "\n").replace("\r", "\n"))
     top = [line for line in text[:100_000].split("\n") if line.strip()][:6]
     delimiter = next((mark for mark in ";\t" if 2 * sum(mark in line for line in top) > len(top)), ",")
+    if delimiter == "," and 2 * sum("," in line for line in top) <= len(top):
+        text, delimiter = _with_tabs(text), "\t"
     try:
         rows = enumerate(csv.reader(io.StringIO(text), delimiter=delimiter), start=1)
         lines = [(number, [cell.strip() for cell in cells]) for number, cells in rows if "".join(cells).strip()]
@@ -94,8 +107,19 @@ def _lines(text: str) -> tuple[list[Line], str]:
     return [(number, cells[margin if is_named else 0 :]) for number, cells in lines], delimiter
 
 
+def _with_tabs(text: str) -> str:
+    """Put tabs between cells that have spaces between them.
+
+    A header that is one cell short has nothing over the names.
+    """
+    rows = [_LIMIT.sub("<=", line).split() for line in text.split("\n")]
+    if len(filled := [row for row in rows if row]) > 1 and len(filled[0]) < len(filled[1]) and _is_word(filled[1][0]):
+        filled[0].insert(0, "")
+    return "\n".join("\t".join(row) for row in rows)
+
+
 def _width(lines: list[Line], has_header: bool) -> int:
-    """That of the first line, or one more where only the supplies have no heading."""
+    """Give the tableau's width: that of the first line, or one more where only the supplies have no heading."""
     widths = [max(k for k, cell in enumerate(cells) if cell) + 1 for _, cells in lines]
     width = widths[0] + (has_header and len(lines) > 2 and all(other == widths[0] + 1 for other in widths[1:-1]))
     for (line, _), own in zip(lines, widths, strict=True):
@@ -105,7 +129,7 @@ def _width(lines: list[Line], has_header: bool) -> int:
 
 
 def _parts(names: list[str], first: int) -> tuple[list[int], int]:
-    """The places of the costs and that of the amounts. Beside amounts that are named, totals are left out."""
+    """Find the places of the costs and that of the amounts. Beside amounts that are named, totals are left out."""
     places = list(range(first, len(names)))
     named = [k for k in places if _SUPPLY.fullmatch(names[k].lower()) or _DEMAND.fullmatch(names[k].lower())]
     if len(named) > 1:
@@ -119,7 +143,10 @@ def _names_amounts(name: str) -> bool:
 
 
 def _require_total(corner: str, numbers: "_Numbers", down: Array, across: Array, line: int) -> None:
-    """Where the amounts' row and column meet there can only be a total. Anything else is one more row of costs."""
+    """Refuse a corner cell that is no total.
+
+    Where the amounts' row and column meet there can only be a total. Anything else is one more row of costs.
+    """
     if _is_word(corner):
         return
     totals = [numbers.read(part, f"line {line}", False) for part in corner.split("/")]
@@ -138,7 +165,10 @@ def _is_word(cell: str) -> bool:
 
 
 class _Numbers:
-    """The decimal mark is the one that the numbers show, or the point in a plain comma-separated file."""
+    """Reads a tableau's numbers.
+
+    The decimal mark is the one that the numbers show, or the point in a plain comma-separated file.
+    """
 
     def __init__(self, cells: list[str], delimiter: str) -> None:
         shown = {next(iter(ways)) for cell in set(cells) if len(ways := _readings(cell)) == 1}

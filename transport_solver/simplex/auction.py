@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from transport_solver.arcs import Arcs
 from transport_solver.jit import Array, hot_kernel, i64, step, u64
-from transport_solver.problem import Arcs, Problem
+from transport_solver.problem import Problem
 from transport_solver.simplex.tree import Tree
 
 FEWEST_ROWS, MOST_ARCS_A_ROW = 100, 100  # on denser problems the thinned simplex is faster
@@ -19,7 +20,7 @@ MOST_BIDS = 80  # for each column in one round; past this there is probably no f
 
 
 class _Columns(NamedTuple):
-    """Column j has the entries from `starts[j]` up to `starts[j + 1]`."""
+    """Holds the arcs by destination. Column j has the entries from `starts[j]` up to `starts[j + 1]`."""
 
     starts: Array
     rows: Array
@@ -34,7 +35,10 @@ def is_assignment(problem: Problem) -> bool:
 
 
 def start_by_auction(problem: Problem, tree: Tree) -> bool:
-    """False, with the tree as it was, if the auction does not settle, or cannot tell the usual costs apart."""
+    """Build a first tree by an auction.
+
+    False, with the tree as it was, if the auction does not settle, or cannot tell the usual costs apart.
+    """
     m, count = problem.origins, len(problem.arcs.costs)
     columns = _Columns(
         np.zeros(m + 2, np.int64), np.empty(count, np.uint32), np.empty(count), np.empty(count, np.int64)
@@ -54,7 +58,7 @@ def start_by_auction(problem: Problem, tree: Tree) -> bool:
 
 
 def _usual_spread(costs: Array) -> float:
-    """The range that the costs would have without a few far-off ones, such as those that stand for "never"."""
+    """Give the range that the costs would have without a few far-off ones, such as those that stand for "never"."""
     gaps = np.sort(np.diff(np.unique(costs[:: len(costs) // 200 + 1])))
     return float(gaps[(len(gaps) - 1) // 2]) * len(gaps) if len(gaps) else np.inf
 
@@ -76,7 +80,10 @@ def _list_by_column(columns: _Columns, arcs: Arcs) -> None:
 def _bid(
     columns: _Columns, price: Array, owner: Array, entry: Array, waiting: Array, epsilon: float, spread: float
 ) -> bool:
-    """Each column without a row outbids the owner of its cheapest, by its lead over the second cheapest and ε."""
+    """Run the auction's bids.
+
+    Each column without a row outbids the owner of its cheapest, by its lead over the second cheapest and ε.
+    """
     left = len(price)
     for k in range(left):
         owner[k], waiting[k] = -1, k
@@ -105,10 +112,11 @@ def _bid(
 def _join(
     tree: Tree, columns: _Columns, price: Array, owner: Array, entry: Array, key: Array, heap: Array, place: Array
 ) -> None:
-    """Dijkstra's method, lowering each row's price as far as it goes: to the root's, or until an arc is tight.
+    """Join the rows into a tree by Dijkstra's method, lowering each row's price as far as it goes: to the root's, or
+    until an arc is tight.
 
-    `key` is how far a row can be lowered, and `heap` is in order of it. A row hangs by an arc with
-    no flow, which points up, and its column from it, so the tree is strongly feasible.
+    `key` is how far a row can be lowered, and `heap` is in order of it. A row hangs by an arc with no flow, which
+    points up, and its column from it, so the tree is strongly feasible.
     """
     m = len(price)
     for k in range(m):

@@ -9,11 +9,12 @@ from collections.abc import Callable
 
 import numpy as np
 
+from transport_solver.arcs import make_arcs
 from transport_solver.jit import Array, hot_kernel, kernel
-from transport_solver.problem import Problem, make_arcs
+from transport_solver.problem import Problem
 from transport_solver.simplex.bands import BandList
 from transport_solver.simplex.grid import Grid
-from transport_solver.simplex.tree import Tree, allocate, is_open
+from transport_solver.simplex.tree import Tree, allocate, is_full, is_open
 from transport_solver.solution import Solution
 
 MERGED = 4  # destinations in a group
@@ -24,21 +25,21 @@ NARROWEST = 1.5  # mean width of a band, in groups
 def start_bands(
     problem: Problem, grid: Grid, tree: Tree, bands: BandList, solve: Callable[[Problem], Solution]
 ) -> Array | None:
-    """Gives the small problem's duals for the destinations, if there was one."""
+    """Build a first tree for bands, and give the small problem's duals for the destinations, if there was one."""
     m, arcs, guess = problem.origins, problem.arcs, None
-    twin, quotas = np.arange(len(arcs.costs)), np.zeros(len(arcs.costs))
+    twin = np.arange(len(arcs.costs))
+    quotas: Array = np.zeros(len(arcs.costs))
     destinations = len(problem.amounts) - m
     if destinations >= FEWEST_DESTINATIONS and (bands.stop - bands.first).sum() > NARROWEST * MERGED * len(twin):
         coarse, twin, column_group = _coarsen(problem, bands)
         rough = solve(coarse)
-        quotas, guess = np.zeros(len(coarse.arcs.costs)), rough.v[column_group]
-        _add_by_band(quotas, *coarse.arcs[:3], rough.rows, rough.cols, rough.flows)
+        quotas, guess = np.bincount(rough._arcs, rough.flows, len(coarse.arcs.costs)), rough.v[column_group]
     _follow_quotas(tree, bands, twin, quotas * grid.amount_scale)
     return guess
 
 
 def _coarsen(problem: Problem, bands: BandList) -> tuple[Problem, Array, Array]:
-    """The small problem, and for each band and each destination the one in it that stands for it."""
+    """Give the small problem, and for each band and each destination the one in it that stands for it."""
     m, arcs = problem.origins, problem.arcs
     n = len(problem.amounts) - m
     spanned = (
@@ -66,13 +67,17 @@ def _coarsen(problem: Problem, bands: BandList) -> tuple[Problem, Array, Array]:
         arcs=make_arcs(np.repeat(np.arange(len(leaders)), counts), first, last, costs),
         leftover_costs=np.bincount(group, problem.leftover_costs) / np.bincount(group),
         whole_costs=True,  # skips the refinement: a guess needs none
+        limits=np.bincount(twin, problem.limits) if len(problem.limits) else problem.limits,
     )
     return coarse, twin, column_group
 
 
 @hot_kernel
 def _hash_rows(keys: Array, bands: BandList, column_group: Array) -> None:
-    """A hash of each origin's costs and first window. Its low bits hold the count of bands, which groups must share."""
+    """Make a hash of each origin's costs and first window.
+
+    Its low bits hold the count of bands, which groups must share.
+    """
     m = len(keys)
     for origin in range(m):
         begin, end = bands.starts[origin], bands.starts[origin + 1]
@@ -83,24 +88,12 @@ def _hash_rows(keys: Array, bands: BandList, column_group: Array) -> None:
             keys[origin] = (key >> 28 << 28) + end - begin
 
 
-@hot_kernel
-def _add_by_band(
-    totals: Array, band_rows: Array, first: Array, last: Array, rows: Array, cols: Array, flows: Array
-) -> None:
-    """Bands and flows are both in order of row."""
-    row_start = 0
-    for k in range(len(flows)):
-        while band_rows[row_start] < rows[k]:
-            row_start += 1
-        band = row_start
-        while not first[band] <= cols[k] <= last[band]:
-            band += 1
-        totals[band] += flows[k]
-
-
 @kernel
 def _follow_quotas(tree: Tree, bands: BandList, twin: Array, quotas: Array) -> None:
-    """Each origin in turn takes the band with most quota left, or else the one that saves most."""
+    """Allocate the origins' supplies.
+
+    Each origin in turn takes the band with most quota left, or else the one that saves most.
+    """
     root = len(bands.root_costs)
     skip = np.arange(root + 1)  # leads on to the next destination that may be open
     for origin in range(tree.origins):
@@ -111,7 +104,7 @@ def _follow_quotas(tree: Tree, bands: BandList, twin: Array, quotas: Array) -> N
                 while node < bands.stop[band] and not is_open(tree, node):
                     node = max(node + 1, skip[node])
                 skip[bands.first[band]] = node
-                if node < bands.stop[band]:
+                if node < bands.stop[band] and not is_full(tree, band):
                     saving = bands.root_costs[origin] + bands.root_costs[node] - bands.costs[band]
                     quota = quotas[twin[band]] if quotas[twin[band]] != 0 else -np.inf
                     if saving > 0 and (

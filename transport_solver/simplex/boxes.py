@@ -24,7 +24,10 @@ FEWEST_NODES = 1_000
 def boxed_root_costs(
     problem: Problem, grid: Grid, tree: Tree, bands: BandList, guess: Array | None, widths: Sequence[float]
 ) -> Iterator[Array]:
-    """`guess` is the destinations' duals. Each box is centred on the tree's prices after the one before it."""
+    """Cost the root arcs so that the duals stay in a box.
+
+    `guess` is the destinations' duals. Each box is centred on the tree's prices after the one before it.
+    """
     m, sample = problem.origins, np.sort(bands.costs[:: len(bands.costs) // 200 + 1])
     if guess is not None and problem.priced and len(problem.amounts) >= FEWEST_NODES and len(sample):
         spread, most = int(sample[5 * len(sample) // 6] - sample[len(sample) // 6]) / 2, problem.largest_cost

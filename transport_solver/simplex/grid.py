@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from transport_solver.arcs import Arcs
 from transport_solver.jit import Array, hot_kernel, i64, step
-from transport_solver.problem import Arcs, Problem, longest_path
+from transport_solver.problem import Problem, longest_path
 from transport_solver.simplex.tree import ROOT_ARC, Tree
 
 PATH_BITS = 57  # the cost of the longest path of the tree fits in this many bits
@@ -31,7 +32,7 @@ def make_grid(problem: Problem) -> Grid:
 
 @hot_kernel
 def scales(largest_cost: float, path: int, total_amount: float) -> tuple[float, float, int]:
-    """Of costs and of amounts, and the cost M of an unpriced root arc.
+    """Give of costs and of amounts, and the cost M of an unpriced root arc.
 
     A path that moves one unit more frees two root arcs, and no path costs as much as two of these.
     """

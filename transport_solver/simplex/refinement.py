@@ -1,15 +1,16 @@
 """Make a basis that is optimal for rounded costs optimal for the true ones.
 
 Rounding moves each cost by at most half a unit, and a cycle has at most two arcs for each origin on it. So an arc
-whose reduced cost is over that many units can be in no improving cycle and is settled for good. The others are
+whose reduced cost is further from 0 than that can be in no improving cycle and is settled for good. The others are
 solved again with their reduced costs, which are small, and the next bits of their true costs. A float has finitely
 many bits, so this ends, with no tolerance anywhere.
 """
 
 import numpy as np
 
+from transport_solver.arcs import Arcs
 from transport_solver.jit import Array, columns_from, hot_kernel
-from transport_solver.problem import Arcs, Problem, longest_path
+from transport_solver.problem import Problem, longest_path
 from transport_solver.simplex.grid import PATH_BITS, Grid, on_grid
 from transport_solver.simplex.pricing import ArcList, optimise, tuned_block
 from transport_solver.simplex.tree import ROOT_ARC, Tree, set_prices
@@ -34,7 +35,7 @@ def refine(problem: Problem, grid: Grid, tree: Tree) -> int:
         set_prices(tree, _link_costs(tree, listed))
         pivots += optimise(tree, listed, tuned_block(listed))
         reduced = listed.costs + tree.price[tails] - tree.price[heads]
-        near = reduced <= margin
+        near = np.abs(reduced) <= margin
         tails, heads, ids, reduced, remainder = tails[near], heads[near], ids[near], reduced[near], remainder[near]
     return pivots
 
@@ -50,7 +51,7 @@ def _link_costs(tree: Tree, listed: ArcList) -> Array:
 def _near_ties(
     tree: Tree, arcs: Arcs, scale: float, root_costs: Array, margin: int
 ) -> tuple[Array, Array, Array, Array, int]:
-    """The arcs with a reduced cost up to `margin`, and how many of them are outside the tree."""
+    """Give the arcs with a reduced cost within `margin` of 0, and how many of them are outside the tree."""
     tails, heads, ids, values = columns_from(_list_ties, 4, 2 * len(root_costs), tree, arcs, scale, root_costs, margin)
     basic = len(root_costs) - int(np.count_nonzero(tree.empty))
     return tails.astype(np.uint32), heads.astype(np.uint32), ids, values, len(ids) - basic
@@ -68,7 +69,7 @@ def _list_ties(out: Array, tree: Tree, arcs: Arcs, scale: float, root_costs: Arr
     for k in range(len(arcs.costs)):
         reach = on_grid(arcs.costs[k], scale) + price[arcs.rows[k]]
         for head in range(tree.origins + arcs.first[k], tree.origins + arcs.last[k] + 1):
-            if reach - price[head] <= margin:
+            if abs(reach - price[head]) <= margin:
                 if count < out.shape[1]:
                     out[0, count], out[1, count], out[2, count] = arcs.rows[k], head, k
                     out[3, count] = reach - price[head]

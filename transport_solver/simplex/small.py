@@ -7,11 +7,13 @@ from typing import Any
 
 import numpy as np
 
+from transport_solver.arcs import Arcs
 from transport_solver.jit import Array, i64, kernel
-from transport_solver.problem import DOUBLE_PRECISION, Arcs, Problem, survey_amounts, survey_arcs
+from transport_solver.problem import DOUBLE_PRECISION, Problem, survey_amounts, survey_arcs
 from transport_solver.simplex import readout
 from transport_solver.simplex.grid import link_costs, scales
 from transport_solver.simplex.pricing import list_arcs, pivot_a_while, tuned_block
+from transport_solver.simplex.scaling import order_by_scaling
 from transport_solver.simplex.starts import allocate_in_order
 from transport_solver.simplex.tree import set_prices, star_tree, thread_tree
 from transport_solver.solution import Basis, Solution
@@ -22,7 +24,10 @@ _INT, _FLOAT = np.dtype(np.int64), np.dtype(np.float64)
 
 
 def solve_small(supply: Any, demand: Any, cost: Any) -> Solution | None:
-    """Takes 64-bit vectors with whole costs, and gives None for anything else."""
+    """Solve a small problem in one kernel.
+
+    It takes 64-bit vectors with whole costs, and gives None for anything else.
+    """
     if type(cost) is not tuple or len(cost) != 3:
         return None
     rows, cols, costs = cost
@@ -34,7 +39,7 @@ def solve_small(supply: Any, demand: Any, cost: Any) -> Solution | None:
     m, amounts, cols = len(supply), np.concatenate((supply, demand), dtype=_FLOAT), cols.copy()
     arcs = Arcs(rows.copy(), cols, cols, costs.astype(_FLOAT))
     nodes = len(amounts)
-    cells, links, values = np.empty((2, nodes), np.int64), np.empty((2, nodes + 1), np.uint32), np.zeros((5, nodes))
+    cells, links, values = np.empty((3, nodes), np.int64), np.empty((2, nodes + 1), np.uint32), np.zeros((5, nodes))
     used, total, infeasible, pivots, largest, whole = _solve(
         cells, links, values, m, amounts, arcs.rows, cols, arcs.costs
     )
@@ -46,6 +51,7 @@ def solve_small(supply: Any, demand: Any, cost: Any) -> Solution | None:
         *(values[LEFT, :m], values[LEFT, m:], values[DUALS, :m], values[DUALS, m:], pivots),
         Basis((m, nodes - m), links[0], links[1], values[LINK_FLOWS]),
         Problem(m, amounts, arcs, values[NO_COSTS], False, False, largest, True, whole, DOUBLE_PRECISION),
+        cells[2, :used],
     )
 
 
@@ -53,7 +59,9 @@ def solve_small(supply: Any, demand: Any, cost: Any) -> Solution | None:
 def _solve(
     cells: Array, links: Array, values: Array, m: int, amounts: Array, rows: Array, cols: Array, costs: Array
 ) -> tuple[int, float, bool, int, float, float]:
-    """The arcs in use, or -1 to decline; the cost; whether it is infeasible; pivots; the largest cost; all amounts."""
+    """Solve, and give the arcs in use, or -1 to decline; the cost; whether it is infeasible; pivots; the largest cost;
+    all amounts.
+    """
     declined = -1, 0.0, False, 0, 0.0, 0.0
     if not len(rows) == len(cols) == len(costs):
         return declined
@@ -70,9 +78,10 @@ def _solve(
         or max(total_amount, largest) >= 2.0**53
     ):
         return declined
-    tree, root_costs = star_tree(m, amounts, amount_scale), np.full(m + n, root_cost)
-    order = np.empty(len(costs), np.int64)
-    _sort_roughly(order, costs)
+    no_limits, none_full = costs[:0], rows[:0]
+    tree, root_costs = star_tree(m, amounts, no_limits, amount_scale), np.full(m + n, root_cost)
+    order = np.arange(len(costs))
+    order_by_scaling(order, m, arcs, amounts, no_limits)
     allocate_in_order(tree, arcs, order)
     thread_tree(tree)
     listed = list_arcs(tree, arcs, order, cost_scale, root_costs)
@@ -80,29 +89,13 @@ def _solve(
     set_prices(tree, root_costs)
     pivots, position, done = 0, i64(0), False
     while not done:
-        made, position, done = pivot_a_while(tree, listed, tuned_block(listed), position)
+        made, position, done = pivot_a_while(tree, listed, tree.path[:0], tuned_block(listed), position)
         pivots += made
-    readout.link_flows(values[LINK_FLOWS], tree, amounts, amount_scale, DOUBLE_PRECISION)
-    used, total, surplus, shortage = readout.plan(cells, values[FLOWS], values[LEFT], tree, arcs, values[LINK_FLOWS])
+    readout.link_flows(values[LINK_FLOWS], tree, amounts, DOUBLE_PRECISION)
+    used, total, surplus, shortage = readout.plan(
+        cells, values[FLOWS], values[LEFT], tree, arcs, values[LINK_FLOWS], none_full
+    )
     readout.duals(values[DUALS], tree, arcs, values[NO_COSTS], False, shortage and not surplus)
     for node in range(m + n + 1):
         links[0, node], links[1, node] = tree.parent[node], tree.after[node]
     return used, total, surplus and shortage, pivots, largest, total_amount
-
-
-@kernel
-def _sort_roughly(order: Array, costs: Array) -> None:
-    """Indices in order of cost, to within one of as many equal steps as there are costs."""
-    low, high = costs[0], costs[0]
-    for cost in costs:
-        low, high = min(low, cost), max(high, cost)
-    per_unit = (len(costs) - 1) / (high - low + 1)
-    places = np.zeros(len(costs) + 1, np.int64)
-    for cost in costs:
-        places[int((cost - low) * per_unit) + 1] += 1
-    for step in range(len(costs)):
-        places[step + 1] += places[step]
-    for k, cost in enumerate(costs):
-        step = int((cost - low) * per_unit)
-        order[places[step]] = k
-        places[step] += 1

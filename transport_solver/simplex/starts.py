@@ -4,19 +4,23 @@ from collections.abc import Callable
 
 import numpy as np
 
+from transport_solver.arcs import Arcs
 from transport_solver.jit import Array, hot_kernel, i64, kernel, step
-from transport_solver.problem import Arcs, Problem
+from transport_solver.problem import Problem
 from transport_solver.simplex.pricing import WORK_SLICE
-from transport_solver.simplex.tree import ROOT_ARC, Tree, allocate, is_open
+from transport_solver.simplex.scaling import order_by_scaling
+from transport_solver.simplex.tree import ROOT_ARC, Tree, allocate, fill, is_full, is_open
 
 
-def cheapest_first(problem: Problem, tree: Tree, chosen: Array) -> None:
-    """The tuned start: least cost among the chosen arcs, leaving out those dearer than moving nothing."""
-    arcs, costs = problem.arcs, problem.arcs.costs[chosen]
+def tuned_start(problem: Problem, tree: Tree, chosen: Array) -> None:
+    """Allocate on the chosen arcs. Where leftovers are priced, that is by what each saves over moving nothing."""
+    arcs, leftover = problem.arcs, problem.leftover_costs
     if problem.priced:
-        costs -= problem.leftover_costs[arcs.rows[chosen]] + problem.leftover_costs[tree.origins + arcs.first[chosen]]
-        chosen, costs = chosen[costs < 0], costs[costs < 0]
-    allocate_in_order(tree, arcs, chosen[costs.argsort()])
+        costs = arcs.costs[chosen] - leftover[arcs.rows[chosen]] - leftover[tree.origins + arcs.first[chosen]]
+        order = chosen[costs < 0][costs[costs < 0].argsort()]
+    else:
+        order_by_scaling(order := chosen.copy(), tree.origins, arcs, problem.amounts, problem.limits)
+    allocate_in_order(tree, arcs, order)
 
 
 def least_cost(problem: Problem, tree: Tree) -> None:
@@ -24,7 +28,7 @@ def least_cost(problem: Problem, tree: Tree) -> None:
 
 
 def northwest(problem: Problem, tree: Tree) -> None:
-    """Row by row from the left, stepping over missing cells."""
+    """Allocate row by row from the left, stepping over missing cells."""
     cells = problem.arcs.rows * len(problem.amounts) + problem.arcs.first
     allocate_in_order(tree, problem.arcs, np.argsort(cells))
 
@@ -56,14 +60,22 @@ NAMED_STARTS: dict[str, Callable[[Problem, Tree], None]] = {
 
 
 @kernel
-def from_basis(tree: Tree, arcs: Arcs, parent: Array, after: Array) -> None:
-    """Allocate along an earlier tree from its leaves up. Where nothing changed, the same tree comes back."""
+def from_basis(tree: Tree, arcs: Arcs, parent: Array, after: Array, full: Array) -> None:
+    """Fill the arcs that were full, and allocate along an earlier tree from its leaves up.
+
+    Where nothing changed, the same tree comes back.
+    """
     root, m = len(parent) - 1, tree.origins
+    for arc in full:
+        if _usable(tree, arcs, arc):
+            fill(tree, arcs.rows[arc], m + arcs.first[arc], arc)
     links = np.full(root, ROOT_ARC)
     child, sibling = np.full(root + 1, -1), np.full(root, -1)  # each origin's destinations, as a list
     for node in range(m, root):
         sibling[node], child[parent[node]] = child[parent[node]], node
     for k in range(len(arcs.costs)):
+        if is_full(tree, k):
+            continue
         origin, first, stop = arcs.rows[k], m + arcs.first[k], m + arcs.last[k] + 1
         if first <= parent[origin] < stop:
             _keep_cheaper(arcs, links, origin, k)
@@ -91,7 +103,7 @@ def _keep_cheaper(arcs: Arcs, links: Array, node: int, arc: int) -> None:
 
 @step
 def _usable(tree: Tree, arcs: Arcs, arc: int) -> bool:
-    return is_open(tree, arcs.rows[arc]) and is_open(tree, tree.origins + arcs.first[arc])
+    return is_open(tree, arcs.rows[arc]) and is_open(tree, tree.origins + arcs.first[arc]) and not is_full(tree, arc)
 
 
 @step
@@ -108,7 +120,7 @@ def allocate_in_order(tree: Tree, arcs: Arcs, order: Array) -> None:
 
 @hot_kernel
 def _list_by_node(tree: Tree, arcs: Arcs, order: Array, edges: Array, lines: Array) -> None:
-    """Node x has the arcs `lines[edges[x]:edges[x + 1]]`, in the order given."""
+    """List the arcs by node. Node x has the arcs `lines[edges[x]:edges[x + 1]]`, in the order given."""
     for arc in range(len(order)):
         edges[arcs.rows[arc] + 2] += 1
         edges[tree.origins + arcs.first[arc] + 2] += 1
@@ -122,7 +134,10 @@ def _list_by_node(tree: Tree, arcs: Arcs, order: Array, edges: Array, lines: Arr
 
 @hot_kernel
 def _vogel_a_while(tree: Tree, arcs: Arcs, edges: Array, lines: Array, cheapest: Array, second: Array) -> bool:
-    """`cheapest` and `second` only move forward, since an arc that is crossed out stays so."""
+    """Take some steps of Vogel's method.
+
+    `cheapest` and `second` only move forward, since an arc that is crossed out stays so.
+    """
     work = 0
     while work < WORK_SLICE // 8:
         top_regret, chosen = -1.0, -1
@@ -150,7 +165,10 @@ def _vogel_a_while(tree: Tree, arcs: Arcs, edges: Array, lines: Array, cheapest:
 
 @hot_kernel
 def _russell_a_while(tree: Tree, arcs: Arcs, live: Array, dearest: Array) -> int:
-    """Keeps the arcs that are still open at the front of `live`, and gives their number."""
+    """Take some steps of Russell's method.
+
+    It keeps the arcs that are still open at the front of `live`, and gives their number.
+    """
     count, work = len(live), 0
     while count and work < WORK_SLICE // 4:
         work += count + len(dearest)

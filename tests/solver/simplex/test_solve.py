@@ -6,17 +6,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from tests.solver.checks import assert_certificate, problems, with_highs
+from tests.solver.checks import WAYS, assert_certificate, problems, with_highs
 from transport_solver import Bands, generate, solve
 
 CASES = json.loads(Path(__file__).with_name("cases.json").read_text())
-WAYS = [
-    {},
-    *({"start": s} for s in ("least_cost", "northwest", "vogel", "russell")),
-    {"textbook": True},
-    {"method": "traditional"},
-    {"method": "traditional", "textbook": True},
-]
 
 
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case["name"])
@@ -132,6 +125,6 @@ def test_each_starting_rule_gives_its_textbook_plan(start, cost):
     from transport_solver.simplex.tree import star_tree
 
     problem = read_problem([7, 9, 18], [5, 8, 7, 14], [[19, 30, 50, 10], [70, 30, 40, 60], [40, 8, 70, 20]], None, None)
-    tree = star_tree(3, problem.amounts, 1.0)
+    tree = star_tree(3, problem.amounts, problem.limits, 1.0)
     NAMED_STARTS[start](problem, tree)
     assert sum(tree.flow[node] * problem.arcs.costs[tree.arc[node]] for node in range(7) if tree.arc[node] >= 0) == cost

@@ -3,14 +3,14 @@
 import numpy as np
 import pytest
 
-import harvest
 from benchmarks.common import SCHEDULES
-from harvest.evaluation.cutting import play
+from harvest.evaluation.cutting import simulate
 from harvest.evaluation.evaluator import Evaluator
 from harvest.files.schedules import read_schedule
 from harvest.model.instance import Instance
-from harvest.model.rules import to_assignment
+from harvest.model.schedules.faults import to_assignment
 from tests.solver.checks import assert_certificate, with_highs
+from tests.wood import open_ended
 from transport_solver import assign
 from transport_solver.simplex import auction, boxes
 
@@ -62,11 +62,13 @@ def test_the_auction_is_left_out_where_its_steps_cannot_fit_the_costs(usual, odd
 
 
 def test_boxes_leave_the_optimum_as_it_is_cold_and_warm(monkeypatch):
-    instance = Instance(harvest.load_scenario("year"))
+    instance = Instance(open_ended("year"))
     schedule = to_assignment(instance, read_schedule(SCHEDULES / "year.csv", instance.scenario).jobs)
     fewer = schedule.copy()
     fewer.crew[np.flatnonzero(schedule.crew >= 0)[::40]] = -1
-    first, second = (next(Evaluator(instance).transport_problems(play(instance, own))) for own in (schedule, fewer))
+    first, second = (
+        Evaluator(instance).transport_problems(simulate(instance.job_terms, own))[0] for own in (schedule, fewer)
+    )
     boxed = first.solve(), second.solve(first.solve().basis)
     monkeypatch.setattr(boxes, "FEWEST_NODES", 10**9)
     plain = first.solve(), second.solve()
