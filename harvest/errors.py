@@ -10,12 +10,12 @@ MOST_FINDINGS_SHOWN = 200
 
 
 class HarvestError(Exception):
-    """Something the user can mend; the message says what."""
+    """Is raised for something that the user can mend. The message says what."""
 
 
 @dataclass(frozen=True)
 class Finding:
-    """One error or warning about the input, with as much of its place as is known."""
+    """Describes one error or warning about the input, with as much of its place as is known."""
 
     message: str
     file: str | None = None
@@ -37,7 +37,7 @@ class Finding:
 
 
 class InputError(HarvestError):
-    """Every error found in a scenario or a schedule."""
+    """Is raised with every error that was found in a scenario or a schedule."""
 
     def __init__(self, findings: Iterable[Finding]) -> None:
         self.findings = tuple(findings)
@@ -55,7 +55,17 @@ def refuse(message: str, file: str | None = None, row: int | None = None) -> Inp
 
 
 def did_you_mean(word: str, known: Iterable[str]) -> str:
-    """A hint to append to a message, or nothing."""
+    """Give a hint to append to a message, or nothing."""
     by_key = {name.casefold().lstrip("0"): name for name in known}
     close = difflib.get_close_matches(word[:100].casefold().lstrip("0"), by_key, n=1, cutoff=0.6)
-    return tr('; did you mean "{by_key}"?', by_key=by_key[close[0]]) if close else ""
+    return tr('; did you mean "{meant}"?', meant=by_key[close[0]]) if close else ""
+
+
+def unreadable(error: OSError, file: str) -> InputError:
+    """Give the refusal of a file that the system will not open. Windows denies one that another program holds."""
+    if isinstance(error, PermissionError):
+        message = tr(
+            "cannot be read: {strerror}. If it is open in a spreadsheet program, close it.", strerror=error.strerror
+        )
+        return refuse(message, file)
+    return refuse(tr("cannot be read: {strerror}", strerror=error.strerror), file)

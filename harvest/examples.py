@@ -11,6 +11,8 @@ EXAMPLES = {
     "quarter-mills": mark("the same forest for mills with yards, bands, prices, orders, purchases and a terminal"),
     "haulage": mark("a pulp mill's stock at 30 stands, with 3 carriers and a band for wood density"),
     "year": mark("200 stands, 8 crews and 10 mills over 360 days"),
+    "plantation": mark("a pulp mill's year: 600 eucalyptus stands in 40 farms, with targets for haul and density"),
+    "nordic": mark("a winter quarter of 220 small stands, with cutting patterns, downgrading and contracts"),
 }
 DEFAULT_EXAMPLE, EXAMPLE_SECONDS = "quarter", 15.0
 

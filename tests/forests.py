@@ -46,6 +46,18 @@ def small(settings=None, **tables):
     )
 
 
+def farmed(settings=None, begun=False, remnant_cost=900, last_stand=None, earliest=None, **tables):
+    """A and B are in block F. X, with 50 m³, lies beside A and is in none."""
+    first, second = small().tables["stands"]
+    own = {
+        "stands": [first | {"block": "F"}, second | {"block": "F", "earliest": earliest}, first | {"stand": "X"}],
+        "volumes": [*small().tables["volumes"], {"stand": "X", "product": "pine", "m3": 50}],
+        "blocks": [{"block": "F", "entry_cost": 200, "remnant_cost": remnant_cost, "begun": begun}],
+        "crews": [crew(last_stand=last_stand)],
+    }
+    return small(settings, **own | tables)
+
+
 def stock_alone():
     stands = [{"stand": "A", "x_km": 3, "y_km": 4}, {"stand": "B", "x_km": 6, "y_km": 8}]
     stock = [{"stand": s, "product": "pine", "cut": day(-1), "m3": m3} for s, m3 in (("A", 80), ("B", 40))]
@@ -79,12 +91,18 @@ def closure(kind, name, first, last=None):
     return {"kind": kind, "id": name, "from": day(first), "to": None if last is None else day(last)}
 
 
-def random_forest(seed, stands=3, crews=2, days=6, steady=False):
-    """With `steady`, there is no road closure or opening stock and each client's terms never change."""
+def random_forest(seed, stands=3, crews=2, days=6, steady=False, farms=False):
+    """With `steady`, there is no road closure, forwarding or opening stock and each client's terms never change.
+
+    With `farms`, the rules for part days, seasons, homes and blocks are drawn too.
+    """
     rng = random.Random(seed)
     while True:
         try:
-            return _draw(rng, stands, crews, days, steady)
+            settings, tables = _draw(rng, stands, crews, days, steady)
+            if farms:
+                _add_farms(rng, settings, tables, steady)
+            return from_rows(settings, tables)
         except InputError:  # locks that cannot hold
             continue
 
@@ -210,6 +228,9 @@ def _draw(rng, stand_count, crew_count, days, steady):
         if rng.random() < 0.5:
             row.update(walk_km=rng.choice([0, 15, 25]), move_days=rng.randint(1, 2))
             row["last_stand"] = sometimes(0.4, rng.choice(stands))
+    waits = random.Random(str(tables["volumes"]))
+    for row in tables["stands"] if not steady and waits.random() < 0.4 else ():
+        row["forwarding_days"] = waits.randint(0, 3)
     settings = {
         "name": "random",
         "start": MONDAY,
@@ -218,4 +239,43 @@ def _draw(rng, stand_count, crew_count, days, steady):
         "haul_cost_per_m3_km": 0.3,
         "road_factor": 1.25,
     }
-    return from_rows(settings, tables)
+    return settings, tables
+
+
+def _add_farms(rng, settings, tables, steady):
+    days, stands, crews = settings["days"], tables["stands"], tables["crews"]
+    settings["part_days"] = rng.random() < 0.7
+    for row in stands:
+        row.update(block=rng.choice(["F", "F", "G", "G", None]), output_factor=rng.choice([1, 0.7, 1.3, 2.5]))
+    blocks = sorted({row["block"] for row in stands} - {None})
+    for row in crews:
+        row["move_days"] = rng.choice([0, 0.3, 0.5, 1, 1.25])
+        if rng.random() < 0.4:
+            row.update(ready=day(rng.randint(-1, 2)), ready_share=rng.choice([0, 0.4, 0.9, 1]))
+        row["last_stand"] = rng.choice([None, rng.choice(stands)["stand"]])
+    for row in tables["rates"]:
+        row["cost_per_m3"] = rng.choice([0, 2])
+    tables["seasons"] = [
+        {"from": day(first := rng.randint(-1, days)), "to": day(first + rng.randrange(days))}
+        | {"factor": rng.choice([0.5, 0.8, 1.4]), "type": rng.choice([None, "flat"])}
+        | {"crew": rng.choice([None, None, crews[0]["crew"]])}
+        for _ in range(rng.randint(0, 3))
+    ]
+    tables["homes"] = [
+        {name: site[name] for site in [rng.choice(tables["clients"])] for name in site.keys() - {"client"}}
+        | {"crew": row["crew"], "cost_per_km": rng.randint(0, 3), "max_km": rng.choice([None, 25])}
+        for row in crews
+        if rng.random() < 0.6
+    ]
+    tables["blocks"] = [
+        {"block": name, "entry_cost": rng.choice([0, 80, 300]), "remnant_cost": rng.choice([None, 0, 500])}
+        | {"begun": rng.random() < 0.3}
+        for name in blocks
+        if rng.random() < 0.9
+    ]
+    for name in blocks:
+        if rng.random() < 0.4:
+            kind = rng.choice(["block"] if steady else ["block", "block_road"])
+            tables["closures"].append(closure(kind, name, first := rng.randrange(days), first + rng.randint(0, 2)))
+        if rng.random() < 0.4:
+            tables["hauls"].append({"block": name, "client": "M0", "km": rng.choice([7, "none"])})

@@ -101,7 +101,9 @@ class MillsReference(Reference):
         yield self.lp.variable(terms["waste_cost"] * (expiry < end) + terms["holding_cost"] * held)
         for date in self.dates:
             age = (date - cut).days
-            if not terms["min_age_days"] <= age <= terms["shelf_life_days"] or self.closed("road", stand, date):
+            if not self.least_age(stand, terms["product"]) <= age <= terms["shelf_life_days"] or self.closed(
+                "road", stand, date
+            ):
                 continue
             for client in (client for client in self.clients if self.haul(stand, client) is not None):
                 cost = self.haul(stand, client) + terms["holding_cost"] * (date - held_from).days

@@ -6,7 +6,7 @@ from benchmarks.forests import generate
 
 
 @pytest.mark.parametrize(
-    "name", ["forest-1-1", "forest-40-2-uneven-mixed", "forest-40-3-mills", "forest-25-1-mills-mixed-40d"]
+    "name", ["forest-1-1", "forest-40-2-uneven-mixed", "forest-40-3-mills", "forest-25-1-mills-mixed-targets-40d"]
 )
 def test_a_generated_forest_is_repeatable_and_reads_back_from_its_files(name):
     assert generate(name) == generate(name) == harvest.load_scenario(scenario_path(name))

@@ -1,5 +1,6 @@
 import ast
 import io
+import re
 from datetime import date
 from pathlib import Path
 
@@ -14,12 +15,13 @@ from harvest.exports.plan_folder import plan_files
 from harvest.exports.plan_workbook import plan_workbook
 from harvest.files.in_memory import from_rows
 from harvest.files.words.translated import PLAN_SHEETS
-from harvest.languages import LOCALES, tr
+from harvest.languages import LOCALES, tr, trn
 from harvest.reports.labels import long_day_text, money
 from harvest.reports.report import Report
 from tests import catalogues
 from tests.forests import job, small
 from tests.mills import with_everything
+from tests.processes import finish, start
 
 in_each = pytest.mark.parametrize("language", LOCALES)
 
@@ -38,6 +40,7 @@ def test_every_message_is_translated_with_its_placeholders(language):
         ("en", "1,234,567.50 BRL", "Thursday 4 Feb 2027", "2027-02-04 to 2027-03-25"),
         ("pt-BR", "1.234.567,50 BRL", "quinta-feira 4 fev 2027", "04/02/2027 a 25/03/2027"),
         ("es_CL", "1.234.567,50 BRL", "jueves 4 feb 2027", "04/02/2027 a 25/03/2027"),
+        ("es-MX", "1,234,567.50 BRL", "jueves 4 feb 2027", "04/02/2027 a 25/03/2027"),
     ],
 )
 def test_numbers_and_dates(language, amount, day, span):
@@ -122,8 +125,19 @@ def test_every_command_takes_a_language(monkeypatch):
     monkeypatch.setattr(languages, "_usual", list(languages._usual))
     monkeypatch.setenv("HARVEST_LANGUAGE", "")
     harvest.export_scenario(small(), "s")
-    assert "2 talhões, 1 frentes" in CliRunner().invoke(app, ["check", "s", "--language", "pt"]).output
+    assert "2 talhões, 1 frente," in CliRunner().invoke(app, ["check", "s", "--language", "pt"]).output
     Path("s/volumes.csv").write_text("stand,product,m3\nA,pine,-1\n")
     error = CliRunner().invoke(app, ["check", "s", "--language", "es"]).exception
     assert str(error) == 'volumes.csv, fila 2, columna m3, valor "-1": es negativo; se esperaba 0 o más'
+    assert "Quanto tempo buscar" in finish(start("plan", "--language", "pt", "--help"))[1]
     assert 'idioma "fr"' in str(CliRunner().invoke(app, ["runs", "--language", "fr"]).exception)
+
+
+@in_each
+def test_messages_have_real_plurals_and_named_values(language):
+    texts = [own for pair in catalogues.translations(language).items() for own in pair]
+    texts = [form for text in texts for form in (text if isinstance(text, tuple) else [text])]
+    assert [text for text in texts if re.search(r"\w\(e?s\)|\{(other_)?self\b|\{\d*\}", text)] == []
+    with harvest.in_language(language):
+        said = [trn("{count:,} stand", "{count:,} stands", count=count) for count in (1, 1200)]
+    assert said == {"pt": ["1 talhão", "1.200 talhões"], "es": ["1 rodal", "1.200 rodales"]}[language]

@@ -71,7 +71,7 @@ def surface():
     with patch.object(argparse.ArgumentParser, "parse_args", autospec=True) as parse:
         pkgutil.resolve_name(scripts["transport-solver"])([])
     yield from options("$ transport-solver", parse.call_args.args[0])
-    yield from (f"page /{page.stem}" for page in (ROOT / "dashboards/views").glob("[a-z]*.py"))
+    yield from (f"page /{page.stem}" for page in (ROOT / "dashboards/views").rglob("[a-z]*.py"))
 
 
 def test_nothing_that_was_released_has_gone_or_changed():

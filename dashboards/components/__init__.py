@@ -1,5 +1,6 @@
 """Our own widgets, each a script and a style sheet. The code is trusted, so users' names reach it only as data."""
 
+import time
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -10,6 +11,11 @@ import streamlit as st
 @cache
 def _source(name: str) -> str:
     return Path(__file__).with_name(name).read_text("utf-8")
+
+
+def draw_again_in(seconds: float, key: str) -> None:
+    """Have a fragment that follows a search drawn again after some seconds."""
+    mount("timer", f"timer {key}", {"seconds": seconds, "turn": time.time()}, on_message_change=lambda: None)
 
 
 def mount(name: str, key: str, data: dict[str, Any], **callbacks: Any) -> None:

@@ -1,6 +1,8 @@
 // The schedule as a wall chart. It only says what the planner did: the rules and the costs are the server's.
-// Days count from the plan's first, and a span is its first day and its number of days.
+// Days count from the plan's first, and a span is its first day and its number of days; with part days, in fractions.
+// A visit is its first stand, and `then` the others.
 const NAMES = 96, LETTER = 6.2, MOST_IN_TRAY = 200;
+const PATTERN_COLOURS = ["#d1308c", "#f2c200", "#4b2fd1", "#00b8d9", "#ff6a00", "#7ac70c"];
 
 class WallChart {
   constructor(root, words) {
@@ -8,9 +10,13 @@ class WallChart {
     this.tools = {
       lock: button(words.lock, words.lockHelp, () => this.act("lock")),
       remove: button(words.remove, words.removeHelp, () => this.act("remove")),
+      open: button(words.open, words.openHelp, () => this.switchBlock()),
+      pattern: Object.assign(element("select", ""), { title: words.patternHelp, onchange: ({ target }) => this.act("pattern", { pattern: target.value }) }),
       undo: button(words.undo, words.undoHelp, () => this.act("undo")),
       redo: button(words.redo, words.redoHelp, () => this.act("redo")),
     };
+    this.tools.pattern.setAttribute("aria-label", words.pattern);
+    this.patternKey = element("div", "key");
     this.toolbar = element("div", "tools", ...Object.values(this.tools), this.status);
     this.scroller = element("div", "scroller");
     this.search = Object.assign(element("input", ""), { type: "search", placeholder: words.find, oninput: () => this.fillTray() });
@@ -20,10 +26,13 @@ class WallChart {
     this.tray = element("div", "tray", this.count, this.search, this.uncut);
     this.outcome = element("div", "");
     for (const live of [this.outcome, this.status]) live.setAttribute("aria-live", "polite");
-    const key = element("div", "key", ...["moving", "closed", "off", "locked", "changed"].map((kind) =>
+    const key = element("div", "key", ...["moving", "closed", "off", "locked", "crew-locked", "changed"].map((kind) =>
       element("span", "", element("i", `swatch ${kind}`), words[kind])));
-    this.box = element("div", "", this.toolbar, this.scroller, this.tray, this.outcome, key);
+    this.box = element("div", "", this.toolbar, this.scroller, this.tray, this.outcome, key, this.patternKey);
+    this.box.tabIndex = -1;
     this.root = root;
+    this.opened = new Set(); // the blocks that show as stands
+    this.box.ondblclick = (event) => event.target.closest(".job, .stand") && this.switchBlock();
     root.append(this.box);
     this.box.onkeydown = (event) => this.onKey(event);
     this.box.onpointerdown = (event) => this.onPress(event);
@@ -44,6 +53,9 @@ class WallChart {
     this.scroller.replaceChildren(
       element("div", "row head", element("div", "name"), this.ticks),
       ...this.lanes.map((lane, row) => element("div", "row", titled(element("div", "name", data.crews[row].name), data.crews[row].name), lane)));
+    this.patternKey.hidden = !data.patterns.length;
+    this.patternKey.replaceChildren(...data.patterns.slice(0, PATTERN_COLOURS.length).map((name) =>
+      element("span", "", this.patternMark(name), `${data.words.pattern}: ${name}`)));
     this.fillTray();
     this.outcome.className = `outcome ${data.outcome.tone}`;
     this.outcome.hidden = !data.outcome.lines.length;
@@ -51,9 +63,9 @@ class WallChart {
     this.dayPixels = 0;
     this.scale();
     this.scroller.scrollTo(isNewView ? data.view[0] * this.dayPixels : scrollLeft, scrollTop);
-    const again = [...this.bars, ...this.uncut.children].find((own) => own.item.stand === this.chosen?.item.stand);
+    const again = [...this.bars, ...this.uncut.children].find((own) => [own.item.stand, ...own.item.then ?? []].includes(this.chosen?.item.stand));
     this.choose(again);
-    if (hadFocus) (again ?? this.bars[0])?.focus({ preventScroll: true });
+    if (hadFocus) (again ?? this.bars[0] ?? this.box).focus({ preventScroll: true });
   }
 
   lane(crew, row) {
@@ -62,14 +74,38 @@ class WallChart {
     for (const kind of ["off", "closed", "moving"]) {
       for (const [first, count, text] of crew[kind]) lane.append(titled(span(kind, first, count), text));
     }
-    for (const job of crew.jobs) {
-      const bar = span(`job ${job.locked ? "locked" : ""} ${job.changed ? "changed" : ""}`, job.first, job.count);
-      bar.append(element("span", "", job.stand));
+    for (const job of this.asShown(crew.visits, crew.jobs).sort((a, b) => a.first - b.first)) {
+      const bar = span(`job ${job.crewLocked ? "crew-locked" : job.locked ? "locked" : ""} ${job.changed ? "changed" : ""}`, job.first, job.count);
+      bar.append(element("span", "", nameOf(job)), ...(job.pattern && this.data.patterns.length ? [this.patternMark(job.pattern)] : []));
       lane.append(this.handle(bar, { ...job, row }));
       this.bars.push(bar);
     }
     for (const [first, count] of crew.held) lane.append(span("closed held", first, count));
     return lane;
+  }
+
+  patternMark(name) {
+    const mark = element("i", "pattern");
+    mark.style.background = PATTERN_COLOURS[this.data.patterns.indexOf(name)] ?? "none";
+    return mark;
+  }
+
+  nextPattern() {
+    const { patterns = [], pattern } = this.chosen.item;
+    this.act("pattern", { pattern: patterns[(patterns.indexOf(pattern) + 1) % patterns.length] });
+  }
+
+  asShown(visits, stands) {
+    const isOpen = ({ block }) => !this.data.asVisits || !block || this.opened.has(block);
+    return [...visits.filter((own) => !isOpen(own)), ...stands.filter(isOpen)];
+  }
+
+  switchBlock() {
+    const block = this.data.asVisits && this.chosen?.item.block;
+    if (!block || this.box.classList.contains("busy")) return;
+    if (!this.opened.delete(block)) this.opened.add(block);
+    this.chosen.focus({ preventScroll: true });
+    this.show(this.data);
   }
 
   handle(made, item) {
@@ -82,9 +118,10 @@ class WallChart {
 
   fillTray() {
     const wanted = this.search.value.trim().toLowerCase();
-    const found = this.data.uncut.filter(({ stand }) => stand.toLowerCase().includes(wanted)).slice(0, MOST_IN_TRAY);
+    const fits = ({ stand, block, then = [] }) => [stand, block, ...then].some((name) => name.toLowerCase().includes(wanted));
+    const found = this.asShown(this.data.uncutBlocks, this.data.uncut).filter(fits).slice(0, MOST_IN_TRAY);
     this.count.textContent = this.data.words.uncut;
-    this.uncut.replaceChildren(...found.map((item) => this.handle(element("div", "stand", item.stand), item)));
+    this.uncut.replaceChildren(...found.map((item) => this.handle(element("div", "stand", nameOf(item)), item)));
     if (this.uncut.firstChild) this.uncut.firstChild.tabIndex = 0;
   }
 
@@ -101,7 +138,7 @@ class WallChart {
       ...ticks.map(([first, count, text]) => span("tick", first, count, text)));
     for (const bar of this.bars) {
       const room = bar.item.count * pixels;
-      bar.classList.toggle("narrow", room < Math.min(bar.item.stand.length * LETTER + 6, 44));
+      bar.classList.toggle("narrow", room < Math.min(nameOf(bar.item).length * LETTER + 6, 44));
       bar.classList.toggle("nameless", room < 9);
     }
     this.scroller.scrollLeft = day * pixels;
@@ -115,6 +152,12 @@ class WallChart {
     for (const bar of this.bars) bar.tabIndex = bar === (job ?? this.bars[0]) ? 0 : -1;
     this.tools.lock.disabled = this.tools.remove.disabled = !job;
     this.tools.lock.textContent = job?.item.locked ? words.unlock : words.lock;
+    const { patterns = [], pattern = "" } = job?.item ?? {}, chooser = this.tools.pattern;
+    chooser.replaceChildren(Object.assign(new Option(words.pattern, ""), { disabled: true }), ...patterns.map((name) => new Option(name, name)));
+    Object.assign(chooser, { hidden: !this.data.patterns.length, disabled: !patterns.length, value: patterns.length ? pattern : "" });
+    this.tools.open.hidden = !this.data.asVisits;
+    this.tools.open.disabled = !handle?.item.block;
+    this.tools.open.textContent = this.opened.has(handle?.item.block) ? words.close : words.open;
     this.tools.undo.disabled = !this.data.canUndo;
     this.tools.redo.disabled = !this.data.canRedo;
     this.status.textContent = handle ? handle.item.tip : words.help;
@@ -123,7 +166,8 @@ class WallChart {
   act(action, details = {}) {
     if (this.box.classList.contains("busy") || this.tools[action]?.disabled) return;
     this.box.classList.add("busy");
-    this.send({ action, stand: this.chosen?.item.stand, ...details });
+    (this.chosen ?? this.box).focus({ preventScroll: true }); // a tool that is about to be disabled would drop the keys
+    this.send({ action, stand: this.chosen?.item.stand, then: this.chosen?.item.then, ...details });
   }
 
   lift(handle) {
@@ -136,14 +180,19 @@ class WallChart {
   // At a crew's row and a day; or, with no row, at the tray or at nothing.
   aim(row, day, isOut = false) {
     const { drag, data } = this;
-    Object.assign(drag, { row, day: clamp(day, 0, data.dates.length - 1), isOut });
+    Object.assign(drag, { row, day: clamp(day, 0, data.dates.length - this.step()), isOut });
     this.tray.classList.toggle("target", isOut);
     if (row === null) drag.ghost.remove();
     else this.lanes[row].append(drag.ghost);
     drag.ghost.style.setProperty("--first", drag.day);
     drag.ghost.style.setProperty("--count", Math.min(drag.handle.item.count, data.dates.length - drag.day));
-    const place = row === null ? (isOut ? data.words.remove : "") : `${data.crews[row].name}, ${data.dates[drag.day]}`;
-    this.status.textContent = `${drag.handle.item.stand} → ${place}`;
+    const place = row === null ? (isOut ? data.words.remove : "") : `${data.crews[row].name}, ${data.dates[Math.floor(drag.day)]}`;
+    this.status.textContent = `${nameOf(drag.handle.item)} → ${place}`;
+  }
+
+  // What a drag moves by: a day, or with part days a quarter of one, where that is wide enough to see.
+  step() {
+    return this.data.partDays && this.dayPixels >= 17 ? 0.25 : 1;
   }
 
   drop(isMeant) {
@@ -168,7 +217,7 @@ class WallChart {
     const follow = () => {
       const rows = this.scroller.getBoundingClientRect(), { clientX: x, clientY: y } = latest;
       const row = covers(rows, x, y) ? this.lanes.findIndex((lane) => covers(lane.parentNode.getBoundingClientRect(), x, y)) : -1;
-      this.aim(row < 0 ? null : row, Math.round(dayAt(latest) - grip), covers(this.tray.getBoundingClientRect(), x, y));
+      this.aim(row < 0 ? null : row, Math.round((dayAt(latest) - grip) / this.step()) * this.step(), covers(this.tray.getBoundingClientRect(), x, y));
     };
     const scrolling = setInterval(() => {
       const { left, right, top, bottom } = this.scroller.getBoundingClientRect(), { clientX: x, clientY: y } = latest;
@@ -197,7 +246,7 @@ class WallChart {
   onKey(event) {
     const handle = event.target.item && event.target, key = event.key.toLowerCase();
     const [right, down] = { arrowleft: [-1, 0], arrowright: [1, 0], arrowup: [0, -1], arrowdown: [0, 1] }[key] ?? [0, 0];
-    if (event.target === this.search || event.altKey || !this.data.editable) return;
+    if ([this.search, this.tools.pattern].includes(event.target) || event.altKey || !this.data.editable) return;
     if (event.ctrlKey || event.metaKey) {
       if (key !== "z" && key !== "y") return;
       this.act(key === "z" && !event.shiftKey ? "undo" : "redo");
@@ -213,6 +262,10 @@ class WallChart {
     } else if (this.drag) {
       this.drop(false);
       if (key === "tab") return;
+    } else if (key === "o") {
+      this.switchBlock();
+    } else if (key === "p") {
+      this.nextPattern();
     } else if (key === "delete" || key === "backspace" || key === "l") {
       this.act(key === "l" ? "lock" : "remove");
     } else {
@@ -236,6 +289,7 @@ function span(className, first, count, ...children) {
   return made;
 }
 
+const nameOf = (item) => (item.then ? item.block : item.stand);
 const titled = (made, title) => Object.assign(made, { title: title ?? "" });
 const covers = ({ left, right, top, bottom }, x, y) => x >= left && x <= right && y >= top && y <= bottom;
 

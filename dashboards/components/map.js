@@ -29,6 +29,7 @@ class ForestMap {
       this.stands = data.stands.map(([name, x, y, rings]) => ({ name, x, y, ...outline(rings, x, y) }));
     }
     this.data = data;
+    this.blocks = data.blocks.map(([name, x, y, rings]) => ({ name, x, y, ...outline(rings, x, y) }));
     this.frame.style.height = `${data.height}px`;
     this.credit.hidden = !data.background;
     this.key.replaceChildren(
@@ -48,7 +49,7 @@ class ForestMap {
 
   fit(withClients) {
     const points = this.stands.flatMap(({ box }) => [box.slice(0, 2), box.slice(2)]);
-    if (withClients) points.push(...[...this.data.clients, ...this.data.homes].map((place) => place.slice(1, 3)));
+    if (withClients) points.push(...[...this.data.clients, ...this.data.starts, ...this.data.homes].map((place) => place.slice(1, 3)));
     const [west, south, east, north] = bounds(points.flat());
     const scale = Math.min((this.width - 90) / Math.max(east - west, 500), (this.height - 90) / Math.max(north - south, 500));
     this.view = { x: (west + east) / 2, y: (south + north) / 2, scale, isFitted: true, withClients };
@@ -123,6 +124,8 @@ class ForestMap {
     const away = ([x, y]) => Math.hypot(x - left, y - top), [x, y] = this.inWorld(left, top);
     const client = this.data.clients.find((own) => away(this.clientSpot(own)) < REACH + 2);
     if (client) return { text: client[0], pick: { client: client[0] } };
+    const homes = this.data.homes.filter((own) => away(this.onScreen(own[1], own[2])) < REACH);
+    if (homes.length) return { text: homes.map(([text]) => text).join("\n") };
     const context = this.canvas.getContext("2d");
     context.resetTransform();
     const covers = ({ box, path }) =>
@@ -168,10 +171,20 @@ class ForestMap {
     });
     this.drawStands(context, seen);
     this.drawLines(context);
+    this.drawHomes(context);
     const taken = [[110, 18, 115], [110, 30, 115]]; // the buttons
+    this.drawBlocks(context, taken);
+    const chosen = this.stands.find(({ name }) => name === this.data.picked.stand);
+    if (chosen) {
+      const [left, top] = this.onScreen(chosen.x, chosen.y);
+      Object.assign(context, { font: "bold 13px sans-serif", textAlign: "center", textBaseline: "middle" });
+      label(context, chosen.name, left, top - 15, []);
+      taken.push([left, top - 15, context.measureText(chosen.name).width / 2 + 2]);
+    }
     this.drawClients(context, taken);
     context.font = "11px sans-serif";
     for (const { name, x, y, size } of seen.length <= MOST_NAMES ? seen.map((k) => this.stands[k]) : []) {
+      if (name === chosen?.name) continue;
       const [left, top] = this.onScreen(x, y), fits = size * this.view.scale > 18;
       if (size * this.view.scale > 36 || seen.length <= 70) label(context, name, left, top - (fits ? 0 : 12), taken);
     }
@@ -213,7 +226,34 @@ class ForestMap {
     }
     context.setLineDash([]);
     context.globalAlpha = 1;
-    for (const [, x, y, colour] of this.data.homes) mark(context, ...this.onScreen(x, y), -Math.PI / 2, colour, "white");
+    for (const [, x, y, colour] of this.data.starts) mark(context, ...this.onScreen(x, y), -Math.PI / 2, colour, "white");
+  }
+
+  drawHomes(context) {
+    for (const [, x, y, colour, reach] of this.data.homes) {
+      const [left, top] = this.onScreen(x, y), ring = new Path2D();
+      const house = new Path2D(`M${left} ${top - 11}l10 9h-3v10h-14v-10h-3z`);
+      ring.arc(left, top, reach * this.view.scale, 0, 7);
+      Object.assign(context, { fillStyle: colour, strokeStyle: colour, lineWidth: 1.5 });
+      context.stroke(ring);
+      context.fill(house);
+      context.strokeStyle = INK;
+      context.stroke(house);
+    }
+  }
+
+  drawBlocks(context, taken) {
+    const { scale } = this.view;
+    context.save();
+    context.transform(scale, 0, 0, -scale, ...this.onScreen(0, 0));
+    Object.assign(context, { strokeStyle: INK, lineWidth: 1.5 / scale });
+    for (const { path, size } of this.blocks) if (path && size * scale > 2 * DOT) context.stroke(path);
+    context.restore();
+    context.font = "bold 11px sans-serif";
+    for (const { name, x, y } of this.blocks.slice(0, MOST_NAMES)) {
+      const [left, top] = this.onScreen(x, y);
+      [-15, 15].some((shift) => label(context, name, left, top + shift, taken));
+    }
   }
 
   drawClients(context, taken) {

@@ -6,8 +6,9 @@ import altair as alt
 import pandas as pd
 import streamlit as st
 
-from dashboards import address, charts, session, widgets
-from harvest.languages import mark, tr
+from dashboards.charts import plots
+from dashboards.shell import address, session, widgets
+from harvest.languages import mark, tr, trn
 from harvest.reports import compare
 from harvest.reports.labels import label, never_rounded_up, number
 from harvest.reports.report import Report
@@ -17,9 +18,8 @@ MOST_RUNS = 8
 
 def figures(reports: Sequence[Report]) -> None:
     table = compare.figures(reports)
-    widgets.table(
-        compare.written_figures(table), tr("comparison"), height=720, download=table, aligned_right=table.columns[1:]
-    )
+    widgets.wrapping_table(compare.written_figures(table), aligned_right=True)
+    widgets.download_table(table, tr("comparison"))
 
 
 def waterfall(base: Report, other: Report) -> None:
@@ -40,17 +40,22 @@ def waterfall(base: Report, other: Report) -> None:
         text=[number(cost, signed=not total) for total, cost in zip(is_total, steps["cost"], strict=True)],
     )
     chart = alt.Chart(steps).encode(
-        x=alt.X("step:N", sort=None, title=None, axis=alt.Axis(labelAngle=0, labelOverlap=False))
+        x=alt.X(
+            "step:N",
+            sort=None,
+            title=None,
+            axis=alt.Axis(labelAngle=0, labelOverlap=False, labelExpr="split(datum.label, ' ')"),
+        )
     )
     y = alt.Y(
         "after:Q",
         title=label("cost", base.currency),
         scale=alt.Scale(domain=[floor, high + margin], nice=False),
     )
-    fill = charts.colour_by("kind", [tr("Total"), tr("Cheaper"), tr("Dearer")], ["#6E7F78", charts.GREEN, charts.RED])
-    charts.draw(
+    fill = plots.colour_by("kind", [tr("Total"), tr("Cheaper"), tr("Dearer")], ["#6E7F78", plots.GREEN, plots.RED])
+    plots.draw(
         chart.mark_bar().encode(y=y, y2="before:Q", color=fill)
-        + chart.mark_text(dy=-8, color=charts.INK).encode(y="top:Q", text="text:N"),
+        + chart.mark_text(dy=-8, color=plots.INK).encode(y="top:Q", text="text:N"),
         400,
     )
     if floor > 0:
@@ -60,7 +65,7 @@ def waterfall(base: Report, other: Report) -> None:
 
 def changes(table: pd.DataFrame, name: str, nothing: str) -> None:
     if len(table):
-        widgets.notice(tr("{count:,} difference(s).", count=len(table)), "quiet")
+        widgets.notice(trn("{count:,} difference.", "{count:,} differences.", count=len(table)), "quiet")
         widgets.table(table, name, height=560)
     else:
         widgets.notice(nothing)
@@ -74,13 +79,13 @@ def overlays(reports: Sequence[Report]) -> None:
             alt.Chart(daily.dropna(subset=column))
             .mark_line(opacity=0.85)
             .encode(
-                x=charts.date_axis("date", days),
+                x=plots.date_axis("date", days),
                 y=alt.Y(f"{column}:Q", title=title),
-                color=charts.colour_by("run", [report.title for report in reports]),
-                tooltip=charts.tooltips(daily, ["run", "date", column]),
+                color=plots.colour_by("run", [report.title for report in reports]),
+                tooltip=plots.tooltips(daily, ["run", "date", column]),
             )
         )
-        charts.draw(chart, 300)
+        plots.draw(chart, 300)
     widgets.download_table(daily.rename(columns={"m3": tr("Roadside stock (m³)")}), tr("service and stock"))
 
 
@@ -127,6 +132,8 @@ def show() -> None:
         ),
         mark("Service and stock"): lambda: overlays(reports),
     }
+    if any(len(report.run.plan.targets) for report in reports):
+        views[mark("Targets")] = lambda: widgets.table(compare.target_periods(reports), tr("targets"), height=560)
     widgets.tabs("compare", views)
 
 

@@ -5,16 +5,18 @@ from contextlib import contextmanager
 from typing import Any
 
 import altair as alt
+import numpy as np
 import pandas as pd
 import streamlit as st
 
-from dashboards import charts, session, widgets
+from dashboards.charts import plots
+from dashboards.shell import session, widgets
 from harvest.languages import formatted, mark, tr
 from transport_solver import generate
 from transport_solver.lab import display, formats
 from transport_solver.lab.experiments import read_script, run_batch, timed_solve
 from transport_solver.lab.formats import NamedProblem
-from transport_solver.lab.generator import Generated
+from transport_solver.lab.generator import MOST_LIMIT, random_limits
 
 EXAMPLE = ",D1,D2,D3,D4,supply\nO1,2,3,,6,5\nO2,2,1,3,,10\nO3,3,,4,6,15\ndemand,12,8,4,6,"
 SCRIPT = "\n".join(f"100,100,{density},5" for density in (0.05, 0.1, 0.3, 0.6, 1))
@@ -58,17 +60,18 @@ def ask_for_problem() -> NamedProblem:
             "tableau",
             EXAMPLE,
         )
+        st.caption(tr("To limit what an arc can carry, write the limit after its cost: 4<=10."))
         return formats.read_problem_text(text)
-    columns = st.columns(5, vertical_alignment="bottom")
+    columns = st.columns(6, vertical_alignment="bottom")
     size = [
         columns[k].number_input(name, 1, LARGEST_SIDE, 8) for k, name in enumerate((tr("Origins"), tr("Destinations")))
     ]
     with columns[2]:
         density = widgets.number(tr("Density"), "density", 0.5, 0, 1, whole=False)
     seed = columns[3].number_input(tr("Seed"), 0, value=1)
-    return formats.with_names(
-        generate(size[0], size[1], density, seed, balanced=columns[4].checkbox(tr("Equal totals")))
-    )
+    most = columns[4].number_input(tr("Limits on arcs, up to"), 1, MOST_LIMIT, None, placeholder=tr("No limits"))
+    made = generate(size[0], size[1], density, seed, balanced=columns[5].checkbox(tr("Equal totals")))
+    return formats.with_names(made, random_limits(made, most, seed) if most else None)
 
 
 def one_problem() -> None:
@@ -80,12 +83,8 @@ def one_problem() -> None:
         columns[2].checkbox(tr("Textbook pricing"), True),
     )
     with st.spinner(tr("Solving...")):
-        solved = {
-            method: timed_solve(Generated(problem.supply, problem.demand, problem.cost), method, textbook, start)
-            for method in methods
-        }
+        solved = {method: timed_solve(problem, method, textbook, start) for method in methods}
     first = solved[methods[0]][0]
-    problem.require_capacities_hold(first)
     rows = [
         (tr(m.capitalize()), s.status.capitalize(), formatted(s.f1, ",.12g"), formatted(s.f2, ",.12g"))
         + (100 * s.density, s.pivots, 1000 * t)
@@ -110,6 +109,8 @@ def one_problem() -> None:
             st.caption(
                 tr("A cell shows its cost, and its flow in brackets if it is in the basis. [0] is a degenerate cell.")
             )
+            if problem.capacity is not None and np.isfinite(problem.capacity).any():
+                st.caption(tr("A flow in round brackets is at its limit, and outside the basis."))
             header, *cells = display.tableau_rows(problem, solution)
             header[0], header[-3:] = tr("From"), (tr("Surplus"), tr("Supply"), tr("Dual u"))
             header[1:-3] = (tr("To {name}", name=name.removeprefix("To ")) for name in header[1:-3])
@@ -148,11 +149,11 @@ def batch() -> None:
         .encode(
             x=alt.X("density:Q", title=tr("Density"), axis=alt.Axis(tickCount=10)),
             y=alt.Y("time_ratio:Q", title=tr("Time ratio")),
-            color=charts.colour_by("size", points["size"].unique()),
-            tooltip=charts.tooltips(points, ["size", "time_ratio"]),
+            color=plots.colour_by("size", points["size"].unique()),
+            tooltip=plots.tooltips(points, ["size", "time_ratio"]),
         )
     )
-    charts.draw(chart, 320)
+    plots.draw(chart, 320)
     scaled = {
         name: results[name] * (1000 if "seconds" in name else 100)
         for name, heading in HEADINGS.items()

@@ -1,11 +1,11 @@
-"""The forest, coloured by crew, month or state."""
+"""The forest, coloured by crew, month, state or block."""
 
 from datetime import date
 
 import streamlit as st
 
-from dashboards import address, session
-from dashboards.maps import Map
+from dashboards.charts.maps import Map
+from dashboards.shell import address, session
 from harvest.languages import tr
 from harvest.reports.flows import Selection
 from harvest.reports.labels import day_text
@@ -13,6 +13,7 @@ from harvest.reports.labels import day_text
 report = session.open_page(tr("Map"))
 scenario, all_crews, dates = report.run.scenario, report.instance.crews, list(report.dates.date)
 colourings = {"crew": tr("Crew"), "month": tr("Month"), "state": tr("State on the day")}
+colourings |= {"block": tr("Block")} if report.instance.blocks else {}
 lines = {"none": tr("None"), "routes": tr("Crews' routes"), "day": tr("Hauls on the day"), "hauls": tr("All hauls")}
 columns = st.columns([3, 3, 3, 5])
 colouring = columns[0].selectbox(
@@ -29,6 +30,7 @@ if len(dates) > 1:
 
 area, selection = Map(report, day), Selection(day, day, crew=crews) if drawn == "day" else Selection(crew=crews)
 area.colour_by(colouring, crews)
+area.add_homes(crews or all_crews)
 if drawn == "routes":
     area.add_routes(crews or all_crews)
 elif drawn != "none" or area.picked:

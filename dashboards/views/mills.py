@@ -4,48 +4,52 @@ import altair as alt
 import pandas as pd
 import streamlit as st
 
-from dashboards import address, charts, session, widgets
+from dashboards.charts import plots
+from dashboards.shell import address, session, widgets
 from harvest.languages import mark, tr
 from harvest.reports import mills
-from harvest.reports.labels import label
+from harvest.reports.labels import label, long_day_text, number
 from harvest.reports.overview import Figure
 from harvest.reports.report import Report
 
 
 def lines(table: pd.DataFrame, colours: dict[str, str], height: int) -> None:
-    """The first column is drawn solid, and the others dashed as the marks that it is held against."""
+    """Plot some columns by day.
+
+    The first column is drawn solid, and the others dashed as the marks that it is held against.
+    """
     long = table.melt("date", list(colours), "series", "m3").assign(series=lambda frame: frame["series"].map(label))
     names = [label(column) for column in colours]
     chart = (
         alt.Chart(long)
         .mark_line(interpolate="step")
         .encode(
-            x=charts.date_axis("date", len(table)),
+            x=plots.date_axis("date", len(table)),
             y=alt.Y("m3:Q", title="m³"),
-            color=charts.colour_by("series", names, list(colours.values())),
+            color=plots.colour_by("series", names, list(colours.values())),
             strokeDash=alt.condition(alt.datum.series == names[0], alt.value([1, 0]), alt.value([4, 3])),
-            tooltip=charts.tooltips(long, ["date", "series", "m3"]),
+            tooltip=plots.tooltips(long, ["date", "series", "m3"]),
         )
     )
-    charts.draw(chart, height)
+    plots.draw(chart, height)
 
 
 def arrivals(table: pd.DataFrame) -> None:
     long = table.melt("date", list(mills.SOURCES), "source", "m3")
     long = long.assign(source=long["source"].map(label), top=long.groupby("date")["m3"].cumsum()).query("m3 > 0")
     chart = (
-        alt.Chart(charts.day_spans(long.assign(bottom=long["top"] - long["m3"])))
+        alt.Chart(plots.day_spans(long.assign(bottom=long["top"] - long["m3"])))
         .mark_rect()
         .encode(
-            x=charts.date_axis("since", len(table)),
+            x=plots.date_axis("since", len(table)),
             x2="until:T",
             y=alt.Y("top:Q", title="m³"),
             y2="bottom:Q",
-            color=charts.colour_by("source", [label(name) for name in mills.SOURCES], charts.PRODUCT_PALETTE),
-            tooltip=charts.tooltips(long, ["date", "source", "m3"]),
+            color=plots.colour_by("source", [label(name) for name in mills.SOURCES], plots.PRODUCT_PALETTE),
+            tooltip=plots.tooltips(long, ["date", "source", "m3"]),
         )
     )
-    charts.draw(chart, 280)
+    plots.draw(chart, 280)
 
 
 def by_mill(report: Report) -> None:
@@ -58,23 +62,37 @@ def by_mill(report: Report) -> None:
     tie = address.one("mill", pairs, pairs[0], ", ".join)
     client, product = st.columns(3)[0].selectbox(tr("Client and product"), pairs, format_func=", ".join, **tie)
     own = daily[(daily["client"] == client) & (daily["product"] == product)]
-    widgets.metrics(Figure(label(c).removesuffix(" (m³)"), "m³", own[c].sum(), 0) for c in (*mills.SOURCES, "used_m3"))
+    sums = [*mills.SOURCES, *["transferred_out_m3"] * bool(own["transferred_out_m3"].any()), "used_m3"]
+    widgets.metrics(Figure(label(c).removesuffix(" (m³)"), "m³", own[c].sum(), 0) for c in sums)
     if own["max_m3"].notna().any():
         st.subheader(tr("The yard each night"))
-        lines(own, {"stock_m3": charts.GREEN, "cover_m3": charts.AMBER, "max_m3": charts.RED}, 280)
+        lowest = own.loc[own["stock_m3"].idxmin()]
+        widgets.notice(
+            tr(
+                "Its lowest night is {day}, with {m3} m³ against a cover of {cover} m³.",
+                day=long_day_text(lowest["date"]),
+                m3=number(lowest["stock_m3"]),
+                cover=number(lowest["cover_m3"]),
+            ),
+            "quiet",
+        )
+        lines(own, {"stock_m3": plots.GREEN, "cover_m3": plots.AMBER, "max_m3": plots.RED}, 280)
     left, right = st.columns(2, gap="large")
     with left:
         st.subheader(tr("Arrivals by source"))
         arrivals(own)
     with right:
         st.subheader(tr("Use against the band"))
-        band = {"most_m3": charts.RED} if (own["most_m3"] > own["demand_m3"]).any() else {}
-        lines(own, {"used_m3": charts.GREEN, "demand_m3": charts.AMBER} | band, 280)
+        band = {"most_m3": plots.RED} if (own["most_m3"] > own["demand_m3"]).any() else {}
+        lines(own, {"used_m3": plots.GREEN, "demand_m3": plots.AMBER} | band, 280)
+    if len(yards := mills.lowest_nights(report)) > 1:
+        st.subheader(tr("Each yard's lowest night"))
+        widgets.table(yards, tr("lowest nights"))
     widgets.table(own.dropna(axis=1, how="all"), tr("mills by day"), report.currency, download=daily)
 
 
 def orders(report: Report) -> None:
-    table = report.derived(mills.orders)
+    table = report.derived(mills.whole_orders)
     if not len(table):
         widgets.notice(tr("No order falls in this plan's days."))
         return
@@ -83,7 +101,7 @@ def orders(report: Report) -> None:
     names = list(table["order"])
     order = st.columns(3)[0].selectbox(tr("Progress of"), names, **address.one("order", names, names[0]))
     progress = mills.order_progress(report, order)
-    lines(progress, {"delivered_m3": charts.GREEN, "ordered_m3": charts.AMBER}, 280)
+    lines(progress, {"delivered_m3": plots.GREEN, "ordered_m3": plots.AMBER}, 280)
 
 
 def moved(report: Report, table: pd.DataFrame, name: str, keys: list[str]) -> None:

@@ -5,26 +5,31 @@ from functools import partial
 
 import streamlit as st
 
-from dashboards import facts_form, scenario_choice, session, widgets
+from dashboards.forms import facts_form, field_reports, forest_view, scenario_choice
+from dashboards.shell import session, widgets
 from harvest.exports.plan_workbook import plan_workbook
 from harvest.exports.printable import work_orders
-from harvest.languages import current, mark, tr
+from harvest.languages import mark, spoken, tr, trn
+from harvest.model.account import ReadingError
+from harvest.model.runs.settings import warnings_of
 from harvest.reports import changes
 from harvest.reports.labels import day_text
 from harvest.reports.overview import Figure
 from harvest.reports.report import Report
-from harvest.service.reading import read_number
-from harvest.service.replanning import Request, Review, Week, usual_first_day
+from harvest.workspace.forms import read_number
+from harvest.workspace.week import Request, Review, Week, usual_first_day
 
 OUTCOME, NEXT = mark("What this replan changed"), mark("Record the week and replan")
 
 
 def week_of(report: Report, request: Request) -> Week:
-    """Worked out again only when the facts change."""
-    key = report.run.id, report.run.total_cost, request, current()
+    """Give the state for a replan, worked out again only when the facts change."""
+    forests, forest = session.workspace().forests, session.workspace().info(report.run.id).forest_id
+    known = forests.news(forest), forests.choices(forest), session.workspace().team.last_event()
+    key = report.run.id, report.run.total_cost, request, spoken(), known
     if st.session_state.get("week", (None,))[0] != key:
         with st.spinner(tr("Working out the state...")):
-            st.session_state["week"] = key, Week(session.workspace(), report, request)
+            st.session_state["week"] = key, session.workspace().week(report, request)
     return st.session_state["week"][1]
 
 
@@ -66,7 +71,7 @@ def next_week(report: Report) -> None:
     run = report.run.id
     keys = (
         f"{field} {run}"
-        for field in ("replan of", "days of", "newer than", "correct", "keep days of", "change cost of")
+        for field in ("replan of", "days of", "newer than", "correct", "keep days of", "change cost of", "whole logs")
     )
     with session.kept_fields(f"replan form of run {run}", *keys):
         record_and_review(report)
@@ -88,11 +93,25 @@ def record_and_review(report: Report) -> None:
     with right:
         chosen = scenario_choice.choose_newer(run.id)
     request = Request(first, {}, days, chosen.scenario() if chosen else None)
+    field_reports.show(report)
     files = facts_form.ask(
-        run.id, request.newer or scenario, lambda table: Week(session.workspace(), report, request).to_correct(table)
+        run.id,
+        request.newer or scenario,
+        first,
+        lambda table: session.workspace().week(report, request).to_correct(table),
     )
-    week = week_of(report, request := replace(request, files=files))
+    is_whole = bool(run._handover and files.keys() & {"cutting", "hauled"}) and st.checkbox(
+        tr("These logs hold everything since the first plan began"), key=f"whole logs {run.id}"
+    )
+    forest_view.show_news(run)
+    try:
+        week = week_of(report, request := replace(request, files=files, whole_logs=is_whole))
+    except ReadingError as error:
+        widgets.show_error(error)
+        facts_form.show_reading(run, error.account, error.findings)
+        return
     widgets.show_findings(week.review.warnings, "warning")
+    facts_form.show_reading(run, week.review.account)
     st.subheader(tr("2. The plan against what happened"))
     against_plan(week.review)
     correct = False
@@ -124,8 +143,17 @@ def start_replan(report: Report, request: Request) -> None:
         options = widgets.time_limit("replan")
     change_cost = read_number(label, text, 0, 1e9) if text.strip() else None
     if st.button(tr("Replan from this day"), type="primary"):
-        queued = Week(session.workspace(), report, replace(request, keep_days=keep_days)).queue(options, change_cost)
-        session.start([queued])
+        week = session.workspace().week(report, replace(request, keep_days=keep_days))
+        session.start(lambda: week.queue(options, change_cost))
+
+
+def forget_older_facts(earlier: int) -> None:
+    """Drop typed and uploaded facts that are no longer needed.
+
+    Those of the replan just adopted stay, in case of a slip. Those of the week before have had their time.
+    """
+    if before := session.workspace().handover(earlier):
+        facts_form.forget(before.earlier_run)
 
 
 def outcome(report: Report) -> None:
@@ -133,12 +161,19 @@ def outcome(report: Report) -> None:
     assert run._handover
     widgets.notice(changes.sentence(report) or "")
     with st.container(horizontal=True, vertical_alignment="center"):
-        session.offer_to_adopt(run, partial(facts_form.forget, run._handover.earlier_run))
+        session.offer_to_adopt(run, partial(forget_older_facts, run._handover.earlier_run))
         if report.instance.crews:
             widgets.download(tr("Work orders to print"), lambda: work_orders(report), f"work-orders-{run.id}.html")
         widgets.download(tr("Plan as a workbook"), lambda: plan_workbook(report), f"plan-{run.id}.xlsx")
-    if warnings := run.settings.get("warnings"):
-        with st.expander(tr("{count:,} warning(s) about the facts", count=len(warnings))):
+        if session.workspace().forest_of(earlier := run._handover.earlier_run) and st.button(
+            tr("Mend its facts"), help=tr("Opens what was typed or uploaded for this replan, to replan again.")
+        ):
+            st.session_state[f"first tab of {earlier}"] = NEXT
+            session.go_to("replan", earlier)
+    if warnings := warnings_of(run.settings):
+        with st.expander(
+            trn("{count:,} warning about the facts", "{count:,} warnings about the facts", count=len(warnings))
+        ):
             widgets.notice("\n".join(warnings), "warning")
     st.subheader(tr("Crew by crew, in the next {near_days} days", near_days=changes.NEAR_DAYS))
     near, table = changes.near(report), report.derived(changes.by_crew)
@@ -146,7 +181,7 @@ def outcome(report: Report) -> None:
     if not len(near):
         widgets.notice(tr("Nothing changes in those days."), "good")
     if len(table):
-        with st.expander(tr("All {count:,} change(s)", count=len(table))):
+        with st.expander(trn("The {count:,} change", "All {count:,} changes", count=len(table))):
             widgets.table(table, tr("changes"))
     if len(costs := report.derived(changes.costs)):
         st.subheader(changes.costs_title(report))
@@ -154,7 +189,9 @@ def outcome(report: Report) -> None:
 
 
 shown = session.open_page(tr("Replan"))
-if not shown.run._handover:
+if not session.may_plan(shown.run):
+    widgets.notice(tr("You read this forest, and do not plan it. Choose a run of one that you plan."))
+elif not shown.run._handover:
     next_week(shown)
 else:
     views = {OUTCOME: lambda: outcome(shown), NEXT: lambda: next_week(shown)}

@@ -3,9 +3,10 @@
 import altair as alt
 import streamlit as st
 
-from dashboards import charts, session, widgets
+from dashboards.charts import plots
+from dashboards.shell import session, widgets
 from harvest.languages import tr
-from harvest.model.options import Options
+from harvest.model.runs.options import Options
 from harvest.reports.labels import label
 from harvest.reports.overview import Figure
 from harvest.reports.report import Report
@@ -20,11 +21,11 @@ def spread(risk: Risk, column: str, currency: str) -> None:
         title=label(column, currency),
         axis=alt.Axis(format=",.0f" if column == "total_cost" else ".1f", labelOverlap=True, labelSeparation=12),
     )
-    bars = alt.Chart(risk.trials).mark_bar(color=charts.GREEN).encode(x=x, y=alt.Y("count()", title=tr("Trials")))
+    bars = alt.Chart(risk.trials).mark_bar(color=plots.GREEN).encode(x=x, y=alt.Y("count()", title=tr("Trials")))
     line = alt.Chart(planned).encode(x=f"{column}:Q")
     side = "left" if column == "total_cost" else "right"
-    note = line.mark_text(align=side, dx=5 if side == "left" else -5, y=-8, color=charts.INK).encode(text="case:N")  # type: ignore[arg-type]
-    charts.draw(bars + line.mark_rule(color=charts.AMBER, strokeWidth=2) + note, 260)
+    note = line.mark_text(align=side, dx=5 if side == "left" else -5, y=-8, color=plots.INK).encode(text="case:N")  # type: ignore[arg-type]
+    plots.draw(bars + line.mark_rule(color=plots.AMBER, strokeWidth=2) + note, 260)
 
 
 def results(report: Report, risk: Risk) -> None:
@@ -54,9 +55,33 @@ def results(report: Report, risk: Risk) -> None:
         return
     st.subheader(tr("Clients and weeks most at risk"))
     weeks = risk.weeks.rename(columns={"week": "date"})
-    charts.client_days(weeks, "extra_m3", alt.Scale(scheme="orangered"), ["chance", "extra_m3"], span=7)
+    plots.client_days(weeks, "extra_m3", alt.Scale(scheme="orangered"), ["chance", "extra_m3"], span=7)
     widgets.table(risk.clients, tr("clients at risk"), height=250)
     widgets.table(risk.weeks, tr("weeks at risk"), height=250)
+
+
+def new_trials(report: Report) -> None:
+    columns = st.columns(4, vertical_alignment="bottom")
+    with columns[0]:
+        rain = widgets.number(tr("Days lost to rain (%)"), "rain", 5, 0, 100, whole=False)
+    with columns[1]:
+        variation = widgets.number(tr("Variation in crew output (%)"), "variation", 10, 0, 100, whole=False)
+    with columns[2]:
+        trials = widgets.number(tr("Trials"), "trials", 100, 1, 10_000)
+    asked = columns[3].button(tr("Run the trials"), type="primary")
+    if asked:
+        bar = st.progress(0.0, tr("Replaying the plan..."))
+        session.workspace().stress(
+            report.run.id,
+            trials,
+            rain / 100,
+            variation / 100,
+            Options(),
+            on_progress=lambda done: bar.progress(
+                done / trials, tr("Trial {done} of {trials}", done=done, trials=trials)
+            ),
+        )
+        bar.empty()
 
 
 shown = session.open_page(tr("Risk"), has_trucks=False)
@@ -71,24 +96,7 @@ if not shown.instance.crews:
         tr("Rain and output affect only the cutting. This plan has no crews, so every trial would be alike.")
     )
     st.stop()
-columns = st.columns(4, vertical_alignment="bottom")
-with columns[0]:
-    rain = widgets.number(tr("Days lost to rain (%)"), "rain", 5, 0, 100, whole=False)
-with columns[1]:
-    variation = widgets.number(tr("Variation in crew output (%)"), "variation", 10, 0, 100, whole=False)
-with columns[2]:
-    trials = widgets.number(tr("Trials"), "trials", 100, 1, 10_000)
-asked = columns[3].button(tr("Run the trials"), type="primary")
-if asked:
-    bar = st.progress(0.0, tr("Replaying the plan..."))
-    session.workspace().stress(
-        shown.run.id,
-        trials,
-        rain / 100,
-        variation / 100,
-        Options(),
-        on_progress=lambda done: bar.progress(done / trials, tr("Trial {done} of {trials}", done=done, trials=trials)),
-    )
-    bar.empty()
+if session.may_plan(shown.run):
+    new_trials(shown)
 if stored := session.workspace().last_stress_test(shown.run.id):
     results(shown, risk_tables(stored, shown.run.scenario))

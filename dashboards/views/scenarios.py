@@ -6,19 +6,23 @@ import altair as alt
 import pandas as pd
 import streamlit as st
 
-from dashboards import account_view, charts, deleting, editor, scenario_choice, session, upload_view, widgets
-from dashboards.scenario_choice import UPLOAD, Chosen
-from harvest import api
-from harvest.errors import InputError
+from dashboards.charts import plots
+from dashboards.forms import account_view, deleting, editor, mending, scenario_choice, target_form, upload_view
+from dashboards.forms.scenario_choice import UPLOAD, Chosen
+from dashboards.shell import session, visit, widgets
+from harvest.errors import HarvestError, InputError
 from harvest.exports.scenario_files import scenario_workbook
 from harvest.languages import mark, tr
 from harvest.model.instance import Instance
 from harvest.model.scenario import Scenario
 from harvest.reports import supply
 from harvest.reports.labels import day_text, table_title
+from harvest.reports.management.targets import in_words
 from harvest.reports.overview import Figure
-from harvest.service.edits import edited_name
-from harvest.service.uploads import Upload
+from harvest.reports.reading import account_of
+from harvest.workspace.drafts.edits import edited_name
+from harvest.workspace.drafts.uploads import Upload
+from harvest.workspace.scenarios import warnings_about
 
 
 def save(chosen: Chosen, name: str | None = None) -> None:
@@ -27,7 +31,7 @@ def save(chosen: Chosen, name: str | None = None) -> None:
 
 
 def unless_refused(action: Callable[[], object]) -> None:
-    """The rest of the page stays, since the errors are mended there."""
+    """Do something, and show any errors in its input. The rest of the page stays, since the errors are mended there."""
     try:
         action()
     except InputError as error:
@@ -36,7 +40,7 @@ def unless_refused(action: Callable[[], object]) -> None:
 
 def supply_against_demand(scenario: Scenario) -> None:
     instance = Instance(scenario)
-    warnings = api.check(scenario)
+    warnings = warnings_about(scenario)
     counts = [
         Figure(table_title(name), "", len(scenario.tables[name]), 0)
         for name in ("stands", "crews", "clients", "products")
@@ -58,17 +62,17 @@ def supply_against_demand(scenario: Scenario) -> None:
     drawn = weeks.assign(
         until=weeks["week"] + pd.Timedelta(days=7), top=weeks.groupby("week")["demand_m3"].cumsum()
     ).eval("bottom = top - demand_m3")
-    base = alt.Chart(drawn).encode(x=charts.date_axis("week", max(scenario.days, 14)), x2="until:T")
+    base = alt.Chart(drawn).encode(x=plots.date_axis("week", max(scenario.days, 14)), x2="until:T")
     demand = base.mark_rect(stroke="white").encode(
         y=alt.Y("top:Q", title=tr("m³ a week")),
         y2="bottom:Q",
-        color=charts.colour(scenario, "product"),
-        tooltip=charts.tooltips(weeks, ["week", "product", "demand_m3"]),
+        color=plots.colour(scenario, "product"),
+        tooltip=plots.tooltips(weeks, ["week", "product", "demand_m3"]),
     )
-    capacity = base.mark_rule(color=charts.INK, strokeWidth=2).encode(
-        y="capacity_m3:Q", tooltip=charts.tooltips(weeks, ["week", "capacity_m3"])
+    capacity = base.mark_rule(color=plots.INK, strokeWidth=2).encode(
+        y="capacity_m3:Q", tooltip=plots.tooltips(weeks, ["week", "capacity_m3"])
     )
-    charts.draw(demand + capacity, 320)
+    plots.draw(demand + capacity, 320)
     st.caption(tr("The black line is every crew on its fastest type of stand, with no moves."))
     widgets.download_table(weeks, tr("weekly demand"))
     widgets.table(supply.by_product(instance), tr("supply by product"))
@@ -78,11 +82,16 @@ def how_it_was_read(chosen: Chosen) -> None:
     if chosen.key == UPLOAD and not (outcome := scenario_choice.reading_of(Upload(session.workspace()))).scenario:
         account_view.show_account(outcome.account)
     else:
-        account_view.show_account(api.account(chosen.scenario()))
+        account_view.show_account(account_of(Instance(chosen.scenario())))
 
 
 def edit(chosen: Chosen) -> None:
     if chosen.key == UPLOAD:
+        upload = Upload(session.workspace())
+        if (outcome := scenario_choice.reading_of(upload)).errors:
+            widgets.show_findings(outcome.errors, "error")
+            mending.offer(upload, outcome)
+            return
         widgets.notice(tr("Save the upload first, and then edit its tables."))
         if st.button(tr("Save this scenario"), type="primary"):
             save(chosen)
@@ -97,8 +106,10 @@ def edit(chosen: Chosen) -> None:
         persist_state="session",
     )
     with right.container(horizontal=True):
-        saving = st.button(tr("Check and save as a new scenario"), type="primary", on_click=editor.renew_grids)
-        checking = st.button(tr("Check my edits"), on_click=editor.renew_grids)
+        saving = st.button(
+            tr("Check and save as a new scenario"), type="primary", on_click=visit.callback(editor.renew_grids)
+        )
+        checking = st.button(tr("Check my edits"), on_click=visit.callback(editor.renew_grids))
     if (saving or checking) and not edits:
         widgets.notice(tr("No cell has been changed yet."))
     elif saving:
@@ -108,11 +119,31 @@ def edit(chosen: Chosen) -> None:
         widgets.notice(tr("No errors. This is how each changed cell was read:"), "good")
         cells = pd.DataFrame(edits.as_read(edited), columns=["table", "row", "column", "typed", "read_as"])
         widgets.table(cells, tr("changed cells"))
-        widgets.show_findings(api.check(edited), "warning")
+        widgets.show_findings(warnings_about(edited), "warning")
+
+
+def add_a_target(chosen: Chosen) -> None:
+    if chosen.key == UPLOAD:
+        widgets.notice(tr("Save the upload first, and then edit its tables."))
+        return
+    scenario = chosen.scenario()
+    try:
+        row = target_form.ask(scenario)
+    except HarvestError as error:
+        widgets.show_error(error)
+        return
+    is_there = bool(row) and any(own.items() >= (row or {}).items() for own in scenario.tables["targets"])
+    if st.button(tr("Add this target"), type="primary", disabled=not row or is_there) and row:
+        chosen.edits().add_row("targets", row)
+        editor.renew_grids()
+        st.rerun()
+    if rows := scenario.tables["targets"]:
+        st.subheader(tr("Targets"))
+        widgets.notice("\n".join(f"{own['target']}. {in_words(own)}" for own in rows), "plain")
 
 
 def plan(chosen: Chosen) -> None:
-    chosen.save()
+    chosen.save(st.session_state.get(f"name for {chosen.key}"))
     session.go_to("run")
 
 
@@ -125,7 +156,7 @@ def confirm_discarding(chosen: Chosen) -> None:
     widgets.notice(
         tr("Your unsaved edits to {names} go for good.", names=", ".join(map(table_title, chosen.edits().tables)))
     )
-    if st.button(tr("Discard them"), type="primary", on_click=discard, args=(chosen,)):
+    if st.button(tr("Discard them"), type="primary", on_click=visit.callback(discard, True), args=(chosen,)):
         st.rerun()
 
 
@@ -135,7 +166,7 @@ def actions(chosen: Chosen) -> None:
     except InputError:
         scenario = None
     with st.container(horizontal=True, vertical_alignment="center"):
-        planning = st.button(tr("Plan this scenario"), type="primary", on_click=editor.renew_grids)
+        planning = st.button(tr("Plan this scenario"), type="primary", on_click=visit.callback(editor.renew_grids))
         if scenario:
             whole = st.session_state.get(editor.ALL_TABLES, False)
             widgets.download(tr("Scenario as a workbook"), lambda: scenario_workbook(scenario, whole), "scenario.xlsx")
@@ -146,7 +177,7 @@ def actions(chosen: Chosen) -> None:
             deleting.confirm("scenario", chosen.saved, title, tr("Your unsaved edits go with it.") * chosen.has_edits())
         if chosen.has_edits():
             if st.button(tr("Discard my edits")):
-                st.dialog(tr("Discard your edits?"))(confirm_discarding)(chosen)
+                widgets.dialog(tr("Discard your edits?"), confirm_discarding)(chosen)
             widgets.notice(tr("Your unsaved edits are kept, and count in what is shown and planned."), "quiet")
     if planning:
         unless_refused(lambda: plan(chosen))
@@ -163,6 +194,7 @@ views = {
     mark("Supply and demand"): lambda: unless_refused(lambda: supply_against_demand(shown.scenario())),
     mark("How it was read"): lambda: unless_refused(lambda: how_it_was_read(shown)),
     mark("Edit the tables"): lambda: unless_refused(lambda: edit(shown)),
+    mark("Add a target"): lambda: unless_refused(lambda: add_a_target(shown)),
     mark("Upload my own"): lambda: upload_view.show_upload(lambda: save(Chosen(UPLOAD))),
 }
 widgets.tabs("scenarios", views)

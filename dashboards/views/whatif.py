@@ -2,11 +2,14 @@
 
 import streamlit as st
 
-from dashboards import charts, scenario_choice, session, variant_form, widgets
+from dashboards.charts import plots
+from dashboards.forms import scenario_choice, variant_form
+from dashboards.shell import session, visit, widgets
+from harvest.errors import HarvestError
 from harvest.languages import tr
 from harvest.reports import compare
 from harvest.reports.report import Report
-from harvest.service.variants import ChangeList
+from harvest.workspace.drafts.variants import Axis, ChangeList
 
 
 def results(report: Report) -> None:
@@ -31,10 +34,10 @@ def results(report: Report) -> None:
         compare.sweep(members, session.workspace().waste_m3([run.id for run in members])),
         members[0].currency,
     )
-    charts.bars(table, "variant", "cost_change", currency, charts.dearer_or_cheaper("cost_change"))
+    plots.bars(table, "variant", "cost_change", currency, plots.dearer_or_cheaper("cost_change"))
     for column, figure in zip(st.columns(2, gap="large"), ("met", "waste_m3"), strict=True):
         with column:
-            charts.bars(table, "variant", figure)
+            plots.bars(table, "variant", figure)
     widgets.table(table, tr("sweep"), currency)
 
 
@@ -48,23 +51,29 @@ def build(report: Report) -> None:
     )
     changes = ChangeList(session.workspace(), report.run)
     with st.container(border=True):
-        axis = variant_form.ask(report.run.scenario)
-        if st.button(tr("Add this change"), disabled=not axis):
-            changes.add(axis)
+        axis: Axis = []
+        try:
+            axis = variant_form.ask(report.run.scenario)
+            if st.button(tr("Add this change"), disabled=not axis):
+                changes.add(axis)
+        except HarvestError as error:
+            widgets.show_error(error)
     if not changes.axes:
         return
     combined = len(changes.axes) > 1 and st.toggle(tr("Try every combination of the changes, not each on its own"))
     names = [tr(" or ").join(name for name, _ in axis) for axis in changes.axes]
     widgets.notice("\n".join(f"{k}. {name}" for k, name in enumerate(names, start=1)))
+    for remark in changes.remarks_on([own for own in changes.axes if any(c.add for c in own[0][1])]):
+        widgets.notice(remark, "warning")
     if axis and axis not in changes:
         widgets.notice(tr("The change in the form above is not in this list until you add it."), "warning")
     with st.columns(3)[0]:
         options = widgets.time_limit("sweep", 20, tr("Time limit for each variant (seconds)"))
     with st.container(horizontal=True):
         planning, saving = st.button(tr("Plan the variants"), type="primary"), st.button(tr("Save them as scenarios"))
-        st.button(tr("Clear the changes"), on_click=changes.clear)
+        st.button(tr("Clear the changes"), on_click=visit.callback(changes.clear, True))
     if planning:
-        session.start(changes.queue(combined, options))
+        session.start(lambda: changes.queue(combined, options))
     if saving:
         scenario_choice.open_next(f"saved-{changes.save_as_scenarios(combined)[-1]}")
         session.go_to("scenarios")
@@ -72,4 +81,7 @@ def build(report: Report) -> None:
 
 shown = session.open_page(tr("What if"), has_trucks=False)
 results(shown)
-build(shown)
+if session.may_plan(shown.run):
+    build(shown)
+else:
+    st.caption(tr("A planner can try variants of this run."))

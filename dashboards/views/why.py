@@ -1,17 +1,20 @@
 """The causes of shortage and waste, and what wood is worth."""
 
+from functools import partial
+
 import altair as alt
 import pandas as pd
 import streamlit as st
 
-from dashboards import address, charts, session, widgets
-from harvest.languages import mark, tr
-from harvest.model.options import Options
-from harvest.model.run import ACTIVE
-from harvest.reports import losses, mill_causes, ranking, why
+from dashboards.charts import plots
+from dashboards.shell import address, session, widgets
+from harvest.languages import mark, tr, trn
+from harvest.model.runs.options import Options
+from harvest.model.runs.run import ACTIVE
+from harvest.reports.explaining import losses, mill_causes, ranking, why
 from harvest.reports.labels import money
 from harvest.reports.report import Report
-from harvest.service.remedies import USUAL_SECONDS, queue_remedy
+from harvest.workspace.queueing import REMEDY_SECONDS
 
 SPELLS_SHOWN, STANDS_SHOWN = 15, 15
 
@@ -32,13 +35,16 @@ def main_causes(report: Report) -> None:
                 widgets.notice(money(cause.cost, report.currency), "heading")
                 if cause.remedy:
                     widgets.notice(cause.remedy.text, "plain")
-                    if st.button(tr("Try this"), f"try {rank}", disabled=report.run.status in ACTIVE):
-                        session.start(queue_remedy(session.workspace(), report, rank, Options(USUAL_SECONDS)))
+                    if session.may_plan(report.run) and st.button(
+                        tr("Try this"), f"try {rank}", disabled=report.run.status in ACTIVE
+                    ):
+                        session.start(partial(session.workspace().queue.remedy, report, rank, Options(REMEDY_SECONDS)))
     if abs(rest := ranking.cost_of_the_rest(report)) >= 0.5:
         widgets.notice(tr("Smaller causes cost {amount} together.", amount=money(rest, report.currency)), "quiet")
     st.caption(
         tr(
-            "The costs are what this plan pays for shortage, low stock and waste. A remedy has costs of its own: "
+            "The costs are what this plan pays for shortage, low stock, waste and missed targets. A remedy has costs "
+            "of its own: "
             "trying it plans it as a what-if, and leaves this run as it is."
         )
     )
@@ -51,15 +57,15 @@ def details(report: Report, loss: str, table: pd.DataFrame, name: str, nothing: 
         widgets.notice(nothing, "good")
         return
     by_cause = table.groupby("cause", as_index=False)["cost"].sum().sort_values("cost", ascending=False)
-    charts.bars(by_cause.assign(cause=by_cause["cause"].map(tr)), "cause", "cost", report.currency)
+    plots.bars(by_cause.assign(cause=by_cause["cause"].map(tr)), "cause", "cost", report.currency)
     names = {"place": "stand" if loss == losses.WASTE else "client", "m3": "low_m3" if loss == losses.LOW else "m3"}
     widgets.wrapping_table(spells.head(SPELLS_SHOWN).rename(columns=names), report.currency)
     st.caption(
-        tr(
-            "The {count} dearest of {other_count:,} spell(s), each explained by its worst day. The download has every "
-            "day.",
-            count=min(len(spells), SPELLS_SHOWN),
-            other_count=len(spells),
+        trn(
+            "The {shown} dearest of {count:,} spell, each explained by its worst day. The download has every day.",
+            "The {shown} dearest of {count:,} spells, each explained by its worst day. The download has every day.",
+            count=len(spells),
+            shown=min(len(spells), SPELLS_SHOWN),
         )
     )
     widgets.download_table(table, name, report.currency)
@@ -83,7 +89,7 @@ def marginal_costs(report: Report) -> None:
         )
     )
     own = one_product(prices)
-    charts.client_days(own, "price", alt.Scale(scheme="yelloworangebrown"), ["price"], report.currency)
+    plots.client_days(own, "price", alt.Scale(scheme="yelloworangebrown"), ["price"], report.currency)
     widgets.table(own, tr("marginal costs"), report.currency, download=prices)
 
 
@@ -99,7 +105,7 @@ def stand_worth(report: Report) -> None:
         )
     )
     own = one_product(worth)
-    half, fill = min(STANDS_SHOWN, (len(own) + 1) // 2), charts.colour(report.run.scenario, "product", legend=False)
+    half, fill = min(STANDS_SHOWN, (len(own) + 1) // 2), plots.colour(report.run.scenario, "product", legend=False)
     for column, title, part in zip(
         st.columns(2, gap="large"),
         (tr("Worth most"), tr("Worth least")),
@@ -109,7 +115,7 @@ def stand_worth(report: Report) -> None:
         if len(part):
             with column:
                 st.subheader(title)
-                charts.bars(part, "stand", "worth", report.currency, fill)
+                plots.bars(part, "stand", "worth", report.currency, fill)
     widgets.table(own, tr("worth of stands"), report.currency, download=worth)
 
 

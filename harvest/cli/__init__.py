@@ -2,6 +2,7 @@
 
 import atexit
 import gc
+import glob
 import inspect
 import io
 import os
@@ -13,21 +14,21 @@ from typing import Annotated, Any
 import typer
 
 from harvest import api, languages
-from harvest.cli import planning, results, terminal, week
+from harvest.cli import forests, helping, management, planning, results, team, terminal, week
 from harvest.cli.options import Language
 from harvest.errors import HarvestError, InputError
-from harvest.languages import tr
+from harvest.languages import trn
 from harvest.version import __version__
 
 
 def _with_language(command: Callable[..., None]) -> Callable[..., None]:
-    """The command, with the option --language."""
+    """Give the command, with the option --language."""
 
     @wraps(command)
     def spoken(language: str | None = None, **options: Any) -> None:
         if language:
             with api.in_language(language):
-                code = os.environ["HARVEST_LANGUAGE"] = languages.current()  # the dashboard looks there
+                code = os.environ["HARVEST_LANGUAGE"] = languages.spoken()  # the dashboard looks there
             languages.follow(lambda: code)
         command(**options)
 
@@ -41,8 +42,9 @@ def _with_language(command: Callable[..., None]) -> Callable[..., None]:
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 for command in (
     results.init, results.check, planning.plan, planning.evaluate, results.runs, results.export, results.compare,
-    results.dashboard, planning.dispatch, planning.resume, week.review, week.replan, week.adopt, planning.sweep,
-    results.stress, results.why,
+    results.dashboard, planning.dispatch, planning.resume, planning.tighten, week.review, week.replan, week.adopt,
+    planning.sweep, results.stress, results.why, management.monthly, management.targets,
+    forests.forests, forests.move, forests.news, team.users, team.history, team.reports, team.backup,
 ):  # fmt: skip
     app.command()(_with_language(command))
 
@@ -56,8 +58,23 @@ def _show_version(wanted: bool) -> None:
 @app.callback()
 def _options(
     version: Annotated[bool, typer.Option("--version", callback=_show_version, help="Show the version.")] = False,
+    language: Language = None,
 ) -> None:
     """Plan which crew cuts which stand when, and where the wood goes. Try: harvest plan"""
+    if language:
+        os.environ["HARVEST_LANGUAGE"] = language
+
+
+def _expanded(arguments: list[str]) -> list[str]:
+    """Expand the command's arguments as a shell would.
+
+    Windows leaves ~, * and ? to the program. Typer would take the [1] of a downloaded file for a pattern too.
+    """
+    expanded = []
+    for argument in (os.path.expanduser(os.path.expandvars(argument)) for argument in arguments):
+        is_pattern = "*" in argument or "?" in argument
+        expanded += (is_pattern and sorted(glob.glob(argument.replace("[", "[[]"), recursive=True))) or [argument]
+    return expanded
 
 
 def main() -> None:
@@ -68,9 +85,14 @@ def main() -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a Windows pipe may not have every letter of a name
     try:
-        app(prog_name="harvest")
+        arguments = _expanded(sys.argv[1:]) if os.name == "nt" else sys.argv[1:]
+        helping.in_language(typer.main.get_command(app), arguments)(arguments, prog_name="harvest")
     except HarvestError as error:
         if isinstance(error, InputError):
-            terminal.say(tr("{count:,} error(s) in the input:", count=len(error.findings)), "bold red", stderr=True)
+            terminal.say(
+                trn("{count:,} error in the input:", "{count:,} errors in the input:", count=len(error.findings)),
+                "bold red",
+                stderr=True,
+            )
         terminal.say(str(error), stderr=True)
         sys.exit(2)

@@ -30,3 +30,7 @@ AllTables = Annotated[
 Language = Annotated[
     str | None, Option(metavar="en|pt|es", envvar="HARVEST_LANGUAGE", help="Of messages, workbooks and printed sheets.")
 ]
+ForestName = Annotated[str | None, Option("--forest", metavar="NAME", help="A forest, from `harvest forests`.")]
+FileIn = Annotated[
+    str | None, Option("--forest", metavar="NAME", help="The forest to file the run in. Default: the scenario's name.")
+]

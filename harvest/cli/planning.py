@@ -1,5 +1,6 @@
 """The commands that make runs."""
 
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -10,6 +11,7 @@ from harvest.cli import terminal
 from harvest.cli.options import (
     SCENARIO_HELP,
     Db,
+    FileIn,
     Generations,
     Like,
     Name,
@@ -24,11 +26,14 @@ from harvest.cli.options import (
 from harvest.cli.results import db_flag, read_scenario, report_export
 from harvest.errors import HarvestError
 from harvest.examples import DEFAULT_EXAMPLE, EXAMPLES, example_path
+from harvest.exports.destinations import check_for_plan
 from harvest.languages import tr
 from harvest.model.fleet import Window
-from harvest.model.run import Run
+from harvest.model.runs.run import Run
 from harvest.model.scenario import Scenario
-from harvest.service.reading import read_day
+from harvest.reports import compare
+from harvest.reports.overview import proving, tightened
+from harvest.workspace.forms import read_day
 
 
 def plan(
@@ -47,6 +52,7 @@ def plan(
     db: Db = None,
     scheduler: Scheduler = None,
     like: Like = None,
+    forest: FileIn = None,
 ) -> None:
     """Search for the cheapest plan and store it. Ctrl-C stops early and keeps the best so far."""
     start = int(start_from) if start_from and start_from.isdecimal() else start_from
@@ -72,6 +78,7 @@ def plan(
             seed=seed,
             workers=workers,
             start_from=start,
+            forest=forest,
             name=name,
             db=db,
             scheduler=scheduler,
@@ -87,12 +94,13 @@ def evaluate(
     out: Out = None,
     db: Db = None,
     like: Like = None,
+    forest: FileIn = None,
 ) -> None:
     """Price a schedule of your own, or name the rules that it breaks."""
     loaded = read_scenario(scenario, like, db)
     check_out(out, loaded)
     with terminal.live_progress():
-        run = api.evaluate(loaded, schedule, name=name, db=db)
+        run = api.evaluate(loaded, schedule, name=name, db=db, forest=forest)
     conclude(run, out, db)
 
 
@@ -148,7 +156,7 @@ def resume(
 ) -> None:
     """Carry on from the best plan of an interrupted or stopped run."""
     if out:
-        from harvest.service.workspace import Workspace
+        from harvest.workspace.workspace import Workspace
 
         workspace = Workspace(db)
         check_out(out, workspace.scenario_of(workspace.info(run).id))
@@ -163,6 +171,19 @@ def resume(
             on_progress=ticker,
         )
     conclude(resumed, out, db)
+
+
+def tighten(
+    run: RunNumber,
+    seconds: Annotated[float | None, Option(help="How long to work on the bound. Default: 60.")] = None,
+    workers: Workers = None,
+    db: Db = None,
+) -> None:
+    """Prove more closely how near a run is to the best possible. Its plan does not change."""
+    before = api.load_run(run, db=db)
+    with terminal.live_progress() as ticker, suppress(KeyboardInterrupt):  # what has been proven is stored already
+        api.tighten(run, seconds=seconds, workers=workers, db=db, on_progress=lambda *now: ticker.line(proving(*now)))
+    terminal.say(tightened(before, api.load_run(run, db=db)))
 
 
 def sweep(
@@ -184,15 +205,15 @@ def sweep(
     scheduler: Scheduler = None,
 ) -> None:
     """Plan a list or grid of variants, each from the base plan, and give the base the same further effort."""
-    from harvest.reports import compare
-    from harvest.service.variants import doubts_about, from_specs
+    from harvest.workspace.drafts.variants import from_specs, warnings_about
 
     known = api.load_run(int(base), db=db) if base.isdecimal() else None
     scenario = known.scenario if known else read_scenario(base)
     terminal.show_warnings([] if known else api.check(scenario))
     named = from_specs(scenario, set_ or (), scale or ())
-    for doubt in doubts_about(set_ or (), scale or ()):
-        terminal.say(doubt, "yellow", stderr=True)
+    for warning in warnings_about(scenario, set_ or (), scale or ()):
+        terminal.say(warning, "yellow", stderr=True)
+    terminal.show_warnings([*{own: 0 for v in named.values() for own in v._remarks if own not in scenario._remarks}])
     for path in variants or ():
         variant = read_scenario(path)
         terminal.show_warnings([remark for remark in variant._remarks if remark not in scenario._remarks])
@@ -233,8 +254,6 @@ def sweep(
 
 def check_out(out: Path | None, scenario: Scenario, window: Window | None = None) -> None:
     if out:
-        from harvest.exports.destinations import check_for_plan
-
         check_for_plan(scenario, out, window)
 
 

@@ -11,14 +11,29 @@ from typer import Argument, Option
 
 from harvest import api
 from harvest.cli import terminal
-from harvest.cli.options import AllTables, Db, Like, RunNumber, ScenarioPath, Scheduler, Seconds, Seed, Workers
+from harvest.cli.options import (
+    AllTables,
+    Db,
+    ForestName,
+    Like,
+    RunNumber,
+    ScenarioPath,
+    Scheduler,
+    Seconds,
+    Seed,
+    Workers,
+)
 from harvest.errors import HarvestError, did_you_mean
 from harvest.examples import DEFAULT_EXAMPLE, EXAMPLES, example_path
-from harvest.languages import tr
+from harvest.exports.plan_folder import formula_like_names
+from harvest.languages import tr, trn
 from harvest.model.account import ReadingError
-from harvest.model.run import Run
+from harvest.model.runs.run import Run
 from harvest.model.scenario import Scenario
-from harvest.reports import forests
+from harvest.reports import compare as comparison
+from harvest.reports.labels import money
+from harvest.reports.overview import WITHOUT_TRUCKS, run_list
+from harvest.reports.report import Report
 
 ROWS_SHOWN = 15
 
@@ -58,28 +73,34 @@ def check(scenario: ScenarioPath, like: Like = None, db: Db = None) -> None:
     terminal.show_account(account)
     terminal.show_warnings(warnings, len(warnings), stderr=False)
     stands, crews, clients, products = (len(loaded.tables[name]) for name in ("stands", "crews", "clients", "products"))
-    counts = tr(
-        "{stands:,} stands, {crews:,} crews, {clients:,} clients, {products:,} products",
-        stands=stands,
-        crews=crews,
-        clients=clients,
-        products=products,
+    counts = ", ".join(
+        (
+            trn("{count:,} stand", "{count:,} stands", count=stands),
+            trn("{count:,} crew", "{count:,} crews", count=crews),
+            trn("{count:,} client", "{count:,} clients", count=clients),
+            trn("{count:,} product", "{count:,} products", count=products),
+        )
     )
     terminal.say(
-        tr(
-            "{name}: {counts}; {start} to {end}. No errors, {count} warning(s).",
+        trn(
+            "{name}: {counts}; {start} to {end}. No errors, {count} warning.",
+            "{name}: {counts}; {start} to {end}. No errors, {count} warnings.",
+            count=len(warnings),
             name=loaded.name,
             counts=counts,
             start=loaded.start,
             end=loaded.end,
-            count=len(warnings),
         )
     )
 
 
-def runs(as_json: Annotated[bool, Option("--json", help="Print a JSON list.")] = False, db: Db = None) -> None:
+def runs(
+    as_json: Annotated[bool, Option("--json", help="Print a JSON list.")] = False,
+    db: Db = None,
+    forest: ForestName = None,
+) -> None:
     """List the stored runs."""
-    listed = api.runs(db=db)
+    listed = api.runs(db=db, forest=forest)
     if as_json:
         keys = (
             "name",
@@ -93,17 +114,13 @@ def runs(as_json: Annotated[bool, Option("--json", help="Print a JSON list.")] =
             "gap",
             "parent",
         )
-        forest_of = {run.id: name for name, own in forests.by_forest(listed).items() for run in own}
-        working = forests.in_force(listed)
         objects = [
             {"run": run.id, **{key: getattr(run, key) for key in keys}, "created": run.created.isoformat()}
-            | {"forest": forest_of[run.id], "in_force": working.get(forest_of[run.id]) is run}
+            | {"forest": run.forest, "forest_id": run.forest_id, "in_force": run.in_force}
             for run in listed
         ]
         print(json.dumps(objects, indent=2))
     elif listed:
-        from harvest.reports.overview import run_list
-
         terminal.show_table(run_list(listed).drop(columns="note"))
     else:
         terminal.say(tr("There are no runs yet. `harvest plan` makes one."))
@@ -111,12 +128,12 @@ def runs(as_json: Annotated[bool, Option("--json", help="Print a JSON list.")] =
 
 def export(
     run: RunNumber,
-    out: Annotated[Path, Option(metavar="FOLDER|FILE.xlsx|FILE.gpkg", help="Where to write it.")],
+    out: Annotated[Path, Option(metavar="FOLDER|FILE.xlsx|FILE.html|FILE.gpkg", help="Where to write it.")],
     scenario: Annotated[bool, Option("--scenario", help="Export the run's scenario instead of its plan.")] = False,
     all_tables: AllTables = False,
     db: Db = None,
 ) -> None:
-    """Write a run's plan as a workbook, as layers for a GIS, or as a folder of CSV files and sheets to print."""
+    """Write a run's plan as a workbook, a report to print, layers for a GIS, or a folder of CSV files and sheets."""
     loaded = api.load_run(run, db=db)
     if scenario:
         api.export_scenario(loaded.scenario, out, all_tables=all_tables)
@@ -132,8 +149,6 @@ def compare(
     numbers: Annotated[list[int], Argument(metavar="RUN RUN...", help="Two or more runs.")], db: Db = None
 ) -> None:
     """Show runs side by side: their figures, the inputs that differ and the stands that changed."""
-    from harvest.reports import compare as comparison
-    from harvest.reports.report import Report
 
     loaded = [api.load_run(run, db=db) for run in numbers]
     table = comparison.written_figures(api.compare(*loaded))
@@ -168,8 +183,7 @@ def why(
     seconds: Seconds = None,
     db: Db = None,
 ) -> None:
-    """Rank the causes of a run's shortage, low stock and waste, each with its cost and a remedy."""
-    from harvest.reports.labels import money
+    """Rank the causes of a run's shortage, low stock, waste and missed targets, each with its cost and a remedy."""
 
     if remedy is not None:
         with terminal.live_progress() as ticker:
@@ -208,7 +222,6 @@ def stress(
     scheduler: Scheduler = None,
 ) -> None:
     """Replay a run under random rain and crew output, and show the spread of cost and service."""
-    from harvest.reports.overview import WITHOUT_TRUCKS
 
     loaded = api.load_run(run, db=db)
     currency = loaded.currency
@@ -247,7 +260,7 @@ def stress(
 def dashboard(
     port: Annotated[int, Option(min=1, max=65535, help="The port to listen on.")] = 8501,
     host: Annotated[
-        str, Option(help="The address to listen on. There is no login, so open it to others with care.")
+        str, Option(help="The address to listen on. Turn signing in on before you open it to others.")
     ] = "127.0.0.1",
     browser: Annotated[bool, Option(help="Open the dashboard in a browser.")] = True,
     db: Db = None,
@@ -265,7 +278,6 @@ def read_scenario(source: str, like: str | None = None, db: Path | None = None) 
 
 
 def report_export(run: Run, out: Path) -> None:
-    from harvest.exports.plan_folder import formula_like_names
 
     terminal.say(tr("Wrote the plan of run {run} to {out}", run=run.id, out=out))
     if out.suffix.lower() in (".shp", ".kml", ".kmz", ".geojson", ".csv", ".xls", ".pdf"):

@@ -5,8 +5,9 @@ import threading
 import time
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, nullcontext
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+import pandas as pd
 from rich import box
 from rich.console import Console
 from rich.live import Live
@@ -15,15 +16,14 @@ from rich.text import Text
 
 from harvest import progress
 from harvest.errors import Finding
-from harvest.languages import tr
+from harvest.languages import tr, trn
 from harvest.model.account import Account
-from harvest.model.run import Progress, Run, RunInfo
-from harvest.reports import reading
-
-if TYPE_CHECKING:
-    import pandas as pd
-
-    from harvest.reports.report import Report
+from harvest.model.runs.options import Options
+from harvest.model.runs.run import Progress, Run, RunInfo
+from harvest.reports import changes, fleet, overview, reading
+from harvest.reports.labels import labelled, money, percent_met, written
+from harvest.reports.management import ending
+from harvest.reports.report import Report
 
 PLAIN_LINE_EVERY_SECONDS = 5
 MOST_WARNINGS, MOST_CHANGES = 10, 30
@@ -47,7 +47,11 @@ def show_warnings(warnings: list[Finding], most: int = MOST_WARNINGS, stderr: bo
         say(tr("Warning: {warning}", warning=warning), "yellow", stderr)
     if len(warnings) > most:
         say(
-            tr("... and {count} more warnings; `harvest check` lists them.", count=len(warnings) - most),
+            trn(
+                "... and {count} more warning; `harvest check` lists it.",
+                "... and {count} more warnings; `harvest check` lists them.",
+                count=len(warnings) - most,
+            ),
             "yellow",
             stderr,
         )
@@ -66,8 +70,7 @@ def show_rows(
     console().print(table)
 
 
-def show_table(table: "pd.DataFrame", currency: str = "", title: str | None = None, most: int | None = None) -> None:
-    from harvest.reports.labels import labelled, written
+def show_table(table: pd.DataFrame, currency: str = "", title: str | None = None, most: int | None = None) -> None:
 
     shown = labelled(table.head(most) if most else table, currency)
     show_rows(shown.columns, written(shown), [kind.kind in "fi" for kind in shown.dtypes], title)
@@ -92,30 +95,44 @@ def show_account(account: Account) -> None:
 
 
 def show_summary(run: Run, db_flag: str) -> None:
-    from harvest.reports import fleet, overview
-    from harvest.reports.report import Report
 
     report = Report(run)
-    state = "" if run.status == "finished" else tr(" ({status}; this is the best plan so far)", status=tr(run.status))
     say(
-        tr(
-            "\n{title}, {start} to {end}{state}",
-            title=report.title,
-            start=run.scenario.start,
-            end=run.scenario.end,
-            state=state,
+        (
+            tr("\n{title}, {start} to {end}", title=report.title, start=run.scenario.start, end=run.scenario.end)
+            if run.status == "finished"
+            else tr(
+                "\n{title}, {start} to {end} ({status}; this is the best plan so far)",
+                title=report.title,
+                start=run.scenario.start,
+                end=run.scenario.end,
+                status=tr(run.status),
+            )
         ),
         "bold",
     )
     figures = overview.figures(report)
     width = max(23, *(len(figures[key].label) for key in ("total_cost", "cost_per_m3"))) + 1
-    for key in ("total_cost", "revenue", "cost_per_m3", "met", "waste_m3", "bought_m3", "jobs", "use"):
-        if key in figures and (key not in ("jobs", "use") or report.instance.crews):
+    for key in (
+        "total_cost",
+        "revenue",
+        "cost_per_m3",
+        "cost_per_m3_cut",
+        "met",
+        "waste_m3",
+        "opening_m3",
+        "closing_m3",
+        "bought_m3",
+        "jobs",
+        "use",
+    ):
+        if key in figures and (key not in ("jobs", "use", "cost_per_m3_cut") or report.instance.crews):
             say(f"  {figures[key].label:<{width}}{figures[key].text}")
     for sentence in (*overview.sentences(report), *fleet.what_binds(report)):
         say(sentence)
     for remark in (*overview.remarks(report), *overview.cautions(report)):
         say(remark, "yellow")
+    show_ending(report, db_flag)
     say()
     show_table(overview.cost_parts(report), run.currency)
     if report.window:
@@ -141,26 +158,33 @@ def show_summary(run: Run, db_flag: str) -> None:
         say(f"  {command:<{max(map(len, steps))}}  {purpose}")
 
 
-def _show_changes(report: "Report") -> None:
-    from harvest.reports import changes
+def show_ending(report: Report, db_flag: str) -> None:
+    for rank, concern in enumerate(report.derived(ending.concerns), start=1):
+        say(concern.text, "yellow")
+        if concern.targets:
+            say(f"  {concern.offer}\n  {COMMAND} targets {report.run.id} --add {rank}{db_flag}")
+
+
+def _show_changes(report: Report) -> None:
 
     if len(costs := changes.costs(report)):
         show_table(costs, report.currency, changes.costs_title(report))
     table, near = report.derived(changes.by_crew), changes.near(report)
     shown = table if len(table) <= MOST_CHANGES else near
-    say(
-        "\n"
-        + tr("What has changed")
-        + tr(" in the next {near_days} days", near_days=changes.NEAR_DAYS) * (shown is near),
-        "bold",
-    )
+    soon = tr("What has changed in the next {near_days} days", near_days=changes.NEAR_DAYS)
+    say("\n" + (soon if shown is near else tr("What has changed")), "bold")
     for crew, own in shown.groupby("crew", sort=False):
         say("\n    ".join([f"  {crew}", *own["explanation"]]))
     if len(table) > len(shown) or not len(table):
         say(
-            tr("  {count:,} later change(s) are in the export.", count=len(table) - len(shown))
+            "  "
+            + trn(
+                "{count:,} later change is in the export.",
+                "{count:,} later changes are in the export.",
+                count=len(table) - len(shown),
+            )
             if len(table)
-            else tr("  Nothing.")
+            else "  " + tr("Nothing.")
         )
 
 
@@ -176,13 +200,15 @@ class _Ticker:
             say(text, stderr=True)
 
     def __call__(self, run: RunInfo, progress: Progress) -> None:
-        from harvest.reports.labels import money, percent_met
 
-        seconds, generations = run.settings["seconds"], run.settings["generations"]
+        options = Options.of(run.settings)
+        seconds, generations = options.seconds, options.generations
         left = tr("generation {generation} of {generations}", generation=progress.generation, generations=generations)
         if seconds or progress.generation:
             remaining = (
-                seconds - progress.seconds if seconds else progress.seconds * (generations / progress.generation - 1)
+                seconds - progress.seconds
+                if seconds
+                else progress.seconds * ((generations or 0) / progress.generation - 1)
             )
             left = tr("{remaining:.0f} s left", remaining=max(remaining, 0))
         if progress.lower_bound is not None:
@@ -200,7 +226,10 @@ class _Ticker:
 
 @contextmanager
 def reading_progress() -> Iterator[None]:
-    """Says nothing of a quick reading. A thread does the talking, as a library may be busy for seconds on end."""
+    """Show how the reading of files goes.
+
+    Says nothing of a quick reading. A thread does the talking, as a library may be busy for seconds on end.
+    """
     steps, done = [tr("Reading")], threading.Event()
 
     def talk() -> None:
@@ -225,7 +254,10 @@ def reading_progress() -> Iterator[None]:
 
 @contextmanager
 def live_progress() -> Iterator[Any]:
-    """One line that updates in a terminal, or a line every few seconds in a log. Says when it is compiling."""
+    """Show a search's progress: as one line that updates in a terminal, or a line every few seconds in a log.
+
+    Says when it is compiling.
+    """
     from harvest.compiling import COMPILING, announcing_compilation
 
     screen = console(stderr=True)

@@ -5,14 +5,17 @@ limit, and ships it on to its head (used) or back to its tail (unused). Both mus
 more than any plan would pay. Where an end is outside, that choice is the origin's leftover instead; and a node's only
 link, if it leads outside, is just the node's shortage. The open gates come first, by gate and day, so a pile still
 reaches a run of them as one band.
+
+Links could be arcs with a `capacity` instead. That is about as fast cold, and slower from a warm start, which is how
+the search solves.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from harvest.evaluation.buyers import UNIT
-from harvest.model.mills import OUTSIDE, Mills
+from harvest.evaluation.units import UNIT
+from harvest.model.rules.mills import OUTSIDE, Mills
 from transport_solver import Bands, Basis, Solution, solve
 from transport_solver.jit import Array
 
@@ -20,7 +23,7 @@ SURELY_TOO_DEAR = 4  # times the dearest rate; where that is not enough, `solve_
 
 
 class Part(NamedTuple):
-    """Origins with their bands, in whole units. An infinite surplus cost means that all must be shipped."""
+    """Holds origins with their bands, in whole units. An infinite surplus cost means that all must be shipped."""
 
     supply: Array
     bands: Bands
@@ -40,7 +43,10 @@ class LinkedSide(NamedTuple):
 
 
 def folded_costs(mills: Mills, holding: float, unit: float | None = None) -> Array:
-    """By link. Gates have folded prices, as buyers do. With a `unit`, each rate is rounded to whole ones first."""
+    """Give each link's cost.
+
+    Gates have folded prices, as buyers do. With a `unit`, each rate is rounded to whole ones first.
+    """
     links, gates = mills.links, mills.limit.size
     fee, price, penalty, held = (
         np.rint(rate * unit) if unit else rate for rate in (links.fee, links.price, links.penalty, holding)
@@ -88,7 +94,10 @@ def joined(first: Part, second: Part) -> Part:
 
 
 def solve_balanced(origins: Part, demand: Array, shortage_cost: Array, start: Basis | None) -> Solution:
-    """Nothing is left over where that has an infinite cost. Some such plan always exists: no wood need move."""
+    """Solve a problem with mills.
+
+    Nothing is left over where that has an infinite cost. Some such plan always exists: no wood need move.
+    """
     must_ship, must_get = np.isinf(origins.surplus_cost), np.isinf(shortage_cost)
     rates = origins.bands.costs, origins.surplus_cost[~must_ship], shortage_cost[~must_get]
     too_dear = 2.0 ** np.ceil(np.log2(SURELY_TOO_DEAR * sum(np.abs(rate).max(initial=UNIT) for rate in rates)))
@@ -107,7 +116,7 @@ def solve_balanced(origins: Part, demand: Array, shortage_cost: Array, start: Ba
 
 
 def carried(side: LinkedSide, solution: Solution) -> Array:
-    """The m³ on each link, where the side's origins are the solution's last."""
+    """Give the m³ on each link, where the side's origins are the solution's last."""
     first = len(solution.surplus) - len(side.origins.supply)
     rows, m3 = solution.rows - first, np.zeros(len(side.m3))
     is_link = (rows >= 0) & (rows < len(side.own))

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from harvest.model.instance import Instance
-from harvest.model.mills import COVER, EXTRA, NEED, PURCHASE, SPARE, TRANSFER, Mills
+from harvest.model.rules.mills import COVER, EXTRA, NEED, PURCHASE, SPARE, TRANSFER, Mills
 from transport_solver.jit import Array
 
 ROUNDING_M3 = 1e-5  # less than this on a link gets no row

@@ -2,26 +2,26 @@
 
 import numpy as np
 
-from harvest.evaluation.transport import Flows, TransportProblem, flows_of
+from harvest.evaluation.transport import Transport
 from transport_solver import Solution, solve
 from transport_solver.jit import Array, columns_from, hot_kernel
 
 
-def oldest_first(problem: TransportProblem, cheapest: Solution, days: int) -> Flows:
+def oldest_first(problem: Transport, cheapest: Solution, since_cut: Array, since_day: Array) -> Solution:
     """Solve again on the arcs that the duals leave tight, since every plan on those costs the same.
 
-    The second cost, `-(days - cut) × (days - day)`, is least when older wood goes before younger and is not left over.
+    The arrays are those of `days_left`. The second cost, minus their product, is least when older wood goes before
+    younger and is not left over.
     """
     bands = problem.bands
     rows, cols = columns_from(
         _list_tight, 2, len(bands.rows), bands.rows, bands.first, bands.last, bands.costs, cheapest.u, cheapest.v
     )
     if not len(rows):
-        return flows_of(problem, cheapest)
-    ages = np.pad(days - problem.piles.day, (0, len(problem.supply) - len(problem.piles.day)))  # links have none
-    order = -ages[rows] * np.pad(days - problem.day, (0, len(problem.demand) - len(problem.day)))[cols]
+        return cheapest
+    order = -since_cut[rows] * since_day[cols]
     forbidden = 2.0 * max(np.abs(order).max(), 1) * (len(problem.demand) + 1)
-    second = solve(
+    return solve(
         problem.supply,
         problem.demand,
         (rows, cols, order),
@@ -29,7 +29,6 @@ def oldest_first(problem: TransportProblem, cheapest: Solution, days: int) -> Fl
         shortage_cost=forbidden * (problem.shortage_cost - cheapest.v > 0.5),
         start=cheapest.basis,
     )
-    return flows_of(problem, second)
 
 
 @hot_kernel

@@ -1,26 +1,27 @@
-"""A plan or a scenario to the place that the user named: a file if it ends in .xlsx or .gpkg, and else a folder."""
+"""A plan or a scenario to the place that the user named: a file if it ends in .xlsx, .gpkg or .html, or a folder."""
 
 from pathlib import Path
 
 from harvest.errors import HarvestError
 from harvest.exports import safe_writing
 from harvest.exports.geopackage import plan_geopackage, require_places
+from harvest.exports.manager_report import manager_report
 from harvest.exports.plan_folder import plan_file_names, plan_files
 from harvest.exports.plan_workbook import plan_workbook
 from harvest.exports.scenario_files import SHAPES_FILE, scenario_folder, scenario_workbook
 from harvest.languages import tr
 from harvest.model.fleet import Window
-from harvest.model.run import Run
+from harvest.model.runs.run import Run
 from harvest.model.scenario import Scenario
 from harvest.model.schema import TABLES
 from harvest.reports.report import Report
 
 
 def check_for_plan(scenario: Scenario, path: Path, window: Window | None = None) -> None:
-    """So that a bad place to export to is found before the search and not after it."""
+    """Refuse a bad place to export to, so that it is found before the search and not after it."""
     if safe_writing.is_geopackage(path):
         require_places(scenario)
-    if safe_writing.is_workbook(path) or safe_writing.is_geopackage(path):
+    if safe_writing.is_workbook(path) or safe_writing.is_geopackage(path) or safe_writing.is_page(path):
         safe_writing.check_file(path)
     else:
         safe_writing.check_folder(path, plan_file_names(scenario, window))
@@ -31,6 +32,8 @@ def write_plan(run: Run, path: Path) -> None:
         safe_writing.write_file(path, plan_workbook(Report(run)))
     elif safe_writing.is_geopackage(path):
         safe_writing.write_file(path, plan_geopackage(Report(run)))
+    elif safe_writing.is_page(path):
+        safe_writing.write_file(path, manager_report(Report(run)))
     else:
         safe_writing.write_folder(path, plan_files(Report(run)))
 

@@ -1,4 +1,4 @@
-"""A plan as one GeoJSON layer: stands, clients, crew routes, hauls and transfers, told apart by `kind`."""
+"""A plan as one GeoJSON layer: stands, clients, homes, crew routes, hauls and transfers, told apart by `kind`."""
 
 import json
 from typing import Any
@@ -8,9 +8,9 @@ from harvest.reports.report import Report
 
 
 def plan_geojson(report: Report) -> bytes:
-    stands, clients = (
+    stands, clients, homes = (
         {name: [x, y] for name, x, y in schedule.places(report.run.scenario, table).itertuples()}
-        for table in ("stands", "clients")
+        for table in ("stands", "clients", "homes")
     )
     jobs = {
         job.stand: {
@@ -21,7 +21,10 @@ def plan_geojson(report: Report) -> bytes:
         }
         for job in report.run.plan.jobs.itertuples()
     }
+    for row in (row for row in report.run.scenario.tables["stands"] if row["block"]):
+        jobs.setdefault(row["stand"], {})["block"] = row["block"]
     features = [_feature("Point", at, kind="stand", stand=name, **jobs.get(name, {})) for name, at in stands.items()]
+    features += [_feature("Point", at, kind="home", crew=name) for name, at in homes.items()]
     bought = {
         name: {"bought_m3": round(own["m3"].sum(), 3)} for name, own in report.run.plan.purchases.groupby("client")
     }

@@ -7,11 +7,13 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import shapely
+from shapely import LineString, Point
 
 from harvest.errors import HarvestError
 from harvest.exports.safe_writing import UNSIGNED
 from harvest.languages import tr
-from harvest.model.geography import shapes_of, uses_degrees
+from harvest.model.geography import block_shapes, shapes_of, uses_degrees
 from harvest.model.scenario import Scenario
 from harvest.reports import flows, schedule
 from harvest.reports.report import Report
@@ -34,8 +36,6 @@ def plan_geopackage(report: Report) -> bytes:
 
 
 def _layers(report: Report) -> dict[str, Layer]:
-    from shapely import LineString, Point
-
     scenario, shapes = report.run.scenario, shapes_of(report.run.scenario)
     stands, clients = (
         {name: (x, y) for name, x, y in schedule.places(scenario, table).itertuples()}
@@ -48,7 +48,13 @@ def _layers(report: Report) -> dict[str, Layer]:
         layers["stands"] = "MultiPolygon", drawn, [shapes[name] for name in drawn["stand"]]
     if len(dotted):
         layers["stand_points" if shapes else "stands"] = "Point", dotted, [Point(stands[s]) for s in dotted["stand"]]
-    served = flows.service(report).groupby("client")[["demand_m3", "delivered_m3", "short_m3"]].sum()
+    if outlines := block_shapes(scenario):
+        blocks = schedule.blocks(report)
+        blocks = blocks[blocks["block"].isin(outlines)]
+        layers["blocks"] = "MultiPolygon", blocks, [outlines[name] for name in blocks["block"]]
+    if len(homes := schedule.places(scenario, "homes")):
+        layers["homes"] = "Point", pd.DataFrame({"crew": homes.index}), [Point(place) for place in homes.to_numpy()]
+    served = flows.service_for_programs(report).groupby("client")[["demand_m3", "delivered_m3", "short_m3"]].sum()
     served = served.reindex(list(clients), fill_value=0.0).reset_index(names="client")
     layers["clients"] = "Point", served, [Point(place) for place in clients.values()]
     stops = {crew: own for crew, own in schedule.routes(report).groupby("crew") if len(own) > 1}
@@ -68,7 +74,8 @@ def _layers(report: Report) -> dict[str, Layer]:
 
 
 def _stand_fields(report: Report) -> pd.DataFrame:
-    table = pd.DataFrame(list(report.run.scenario.tables["stands"]))[["stand", "type", "area_ha"]]
+    table = pd.DataFrame(list(report.run.scenario.tables["stands"]))
+    table = table[["stand", *["block"] * bool(report.instance.blocks), "type", "area_ha"]]
     jobs = schedule.jobs(report)[["stand", "crew", "start", "end", "m3", "finished", "locked"]]
     table = table.assign(area_ha=table["area_ha"].astype(float), standing_m3=report.instance.total)
     table = table.merge(jobs.rename(columns={"m3": "cut_m3"}), on="stand", how="left")
@@ -78,7 +85,6 @@ def _stand_fields(report: Report) -> pd.DataFrame:
 
 def _write(path: Path, name: str, layer: Layer, in_degrees: bool, title: str) -> None:
     import pyogrio
-    import shapely
 
     kind, table, listed = layer
     shapes = np.array([*listed, None], object)[:-1]

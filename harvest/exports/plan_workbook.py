@@ -2,8 +2,10 @@
 
 from harvest.exports.spreadsheets import GREEN, Workbook
 from harvest.languages import formatted, tr
-from harvest.reports import changes, dispatch, fleet, flows, mill_causes, mills, overview, ranking, schedule, why
+from harvest.reports import changes, dispatch, fleet, flows, mills, overview, schedule
+from harvest.reports.explaining import mill_causes, ranking, why
 from harvest.reports.labels import label, labelled
+from harvest.reports.management import ending, periods, targets
 from harvest.reports.report import Report
 
 JOB_SHADES = ("#D5E8DC", "#A9D1B8")
@@ -25,7 +27,11 @@ def plan_workbook(report: Report) -> bytes:
         (tr("Uncut stands"), schedule.uncut_stands(report)),
     ):
         book.add_table(name, labelled(table, report.currency))
+    _periods(book, report)
     for name, table in (
+        (tr("Targets by period"), targets.by_period(report)),
+        (tr("Downgraded wood"), flows.downgrades(report)),
+        (tr("Use of blocks"), schedule.blocks(report)),
         (tr("Main causes"), ranking.table(report)),
         (tr("Changes"), changes.by_crew(report)),
         (tr("Cost against the earlier plan"), changes.costs(report)),
@@ -34,7 +40,7 @@ def plan_workbook(report: Report) -> bytes:
         (tr("Rates that are off"), changes.reviewed(report, "rates")),
         (tr("Mills"), mills.daily(report)),
         (tr("Low yards"), mill_causes.low_yards(report)),
-        (tr("Orders"), mills.orders(report)),
+        (tr("Orders"), mills.whole_orders(report)),
         (tr("Purchases"), report.run.plan.purchases),
         (tr("Transfers"), report.run.plan.transfers),
     ):
@@ -43,9 +49,23 @@ def plan_workbook(report: Report) -> bytes:
     return book.close()
 
 
+def _periods(book: Workbook, report: Report) -> None:
+    book.add_table(tr("Months"), periods.with_totals(report, "month", None))
+    book.add_table(tr("Weeks"), periods.with_totals(report, "week", None))
+    for group in periods.groups_of(report):
+        book.add_table(tr(periods.MONTHS_BY[group]), periods.with_totals(report, "month", group))
+
+
 def _dispatch(book: Workbook, report: Report) -> None:
     book.add_table(tr("Loads"), labelled(report.derived(dispatch.loads), report.currency))
+    if len(days := report.derived(dispatch.truck_days)):
+        sheet, use = book.add_table(tr("Truck days"), labelled(days)), list(days).index("use")
+        whole_day = {"min_type": "num", "min_value": 0, "max_type": "num", "max_value": 100}
+        sheet.conditional_format(
+            1, use, len(days), use, {"type": "data_bar", "bar_solid": True, "bar_color": JOB_SHADES[1]} | whole_day
+        )
     for name, table in (
+        (tr("Trips by truck"), dispatch.trips),
         (tr("Loaders"), dispatch.loaders),
         (tr("Arrivals"), dispatch.arrivals),
         (tr("Cost of trucks"), fleet.extra_cost),
@@ -72,6 +92,7 @@ def _summary(book: Workbook, report: Report) -> None:
         *fleet.what_binds(report),
         overview.margin_sentence(report) or "",
         *overview.remarks(report),
+        *(concern.text for concern in report.derived(ending.concerns)),
     ]
     row = 1
     for sentence in filter(None, sentences):
@@ -97,11 +118,18 @@ def _calendar(book: Workbook, report: Report) -> None:
     style_of = {stand: shades[k % 2] for k, stand in enumerate(jobs["stand"])}
     quiet = book.style(font_color="#808080", italic=True)
     book.write_header(sheet, 0, [tr("Date"), tr("Day"), *table.columns])
-    sheet.set_column(0, len(table.columns) + 1, 14)
+    sheet.set_column(0, 1, 14)
+    sheet.set_column(2, len(table.columns) + 1, 26 if report.instance.part_days else 14)
     sheet.freeze_panes(1, 2)
     sheet.repeat_rows(0)
     for row, (day, *cells) in enumerate(table.itertuples(name=None), start=1):
         book.write(sheet, row, 0, day.date())
         book.write(sheet, row, 1, formatted(day, "%a"))
         for column, cell in enumerate(cells, start=2):
-            book.write(sheet, row, column, cell or None, style_of.get(cell, quiet))
+            book.write(
+                sheet,
+                row,
+                column,
+                cell or None,
+                style_of.get(cell) or style_of.get(cell.rpartition(schedule.THEN)[2], quiet),
+            )

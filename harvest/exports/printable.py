@@ -5,8 +5,8 @@ from datetime import date
 
 import pandas as pd
 
-from harvest.exports.sheets import Sheet, file_stems, printed
-from harvest.languages import formatted, mark, tr
+from harvest.exports.sheets import WrittenSheet, file_stems, hours_bar, printed
+from harvest.languages import formatted, mark, tr, trn
 from harvest.model.fleet import ANY_TRUCK
 from harvest.model.scenario import Scenario, date_of, ids_of
 from harvest.reports import changes, dispatch, flows, schedule
@@ -14,7 +14,7 @@ from harvest.reports.dispatch import on_day
 from harvest.reports.labels import number
 from harvest.reports.report import Report
 
-LISTS = ["piles", "order"]  # an entry to a line
+LISTS = ["piles", "order", "cut_as"]  # an entry to a line
 NOT_ORDERS = mark("These are volumes to plan by; a dispatch turns them into whole loads for each carrier.")
 
 
@@ -32,41 +32,41 @@ def printable_pages(report: Report) -> dict[str, bytes]:
     scenario, sheets = report.run.scenario, {}
     deliveries = flows.deliveries(report).drop(columns="haul_cost")
     for crew, name in _work_order_names(scenario).items():
-        sheets[name] = _work_order(report, crew)
+        sheets[name] = [_work_order(report, crew)]
     dispatched = report.window.dates if report.window else []
     for day in report.dates.date:
-        sheets[_day_name(day)] = (
+        sheets[_day_name(day)] = [
             _loads_of(report, day) if day in dispatched else _deliveries_of(report, deliveries, day)
-        )
+        ]
     for day in dispatched:
-        sheets |= {name: _trips(report, carrier, day) for carrier, name in _carrier_names(scenario, day).items()}
+        sheets |= {name: _of_carrier(report, carrier, day) for carrier, name in _carrier_names(scenario, day).items()}
     for client, name in _client_names(scenario).items() if dispatched else ():
-        sheets[name] = _arrivals(report, client, dispatched)
-    return {name: printed(report, sheet) for name, sheet in sheets.items()}
+        sheets[name] = [_arrivals(report, client, dispatched)]
+    return {name: printed(report, *own) for name, own in sheets.items()}
 
 
 def sheets_of_day(report: Report, day: date) -> bytes:
-    """Of a dispatch, in one file: the whole day, then a page for each carrier and client that has a part in it."""
+    """Make a dispatch's sheets for one day, in one file: the whole day, then each carrier, truck and client."""
     carriers = on_day(report.run.plan.loaders, day)["carrier"].unique()
     clients = on_day(report.derived(dispatch.arrivals), day)["client"].unique()
     return printed(
         report,
         _loads_of(report, day),
-        *(_trips(report, carrier, day) for carrier in carriers),
+        *(sheet for carrier in carriers for sheet in _of_carrier(report, carrier, day)),
         *(_arrivals(report, client, [day]) for client in clients),
     )
 
 
 def work_orders(report: Report) -> bytes:
-    """In one file, with a page for each crew."""
+    """Make the work orders in one file, with a page for each crew."""
     return printed(report, *(_work_order(report, crew) for crew in report.instance.crews))
 
 
-def _work_order(report: Report, crew: str) -> Sheet:
+def _work_order(report: Report, crew: str) -> WrittenSheet:
     jobs, changed = (table[table["crew"] == crew] for table in (report.derived(_jobs_to_print), changes.near(report)))
     news = changed[["explanation"]].set_axis([tr("What has changed")], axis=1)
     footer = (
-        tr("{count} job(s), {m3} m³.", count=len(jobs), m3=number(jobs["m3"].sum()))
+        trn("{count} job, {m3} m³.", "{count} jobs, {m3} m³.", count=len(jobs), m3=number(jobs["m3"].sum()))
         if len(jobs)
         else tr("No jobs in this plan.")
     )
@@ -74,7 +74,10 @@ def _work_order(report: Report, crew: str) -> Sheet:
         tr("The next {near_days} days", near_days=changes.NEAR_DAYS): news,
         tr("All jobs") if len(news) else "": jobs.drop(columns="crew"),
     }
-    return Sheet(tr("Work order: {crew}", crew=crew), tables, footer)
+    if report.instance.part_days:
+        work = report.derived(schedule.daily_work)
+        tables[tr("Day by day, in order")] = work[work["crew"] == crew].drop(columns="crew")
+    return WrittenSheet(tr("Work order: {crew}", crew=crew), tables, footer)
 
 
 def _work_order_names(scenario: Scenario) -> dict[str, str]:
@@ -94,20 +97,20 @@ def _client_names(scenario: Scenario) -> dict[str, str]:
     return {name: f"arrivals/{stem}.html" for name, stem in file_stems(ids_of(scenario, "clients"), "client").items()}
 
 
-def _deliveries_of(report: Report, deliveries: pd.DataFrame, day: date) -> Sheet:
+def _deliveries_of(report: Report, deliveries: pd.DataFrame, day: date) -> WrittenSheet:
     own = on_day(deliveries, day)
     footer = tr("{m3} m³ in all from stands. {not_orders}", m3=number(own["m3"].sum(), 1), not_orders=tr(NOT_ORDERS))
     tables = {"": own, **_other_wood(report, day)}
-    return Sheet(
+    return WrittenSheet(
         tr("Planned deliveries: {day:%A} {day}", day=day),
         tables,
         footer if len(own) else tr("Nothing leaves the stands."),
     )
 
 
-def _loads_of(report: Report, day: date) -> Sheet:
+def _loads_of(report: Report, day: date) -> WrittenSheet:
     tables = {"": dispatch.board(report, day), **_other_wood(report, day)}
-    return Sheet(tr("Dispatch: {day:%A} {day}", day=day), tables, _in_all(tables[""]))
+    return WrittenSheet(tr("Dispatch: {day:%A} {day}", day=day), tables, _in_all(tables[""]))
 
 
 def _other_wood(report: Report, day: date) -> dict[str, pd.DataFrame]:
@@ -116,33 +119,52 @@ def _other_wood(report: Report, day: date) -> dict[str, pd.DataFrame]:
     return {title: on_day(table, day).drop(columns="cost") for title, table in named.items() if len(table)}
 
 
-def _trips(report: Report, carrier: str, day: date) -> Sheet:
+def _of_carrier(report: Report, carrier: str, day: date) -> list[WrittenSheet]:
+    trips = on_day(report.derived(dispatch.trips), day)
+    trucks = trips[trips["carrier"] == carrier].drop(columns="carrier").groupby("truck")
+    return [_trips(report, carrier, day), *(_truck_list(report, carrier, day, own) for _, own in trucks)]
+
+
+def _truck_list(report: Report, carrier: str, day: date, trips: pd.DataFrame) -> WrittenSheet:
+    title = tr("{carrier}, truck {truck}: {day:%A} {day}", carrier=carrier, truck=trips["truck"].iloc[0], day=day)
+    length, tables = (
+        dispatch.hours_per_day(report)[carrier],
+        {tr("Trips, in this order"): _in_lines(trips.drop(columns="truck"))},
+    )
+    footer = tr("{hours} of its {day} hours.", hours=number(trips["hours"].sum(), 1), day=number(length, 1))
+    return WrittenSheet(title, tables, footer, hours_bar(trips["hours"].tolist(), length))
+
+
+def _in_lines(table: pd.DataFrame) -> pd.DataFrame:
+    return table.assign(
+        **{name: table[name].str.replace(" m³; ", " m³\n").str.replace(" m³", "\xa0m³") for name in table.filter(LISTS)}
+    )
+
+
+def _trips(report: Report, carrier: str, day: date) -> WrittenSheet:
     loads, loaders = (on_day(report.derived(table), day) for table in (dispatch.loads, dispatch.loaders))
     own = loads[loads["carrier"] == carrier].drop(columns=["carrier", "cost"]).dropna(axis=1, how="all")
-    lists = {name: own[name].str.replace(" m³; ", " m³\n").str.replace(" m³", "\xa0m³") for name in own.filter(LISTS)}
-    own = own.assign(**lists)
-    tables = {tr("Trips; load the oldest pile first"): own}
+    tables = {tr("Trips; load the oldest pile first"): _in_lines(own)}
     if report.run.scenario.tables["carriers"]:
         tables[tr("Loaders")] = loaders[loaders["carrier"] == carrier].drop(columns="carrier")
     carrier = tr(ANY_TRUCK) if carrier == ANY_TRUCK else carrier
-    return Sheet(tr("Trips of {carrier}: {day:%A} {day}", carrier=carrier, day=day), tables, _in_all(own))
+    return WrittenSheet(tr("Trips of {carrier}: {day:%A} {day}", carrier=carrier, day=day), tables, _in_all(own))
 
 
-def _arrivals(report: Report, client: str, days: list[date]) -> Sheet:
+def _arrivals(report: Report, client: str, days: list[date]) -> WrittenSheet:
     arrivals = report.derived(dispatch.arrivals)
     own = arrivals[(arrivals["client"] == client) & arrivals["date"].dt.date.isin(days)].drop(columns="client")
     tables = {formatted(day, "%A %Y-%m-%d") if len(days) > 1 else "": on_day(own, day) for day in days}
     period = (
-        tr("{day} to {other_day}", day=days[0], other_day=days[-1])
-        if len(days) > 1
-        else formatted(days[0], "%A %Y-%m-%d")
+        tr("{first} to {last}", first=days[0], last=days[-1]) if len(days) > 1 else formatted(days[0], "%A %Y-%m-%d")
     )
-    footer = tr(
-        "{m3} m³ in all, with {loads} load(s) from stands.",
+    footer = trn(
+        "{m3} m³ in all, with {count:,} load from stands.",
+        "{m3} m³ in all, with {count:,} loads from stands.",
+        count=round(own["loads"].sum()),
         m3=number(own["m3"].sum(), 1),
-        loads=number(own["loads"].sum()),
     )
-    return Sheet(
+    return WrittenSheet(
         tr("Arrivals at {client}: {period}", client=client, period=period),
         tables,
         footer if len(own) else tr("Nothing arrives."),
@@ -152,14 +174,19 @@ def _arrivals(report: Report, client: str, days: list[date]) -> Sheet:
 def _in_all(loads: pd.DataFrame) -> str:
     if not len(loads) or not loads["loads"].any():
         return tr("No loads on this day.")
-    return tr("{loads} load(s), {m3} m³ in all.", loads=number(loads["loads"].sum()), m3=number(loads["m3"].sum(), 1))
+    return trn(
+        "{count:,} load, {m3} m³ in all.",
+        "{count:,} loads, {m3} m³ in all.",
+        count=round(loads["loads"].sum()),
+        m3=number(loads["m3"].sum(), 1),
+    )
 
 
 def _jobs_to_print(report: Report) -> pd.DataFrame:
     instance, jobs = report.instance, schedule.jobs(report)
     stands = [instance.stand_index[stand] for stand in jobs["stand"]]
     rows = [report.run.scenario.tables["stands"][stand] for stand in stands]
-    table = jobs[["crew", "stand", "start", "end", "days", "move_km", "m3"]]
+    table = jobs[["crew", "stand", "start", "end", "crew_days" if instance.part_days else "days", "move_km", "m3"]]
     if "walked" in jobs:
         table.insert(6, "move_by", jobs["walked"].map({True: tr("walking"), False: tr("truck")}))
     table.insert(2, "type", [row["type"] for row in rows])
@@ -168,6 +195,10 @@ def _jobs_to_print(report: Report) -> pd.DataFrame:
         "place",
         [", ".join(f"{row[c]:.8g}" for c in ("lat", "lon", "x_km", "y_km") if row[c] is not None) for row in rows],
     )
+    if "pattern" in jobs:
+        table.insert(3, "pattern", jobs["pattern"])
+    if "block" in jobs:
+        table.insert(1, "block", jobs["block"])
     firsts = set(jobs.groupby("crew")["stand"].first())
     there = {
         (row["crew"], row["last_stand"]) for row in report.run.scenario.tables["crews"] if row["last_stand"] in firsts

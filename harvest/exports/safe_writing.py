@@ -1,7 +1,7 @@
 """Write files without ever replacing one that we did not write, or that was edited since.
 
 A folder's manifest lists a hash for each of our files. A workbook carries its own hash in its zip comment, which a
-spreadsheet program drops when it saves. A GeoPackage carries its own in its metadata.
+spreadsheet program drops when it saves. A GeoPackage carries its own in its metadata, and a report in a comment.
 """
 
 import hashlib
@@ -9,6 +9,7 @@ import io
 import json
 import os
 import re
+import time
 import zipfile
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
@@ -19,7 +20,10 @@ from harvest.languages import tr
 
 MANIFEST, SETTINGS_FILE = ".harvest-export.json", "scenario.toml"
 _MARK = b"harvest-planner "
+ABANDONED_SECONDS = 600
+_DRAFT = re.compile(r"\.([1-9]\d{0,8})-[0-9a-f]+\.part")
 UNSIGNED = _MARK + b"0" * 64
+_SIGNED_INSIDE = b"SQLite", b"<!doctype html>"
 
 
 def is_workbook(path: Path) -> bool:
@@ -30,15 +34,20 @@ def is_geopackage(path: Path) -> bool:
     return path.suffix.lower() == ".gpkg" and not path.is_dir()
 
 
+def is_page(path: Path) -> bool:
+    return path.suffix.lower() == ".html" and not path.is_dir()
+
+
 def check_file(path: Path) -> None:
     with _explained(path):
         if os.path.lexists(path) and (path.is_symlink() or not path.is_file() or not _is_signed(path.read_bytes())):
             raise _not_ours(path)
         _check_writable(path.parent)
+    _check_closed(path)
 
 
 def write_file(path: Path, content: bytes) -> None:
-    """A workbook, or a GeoPackage that holds UNSIGNED."""
+    """Write, without harming any other file, a workbook, or a GeoPackage or page that holds UNSIGNED."""
     check_file(path)
     with _explained(path):
         _replace_all({path: _signed(content)})
@@ -51,10 +60,13 @@ def check_folder(folder: Path, names: Iterable[str]) -> None:
         for name in names:
             if os.path.lexists(folder / name) and not _is_ours(folder / name, known.get(name, [])):
                 raise _not_ours(folder / name)
+        for name in (MANIFEST, *known):
+            if name == MANIFEST or name in names or _is_stale(folder, name, known[name]):
+                _check_closed(folder / name)
 
 
 def write_folder(folder: Path, files: Mapping[str, bytes]) -> None:
-    """Also removes what an earlier export left here and this one does not have."""
+    """Write a folder of files. Also removes what an earlier export left here and this one does not have."""
     check_folder(folder, files)
     with _explained(folder):
         old, new = _replaceable(folder, files), {name: [_hash(content)] for name, content in files.items()}
@@ -63,15 +75,23 @@ def write_folder(folder: Path, files: Mapping[str, bytes]) -> None:
             {folder / MANIFEST: json.dumps(both).encode()} | {folder / name: data for name, data in files.items()}
         )
         for name in old.keys() - new.keys():
-            if (folder / name).resolve().is_relative_to(folder.resolve()) and _is_ours(folder / name, old[name]):
+            if _is_stale(folder, name, old[name]):
                 (folder / name).unlink()
         _replace_all({folder / MANIFEST: json.dumps(new, indent=0).encode()})
 
 
 def _replaceable(folder: Path, names: Iterable[str]) -> dict[str, list[str]]:
-    """A plan that is written into a scenario's folder must leave the scenario whole."""
+    """Give the files that an export may replace.
+
+    A plan that is written into a scenario's folder must leave the scenario whole.
+    """
     known = _read_manifest(folder)
     return {} if SETTINGS_FILE in known and SETTINGS_FILE not in names else known
+
+
+def _is_stale(folder: Path, name: str, hashes: list[str]) -> bool:
+    """Tell whether a file that the manifest lists, and the new export lacks, may be removed."""
+    return (folder / name).resolve().is_relative_to(folder.resolve()) and _is_ours(folder / name, hashes)
 
 
 def _not_ours(path: Path) -> HarvestError:
@@ -89,14 +109,22 @@ def _explained(path: Path) -> Iterator[None]:
     try:
         yield
     except OSError as error:
-        hint = tr(" If it is open in a spreadsheet program, close it.") if isinstance(error, PermissionError) else ""
         raise HarvestError(
-            tr("Cannot write to {path}: {strerror}.{hint}", path=path, strerror=error.strerror, hint=hint)
+            tr(
+                "Cannot write to {path}: {strerror}. If it is open in a spreadsheet program, close it.",
+                path=path,
+                strerror=error.strerror,
+            )
+            if isinstance(error, PermissionError)
+            else tr("Cannot write to {path}: {strerror}.", path=path, strerror=error.strerror)
         ) from None
 
 
 def _check_writable(folder: Path) -> None:
-    """Not with `tempfile`, which on Windows retries almost for ever in a folder that it may not write."""
+    """Refuse a folder that cannot be written.
+
+    Not with `tempfile`, which on Windows retries almost for ever in a folder that it may not write.
+    """
     nearest = next((place for place in (folder.absolute(), *folder.absolute().parents) if place.exists()), None)
     if nearest is None:
         raise HarvestError(
@@ -110,9 +138,20 @@ def _check_writable(folder: Path) -> None:
             probe.unlink()
 
 
+def _check_closed(path: Path) -> None:
+    """Refuse a file that another program holds open. Windows will then not replace it, nor give it its own name."""
+    with _explained(path), suppress(FileNotFoundError):
+        path.rename(path)
+
+
 def _replace_all(files: Mapping[Path, bytes]) -> None:
-    """Nothing is replaced until everything is written, so a full disk leaves the old files whole."""
+    """Put new files in place of the old.
+
+    Nothing is replaced until everything is written, so a full disk leaves the old files whole.
+    """
     drafts = {path: path.with_name(f".{os.getpid()}-{k}.part") for k, path in enumerate(files)}
+    for folder in {path.parent for path in files}:
+        _remove_abandoned(folder)
     try:
         for path, content in files.items():
             path.parent.mkdir(parents=True, exist_ok=True)
@@ -123,6 +162,29 @@ def _replace_all(files: Mapping[Path, bytes]) -> None:
         for draft in drafts.values():
             with suppress(OSError):
                 draft.unlink()
+
+
+def _remove_abandoned(folder: Path) -> None:
+    """Remove the drafts of an export that was killed."""
+    for path in folder.glob(".*.part"):
+        with suppress(OSError):
+            if (draft := _DRAFT.fullmatch(path.name)) and (
+                _has_ended(int(draft[1])) or time.time() - path.stat().st_mtime > ABANDONED_SECONDS
+            ):
+                path.unlink()
+
+
+def _has_ended(process: int) -> bool:
+    """Tell whether the process that wrote a draft has ended.
+
+    Windows has no harmless way to ask, so there only a draft's age tells.
+    """
+    try:
+        if os.name == "posix":
+            os.kill(process, 0)
+    except ProcessLookupError:
+        return True
+    return False
 
 
 def _hash(content: bytes) -> str:
@@ -145,7 +207,7 @@ def _signature(archive: zipfile.ZipFile) -> bytes:
 
 
 def _signed(content: bytes) -> bytes:
-    if content.startswith(b"SQLite"):
+    if content.startswith(_SIGNED_INSIDE):
         return content.replace(UNSIGNED, _MARK + _hash(content).encode())
     buffer = io.BytesIO(content)
     with zipfile.ZipFile(buffer, "a") as archive:
@@ -154,7 +216,7 @@ def _signed(content: bytes) -> bytes:
 
 
 def _is_signed(content: bytes) -> bool:
-    if content.startswith(b"SQLite"):
+    if content.startswith(_SIGNED_INSIDE):
         blank, marks = re.subn(_MARK + b"[0-9a-f]{64}", UNSIGNED, content)
         return bool(marks) and _signed(blank) == content
     try:

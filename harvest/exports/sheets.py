@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import jinja2
 import pandas as pd
+from markupsafe import Markup
 
 from harvest.files.words.vocabulary import plain
 from harvest.languages import current, tr
@@ -14,26 +15,44 @@ from harvest.reports.labels import labelled, written
 from harvest.reports.report import Report
 
 
-class Sheet(NamedTuple):
-    """Begins a page. Its tables are by title, and an empty one is left out."""
+class WrittenSheet(NamedTuple):
+    """Describes one printed page. Its tables are by title, and an empty one is left out."""
 
     title: str
     tables: Mapping[str, pd.DataFrame]
     footer: str
+    bar: Markup = Markup()
+
+
+def hours_bar(trip_hours: Sequence[float], day: float) -> Markup:
+    """Draw a truck's day as a bar with a numbered piece for each trip. It has borders, so it prints without colour."""
+    piece = Markup(
+        '<span style="box-sizing:border-box;width:{:.2f}%;border-right:2px solid #2f6b4f;background:#cfe5d7;'
+        'text-align:center;overflow:hidden">{}</span>'
+    )
+    pieces = Markup().join(piece.format(100 * hours / day, k) for k, hours in enumerate(trip_hours, start=1))
+    return Markup('<div class="hours" style="display:flex;min-width:9em;border:1px solid #2f6b4f">{}</div>').format(
+        pieces
+    )
 
 
 def file_stems(names: Sequence[str], kind: str) -> dict[str, str]:
-    """The number keeps apart names that differ only in what a file name cannot hold."""
+    """Make a file name for each name. The number keeps apart names that differ only in what a file name cannot hold."""
     return {
         name: f"{k:02}-{re.sub('[^a-z0-9]+', '-', plain(name))[:40].strip('-') or kind}"
         for k, name in enumerate(names, start=1)
     }
 
 
-def printed(report: Report, *sheets: Sheet) -> bytes:
+def printed(report: Report, *sheets: WrittenSheet) -> bytes:
     scenario = report.run.scenario
     shown = [
-        sheet._asdict() | {"tables": [_table(title, t, report.currency) for title, t in sheet.tables.items() if len(t)]}
+        sheet._asdict()
+        | {
+            "tables": [
+                written_table(title, labelled(t, report.currency)) for title, t in sheet.tables.items() if len(t)
+            ]
+        }
         for sheet in sheets
     ]
     subtitle = (
@@ -42,16 +61,16 @@ def printed(report: Report, *sheets: Sheet) -> bytes:
         else report.title
     )
     words = {"title": sheets[0].title, "subtitle": subtitle, "language": current(), "done": tr("Done")}
-    return _template().render(sheets=shown, **words).encode()
+    return template("sheet.html").render(sheets=shown, **words).encode()
 
 
-def _table(title: str, table: pd.DataFrame, currency: str) -> dict[str, Any]:
-    table = labelled(table, currency)
+def written_table(title: str, table: pd.DataFrame) -> dict[str, Any]:
+    """Give a table that has its headings in the form that the templates take."""
     numeric = [kind.kind in "fi" for kind in table.dtypes]
     return {"title": title, "headings": list(table.columns), "numeric": numeric, "rows": written(table)}
 
 
 @cache
-def _template() -> jinja2.Template:
+def template(name: str) -> jinja2.Template:
     environment = jinja2.Environment(loader=jinja2.PackageLoader("harvest.exports"), autoescape=True)
-    return environment.get_template("sheet.html")
+    return environment.get_template(name)

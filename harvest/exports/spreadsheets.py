@@ -20,7 +20,7 @@ ROWS_IN_A_SHEET = 2**20 - 1
 
 
 def cells_of(table: pd.DataFrame) -> list[tuple[Any, ...]]:
-    """Rows of plain Python values, with None for blanks."""
+    """Give a table as rows of plain Python values, with None for blanks."""
     columns = []
     for _, column in table.items():
         values = column.dt.date if pd.api.types.is_datetime64_any_dtype(column) else column
@@ -29,7 +29,10 @@ def cells_of(table: pd.DataFrame) -> list[tuple[Any, ...]]:
 
 
 def csv_bytes(header: Sequence[str], rows: Iterable[Sequence[Any]], guarded: bool = True) -> bytes:
-    """With `guarded`, text that a spreadsheet would run as a formula gets a leading apostrophe."""
+    """Write a table as CSV.
+
+    With `guarded`, text that a spreadsheet would run as a formula gets a leading apostrophe.
+    """
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     for row in (header, *rows):
@@ -73,10 +76,10 @@ class Workbook:
         return sheet
 
     def write(self, sheet: Any, row: int, column: int, value: Any, style: Any = None) -> None:
-        """XlsxWriter's own `write` would turn some text into formulas."""
+        """Write one cell by its type. XlsxWriter's own `write` would turn some text into formulas."""
         if isinstance(value, str | bool):
             sheet.write_string(
-                row, column, (tr("yes") if value else tr("no")) if isinstance(value, bool) else value, style
+                row, column, ((tr("yes") if value else tr("no")) if isinstance(value, bool) else value), style
             )
         elif isinstance(value, date) and value.year <= 1900:  # Excel has no such dates
             sheet.write_string(row, column, value.isoformat())

@@ -1,6 +1,6 @@
 """Read a scenario from files, with an account of what was used and all of its errors together."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 from pathlib import Path
@@ -8,22 +8,26 @@ from typing import Any
 
 from harvest import progress
 from harvest.errors import InputError, refuse
+from harvest.files import densities
+from harvest.files.account.entries import account_for
 from harvest.files.cells.numbers import unambiguous
 from harvest.files.cells.readings import Unreadable
 from harvest.files.cells.values import as_text
-from harvest.files.choices import Choices, is_choice
-from harvest.files.forest import Forest
+from harvest.files.choices import Choices, is_choice, is_for_logs
+from harvest.files.findings import Findings
 from harvest.files.formats.encodings import is_encoding
-from harvest.files.identify import Identification
+from harvest.files.formats.layers.systems import System
+from harvest.files.formats.sources import Source, source_at, source_of
 from harvest.files.in_memory import apply_changes, assemble
-from harvest.files.layers.mapping import Mapper, Outlines
-from harvest.files.layers.systems import System
-from harvest.files.ledger import Ledger
+from harvest.files.mapping.context import Context
+from harvest.files.mapping.corrections import Correction
+from harvest.files.mapping.scenario import ScenarioMap, ShapeLayer, Sheets, Tables, map_scenario
+from harvest.files.mapping.sheets import Identification
+from harvest.files.mapping.table import named_grid
 from harvest.files.settings import VARIANT_KEYS, Entry, SettingsReader, choices_in, entries_of, is_too_long
 from harvest.files.sheet import Sheet
-from harvest.files.sources import Source, source_at, source_of
-from harvest.files.tables.accounting import account_for
 from harvest.files.tables.reader import TableReader
+from harvest.files.tables.scenario import TypedTables, type_tables
 from harvest.files.variants import read_changes
 from harvest.languages import tr
 from harvest.model.account import Unused
@@ -35,11 +39,12 @@ MOST_EXTENSIONS = 20
 
 @dataclass(frozen=True)
 class Guidance:
-    """Settings from outside the files: those `chosen` come before the files' own, and those `remembered` after."""
+    """Holds settings from elsewhere: those `chosen` come before the files' own, and those `remembered` after."""
 
     chosen: Mapping[str, str] = field(default_factory=dict)
     remembered: Mapping[str, str] = field(default_factory=dict)
     arrivals: Mapping[str, int] = field(default_factory=dict)  # in which upload each file came
+    corrections: Sequence[Correction] = ()
 
 
 def read_scenario(path: Path, guidance: Guidance | None = None, extended_by: tuple[Path, ...] = ()) -> Scenario:
@@ -70,10 +75,13 @@ def read_uploads(files: Mapping[str, bytes], guidance: Guidance | None = None) -
 
 
 class _Reading:
-    """The settings come first, since they may say what the other sheets are."""
+    """Takes one scenario's files through the stages.
+
+    The settings come first, since they may say what the other sheets are.
+    """
 
     def __init__(self, source: Source, guidance: Guidance, where: str) -> None:
-        self.guidance, self.where, self.ledger = guidance, where, Ledger()
+        self.guidance, self.where, self.findings = guidance, where, Findings()
         offer = Identification(
             source, Choices({**guidance.remembered, **guidance.chosen}), guidance.arrivals
         ).settings()
@@ -83,47 +91,55 @@ class _Reading:
         said = {**guidance.remembered, **choices_in(self.entries), **guidance.chosen}
         self.choices = Choices({name: value for name, value in said.items() if is_choice(name)})
         self.sheets = Identification(source, self.choices, guidance.arrivals)
-        self.reader = TableReader(self.ledger, self.choices)
+        self.context = Context(self.choices, findings=self.findings, corrections=guidance.corrections)
+        self.reader = TableReader(self.context)
 
     def scenario(self, base: Scenario | None) -> Scenario:
-        ledger, reader = self.ledger, self.reader
-        self.sheets.take_tables(base is not None, ledger)
+        findings, reader = self.findings, self.reader
+        self.sheets.take_tables(base is not None, findings)
         if not self.sheets.taken:
             self._refuse_as_empty()
         settings_reader, settings = self._settings(base)
-        if is_too_long(ledger):
-            raise ledger.failure()  # at once, whatever the size of the tables
-        sheets, outlines = self._load(settings)
-        mapper = Mapper(reader, self._system(settings), outlines)
-        forest = Forest(reader, sheets, base.tables if base else {}, mapper)
-        forest.read_cells()
-        reader.ambiguity.settle(settings)
-        forest.finish(settings)
-        self._account(settings_reader, forest)
-        unread = {name for name, table in forest.read.items() if table is None} | self.sheets.excused
-        only_hauls = (forest.rows("stock") or "stock" in unread) and not (forest.rows("crews") or forest.rows("rates"))
-        for name in () if base else (name for name, table in TABLES.items() if table.required):
-            if name not in forest.read and name not in unread and not (only_hauls and name in CUTTING_TABLES):
-                ledger.error(
-                    tr("the table {name} is missing; expected {name}.csv or a {name} sheet", name=name), self.where
-                )
-                unread.add(name)
+        if is_too_long(findings):
+            raise findings.failure()  # at once, whatever the size of the tables
+        inherited = base.tables if base else {}
+        mapped = map_scenario(self._load(settings, inherited), self.context)
+        typed = type_tables(mapped, reader, settings)
+        self._account(settings_reader, mapped)
+        unread = {name for name, table in typed.read.items() if table is None} | self.sheets.excused
+        unread |= set() if base else self._missing_tables(typed, unread)
         progress.report(tr("Checking the tables against each other"))
-        scenario = assemble(reader, settings, forest.read, unread, base, self.settings_sheet.label)
+        scenario = assemble(reader, settings, typed.read, unread, base, self.settings_sheet.label)
         choices = {**(base._choices if base else {}), **self._to_remember(settings)}
-        return replace(scenario, _choices=choices, _shapes=mapper.shapes or (base or scenario)._shapes)
+        weights = {densities.convention_for(product): repr(t) for product, t in typed.densities.items()}
+        conventions = {**(base._conventions if base and "products" not in typed.read else {}), **scenario._conventions}
+        scenario = replace(scenario, _conventions=conventions | weights)
+        return replace(scenario, _choices=choices, _shapes=typed.shapes or (base or scenario)._shapes)
+
+    def _missing_tables(self, typed: TypedTables, unread: set[str]) -> set[str]:
+        """Report the tables that this scenario needs and does not have."""
+        filled = {name for name, table in typed.read.items() if table and table.rows}
+        needless = set(CUTTING_TABLES) if "stock" in filled | unread and not filled & {"crews", "rates"} else set()
+        needless |= {"demand"} if "orders" in filled | unread else set()
+        missing = [
+            name for name, table in TABLES.items() if table.required and name not in {*typed.read, *unread, *needless}
+        ]
+        for name in missing:
+            message = tr("the table {name} is missing; expected {name}.csv or a {name} sheet", name=name)
+            self.findings.error(message, self.where)
+        return set(missing)
 
     def _refuse_as_empty(self) -> None:
-        if not self.ledger.errors:
+        if not self.findings.errors:
             tables = ", ".join(name for name, table in TABLES.items() if table.required)
-            self.ledger.error(
+            self.findings.error(
                 tr(
                     "holds no scenario; expected a folder with scenario.toml and {tables}, or a workbook", tables=tables
                 ),
                 self.where,
             )
-        self.sheets.account_for_rest((), self.ledger)
-        raise self.ledger.failure()
+        self.sheets.account_for_rest((), self.findings)
+        raise self.findings.failure()
 
     def _settings(self, base: Scenario | None) -> tuple[SettingsReader, Row]:
         offer = self.sheets.taken.get("scenario")
@@ -142,7 +158,7 @@ class _Reading:
             message = tr(
                 "the table scenario is missing; expected scenario.toml or a scenario sheet, with name, start and days"
             )
-            self.ledger.error(message, self.where)
+            self.findings.error(message, self.where)
         known, waiting = self.reader.known, self.reader.ambiguity.open
         known.date_order, known.currency = settings.get("date_order"), settings.get("currency") or ""
         ways = next((cell.readings.values for cell in waiting if cell.spot.column.name == "start"), {})
@@ -154,13 +170,13 @@ class _Reading:
         try:
             return System(settings["crs"]) if settings.get("crs") else None
         except Unreadable as fault:
-            self.ledger.error(f'"{settings["crs"]}" {fault}', self.settings_sheet.label, column="crs")
+            self.findings.error(f'"{settings["crs"]}" {fault}', self.settings_sheet.label, column="crs")
             return None
 
-    def _load(self, settings: Row) -> tuple[dict[str, Sheet], dict[str, Outlines]]:
+    def _load(self, settings: Row, inherited: Tables) -> Sheets:
         encoding, sheets, outlines = settings.get("encoding"), {}, {}
         if encoding and not is_encoding(encoding):
-            self.ledger.error(
+            self.findings.error(
                 tr('"{encoding}" is not an encoding; expected one such as cp1252', encoding=encoding),
                 self.settings_sheet.label,
             )
@@ -169,33 +185,42 @@ class _Reading:
             try:
                 sheets.update({name: offer.load(encoding)} if name in TABLES else {})
             except InputError as error:
-                self.ledger.errors += error.findings
+                self.findings.errors += error.findings
                 self.sheets.excused.add(name)
+        if "stands" in sheets and not sheets["stands"].layer:
+            self.sheets.find_outlines(lambda: self._stand_names(sheets["stands"]), encoding)
         for name, offer in self.sheets.outlines.items():
             try:
-                outlines[name] = Outlines(offer.load(encoding), self.sheets.sheet_name(offer))
+                outlines[name] = ShapeLayer(offer.load(encoding), self.sheets.sheet_name(offer))
             except InputError as error:
-                self.ledger.warn(tr("is not used, since it {message}", message=error.findings[0].message), offer.label)
-        return sheets, outlines
+                self.findings.warn(
+                    tr("is not used, since it {message}", message=error.findings[0].message), offer.label
+                )
+        return Sheets(sheets, outlines, self._system(settings), inherited)
 
-    def _account(self, settings: SettingsReader, forest: Forest) -> None:
+    def _stand_names(self, sheet: Sheet) -> set[str]:
+        grid = named_grid(self.context, sheet, TABLES["stands"])
+        return {as_text(cell) for own in grid.fields if own.name == "stand" for cell in grid.filled(own.heading)}
+
+    def _account(self, settings: SettingsReader, mapped: ScenarioMap) -> None:
         names = {table: self.sheets.sheet_name(offer) for table, offer in self.sheets.taken.items()}
         settings.account_for(names.get("scenario", ""), self.reader.known.currency)
-        for table, grid in forest.grids.items():
-            account_for(grid, TABLES[table], names[table], self.reader.known, self.ledger)
-        self.sheets.account_for_rest({name for t in ID_TABLES for name in self.reader.known.ids[t[:-1]]}, self.ledger)
+        for table, grid in mapped.grids.items():
+            account_for(grid, TABLES[table], names[table], self.reader.known, self.findings)
+        self.sheets.account_for_rest({name for t in ID_TABLES for name in self.reader.known.ids[t[:-1]]}, self.findings)
         for name in choices_in(self.entries):
-            if name not in self.choices.applied and not name.startswith("decimal_in"):
-                self.ledger.unused.append(
+            if name not in self.choices.applied and not name.startswith("decimal_in") and not is_for_logs(name):
+                self.findings.unused.append(
                     Unused("setting", self.settings_sheet.label, name, tr("nothing has this name"))
                 )
 
     def _to_remember(self, settings: Mapping[str, Any]) -> dict[str, str]:
-        """What says how to read the same system's next export. Its name and start are never those of this one."""
+        """Give what says how to read the same system's next export. Its name and start are never those of this one."""
         given = {**self.guidance.remembered, **self.guidance.chosen}
         outside = {
             name: value for name, value in given.items() if not is_choice(name) and name not in ("name", "start")
         }
         reading = {name: settings[name] for name in READING_SETTINGS if settings.get(name)}
         written = {name: unambiguous(v) if isinstance(v, float) else as_text(v) for name, v in reading.items()}
-        return {**outside, **written, **{name: self.choices.entries[name] for name in sorted(self.choices.applied)}}
+        kept = sorted({*self.choices.applied, *filter(is_for_logs, self.choices.entries)})
+        return {**outside, **written, **{name: self.choices.entries[name] for name in kept}}

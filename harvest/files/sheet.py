@@ -22,7 +22,7 @@ UNSAVED_FORMULA = mark(
 
 @dataclass(frozen=True)
 class BadCell:
-    """A cell that holds no usable value, such as #N/A."""
+    """Stands for a cell that holds no usable value, such as #N/A."""
 
     shown: str
     reason: str
@@ -30,14 +30,14 @@ class BadCell:
 
 @dataclass(frozen=True)
 class Percent:
-    """A number that the sheet shows as a percentage: 0.3 is 30%."""
+    """Stands for a number that the sheet shows as a percentage: 0.3 is 30%."""
 
     share: float
 
 
 @dataclass(frozen=True, eq=False)
 class Layer:
-    """The shapes of a sheet whose rows are features."""
+    """Holds the shapes of a sheet whose rows are features."""
 
     shapes: Any  # an array of shapely's, by row number less one
     system: str | None  # as the file states it
@@ -52,7 +52,7 @@ class Sheet:
     merged: frozenset[tuple[int, int]] = frozenset()  # row number and place of each cell filled from a merged one
     hidden_rows: frozenset[int] = frozenset()
     epoch: date = EPOCH_1900  # day 0, for dates that are bare numbers
-    doubts: tuple[str, ...] = ()  # warnings, should the sheet be used
+    warnings: tuple[str, ...] = ()  # warnings, should the sheet be used
     struck_rows: frozenset[int] = frozenset()
     shown_units: frozenset[tuple[int, str]] = frozenset()  # by place: what number formats write beside the figures
     layer: Layer | None = None
@@ -60,7 +60,7 @@ class Sheet:
 
 @dataclass(frozen=True, eq=False)
 class Offer:
-    """A sheet of which only the top has been read, since it may turn out to be of no use."""
+    """Stands for a sheet of which only the top has been read, since it may turn out to be of no use."""
 
     name: str  # what may name a table: the file's stem or the sheet's name
     label: str
@@ -99,7 +99,7 @@ def with_merges(sheet: Sheet, spans: Iterable[Span]) -> Sheet:
 
 
 def formatted(number: float, number_format: str) -> Any:
-    """A number as the planner sees it, where its format changes what it means: 007, or 30%."""
+    """Give a number as the planner sees it, where its format changes what it means: 007, or 30%."""
     if len(number_format) > 1 and not number_format.strip("0") and 0 <= number < 1e15 and number == int(number):
         return str(int(number)).zfill(min(len(number_format), 30))
     if "%" in number_format and '"%' not in number_format and "\\%" not in number_format:
@@ -109,7 +109,7 @@ def formatted(number: float, number_format: str) -> Any:
 
 @lru_cache(maxsize=1024)
 def unit_in_format(number_format: str) -> str:
-    """The t of `0 "t"`, or the US$ of `[$US$-409] 0`."""
+    """Give the t of `0 "t"`, or the US$ of `[$US$-409] 0`."""
     parts = re.findall(r'"([^"]*)"|\[\$([^\]-]*)|\\(.)', number_format[:200].partition(";")[0])
     return "".join(map("".join, parts)).strip()
 

@@ -1,7 +1,7 @@
 """Changes that turn one scenario into another."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from harvest.errors import did_you_mean, refuse
@@ -19,7 +19,8 @@ ACTIONS = ("set", "scale", "add", "remove")
 
 @dataclass(frozen=True)
 class Change:
-    """Set or scale columns in the rows that match `where`, add a row, or remove rows.
+    """Describes one change to a scenario: set or scale columns in the rows that match `where`, add a row, or remove
+    rows.
 
     Settings are the table `scenario`. A value in `where` may be a list, which matches any of its members.
     """
@@ -66,7 +67,7 @@ def read_changes(entries: Any, label: str) -> list[Change]:
 
 
 def changed_tables(scenario: Scenario, changes: Sequence[Change], label: str) -> tuple[Row, dict[str, list[Row]]]:
-    """The settings and tables after the changes, not yet checked."""
+    """Give the settings and tables after the changes, not yet checked."""
     tables = {name: [dict(row) for row in rows] for name, rows in scenario.tables.items()}
     tables["scenario"] = [dict(scenario.settings)]
     for number, change in enumerate(changes, start=1):
@@ -78,14 +79,26 @@ def changed_tables(scenario: Scenario, changes: Sequence[Change], label: str) ->
 
 
 def drop_dependants(tables: dict[str, list[Row]], table: str, gone: set[str]) -> None:
-    """Remove or blank whatever refers to ids that no longer exist."""
+    """Remove the rows that refer to ids that no longer exist. A crew only loses its last stand.
+
+    A block goes with the last of its stands, and a contractor with the last of its crews.
+    """
+    for row in tables["crews"] if table == "stands" else ():
+        row["last_stand"] = None if row["last_stand"] in gone else row["last_stand"]
     for name in TABLES:
         for column in (column for column in TABLES[name].columns if column.kind == "id"):
-            for row in tables[name]:
-                if referred_table(column, row) == table and row[column.name] in gone:
-                    row[column.name] = None
-            if column.required and not column.only_to_cut:
-                tables[name] = [row for row in tables[name] if row[column.name] is not None]
+            tables[name] = [r for r in tables[name] if referred_table(column, r) != table or r[column.name] not in gone]
+    contractors = {None, *(row["contractor"] for row in tables["crews"])}
+    tables["targets"] = [row for row in tables["targets"] if table != "crews" or row["contractor"] in contractors]
+    if table == "stands" and gone:
+        left = {row["block"] for row in tables["stands"]}
+        named = {
+            row.get("block", row.get("id"))
+            for name in ("blocks", "hauls", "routes", "closures", "targets")
+            for row in tables[name]
+        }
+        tables["blocks"] = [row for row in tables["blocks"] if row["block"] in left]
+        drop_dependants(tables, "blocks", {name for name in named - left if name})
 
 
 def _apply(tables: dict[str, list[Row]], change: Change) -> None:
@@ -105,7 +118,9 @@ def _apply(tables: dict[str, list[Row]], change: Change) -> None:
         for row in _matching(table, tables[name], change.where):
             row.update(_values(table, change.set))
             for column_name, factor in change.scale.items():
-                _scale(row, _column(table, column_name), factor)
+                column = _column(table, column_name)
+                is_whole = column.name == "move_days" and not tables["scenario"][0]["part_days"]
+                _scale(row, replace(column, kind="whole") if is_whole else column, factor)
     if change.remove:
         removed = _matching(table, tables[name], {**change.where, **change.remove})
         marked = {id(row) for row in removed}
@@ -121,18 +136,18 @@ def _column(table: Table, name: str) -> Column:
         if meaning.misfit or not meaning.conversion.is_none:
             raise Unreadable(
                 tr(
-                    '"{name}" is in {unit}; a change is in {other_unit}',
+                    '"{name}" is in {unit}; a change is in {wanted}',
                     name=name,
                     unit=meaning.unit,
-                    other_unit=own_unit(meaning.column),
+                    wanted=own_unit(meaning.column),
                 )
             )
         return meaning.column
     raise Unreadable(
         tr(
-            '{name} has no column "{other_name}"{hint}',
-            name=table.name,
-            other_name=name,
+            '{table} has no column "{column}"{hint}',
+            table=table.name,
+            column=name,
             hint=did_you_mean(name, table.names),
         )
     )
@@ -162,9 +177,9 @@ def _matching(table: Table, rows: list[Row], where: Mapping[str, Any]) -> list[R
             hint = did_you_mean(str(value), map(str, present))
             raise Unreadable(
                 tr(
-                    'no row of {name} has {other_name} "{value}"{hint}',
-                    name=table.name,
-                    other_name=name,
+                    'no row of {table} has {column} "{value}"{hint}',
+                    table=table.name,
+                    column=name,
                     value=value,
                     hint=hint,
                 )

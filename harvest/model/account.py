@@ -17,7 +17,10 @@ class ColumnRead:
 
 @dataclass(frozen=True)
 class TableRead:
-    """The settings are the table `scenario`, with a column for each. `sheet` is its name under `sheets` in them."""
+    """Says how one table was read.
+
+    The settings are the table `scenario`, with a column for each. `sheet` is its name under `sheets` in them.
+    """
 
     table: str
     source: str
@@ -28,7 +31,10 @@ class TableRead:
 
 @dataclass(frozen=True)
 class Unused:
-    """`kind` is file, sheet, column, setting or row. `sheet` is set for what could be named as a table."""
+    """Names something that was not used, and says why.
+
+    `kind` is file, sheet, column, setting or row. `sheet` is set for what could be named as a table.
+    """
 
     kind: str
     source: str
@@ -39,7 +45,7 @@ class Unused:
 
 @dataclass(frozen=True)
 class Account:
-    """`totals` has the control totals as text, under their labels."""
+    """Says how a scenario's files were read. `totals` has the control totals as text, under their labels."""
 
     tables: tuple[TableRead, ...] = ()
     unused: tuple[Unused, ...] = ()
@@ -47,7 +53,7 @@ class Account:
 
 
 class ReadingError(InputError):
-    """With the account and the warnings of what was read before it failed, which often show the cause."""
+    """Carries the account and the warnings of what was read before a reading failed, which often show the cause."""
 
     def __init__(
         self, findings: tuple[Finding, ...], account: Account | None = None, warnings: tuple[Finding, ...] = ()

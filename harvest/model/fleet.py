@@ -1,32 +1,26 @@
-"""Rules 16 to 19: the carriers and the blends, as arrays."""
+"""A scenario's carriers and blends as arrays, and the days of a dispatch."""
 
-from collections.abc import Mapping
+from collections.abc import Collection
 from datetime import date, timedelta
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from harvest.languages import mark
 from harvest.model.geography import Array
 from harvest.model.instance import Instance
-from harvest.model.scenario import Row, Scenario, day_of
+from harvest.model.rules.fleet import Blend, trip_hours, trips_in
+from harvest.model.scenario import Row, Scenario, by_stand, day_of
 from harvest.model.schema import TABLES
 
 ANY_TRUCK = mark("Any truck")  # the one carrier of a scenario that has only `truck_m3`
-HOURS_TOLERANCE = 1e-6
 
 
 class Window(NamedTuple):
-    """The days of a dispatch."""
+    """Holds the days of a dispatch."""
 
     first: date
     days: int
-
-    @classmethod
-    def of(cls, settings: Mapping[str, Any]) -> "Window | None":
-        """From a run's settings."""
-        given = settings.get("dispatch")
-        return cls(date.fromisoformat(given["from"]), given["days"]) if given else None
 
     @property
     def last(self) -> date:
@@ -39,26 +33,15 @@ class Window(NamedTuple):
     def span(self, scenario: Scenario) -> range:
         return range(day_of(scenario, self.first), day_of(scenario, self.last) + 1)
 
-    def as_setting(self) -> dict[str, Any]:
-        return {"from": self.first.isoformat(), "days": self.days}
+
+def dispatch_only(scenario: Scenario) -> list[str]:
+    """List the scenario's tables that a plan takes no notice of."""
+    return [name for name, table in TABLES.items() if table.topic == "trucks" and scenario.tables[name]]
 
 
-class Blend(NamedTuple):
-    client: int
-    product: int
-    quality: Array  # by stand
-    least: float
-    most: float
-    miss_cost: float
-
-    def miss(self, m3: Array, weighted: Array) -> Array:
-        """In m³ times units outside the band, for wood whose qualities times m³ add up to `weighted`."""
-        sides = (sign * (limit * m3 - weighted) for limit, sign in self.limits())
-        return np.max([0 * m3, *sides], axis=0)
-
-    def limits(self) -> list[tuple[float, int]]:
-        """Each limit that is given, with 1 if it is the lower and -1 if the upper."""
-        return [(limit, sign) for limit, sign in ((self.least, 1), (self.most, -1)) if not np.isnan(limit)]
+def has_whole_trips(scenario: Scenario) -> bool:
+    """Tell whether any carrier's loads go to single trucks."""
+    return any(row["whole_trips"] for row in scenario.tables["carriers"])
 
 
 def blends_of(instance: Instance) -> list[Blend]:
@@ -77,7 +60,7 @@ def blends_of(instance: Instance) -> list[Blend]:
 
 
 class Fleet:
-    """Arrays are by carrier, or by carrier and day. No limit is inf."""
+    """Holds the carriers. Arrays are by carrier, or by carrier and day. No limit is inf."""
 
     def __init__(self, instance: Instance) -> None:
         self.instance, tables = instance, instance.scenario.tables
@@ -93,24 +76,31 @@ class Fleet:
         self.speed, self.handling = column("speed_kmh"), column("handling_hours")
         self.hours_per_day, self.idle_cost = column("hours_per_day"), column("idle_cost_per_hour")
         self.loaders, self.move_cost = np.nan_to_num(column("loaders"), nan=np.inf), column("loader_move_cost")
+        self.max_blocks, self.leave_cost = np.nan_to_num(column("max_blocks"), nan=np.inf), column("leave_cost")
+        self.whole_trips = column("whole_trips") > 0
+        # By stand, for rule 32: its block, or one of its own.
+        self.site = np.where(
+            instance.block >= 0, instance.block, len(instance.blocks) + np.arange(len(instance.stands))
+        )
         self.works = instance.open_days("carrier", self.index)
         for carrier, row in enumerate(rows):
             self.works[carrier] &= instance.on_weekdays(row["workdays"])
         changed = np.full(self.works.shape, np.nan)
         for row in tables["fleet_changes"]:
-            days = self.index[row["carrier"]], slice(*instance.span(row))
-            changed[days] = np.fmin(changed[days], row["trucks"])
+            changed[self.index[row["carrier"]], slice(*instance.span(row))] = row["trucks"]  # the later row holds
         self.trucks = np.where(self.works, np.where(np.isnan(changed), column("trucks")[:, None], changed), 0)
         self.hours = self.trucks * self.hours_per_day[:, None]
         self.least_hours = np.minimum(self.trucks, column("min_trucks")[:, None]) * self.hours_per_day[:, None]
         self._routes: dict[int, list[Row]] = {}
-        for row in tables["routes"]:
+        for row in by_stand(instance.scenario, "routes"):
             self._routes.setdefault(self.index[row["carrier"]], []).append(row)
 
     def trip_hours(self, carrier: int) -> Array:
-        """By stand and client: inf where the carrier does not go, and NaN where nothing says how long it takes."""
+        """Give a carrier's trip times, by stand and client: inf where the carrier does not go, and NaN where nothing
+        says how long it takes.
+        """
         instance = self.instance
-        hours = self.handling[carrier] + 2 * instance.haul_km / self.speed[carrier]
+        hours = trip_hours(self.handling[carrier], instance.haul_km, self.speed[carrier])
         if carrier in self._routes:
             served = np.full(hours.shape, np.inf)
             for row in self._routes[carrier]:
@@ -120,8 +110,23 @@ class Fleet:
         return np.where(np.isfinite(instance.haul_cost), hours, np.inf)
 
     def places_loaders(self) -> Array:
-        """Where its loaders stand is a choice that matters."""
-        return np.isfinite(self.loaders) | (self.move_cost > 0)
+        """Tell, by carrier, whether it matters where its loaders stand."""
+        return np.isfinite(self.loaders) | np.isfinite(self.max_blocks) | (self.move_cost > 0) | (self.leave_cost > 0)
+
+    def may_stand(self, carrier: int, stands: Collection[int]) -> bool:
+        """Rules 18 and 32: tell whether a carrier can have loaders at all these stands on one day."""
+        sites = {self.site[stand] for stand in stands}
+        return bool(len(stands) <= self.loaders[carrier] and len(sites) <= self.max_blocks[carrier])
+
+    def outlasts_a_day(self, carrier: int, hours: Array) -> Array:
+        """Tell which trips take longer than one truck works in a day."""
+        return np.asarray(np.isfinite(hours) & (trips_in(self.hours_per_day[carrier], hours) < 1))
+
+    def most_trips(self, carrier: int, day: Array | int, hours: Array) -> Array:
+        """Rules 17 and 31: count the trips of some hours that a carrier could drive on a day, with no others."""
+        if self.whole_trips[carrier]:
+            return np.asarray(self.trucks[carrier, day] * trips_in(self.hours_per_day[carrier], hours))
+        return np.asarray(trips_in(self.hours[carrier, day], hours))
 
 
 def _any_truck(scenario: Scenario) -> tuple[Row, ...]:

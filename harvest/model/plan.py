@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cache
 from typing import TYPE_CHECKING
 
 from harvest.model.scenario import Job
@@ -15,7 +16,8 @@ MILL_COST_PARTS = ("yard", "low_stock", "purchase", "revenue")  # only in plans 
 _TEXT, _DATE = "object", "datetime64[s]"
 PLAN_COLUMNS = {
     "jobs": {"crew": _TEXT, "stand": _TEXT, "start": _DATE, "end": _DATE, "finished": "bool", "days": "int64"}
-    | dict.fromkeys(("m3", "move_km", "harvest_cost", "move_cost"), "float64"),
+    | dict.fromkeys(("m3", "move_km", "harvest_cost", "move_cost"), "float64")
+    | {"pattern": _TEXT},
     "piles": {"stand": _TEXT, "product": _TEXT, "cut": _DATE, "crew": _TEXT}
     | dict.fromkeys(("m3", "waste_m3", "closing_m3", "worth"), "float64"),
     "deliveries": {"date": _DATE, "stand": _TEXT, "product": _TEXT, "cut": _DATE, "client": _TEXT}
@@ -31,28 +33,42 @@ PLAN_COLUMNS = {
     | dict.fromkeys(("m3", "cost"), "float64"),
     "loads": {"date": _DATE, "carrier": _TEXT, "stand": _TEXT, "product": _TEXT, "client": _TEXT, "loads": "int64"}
     | dict.fromkeys(("m3", "km", "hours", "cost"), "float64"),
-    "loaders": {"date": _DATE, "carrier": _TEXT, "stand": _TEXT, "arrives": "bool"},
+    "trips": {"date": _DATE, "carrier": _TEXT, "truck": "int64", "stand": _TEXT, "product": _TEXT, "client": _TEXT}
+    | dict.fromkeys(("m3", "hours"), "float64"),
+    "loaders": {"date": _DATE, "carrier": _TEXT, "stand": _TEXT, "arrives": "bool", "left_m3": "float64"},
     "truck_hours": {"date": _DATE, "carrier": _TEXT, "trucks": "int64"}
     | dict.fromkeys(("hours", "used_hours", "idle_hours"), "float64")
-    | {"full": "bool", "truck_worth": "float64", "loader_worth": "float64"},
+    | {"full": "bool"}
+    | dict.fromkeys(("truck_worth", "loader_worth", "unfit_loads"), "float64"),
     "truck_shortages": {"date": _DATE, "client": _TEXT, "product": _TEXT, "order": _TEXT, "m3": "float64"},
+    "downgrades": {"stand": _TEXT, "cut": _DATE, "from": _TEXT, "to": _TEXT, "m3": "float64", "cost": "float64"},
+    "targets": {"target": _TEXT, "row": "int64", "from": _DATE, "to": _DATE}
+    | dict.fromkeys(("value", "min", "max", "cost", "m3", "saving"), "float64"),
 }
 
 
 def plan_table(name: str, table: "pd.DataFrame") -> "pd.DataFrame":
-    """The same columns and types whether a table was just computed or read from the store, and even if it is empty."""
-    return table[list(PLAN_COLUMNS[name])].astype(PLAN_COLUMNS[name]).reset_index(drop=True)
+    """Give a plan's table the same columns and types whether a table was just computed or read from the store, and even
+    if it is empty.
+    """
+    columns = PLAN_COLUMNS[name]
+    return table[list(columns)].astype(columns).reset_index(drop=True) if len(table) else no_rows(name)
 
 
 def no_rows(name: str) -> "pd.DataFrame":
+    return _empty(name).copy()
+
+
+@cache  # most of a plan's tables are empty, and typing one takes pandas as long as typing a full one
+def _empty(name: str) -> "pd.DataFrame":
     import pandas as pd
 
-    return plan_table(name, pd.DataFrame(columns=list(PLAN_COLUMNS[name])))
+    return pd.DataFrame(columns=list(PLAN_COLUMNS[name])).astype(PLAN_COLUMNS[name]).reset_index(drop=True)
 
 
 @dataclass(frozen=True, eq=False)
 class Plan:
-    """Tables are pandas frames; docs/python.md lists their columns."""
+    """Holds a schedule with its deliveries and costs. Tables are pandas frames; docs/python.md lists their columns."""
 
     costs: Mapping[str, float]
     jobs: "pd.DataFrame" = field(repr=False)
@@ -66,6 +82,9 @@ class Plan:
     loaders: "pd.DataFrame" = field(default_factory=lambda: no_rows("loaders"), repr=False)
     truck_hours: "pd.DataFrame" = field(default_factory=lambda: no_rows("truck_hours"), repr=False)
     truck_shortages: "pd.DataFrame" = field(default_factory=lambda: no_rows("truck_shortages"), repr=False)
+    downgrades: "pd.DataFrame" = field(default_factory=lambda: no_rows("downgrades"), repr=False)
+    targets: "pd.DataFrame" = field(default_factory=lambda: no_rows("targets"), repr=False)
+    trips: "pd.DataFrame" = field(default_factory=lambda: no_rows("trips"), repr=False)
 
     @property
     def total_cost(self) -> float:
@@ -79,5 +98,8 @@ class Plan:
 
     @property
     def schedule(self) -> tuple[Job, ...]:
-        rows = zip(self.jobs["crew"], self.jobs["stand"], self.jobs["start"], strict=True)
-        return tuple(Job(crew, stand, start.date()) for crew, stand, start in rows)
+        jobs, turns = self.jobs, self.jobs.groupby(["crew", "start"]).cumcount().tolist()
+        rows = zip(
+            jobs["crew"], jobs["stand"], jobs["start"], turns, jobs.get("pattern", [""] * len(jobs)), strict=True
+        )
+        return tuple(Job(crew, stand, start.date(), *rest) for crew, stand, start, *rest in rows)

@@ -3,7 +3,9 @@
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
-Kind = Literal["id", "text", "number", "whole", "degrees", "km", "date", "weekdays", "choice"]
+from harvest.languages import mark
+
+Kind = Literal["id", "text", "number", "whole", "degrees", "km", "date", "weekdays", "choice", "flag"]
 LARGEST_VALUE = 1e9
 WEEK = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 NO_ROAD = "none"
@@ -22,7 +24,13 @@ class Column:
     most: float = LARGEST_VALUE
     choices: tuple[str, ...] = ()
     only_to_cut: bool = False  # required, but only where there is something to cut
+    unless: str = ""  # required, but for rows that give this other column in its place
     topic: str = ""  # shown only to planners who use something of that topic
+
+    @property
+    def may_be_blank(self) -> bool:
+        """Whether a cell may be blank when it is read. A later check asks for it where it is needed."""
+        return not self.required or self.only_to_cut or bool(self.unless)
 
 
 @dataclass(frozen=True)
@@ -76,6 +84,25 @@ def _of_topic(topic: str, *columns: Column) -> list[Column]:
     return [replace(column, topic=topic) for column in columns]
 
 
+_STAND_OR_BLOCK = (
+    replace(_ref("stand"), unless="block"),
+    Column("block", "id", "Block", "In place of stand, for each of its stands. A stand's own row wins.",
+           refers="blocks", topic="blocks"),
+)  # fmt: skip
+
+
+def _factor(name: str, label: str, note: str, **given: Any) -> Column:
+    return Column(name, "number", label, note, least=0.001, most=1000, **given)
+
+
+def _pattern(note: str) -> Column:
+    return Column("pattern", "id", "Pattern", note, topic="patterns")
+
+
+def _only(name: str, refers: str | None = None) -> Column:
+    return Column(name, "id", name.capitalize(), f"Only this {name}'s wood counts. Blank: all.", refers=refers)
+
+
 def _most_a_day(note: str) -> Column:
     return Column("max_m3_per_day", "number", "At most (m³/day)", note)
 
@@ -89,6 +116,9 @@ SETTINGS = Table("scenario", "The settings: one a row, with the name on the left
     _cost("haul_cost_per_m3_km", "Haul cost ({cur}/m³/km)", "Paid on each m³ for each km."),
     Column("road_factor", "number", "Road factor", "Road km for each straight km. Blank: 1.", default=1.0, most=100),
     Column("truck_m3", "number", "Truckload (m³)", "For whole loads where there are no carriers.", least=0.001),
+    Column("part_days", "flag", "Part days",
+           "yes: a crew goes on the moment a stand is cut, and is paid by the share of the day. Blank: no.",
+           default=False),
     Column("decimal", "choice", "Decimal mark", "point or comma: settles numbers such as 1.234.",
            choices=("point", "comma")),
     Column("date_order", "choice", "Date order", "day-first or month-first: settles dates such as 03/04/2027.",
@@ -121,15 +151,23 @@ TABLES = {table.name: table for table in (
         Column("earliest", "date", "Earliest start", "Cutting may not start before this day."),
         Column("latest", "date", "Latest end", "If the stand is cut, cutting ends by this day."),
         _cost("uncut_cost", "Uncut cost ({cur}/m³)", "For each m³ still standing at the end.", -LARGEST_VALUE),
+        Column("forwarding_days", "whole", "Forwarding (days)",
+               "Days from the cut until its wood is at the roadside and may go. Blank: 0.", default=0,
+               topic="forwarding"),
+        Column("block", "id", "Block", "The farm or tract that it is in.", topic="blocks"),
+        _factor("output_factor", "Output factor", "Every crew's output here is multiplied by this. Blank: 1.",
+                default=1.0, topic="output factors"),
     ), key=("stand",)),
     Table("volumes", "The standing wood of each stand.", (
         _ref("stand"), _ref("product"), Column("m3", "number", "Volume (m³)", "Standing volume.", required=True),
+        _pattern("One way of cutting the stand. Where it has several, the plan chooses. Blank: its only way."),
     ), key=("stand", "product")),
     Table("crews", "The crews, and where each starts.", (
         _id("crew"),
         *_PLACE,
         Column("workdays", "weekdays", "Workdays", _DAYS_NOTE, default="Mon-Sun"),
-        Column("move_days", "whole", "Move (days)", "Working days without cutting between jobs. Blank: 0.", default=0),
+        Column("move_days", "number", "Move (days)",
+               "Working days without cutting between jobs; rounded up without part days. Blank: 0.", default=0.0),
         _cost("move_cost", "Move cost ({cur})", "For each job, the first too."),
         _cost("move_cost_per_km", "Move cost ({cur}/km)", "For each km to the next stand."),
         Column("walk_km", "number", "Walks up to (km)",
@@ -137,12 +175,17 @@ TABLES = {table.name: table for table in (
         _cost("idle_cost_per_day", "Idle cost ({cur}/day)", "For each working day with no cutting."),
         Column("ready", "date", "Ready on", "The crew starts no job before this day."),
         Column("last_stand", "id", "Last stand", "Where it stands now, for distances given in moves.", refers="stands"),
+        Column("ready_share", "number", "Gone of that day",
+               "With part days: the share of its ready day that is already gone, from 0 to 1. Blank: 0.", default=0.0,
+               most=1, topic="part days"),
+        Column("contractor", "id", "Contractor", "A name that several crews may share.", topic="contractors"),
     ), key=("crew",)),
     Table("rates", "How fast each crew cuts each type of stand. No row: it cannot work that type.", (
         _ref("crew"),
         Column("type", "id", "Type", "A type used in stands.", required=True),
         Column("m3_per_day", "number", "Output (m³/day)", "Cut on each cutting day.", required=True, least=0.001),
         _cost("cost_per_day", "Cost ({cur}/day)", "For each cutting day."),
+        *_of_topic("piece rates", _cost("cost_per_m3", "Cost ({cur}/m³)", "For each m³ cut.")),
     ), key=("crew", "type")),
     Table("clients", "The mills and other buyers.", (_id("client"), *_PLACE), key=("client",)),
     Table("demand", "What each client needs each day. Rows that overlap add up.", (
@@ -163,17 +206,19 @@ TABLES = {table.name: table for table in (
         Column("cut", "date", "Cut on", "A day before the plan starts.", required=True),
         Column("m3", "number", "Volume (m³)", "What is left of the pile.", required=True),
     ), required=False),
-    Table("closures", "Days on which a crew, stand, road, client or carrier is closed.", (
-        Column("kind", "choice", "What closes", "crew, stand, road, client or carrier.", required=True,
-               choices=("crew", "stand", "road", "client", "carrier")),
+    Table("closures", "Days on which a crew, stand, road, block, client or carrier is closed.", (
+        Column("kind", "choice", "What closes",
+               "crew, stand, road, client or carrier; or block or block_road, for all the stands of a block.",
+               required=True, choices=("crew", "stand", "road", "client", "carrier", "block", "block_road")),
         Column("id", "id", "Which", "Its name. A road has the name of its stand.", required=True),
         _FROM, _TO,
     ), required=False),
     Table("locks", "Jobs that the plan must hold.", (
         _ref("stand"), _ref("crew"), Column("start", "date", "Start", "Blank: the search chooses the day."),
+        _pattern("As written in volumes. Blank: the search chooses."),
     ), key=("stand",), required=False),
     Table("hauls", "Road distances from stands to clients, where the straight line will not do.", (
-        _ref("stand"), _ref("client"),
+        *_STAND_OR_BLOCK, _ref("client"),
         Column("km", "km", "Distance (km)", "By road; none where there is no road."),
         Column("cost_per_m3", "number", "Haul cost ({cur}/m³)", "Replaces the tariff for this haul."),
     ), key=("stand", "client"), required=False),
@@ -181,6 +226,44 @@ TABLES = {table.name: table for table in (
         _ref("from", "stands", "From stand"), _ref("to", "stands", "To stand"),
         Column("km", "number", "Distance (km)", "By road.", required=True),
     ), key=("from", "to"), required=False),
+    Table("seasons", "Days on which crews cut less, or more. The factors of rows that overlap multiply.", (
+        _FROM, _TO,
+        _factor("factor", "Factor", "The output is multiplied by this, such as 0.8. For no cutting, use closures.",
+                required=True),
+        Column("type", "id", "Type", "A type used in stands. Blank: every type."),
+        Column("crew", "id", "Crew", "As written in crews. Blank: every crew.", refers="crews"),
+    ), required=False, topic="seasons"),
+    Table("homes", "Where each crew comes from every day.", (
+        _ref("crew"), *_PLACE,
+        _cost("cost_per_km", "Commute cost ({cur}/km)", "For each cutting day and each km to the stand, one way."),
+        Column("max_km", "number", "Furthest stand (km)", "It works no further from home. Blank: no limit."),
+    ), key=("crew",), required=False, topic="homes"),
+    Table("blocks", "What it costs to enter a farm or tract, and to leave it unfinished. A block needs no row.", (
+        Column("block", "id", "Block", "As written in stands. Each is listed once.", required=True),
+        _cost("entry_cost", "Entry cost ({cur})", "Each time that a crew comes from outside the block."),
+        Column("remnant_cost", "number", "Remnant cost ({cur})",
+               "Once, if it is begun and left with wood standing at the end. Blank: the entry cost."),
+        Column("begun", "flag", "Begun", "yes, if cutting began before this plan. Blank: no.", default=False),
+    ), key=("block",), required=False, topic="blocks"),
+    Table("downgrades", "Products whose piles may be sold as another, such as sawlogs as pulpwood.", (
+        _ref("from", "products", "From product"), _ref("to", "products", "To product"),
+        _cost("cost_per_m3", "Cost ({cur}/m³)", "For each m³ downgraded."),
+    ), key=("from", "to"), required=False, topic="downgrades"),
+    Table("targets", "Bands that the plan should keep, and what it costs to miss them.", (
+        Column("target", "id", "Target", "Any name.", required=True),
+        Column("measure", "text", "Measure",
+               "cut, delivered, m3_km, roadside, mean km, mean age, or mean and a column of stands: mean density.",
+               required=True),
+        Column("per", "choice", "Per", "day, week or month. Blank: one period.", choices=("day", "week", "month")),
+        Column("from", "date", "From", "The first day that counts. Blank: that of the plan."),
+        Column("to", "date", "To", "The last day that counts. Blank: that of the plan."),
+        Column("min", "number", "Least", "Blank: no lower limit.", least=-LARGEST_VALUE),
+        Column("max", "number", "Most", "Blank: no upper limit.", least=-LARGEST_VALUE),
+        Column("miss_cost", "number", "Miss cost ({cur})",
+               "For each unit outside the band; for a mean, for each m³ and each unit.", required=True),
+        _only("product", "products"), _only("client", "clients"), _only("crew", "crews"), _only("contractor"),
+        _only("block", "blocks"),
+    ), required=False, topic="targets"),
     Table("yards", "Stock at a client. A terminal is a client with a yard and no demand.", (
         _ref("client"), _ref("product"),
         Column("max_m3", "number", "Capacity (m³)", "The most that it holds overnight.", required=True),
@@ -228,9 +311,14 @@ TABLES = {table.name: table for table in (
         Column("min_trucks", "number", "Least trucks", "Hours under so many trucks' day are idle. Blank: 0.",
                default=0.0),
         _cost("idle_cost_per_hour", "Idle cost ({cur}/hour)", "For each idle hour."),
+        Column("whole_trips", "flag", "Whole trips", "yes: each load goes on one truck, within its day. Blank: no, the "
+               "fleet's hours are pooled, as where it works round the clock.", default=False),
+        Column("max_blocks", "whole", "Most blocks",
+               "In how many blocks its loaders stand on one day. Blank: no limit.", least=1, topic="blocks"),
+        _cost("leave_cost", "Leaving cost ({cur}/m³)", "For ready wood that a loader leaves behind at a stand."),
     ), key=("carrier",), required=False, topic="trucks"),
     Table("routes", "The hauls that a carrier serves. A carrier with no row here serves all.", (
-        _ref("carrier"), _ref("stand"), _ref("client"),
+        _ref("carrier"), *_STAND_OR_BLOCK, _ref("client"),
         Column("trip_hours", "number", "Trip (hours)", "There and back, with handling. Blank: from the speed.",
                least=0.01, most=1000),
     ), key=("carrier", "stand", "client"), required=False, topic="trucks"),
@@ -244,7 +332,7 @@ TABLES = {table.name: table for table in (
     ), required=False, topic="trucks"),
     Table("fleet_changes", "Days on which a carrier has fewer or more trucks than usual.", (
         _ref("carrier"), _FROM, _TO,
-        Column("trucks", "whole", "Trucks", "How many it has then. Of rows that overlap, the fewest counts.",
+        Column("trucks", "whole", "Trucks", "How many it has then. Of rows that overlap, the later holds.",
                required=True, most=100_000),
     ), required=False, topic="trucks"),
 )}  # fmt: skip
@@ -255,10 +343,16 @@ SHAPE_TABLES = {  # what is read of a layer that gives only shapes
     name: Table(f"{name[:-1]}_shapes", "", TABLES[name].columns[:1]) for name in ("stands", "clients")
 }
 CUTTING_TABLES = ("volumes", "crews", "rates")  # a scenario that only hauls its stock needs none of them
+FACTORS = ("factor", "output_factor", "ready_share")  # these may be given as percentages
 TOPIC_TABLES = tuple(name for name, table in TABLES.items() if table.topic)
 CLOSED_TABLE = {"crew": "crews", "stand": "stands", "road": "stands", "client": "clients", "carrier": "carriers"}
+FOR_EACH_STAND = {"block": "stand", "block_road": "road"}  # what a closure of a block is to its stands
+CLOSED_TABLE |= dict.fromkeys(FOR_EACH_STAND, "blocks")
+GROUP_OF = {"stand": "block", "crew": "contractor"}  # headings that may also stand for the id itself
 SCHEDULE = Table("schedule", "Which crew starts which stand on which day.", (
     _ref("crew"), _ref("stand"), Column("start", "date", "Start", "The first cutting day.", required=True),
+    Column("sequence", "number", "Sequence", "With part days: the order of a crew's jobs that start on one day."),
+    _pattern("As written in volumes. Blank: the stand's first."),
 ), required=False)  # fmt: skip
 ACTUAL_CUTTING = Table("cutting", "What was really cut: a log by date, or each stand's total so far.", (
     Column("date", "date", "Date", "The day of the cutting. With no such column, m3 is the total so far."),
@@ -268,26 +362,47 @@ ACTUAL_CUTTING = Table("cutting", "What was really cut: a log by date, or each s
     Column("finished", "choice", "Finished", "yes; or left, if the crew has gone and the rest is to be cut later.",
            choices=("yes", "no", "left")),
     Column("end", "date", "End", "The last cutting day of a finished stand."),
+    _pattern("As written in volumes. Blank: the one that was planned."),
 ))  # fmt: skip
 HAULED = Table("hauled", "The weighbridge's log.", (
     Column("date", "date", "Date", "The day of the delivery.", required=True),
-    _ref("stand"), _ref("product"), _ref("client"),
-    Column("m3", "number", "Volume (m³)", "Rows add up.", required=True),
+    Column("stand", "id", "Stand", "Where it came from: a stand, a supplier or a client's yard.", refers="stands"),
+    _ref("product"), _ref("client"),
+    Column("m3", "number", "Volume (m³)", "Rows add up. One below zero takes back an earlier one.", required=True,
+           least=-LARGEST_VALUE),
     Column("order", "id", "Order", "The order that it counts for, if any."),
+    Column("ticket", "id", "Ticket", "A ticket that is given twice counts once."),
+    Column("supplier", "id", "Supplier", "Of a load that names no stand."),
 ))  # fmt: skip
 YARD_COUNT = Table("yard_count", "What is in the mills' yards on the morning of a replan.", (
     _ref("client"), _ref("product"), Column("m3", "number", "Volume (m³)", "Rows add up.", required=True),
+    Column("date", "date", "Date", "The morning of the count. Blank: that of the replan. The last count holds."),
 ))  # fmt: skip
 FACT_TABLES = {"cutting": ACTUAL_CUTTING, "hauled": HAULED, "stock": TABLES["stock"], "yards": YARD_COUNT}
+FACT_TITLES = {
+    "cutting": mark("Cutting"),
+    "hauled": mark("Weighbridge"),
+    "stock": mark("Roadside count"),
+    "yards": mark("Yard count"),
+}
 
 
 def referred_table(column: Column, row: dict[str, Any]) -> str | None:
-    """The table whose id a cell holds, if any."""
+    """Give the table whose id a cell holds, if any. Beside a stand, a block only describes it."""
+    if column.name == "block" and row.get("stand"):
+        return None
     return CLOSED_TABLE.get(row.get("kind", "")) if column.name == "id" else column.refers
 
 
+def key_of(table: Table, row: dict[str, Any]) -> tuple[Any, ...]:
+    """Give what no two rows of a table may share. A block that is given in place of a stand is told apart from one."""
+    for_a_block = table.name in ("hauls", "routes") and not row.get("stand") and row.get("block")
+    key = tuple(("block", row["block"]) if for_a_block and name == "stand" else row.get(name) for name in table.key)
+    return (*key, row["pattern"]) if table.name == "volumes" and row.get("pattern") else key
+
+
 def weekday_numbers(text: str) -> set[int]:
-    """The days of a pattern such as `Mon-Wed Sat`, with Monday as 0. A range may wrap round the week's end."""
+    """Give the days of a pattern such as `Mon-Wed Sat`, with Monday as 0. A range may wrap round the week's end."""
     days: set[int] = set()
     for part in text.split():
         first, _, last = part.partition("-")

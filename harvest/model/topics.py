@@ -9,7 +9,7 @@ TOPICS = frozenset(table.topic or column.topic for table in TABLES.values() for 
 
 
 def topics_in(scenario: Scenario) -> set[str]:
-    used = set()
+    used = {"part days"} if scenario.settings.get("part_days") else set()
     for name, table in TABLES.items():
         rows = scenario.tables.get(name, ())
         used |= {table.topic} if rows else set()

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from harvest.languages import formatted, tr
-from harvest.model.advice import daily_capacity
-from harvest.model.fleet import Fleet
+from harvest.languages import formatted, tr, trn
+from harvest.model.fleet import Fleet, dispatch_only
 from harvest.model.instance import Instance
-from harvest.model.mills import ordered_m3
+from harvest.model.rules.mills import ordered_m3
+from harvest.model.validation.advice import daily_capacity
 
 
 def control_totals(instance: Instance) -> dict[str, str]:
@@ -15,10 +15,22 @@ def control_totals(instance: Instance) -> dict[str, str]:
     capacity = daily_capacity(instance)
     demand = sum(market.demand.sum(axis=0) for market in instance.markets) + np.zeros(instance.days)
     totals = {
-        tr("Standing"): tr(
-            "{total:,.0f} m³ in {count:,} stands", total=instance.total.sum(), count=np.count_nonzero(instance.total)
-        )
-        + (tr(", {area:,.1f} ha", area=area) if area else ""),
+        tr("Standing"): (
+            trn(
+                "{total:,.0f} m³ in {count:,} stand, {area:,.1f} ha",
+                "{total:,.0f} m³ in {count:,} stands, {area:,.1f} ha",
+                total=instance.total.sum(),
+                count=int(np.count_nonzero(instance.total)),
+                area=area,
+            )
+            if area
+            else trn(
+                "{total:,.0f} m³ in {count:,} stand",
+                "{total:,.0f} m³ in {count:,} stands",
+                total=instance.total.sum(),
+                count=int(np.count_nonzero(instance.total)),
+            )
+        ),
         tr("At the roadside"): _m3(sum(market.stock.m3.sum() for market in instance.markets)),
         tr("Demanded"): tr(
             "{demand:,.0f} m³ on {count:,} of the {days:,} days",
@@ -27,9 +39,7 @@ def control_totals(instance: Instance) -> dict[str, str]:
             days=instance.days,
         ),
         tr("Crews' output"): tr(
-            "at most {capacity:,.0f} m³ a day, {other_capacity:,.0f} m³ in all",
-            capacity=capacity.max(),
-            other_capacity=capacity.sum(),
+            "at most {daily:,.0f} m³ a day, {total:,.0f} m³ in all", daily=capacity.max(), total=capacity.sum()
         ),
         tr("Days planned"): tr("{start} to {end}", start=scenario.start, end=scenario.end),
     }
@@ -50,12 +60,15 @@ def control_totals(instance: Instance) -> dict[str, str]:
         totals[tr("On offer")] = _m3(sum(row["m3_per_day"] * len(instance.demand_days(row)) for row in offers))
     if carriers := tables.get("carriers"):
         trucks, hours = sum(row["trucks"] for row in carriers), Fleet(instance).hours.sum()
-        totals[tr("Trucks")] = tr(
-            "{trucks:,} of {count:,} carrier(s), with {hours:,.0f} hours in all",
-            trucks=trucks,
+        totals[tr("Trucks")] = trn(
+            "{trucks:,} of {count:,} carrier, with {hours:,.0f} hours in all",
+            "{trucks:,} of {count:,} carriers, with {hours:,.0f} hours in all",
             count=len(carriers),
+            trucks=trucks,
             hours=hours,
         )
+    if unused := dispatch_only(scenario):
+        totals[tr("Only for a dispatch")] = ", ".join(unused)
     km = np.where(np.isfinite(instance.haul_km), instance.haul_km, -1)
     if km.size and km.max() >= 0:
         stand, client = np.unravel_index(km.argmax(), km.shape)

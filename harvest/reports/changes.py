@@ -5,26 +5,31 @@ from datetime import date
 
 import pandas as pd
 
-from harvest.languages import formatted, mark, tr
-from harvest.model.rules import as_given
+from harvest.languages import formatted, mark, tr, trn
+from harvest.model.runs.settings import ReplanOptions
 from harvest.model.scenario import Job, date_of
-from harvest.model.steadiness import Steadiness
+from harvest.model.schedules.conversion import as_given
+from harvest.model.schedules.steadiness import Steadiness
 from harvest.reports import spending
 from harvest.reports.labels import COST_LABELS, money
 from harvest.reports.report import Report
 
 NEAR_DAYS = 14
-OTHER_DAY = mark("Other day")
+OTHER_DAY, OTHER_PATTERN = mark("Other day"), mark("Other pattern")
 
 
 def by_crew(report: Report) -> pd.DataFrame:
-    """A job that changes crew has a row for each. `date` is its new start, or the one that no longer holds."""
-    told = report.run._handover.told if report.run._handover else ()
+    """List what a replan changed, crew by crew.
+
+    A job that changes crew has a row for each. `date` is its new start, or the one that no longer holds.
+    """
+    previous_plan = report.run._handover.previous_plan if report.run._handover else ()
     jobs, first = report.run.plan.schedule if report.run._handover else (), report.run.scenario.start
-    before, after = ({job.stand: job for job in own} for own in (told, jobs))
-    followed, follows = _previous(told), _previous(jobs)
+    before, after = ({job.stand: job for job in own} for own in (previous_plan, jobs))
+    followed, follows = _previous(previous_plan), _previous(jobs)
     going_on = {(row["crew"], row["last_stand"]) for row in report.run.scenario.tables["crews"]}
     rows = []
+    change: tuple[str, str] | None
     for job in jobs:
         old, place = before.get(job.stand), _place(follows[job.stand])
         is_under_way = (job.crew, job.stand) in going_on and not follows[job.stand]
@@ -53,15 +58,20 @@ def by_crew(report: Report) -> pd.DataFrame:
             )
         elif (days := (job.start - old.start).days) and not is_under_way:
             shift = (
-                tr("{days} day(s) later than planned", days=days)
+                trn("{count} day later than planned", "{count} days later than planned", count=days)
                 if days > 0
-                else tr("{days} day(s) earlier than planned", days=-days)
+                else trn("{count} day earlier than planned", "{count} days earlier than planned", count=-days)
             )
             change = OTHER_DAY, f"{doing}, {shift}."
         else:
+            change = None
+        if old and old.pattern and job.pattern != old.pattern:
+            other = tr("Its pattern is {new}, and no longer {old}.", new=job.pattern, old=old.pattern)
+            change = (change[0], f"{change[1]} {other}") if change else (OTHER_PATTERN, f"{doing}. {other}")
+        if not change:
             continue
         rows.append((job.crew, job.start, job.stand, *change))
-    for old in told:
+    for old in previous_plan:
         if not (new := after.get(old.stand)) or new.crew != old.crew:
             fate = (
                 (mark("Handed over"), tr("{crew} does", crew=new.crew))
@@ -92,21 +102,26 @@ def sentence(report: Report) -> str | None:
     run = report.run
     if not run._handover:
         return None
-    counts = [own["stand"][own["change"] != OTHER_DAY].nunique() for own in (near(report), report.derived(by_crew))]
+    counts = [
+        own["stand"][~own["change"].isin((OTHER_DAY, OTHER_PATTERN))].nunique()
+        for own in (near(report), report.derived(by_crew))
+    ]
     if not counts[1]:
         return tr(
             "Against run {earlier_run}, every job keeps its crew and its place in the order.",
             earlier_run=run._handover.earlier_run,
         )
-    text = tr(
-        "Against run {earlier_run}, {count:,} job(s) are new, dropped, or have another crew or place in the order; "
-        "{other_count:,} of them in the next {near_days} days.",
-        earlier_run=run._handover.earlier_run,
+    text = trn(
+        "Against run {earlier_run}, {count:,} job is new, dropped, or has another crew or place in the order; "
+        "{near:,} of them in the next {near_days} days.",
+        "Against run {earlier_run}, {count:,} jobs are new, dropped, or have another crew or place in the order; "
+        "{near:,} of them in the next {near_days} days.",
         count=counts[1],
-        other_count=counts[0],
+        earlier_run=run._handover.earlier_run,
+        near=counts[0],
         near_days=NEAR_DAYS,
     )
-    if not (change_cost := run.settings.get("change_cost")):
+    if not (asked := ReplanOptions.of(run.settings)) or not (change_cost := asked.change_cost):
         return text
     steadiness = Steadiness.of(report.instance, run._handover.fitted, change_cost)
     charged = money(steadiness.cost(as_given(report.instance, run.plan.schedule)), run.currency)
@@ -139,14 +154,14 @@ def costs_title(report: Report) -> str:
 
 
 def reviewed(report: Report, table: str) -> pd.DataFrame:
-    """`against_plan`, `balance` or `rates`, as they were when the replan was made."""
+    """Give the table `against_plan`, `balance` or `rates`, as they were when the replan was made."""
     return pd.DataFrame(report.run._handover.tables[table] if report.run._handover else {})
 
 
 def _previous(jobs: Sequence[Job]) -> dict[str, str | None]:
     last: dict[str, str] = {}
     previous = {}
-    for job in sorted(jobs, key=lambda job: job.start):
+    for job in sorted(jobs, key=lambda job: (job.start, job.turn)):
         previous[job.stand], last[job.crew] = last.get(job.crew), job.stand
     return previous
 

@@ -6,11 +6,13 @@ from typing import Any
 import pandas as pd
 
 from harvest.languages import formatted, mark, tr
-from harvest.model.run import RunInfo
+from harvest.model.runs.run import RunInfo
+from harvest.model.runs.settings import sweep_of
 from harvest.model.scenario import Row, Scenario
 from harvest.model.schema import SETTINGS, TABLES, Table
 from harvest.reports import flows, overview
 from harvest.reports.labels import decimals, label, number, shown_met, table_title, with_currency
+from harvest.reports.management import targets
 from harvest.reports.report import Report
 
 _ROW_NAMES = {
@@ -18,16 +20,21 @@ _ROW_NAMES = {
     "purchases": ("supplier", "client", "product", "from"),
     "blends": ("client", "product", "quality"),
     "fleet_changes": ("carrier", "from"),
+    "seasons": ("from", "to", "type", "crew"),
+    "hauls": ("stand", "block", "client"),
+    "routes": ("carrier", "stand", "block", "client"),
+    "targets": ("target", "from"),
+    "volumes": ("stand", "pattern", "product"),
     "stock": ("stand", "product", "cut"),
     "closures": ("kind", "id", "from"),
 }
 
 
 def figures(reports: Sequence[Report]) -> pd.DataFrame:
-    """A row for each figure and cost part; a column for each run, and its difference from the first."""
+    """Give a row for each figure and cost part; a column for each run, and its difference from the first."""
     columns: dict[str, Any] = {}
     mixed = len({report.currency for report in reports}) > 1
-    figures_of = [overview.figures(report) for report in reports]
+    figures_of = [report.derived(overview.figures) for report in reports]
     kinds = {key: figure for named in reversed(figures_of) for key, figure in named.items()}
     if "revenue" in kinds:
         kinds["total_cost"] = kinds["total_cost"]._replace(label=tr("Total cost less revenue"))
@@ -46,7 +53,7 @@ def figures(reports: Sequence[Report]) -> pd.DataFrame:
         total = named["total_cost"]._replace(label=kinds["total_cost"].label)
         listed = [total, *parts, *(named.get(key, kinds[key]._replace(value=0.0)) for key in others)]
         values = pd.Series([figure.value for figure in listed], dtype=float)
-        is_money = pd.Series(range(len(listed))) <= len(parts) + 1
+        is_money = pd.Series(range(len(listed))) <= len(parts) + 2
         if not columns:
             base = values
             columns["figure"] = [
@@ -61,7 +68,11 @@ def figures(reports: Sequence[Report]) -> pd.DataFrame:
 
 
 def written_figures(table: pd.DataFrame) -> pd.DataFrame:
-    """`figures` as text: each row has its own number of decimals, and differences have a sign."""
+    """Write `figures` as text, with each row's own decimals and signed differences.
+
+    Rows of nothing but zero are left out.
+    """
+    table = table[table.iloc[:, 1:].fillna(0).round(2).any(axis=1) | (table["figure"] == label("met"))]
     places, is_met = [decimals(heading) for heading in table["figure"]], table["figure"] == label("met")
     own = [column for column in table.columns[1:] if ": " in column]
     table = table.assign(**{c: table[c].mask(is_met, (table[c] / 100).map(shown_met)) for c in own})
@@ -97,21 +108,21 @@ def cautions(reports: Sequence[Report]) -> list[str]:
 
 
 def came_from(run: RunInfo, earlier: RunInfo) -> bool:
-    return run.id != earlier.id and earlier.id in (run.parent, run.settings.get("sweep"))
+    return run.id != earlier.id and earlier.id in (run.parent, sweep_of(run.settings))
 
 
 def usual_pair(run: RunInfo, runs: Sequence[RunInfo]) -> list[int]:
-    """The run with the one that it is meant to be held against, the base first; or alone, if there is none.
+    """Give the run with the one that it is meant to be held against, the base first; or alone, if there is none.
 
     A sweep's variants go with the sweep's own base, which has had the same search as they have.
     """
     others = sorted((other for other in runs if other.id != run.id), key=lambda other: -other.id)
-    if sweep := run.settings.get("sweep"):
-        members = [other.id for other in others if other.settings.get("sweep") == sweep]
+    if sweep := sweep_of(run.settings):
+        members = [other.id for other in others if sweep_of(other.settings) == sweep]
         return [run.id, *members[-1:]] if sweep == run.id else [sweep, run.id] if sweep in members else [run.id]
     if any(other.id == run.parent for other in others):
         return [run.parent or 0, run.id]
-    unswept = [other for other in others if not other.settings.get("sweep")]
+    unswept = [other for other in others if not sweep_of(other.settings)]
     for related in (
         lambda other: run.scenario_name.startswith(
             (f"{other.scenario_name}: ", tr("{scenario_name}, edited", scenario_name=other.scenario_name))
@@ -125,23 +136,22 @@ def usual_pair(run: RunInfo, runs: Sequence[RunInfo]) -> list[int]:
 
 
 def sweeps_of(run: RunInfo, runs: Sequence[RunInfo]) -> dict[int, list[RunInfo]]:
-    """The sweeps that a run is in or that were made from it, the newest first; each base first."""
+    """List the sweeps that a run is in or that were made from it, the newest first; each base first."""
     bases = [
-        r.id
-        for r in runs
-        if r.settings.get("sweep") == r.id and (r.parent == run.id or run.settings.get("sweep") == r.id)
+        r.id for r in runs if sweep_of(r.settings) == r.id and (r.parent == run.id or sweep_of(run.settings) == r.id)
     ]
     in_order = sorted(runs, key=lambda other: other.id)
-    return {base: [r for r in in_order if r.settings.get("sweep") == base] for base in sorted(bases, reverse=True)}
+    return {base: [r for r in in_order if sweep_of(r.settings) == base] for base in sorted(bases, reverse=True)}
 
 
 def waterfall(base: Report, other: Report) -> pd.DataFrame:
-    """From one total to the other, a cost part at a time."""
+    """Give from one total to the other, a cost part at a time."""
     level = base.run.plan.total_cost
     rows = [(tr("Run {run}", run=base.run.id), level, level, level)]
     for part, name in overview.cost_labels([base, other]).items():
         change = other.run.plan.costs.get(part, 0.0) - base.run.plan.costs.get(part, 0.0)
-        rows.append((name, change, level, level + change))
+        if any(own.run.plan.costs.get(part) for own in (base, other)):
+            rows.append((name, change, level, level + change))
         level += change
     return pd.DataFrame(
         [*rows, (tr("Run {run}", run=other.run.id), level, level, level)], columns=["step", "cost", "before", "after"]
@@ -149,12 +159,15 @@ def waterfall(base: Report, other: Report) -> pd.DataFrame:
 
 
 def changed_jobs(base: Report, other: Report) -> pd.DataFrame:
-    """Stands whose crew or start differs. Jobs begun before the later run's first day are left out."""
+    """List stands whose crew, start or pattern differs. Jobs begun before the later run's first day are left out."""
     first = pd.Timestamp(max(base.run.scenario.start, other.run.scenario.start))
-    before, after = (report.run.plan.jobs[["stand", "crew", "start"]] for report in (base, other))
+    before, after = (report.run.plan.jobs[["stand", "crew", "start", "pattern"]] for report in (base, other))
     table = before.merge(after, on="stand", how="outer", suffixes=("_before", "_after"))
     table = table[~((table["start_before"] < first) | (table["start_after"] < first))]
     change = pd.Series("", table.index, dtype=object)
+    change[table["pattern_before"] != table["pattern_after"]] = mark("Other pattern")
+    if not (before["pattern"].any() or after["pattern"].any()):
+        table = table.drop(columns=["pattern_before", "pattern_after"])
     change[table["start_before"] != table["start_after"]] = mark("Other date")
     change[table["crew_before"] != table["crew_after"]] = mark("Other crew")
     change[table["crew_after"].isna()], change[table["crew_before"].isna()] = mark("No longer cut"), mark("Newly cut")
@@ -185,16 +198,29 @@ def changed_inputs(base: Scenario, other: Scenario) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["table", "row", "what", "before", "after"])
 
 
+def target_periods(reports: Sequence[Report]) -> pd.DataFrame:
+    """Give each period of each target that any of the runs has, with what each run does in it and pays for it."""
+    keys, sides = ["target", "measure", "from", "to"], []
+    for report in reports:
+        own = report.derived(targets.by_period)
+        own = own.assign(turn=own.groupby(keys).cumcount()).set_index([*keys, "turn"])[
+            ["at_least", "achieved", "at_most", "cost"]
+        ]
+        run = tr("Run {run}", run=report.run.id)
+        sides.append(own.rename(columns={name: f"{run}: {label(name, report.currency)}" for name in own}))
+    return pd.concat(sides, axis=1, sort=False).reset_index().drop(columns="turn")
+
+
 def daily(report: Report) -> pd.DataFrame:
-    """A run's share of demand met and its roadside stock, by day, for overlaying on another's."""
-    sums = flows.service(report).groupby("date")[["demand_m3", "delivered_m3"]].sum()
+    """Give a run's share of demand met and its roadside stock, by day, for overlaying on another's."""
+    sums = flows.service(report).groupby("date")[["demand_m3", "met_m3"]].sum()
     stock = flows.stock_by_age(report).groupby("date")[["m3"]].sum()
-    table = stock.assign(met=100 * sums["delivered_m3"] / sums["demand_m3"], run=report.title)
+    table = stock.assign(met=100 * sums["met_m3"] / sums["demand_m3"], run=report.title)
     return table.reset_index()[["run", "date", "met", "m3"]]
 
 
 def sweep(runs: Sequence[RunInfo], waste_m3: Mapping[int, float]) -> pd.DataFrame:
-    """One row for each run of a sweep; the first is the base."""
+    """Give one row for each run of a sweep; the first is the base."""
     rows = [(run.id, run.name, run.total_cost, shown_met(run.demand_met or 0), waste_m3.get(run.id)) for run in runs]
     table = pd.DataFrame(rows, columns=["run", "variant", "total_cost", "met", "waste_m3"]).astype({"waste_m3": float})
     table.insert(3, "cost_change", table["total_cost"] - table["total_cost"][0])
@@ -202,11 +228,13 @@ def sweep(runs: Sequence[RunInfo], waste_m3: Mapping[int, float]) -> pd.DataFram
 
 
 def _by_name(table: Table, rows: Sequence[Row]) -> dict[tuple[str, int], Row]:
-    """Rows under a readable name, and a count to tell apart those that share it."""
+    """Give rows under a readable name, and a count to tell apart those that share it."""
     named: dict[tuple[str, int], Row] = {}
     counts: dict[str, int] = {}
     for row in rows:
-        name = ", ".join(str(row[column]) for column in table.key or _ROW_NAMES[table.name] if row[column] is not None)
+        name = ", ".join(
+            str(row[column]) for column in _ROW_NAMES.get(table.name, table.key) if row.get(column) is not None
+        )
         counts[name] = counts.get(name, 0) + 1
         named[name, counts[name]] = row
     return named
@@ -216,12 +244,16 @@ def _changed_cells(table: Table, name: str, before: Row, after: Row, currency: s
     for column in table.columns if before != after else ():
         cells = before.get(column.name), after.get(column.name)
         if cells[0] != cells[1]:
-            shown = (
-                "" if cell is None else formatted(cell, ".10g" if isinstance(cell, float) else "") for cell in cells
-            )
+            shown = map(_cell_text, cells)
             yield (
                 tr("Scenario") if table is SETTINGS else table_title(table.name),
                 name,
                 with_currency(column.label, currency),
                 *shown,
             )
+
+
+def _cell_text(cell: Any) -> str:
+    if isinstance(cell, bool):
+        return tr("yes") if cell else tr("no")
+    return "" if cell is None else formatted(cell, ".10g" if isinstance(cell, float) else "")

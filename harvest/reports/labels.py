@@ -9,15 +9,23 @@ from harvest.languages import ENGLISH, current, formatted, tr
 from harvest.model.fleet import ANY_TRUCK
 from harvest.model.schema import TABLES
 
+CREW_COLOURS = (
+    "#3B76A8", "#E08A2E", "#4F9D69", "#9A62B0", "#C75B7A", "#2BA3A3",
+    "#8A6A48", "#B5A422", "#5560C4", "#6E7F78", "#D4604A", "#7FB2DD",
+)  # fmt: skip
 COST_LABELS = {
     "harvest": "Harvest",
     "move": "Crew move",
+    "commute": "Commute",
+    "block": "Block entry and remnant",
     "idle": "Idle time",
     "uncut": "Uncut wood",
     "haul": "Haul",
     "holding": "Holding",
     "waste": "Waste",
+    "downgrade": "Downgrading",
     "shortage": "Shortage",
+    "target": "Missed target",
     "yard": "Yard",
     "low_stock": "Low stock",
     "purchase": "Purchase",
@@ -26,6 +34,23 @@ COST_LABELS = {
     "revenue": "Revenue",
 }
 _LABELS = {
+    "achieved": "In the plan",
+    "at_least": "At least",
+    "at_most": "At most",
+    "cost_per_m3_cut": "Cost per m³ cut ({cur}/m³)",
+    "cut_as": "Downgraded from",
+    "cut_t": "Cut (t)",
+    "delivered_t": "Delivered (t)",
+    "downgraded_m3": "Downgraded (m³)",
+    "drying_m3": "Drying at the end (m³)",
+    "gained_m3": "Gained by downgrading (m³)",
+    "missed_by": "Missed by",
+    "missed_periods": "Periods missed",
+    "ready_m3": "Ready at the end (m³)",
+    "saving": "One more unit of slack saves ({cur})",
+    "sold_as": "Downgraded to",
+    "spoilt_m3": "Spoilt (m³)",
+    "unsold_m3": "Will spoil unsold (m³)",
     "actual_m3": "Actual (m³)",
     "actual_m3_per_day": "Actual output (m³/day)",
     "age": "Age (days)",
@@ -38,19 +63,24 @@ _LABELS = {
     "carried_on": "Its jobs, after the facts ({cur})",
     "chance": "Chance of falling further short (%)",
     "closing_m3": "Closing stock (m³)",
+    "commute_cost": "Commute cost ({cur})",
     "cost": "Cost ({cur})",
     "cost_change": "Cost against base ({cur})",
     "cost_per_m3": "Cost per m³ delivered ({cur}/m³)",
     "cover_m3": "Cover (m³)",
+    "crew_days": "Crew time (days)",
     "cut": "Cut on",
     "cut_m3": "Cut (m³)",
+    "day_share": "Share of the day (%)",
     "days": "Cutting days",
     "days_left": "Days left",
     "days_short": "Days short",
+    "met_m3": "Demand met (m³)",
     "delivered_m3": "Delivered (m³)",
     "demand_m3": "Demand (m³)",
     "difference_m3": "Ahead of plan (m³)",
     "earliest": "Earliest start",
+    "entry_cost": "Entry cost ({cur})",
     "expiry": "Last good day",
     "extra_m3": "Mean extra shortage (m³)",
     "fleet_hours": "Fleet (hours)",
@@ -62,6 +92,7 @@ _LABELS = {
     "idle_hours": "Idle (hours)",
     "km": "Distance (km)",
     "latest": "Latest end",
+    "left_behind_m3": "Left behind when it goes (m³)",
     "left_m3": "Left (m³)",
     "loader_worth": "One more loader saves ({cur})",
     "low_m3": "Under cover, at most (m³)",
@@ -76,12 +107,14 @@ _LABELS = {
     "move_cost": "Move cost ({cur})",
     "move_km": "Move (km)",
     "off": "Seen in",
+    "earlier_m3": "Before this plan (m³)",
     "opening_m3": "Opening stock (m³)",
     "ordered_m3": "Ordered (m³)",
     "piles": "Piles to load, by the day cut",
     "planned_m3": "Planned (m³)",
     "price": "Marginal cost ({cur}/m³)",
     "ready": "Can cut from",
+    "remnant_cost": "Remnant cost ({cur})",
     "replanned": "This plan ({cur})",
     "revenue": "Revenue ({cur})",
     "share": "Share of total (%)",
@@ -90,6 +123,7 @@ _LABELS = {
     "stock_m3": "Yard stock (m³)",
     "total_cost": "Total cost ({cur})",
     "truck_worth": "One more truck saves ({cur})",
+    "unfit_loads": "Loads that single trucks could not fit",
     "use": "Use (%)",
     "used_hours": "Used (hours)",
     "used_m3": "Used (m³)",
@@ -106,12 +140,15 @@ _LABELS = {
 
 
 _PLAIN = (
-    "after arrives before carrier case cause change client column crew crew_after crew_before currency date days_full "
+    "after arrives before block carrier case cause change client column crew crew_after crew_before currency date "
+    "days_full "
     "days_later destinations effect end event explanation figure file finished forest from full kind last_cut loader "
     "loaders loads locked low_stock_cost method move_by name note order origins part pivots place problem product "
-    "quality rank read_as reason remark remedy row run seconds series size source stand stands start start_after "
+    "quality rank read_as reason remark remedy row run seconds sequence series size source stand stands start "
+    "start_after "
     "start_before started state status step supplier table to trial trucks type typed value variant walked what wood "
-    "yard_cost"
+    "visits yard_cost min max miss_cost pattern_before pattern_after contractor measure pattern period periods target "
+    "person role route time trip truck warning"
 )
 LABELS = {name: name.replace("_", " ").capitalize() for name in _PLAIN.split()} | _LABELS
 TABLE_TITLES = {name: name.replace("_", " ").capitalize() for name in (*TABLES, "stand_shapes", "client_shapes")}
@@ -119,14 +156,16 @@ TABLE_TITLES["scenario"] = "Settings"
 # Columns of our own words, which stay English in a table so that they can be compared and stored.
 _OF_WORDS = ("case", "cause", "change", "kind", "off", "state", "status", "wood")
 WORDS = (
-    "queued running finished stopped interrupted failed crew stand client road carrier file sheet column setting row "
-    "Crew Stand Client Road Carrier Optimal Infeasible Sparse Traditional product type minute hour shift day week "
+    "queued running finished stopped interrupted failed crew stand block block_road client road carrier file sheet "
+    "column setting row "
+    "Crew Stand Block Client Road Carrier Optimal Infeasible Sparse Traditional product type minute hour shift day "
+    "week "
     "fortnight month quarter year period"
 ).split()
 
 
 def with_currency(label: str, currency: str) -> str:
-    """An English label, in the current language."""
+    """Give an English label, in the current language."""
     label = tr(label)
     if currency:
         return label.replace("{cur}", currency)
@@ -134,7 +173,10 @@ def with_currency(label: str, currency: str) -> str:
 
 
 def label(column: str, currency: str = "") -> str:
-    """A column that is not one of ours, such as a run's name, is left as it is."""
+    """Give a column's heading in the current language.
+
+    A column that is not one of ours, such as a run's name, is left as it is.
+    """
     if column in LABELS:
         return with_currency(LABELS[column], currency)
     return column.replace("_", " ").capitalize() if column.isidentifier() and column.islower() else column
@@ -148,10 +190,35 @@ def labelled(table: pd.DataFrame, currency: str = "") -> pd.DataFrame:
     return table.rename(columns=lambda column: label(column, currency))
 
 
+def quality_label(quality: str) -> str:
+    return tr("Mean of {quality}", quality=quality)
+
+
 def decimals(heading: str) -> int:
-    """How many decimals to show under a heading."""
-    fine = "/m³", tr("per m³"), label("mix"), label("band_min"), label("band_max"), "(ms)", tr("Time ratio")
-    coarse = "(m³)", "(%)", "km)", "(ha)", tr("(hours)"), tr("(m³/day)"), label("mean_age"), tr("Mean age at delivery")
+    """Tell how many decimals to show under a heading."""
+    fine = (
+        "/m³",
+        tr("per m³"),
+        label("mix"),
+        tr(LABELS["saving"]).partition(" (")[0],
+        label("band_min"),
+        label("band_max"),
+        label("crew_days"),
+        "(ms)",
+        tr("Time ratio"),
+    )
+    coarse: tuple[str, ...] = (
+        "(m³)",
+        "(%)",
+        "km)",
+        "(ha)",
+        *map(label, ("achieved", "at_least", "at_most", "missed_by")),
+        tr("(hours)"),
+        tr("(m³/day)"),
+        label("mean_age"),
+        tr("Mean age at delivery"),
+    )
+    coarse += (quality_label(""),)
     return 2 if any(unit in heading for unit in fine) else int(any(unit in heading for unit in coarse))
 
 
@@ -182,7 +249,7 @@ def month_text(when: date) -> str:
 
 
 def short_days(dates: pd.Series) -> str:
-    """Runs of days are joined: "4 to 6 Jan, 9 Jan"."""
+    """Write some days, with their runs joined: "4 to 6 Jan, 9 Jan"."""
     days = dates.drop_duplicates().sort_values()
     spans = []
     for _, run in days.groupby((days.diff() != pd.Timedelta(days=1)).cumsum()):
@@ -194,12 +261,12 @@ def short_days(dates: pd.Series) -> str:
 
 
 def shown_met(share: float) -> float:
-    """As a percentage that never rounds to 100 while anything is short."""
+    """Give the demand met as a percentage that never rounds to 100 while anything is short."""
     return 100.0 if share >= 1 else min(100 * share, 99.9)
 
 
 def never_rounded_up(table: pd.DataFrame) -> pd.DataFrame:
-    """To show: demand that is nearly met does not read as 100.0."""
+    """Prepare a table for showing, so that demand which is nearly met does not read as 100.0."""
     names = [name for name in ("met", label("met")) if name in table and table[name].dtype.kind == "f"]
     return table.assign(**{n: table[n].mask(table[n].between(99.9, 100 - 1e-9), 99.9) for n in names})
 
@@ -209,12 +276,12 @@ def percent_met(share: float) -> str:
 
 
 def shown_gap(gap: float) -> float:
-    """As a percentage rounded up, so that "at most" stays true."""
+    """Give a gap as a percentage rounded up, so that "at most" stays true."""
     return math.ceil(1000 * gap - 1e-9) / 10
 
 
 def written(table: pd.DataFrame) -> list[tuple[str, ...]]:
-    """The rows of a labelled table as text."""
+    """Give the rows of a labelled table as text."""
     columns = []
     for heading, column in never_rounded_up(table).items():
         if column.dtype.kind == "M":
@@ -225,10 +292,19 @@ def written(table: pd.DataFrame) -> list[tuple[str, ...]]:
             columns.append([tr("yes") if value else tr("no") for value in column])
         else:
             columns.append(
-                ["" if missing else str(value) for value, missing in zip(column, column.isna(), strict=True)]
+                [
+                    "" if missing else value if isinstance(value, str) else str(value)
+                    for value, missing in zip(column, column.isna(), strict=True)
+                ]
             )
     return list(zip(*columns, strict=True))
 
 
 def table_title(name: str) -> str:
     return tr(TABLE_TITLES.get(name, name))
+
+
+def listed(names: list[str]) -> str:
+    """Give the first few names, and how many more there are."""
+    first = ", ".join(names[:3])
+    return tr("{names} and {count} more", names=first, count=len(names) - 3) if len(names) > 3 else first

@@ -3,83 +3,43 @@
 import numpy as np
 import pandas as pd
 
+from harvest.evaluation.gates import SOURCES, gate_days
 from harvest.languages import mark
 from harvest.model.geography import Array
-from harvest.model.mills import COVER, EXTRA, NEED, NO_ORDER, SPARE, Mills, is_spot_sale, ordered_m3
+from harvest.model.rules.mills import is_spot_sale, ordered_m3
 from harvest.reports.report import Report
 
-SOURCES = ("from_stands_m3", "bought_m3", "transferred_in_m3")
-_AMOUNTS = (*SOURCES, "transferred_out_m3", "demand_m3", "most_m3", "used_m3", "stock_m3", "cover_m3", "max_m3")
-_MONEY = ("revenue", "yard_cost", "low_stock_cost")
+__all__ = ["SOURCES"]
 
 
 def daily(report: Report) -> pd.DataFrame:
-    """For products with mills' rules, orders aside. The yard's three columns are blank where there is none."""
+    """Give each mill's days, for products with mills' rules, orders aside.
+
+    The yard's three columns are blank where there is none.
+    """
     return accounts(report).drop(columns=["yard_cost", "low_stock_cost"])
 
 
 def accounts(report: Report) -> pd.DataFrame:
-    """`daily`, with what the yards cost."""
+    """Give `daily`, with what the yards cost."""
     return report.derived(_accounts)
 
 
 def _accounts(report: Report) -> pd.DataFrame:
-    instance = report.instance
-    tables = [
-        _of_product(report, p, m.mills) for p, m in zip(instance.products, instance.markets, strict=True) if m.mills
-    ]
-    if not tables:
-        empty = {"date": report.dates[:0], "client": "", "product": ""} | dict.fromkeys((*_AMOUNTS, *_MONEY), 0.0)
-        return pd.DataFrame(empty)
-    return pd.concat(tables, ignore_index=True)
+    return gate_days(report.instance, report.run.plan)
 
 
-def _of_product(report: Report, product: str, mills: Mills) -> pd.DataFrame:
-    plan, links, days = report.run.plan, mills.links, report.instance.days
-    count = np.count_nonzero(mills.orders == NO_ORDER)
-    names = pd.Index([report.instance.clients[client] for client in mills.clients[:count]], object)
-    has_yard = mills.has_yard[:count, None]
-
-    def summed(table: pd.DataFrame, client: str = "client", amount: str = "m3") -> Array:
-        own = table[table["product"] == product]
-        cells = names.get_indexer(own[client]) * days + report.day(own["date"])
-        return np.bincount(cells, own[amount], count * days).reshape(count, days).astype(float)
-
-    def on_links(amounts: Array, *kinds: int) -> Array:
-        return mills.by_gate(amounts, *kinds)[:count]
-
-    def rate(amounts: Array, *kinds: int) -> Array:
-        return on_links(amounts, *kinds) / np.maximum(on_links(np.ones(len(amounts)), *kinds), 1)
-
-    arrivals = (
-        summed(plan.deliveries[plan.deliveries["order"] == ""]),
-        summed(plan.purchases),
-        summed(plan.transfers, "to"),
-    )
-    used = np.where(has_yard, summed(plan.yards, amount="used_m3"), sum(arrivals))
-    stock, cover = summed(plan.yards, amount="stock_m3"), on_links(links.m3, COVER)
-    in_yard = (np.where(has_yard, m3, np.nan) for m3 in (stock, cover, on_links(links.m3, COVER, SPARE)))
-    amounts = (
-        *arrivals,
-        summed(plan.transfers, "from"),
-        on_links(links.m3, NEED),
-        mills.most_used[:count],
-        used,
-        *in_yard,
-    )
-    money = (
-        used * rate(links.price, NEED, EXTRA),
-        stock * rate(links.fee, COVER, SPARE),
-        np.maximum(cover - stock, 0) * rate(links.penalty, COVER),
-    )
-    columns = {name: values.ravel() for name, values in zip((*_AMOUNTS, *_MONEY), (*amounts, *money), strict=True)}
-    return pd.DataFrame(
-        {"date": np.tile(report.dates, count), "client": names.repeat(days), "product": product} | columns
-    )
+def lowest_nights(report: Report) -> pd.DataFrame:
+    yards = daily(report).dropna(subset="stock_m3")
+    lowest = yards.loc[yards.groupby(["client", "product"], sort=False)["stock_m3"].idxmin()]
+    return lowest[["client", "product", "date", "stock_m3", "cover_m3"]]
 
 
 def orders(report: Report) -> pd.DataFrame:
-    """`ordered_m3` is an order's share inside the horizon. Orders wholly outside it are left out."""
+    """List the orders with what each has had.
+
+    `ordered_m3` is an order's share inside the horizon. Orders wholly outside it are left out.
+    """
     scenario = report.run.scenario
     delivered, rows = report.run.plan.deliveries.groupby("order")["m3"].sum(), []
     for row in scenario.tables["orders"]:
@@ -94,10 +54,45 @@ def orders(report: Report) -> pd.DataFrame:
     return table.astype(dict.fromkeys(amounts, float)).assign(**dates)
 
 
+def whole_orders(report: Report) -> pd.DataFrame:
+    """Give `orders`, but after a replan each with all that was ordered and what it had before, and those that have
+    ended.
+    """
+    table, (earlier, days) = orders(report), _before(report)
+    if not len(earlier):
+        return table
+    had, earlier = days.groupby("order")["m3"].sum(), earlier.set_index("order")
+
+    def before(orders: pd.DataFrame) -> Array:
+        return had.reindex(orders["order"], fill_value=0.0).to_numpy(float)
+
+    over = earlier.drop(table["order"], errors="ignore").reset_index().rename(columns={"m3": "ordered_m3"})
+    left = (over["ordered_m3"] - before(over)).clip(lower=0).round(3)
+    state = np.where(left > 0.5, mark("Ended short"), mark("Filled"))
+    over = over.assign(kind=state, delivered_m3=0.0, left_m3=left, revenue=0.0)
+    whole = table["ordered_m3"] + before(table)
+    first = earlier["from"].reindex(table["order"]).reset_index(drop=True).fillna(table["from"])
+    table = table.assign(ordered_m3=whole, **{"from": first})
+    table = pd.concat([own for own in (over[table.columns], table) if len(own)], ignore_index=True)
+    table.insert(table.columns.tolist().index("delivered_m3"), "earlier_m3", before(table))
+    return table
+
+
 def order_progress(report: Report, order: str) -> pd.DataFrame:
-    """What it has had by the end of each of its days."""
-    row = orders(report).set_index("order").loc[order]
-    dates = report.dates[(report.dates >= row["from"]) & (report.dates <= row["to"])]
-    loads = report.run.plan.deliveries
-    sent = loads[loads["order"] == order].groupby("date")["m3"].sum().reindex(dates, fill_value=0.0)
-    return pd.DataFrame({"date": dates, "delivered_m3": sent.cumsum().to_numpy(), "ordered_m3": row["ordered_m3"]})
+    """Give what an order has had by the end of each of its days, under earlier plans too."""
+    row, (_, before) = whole_orders(report).set_index("order").loc[order], _before(report)
+    loads = [own[own["order"] == order].groupby("date")["m3"].sum() for own in (before, report.run.plan.deliveries)]
+    first = max(row["from"], report.dates[0]) if not len(loads[0]) else min(row["from"], loads[0].index.min())
+    last = max([min(row["to"], report.dates[-1]), *loads[0].index])
+    dates = pd.date_range(min(first, last), last, unit="s")
+    sent = sum(own.reindex(dates, fill_value=0.0).to_numpy(float) for own in loads)
+    return pd.DataFrame({"date": dates, "delivered_m3": np.cumsum(sent), "ordered_m3": row["ordered_m3"]})
+
+
+def _before(report: Report) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Give the orders that had begun before a replan, and their deliveries by day."""
+    kept = report.run._handover.tables if report.run._handover else {}
+    begun = pd.DataFrame(kept.get("orders"), columns=["order", "client", "product", "from", "to", "m3"])
+    days = pd.DataFrame(kept.get("order_days"), columns=["order", "date", "m3"])
+    dated = dict.fromkeys(("from", "to"), "datetime64[s]")
+    return begun.astype({**dated, "m3": float}), days.astype({"date": "datetime64[s]", "m3": float})

@@ -1,15 +1,19 @@
 """The headline figures of a run."""
 
 from collections.abc import Sequence
-from datetime import date
 from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
 
-from harvest.languages import formatted, mark, tr
-from harvest.model.run import RunInfo
-from harvest.reports import changes, diagnosis, fleet, forests, mills
-from harvest.reports.labels import COST_LABELS, money, number, percent_met, shown_gap, shown_met
+from harvest.languages import formatted, mark, tr, trn
+from harvest.model.fleet import dispatch_only
+from harvest.model.runs.run import RunInfo
+from harvest.model.runs.settings import Spent, warnings_of
+from harvest.reports import changes, fleet, mills
+from harvest.reports.explaining import diagnosis
+from harvest.reports.labels import COST_LABELS, listed, money, number, percent_met, shown_gap, shown_met
+from harvest.reports.management import ending, targets
 from harvest.reports.report import Report, ratio
 
 MOST_DOUBTS = 5
@@ -36,6 +40,7 @@ class Figure(NamedTuple):
 def figures(report: Report) -> dict[str, Figure]:
     plan, deliveries, currency = report.run.plan, report.deliveries, report.currency
     delivered, measured = deliveries["m3"].sum(), deliveries[deliveries["km"].notna()]
+    stock = report.derived(ending.stock)
     revenue, bought = 0.0 - plan.costs.get("revenue", 0.0), float(plan.purchases["m3"].sum())
     with_mills = (
         {
@@ -48,6 +53,10 @@ def figures(report: Report) -> dict[str, Figure]:
     if "purchase" in plan.costs:
         with_mills["bought_m3"] = Figure(tr("Bought"), "m³", bought, 0)
         with_mills["transferred_m3"] = Figure(tr("Transferred"), "m³", float(plan.transfers["m3"].sum()), 0)
+    if "downgrade" in plan.costs:
+        with_mills["downgraded_m3"] = Figure(
+            tr("Downgraded"), "m³", float((report.piles["m3"] * report.piles["downgraded"]).sum()), 0
+        )
     return {
         "total_cost": Figure(
             tr("Total cost less revenue") if revenue else tr("Total cost"), currency, plan.total_cost, 0
@@ -58,39 +67,49 @@ def figures(report: Report) -> dict[str, Figure]:
             ratio(plan.total_cost + revenue, delivered + bought),
             2,
         ),
+        "cost_per_m3_cut": Figure(
+            tr("Cost per m³ cut"),
+            f"{currency}/m³" if currency else tr("per m³"),
+            ratio(plan.total_cost + revenue, plan.jobs["m3"].sum()),
+            2,
+        ),
         "met": Figure(tr("Demand met"), "%", 100 * plan.demand_met, 1),
         "waste_m3": Figure(tr("Wood wasted"), "m³", float(plan.piles["waste_m3"].sum()), 0),
-        "delivered_m3": Figure(tr("Delivered"), "m³", float(delivered), 0),
+        "delivered_m3": Figure(tr("Delivered"), "m³", float(delivered + bought), 0),
         "short_m3": Figure(tr("Demand not met"), "m³", float(plan.needs["short_m3"].sum()), 0),
+        "cut_m3": Figure(tr("Wood cut"), "m³", float(plan.jobs["m3"].sum()), 0),
+        "opening_m3": Figure(tr("Opening stock"), "m³", float(stock["opening_m3"].sum()), 0),
         "closing_m3": Figure(tr("Closing stock"), "m³", float(plan.piles["closing_m3"].sum()), 0),
+        "unsold_m3": Figure(tr("Of it, will spoil unsold"), "m³", float(stock["unsold_m3"].sum()), 0),
         "mean_age": Figure(
             tr("Mean age at delivery"), tr("days"), ratio((deliveries["age"] * deliveries["m3"]).sum(), delivered), 1
         ),
         "mean_km": Figure(
             tr("Mean haul"), "km", ratio((measured["km"] * measured["m3"]).sum(), measured["m3"].sum()), 1
         ),
-        "use": Figure(tr("Crew use"), "%", 100 * ratio(plan.jobs["days"].sum(), report.instance.works.sum()), 1),
+        "use": Figure(tr("Crew use"), "%", 100 * ratio(report.cutting.jobs.days.sum(), report.instance.works.sum()), 1),
         "jobs": Figure(tr("Stands cut"), "", len(plan.jobs), 0),
     } | with_mills
 
 
-def flow_figures(loads: pd.DataFrame, service: pd.DataFrame) -> list[Figure]:
-    """Of some rows of `flows.deliveries` and `flows.service`."""
-    delivered = loads["m3"].sum()
+def flow_figures(loads: pd.DataFrame, bought: pd.DataFrame, service: pd.DataFrame) -> list[Figure]:
+    """Give the headline figures of some rows of `flows.deliveries`, `flows.bought` and `flows.service`."""
+    own, others = loads["m3"].sum(), bought["m3"].sum()
     return [
-        Figure(tr("Delivered"), "m³", delivered, 0),
+        Figure(tr("Delivered"), "m³", own + others, 0),
+        *[Figure(tr("Of which bought"), "m³", others, 0)] * bool(others),
         Figure(tr("Demand not met"), "m³", service["short_m3"].sum(), 0),
-        Figure(tr("Mean age at delivery"), tr("days"), ratio((loads["mean_age"] * loads["m3"]).sum(), delivered), 1),
+        Figure(tr("Mean age at delivery"), tr("days"), ratio((loads["mean_age"] * loads["m3"]).sum(), own), 1),
     ]
 
 
 def cost_labels(reports: Sequence[Report]) -> dict[str, str]:
-    """The parts that any of the plans has."""
+    """Give the parts that any of the plans has."""
     return {part: tr(name) for part, name in COST_LABELS.items() if any(part in r.run.plan.costs for r in reports)}
 
 
 def cost_parts(report: Report) -> pd.DataFrame:
-    """Shares are of the cost before revenue."""
+    """List the cost parts with their shares. Shares are of the cost before revenue."""
     costs = report.run.plan.costs
     total = report.run.plan.total_cost - costs.get("revenue", 0.0)
     rows = [(name, costs[part], 100 * ratio(costs[part], total)) for part, name in cost_labels([report]).items()]
@@ -99,13 +118,16 @@ def cost_parts(report: Report) -> pd.DataFrame:
 
 def crew_use(report: Report) -> pd.DataFrame:
     sums = {"jobs": ("stand", "size"), "days": ("days", "sum"), "m3": ("m3", "sum"), "move_km": ("move_km", "sum")}
-    table = report.run.plan.jobs.groupby("crew").agg(**sums).reindex(report.instance.crews, fill_value=0)
+    jobs = report.run.plan.jobs
+    jobs = jobs.assign(days=report.cutting.jobs.days) if report.instance.part_days else jobs
+    table = jobs.groupby("crew").agg(**sums).reindex(report.instance.crews, fill_value=0)
     table.insert(1, "working_days", report.instance.works.sum(axis=1))
-    return table.assign(use=100 * table["days"] / table["working_days"]).reset_index(names="crew")
+    table = table.assign(use=100 * table["days"] / table["working_days"]).reset_index(names="crew")
+    return table.rename(columns={"days": "crew_days"}) if report.instance.part_days else table
 
 
 def remarks(report: Report) -> list[str]:
-    """What a planner should know before anything else."""
+    """Give what a planner should know before anything else."""
     plan, notes = report.run.plan, []
     if not len(plan.jobs):
         notes.append(
@@ -115,10 +137,11 @@ def remarks(report: Report) -> list[str]:
     if len(short):
         worst = short.groupby("client")["short_m3"].sum().idxmax()
         notes.append(
-            tr(
-                "Unmet demand: {short_m3} m³ on {count} day(s), most of it at {worst}.",
-                short_m3=number(short["short_m3"].sum()),
+            trn(
+                "Unmet demand: {short_m3} m³ on {count} day, most of it at {worst}.",
+                "Unmet demand: {short_m3} m³ on {count} days, most of it at {worst}.",
                 count=short["date"].nunique(),
+                short_m3=number(short["short_m3"].sum()),
                 worst=worst,
             )
         )
@@ -128,16 +151,24 @@ def remarks(report: Report) -> list[str]:
         notes.append(
             tr("Yards under their cover cost {amount}.", amount=money(plan.costs["low_stock"], report.currency))
         )
-    return notes
+    return notes + [targets.sentence(report) or ""] * _misses_a_target(report)
+
+
+def _misses_a_target(report: Report) -> bool:
+    return bool(report.derived(targets.by_period)["missed_by"].any())
 
 
 def cautions(report: Report) -> list[str]:
-    """What may make the figures mislead: doubts about the files that were read, and the causes of an absurd plan."""
-    doubts = [*report.run.settings.get("warnings", ()), *map(str, report.run.scenario._remarks)]
-    more = [tr("... and {count:,} more warnings about the files.", count=len(doubts) - MOST_DOUBTS)] * (
-        len(doubts) > MOST_DOUBTS
-    )
-    return [*diagnosis.causes(report), *doubts[:MOST_DOUBTS], *more]
+    """Give what may make the figures mislead: warnings about the files, and the causes of an absurd plan."""
+    warnings = [*warnings_of(report.run.settings), *map(str, report.run.scenario._remarks)]
+    more = [
+        trn(
+            "... and {count:,} more warning about the files.",
+            "... and {count:,} more warnings about the files.",
+            count=len(warnings) - MOST_DOUBTS,
+        )
+    ] * (len(warnings) > MOST_DOUBTS)
+    return [*diagnosis.causes(report), *warnings[:MOST_DOUBTS], *more]
 
 
 def bound_sentence(run: RunInfo) -> str | None:
@@ -145,27 +176,63 @@ def bound_sentence(run: RunInfo) -> str | None:
         return None
     least = money(run.lower_bound, run.currency)
     least = tr("{least} net of revenue", least=least) if run.revenue else least
-    if run.kind == "dispatch":
-        floor = tr("no dispatch of these days can cost less than {least}", least=least)
-    else:
-        floor = tr("no plan can cost less than {least}", least=least)
-    if run.gap is None:
-        return tr("Lower bound: {floor}.", floor=floor)
+    values = {"least": least, "gap": shown_gap(run.gap or 0)}
+    if run.kind == "dispatch" and run.gap is None:
+        return tr("Lower bound: no dispatch of these days can cost less than {least}.", least=least)
     if run.kind == "dispatch":
         return tr(
-            "This dispatch is at most {gap:.1f}% above the best possible: {floor}.", gap=shown_gap(run.gap), floor=floor
+            "This dispatch is at most {gap:.1f}% above the best possible: no dispatch of these days can cost less "
+            "than {least}.",
+            **values,
         )
-    return tr("This plan is at most {gap:.1f}% above the best possible: {floor}.", gap=shown_gap(run.gap), floor=floor)
+    if run.gap is None:
+        return tr("Lower bound: no plan can cost less than {least}.", least=least)
+    return tr("This plan is at most {gap:.1f}% above the best possible: no plan can cost less than {least}.", **values)
+
+
+def proving(run: RunInfo, seconds: float) -> str:
+    """Say how the tightening of a run's bound is going."""
+    if run.gap is None:
+        return tr("Tightening the bound: {seconds:.0f} s", seconds=seconds)
+    return tr(
+        "Tightening the bound: {seconds:.0f} s, at most {gap:.1f}% above the best possible",
+        seconds=seconds,
+        gap=shown_gap(run.gap),
+    )
+
+
+def tightened(before: RunInfo, after: RunInfo) -> str:
+    """Say what the tightening of a run's bound came to."""
+    if after.lower_bound == before.lower_bound:
+        change = "" if after.gap == 0 else tr("The bound did not rise in that time.")
+    elif before.lower_bound is not None:
+        change = tr("The bound was {least}.", least=money(before.lower_bound, before.currency))
+    else:
+        change = ""
+    return " ".join(filter(None, (bound_sentence(after), change)))
 
 
 def sentences(report: Report) -> list[str]:
-    """What the total cost is to be held against."""
+    """Give what the total cost is to be held against."""
     said = fleet.cost_sentence(report), bound_sentence(report.run), spent_sentence(report.run), changes.sentence(report)
-    return list(filter(None, said))
+    unused = [] if report.window else dispatch_only(report.run.scenario)
+    later = unused and tr("Only a dispatch uses {tables}; this plan does not.", tables=", ".join(unused))
+    met = None if _misses_a_target(report) else targets.sentence(report)
+    return list(filter(None, (*said, met, _remnant_sentence(report), later or None)))
+
+
+def _remnant_sentence(report: Report) -> str | None:
+    if not len(blocks := np.flatnonzero(report.instance.remnant_cost * report.cutting.unfinished)):
+        return None
+    return tr(
+        "Blocks that are left unfinished cost {amount}: {names}.",
+        amount=money(report.instance.remnant_cost[blocks].sum(), report.currency),
+        names=listed([report.instance.blocks[block] for block in blocks]),
+    )
 
 
 def margin_sentence(report: Report) -> str | None:
-    """A margin misleads where much of the wood has no price."""
+    """Say what margin the plan earns. A margin misleads where much of the wood has no price."""
     plan, orders = report.run.plan, mills.orders(report)
     if not plan.costs.get("revenue"):
         return None
@@ -182,34 +249,32 @@ def margin_sentence(report: Report) -> str | None:
 
 
 def spent_sentence(run: RunInfo) -> str | None:
-    if "spent" not in run.settings or run.total_cost is None:
+    if not (earlier := Spent.of(run.settings)) or not earlier.parts or run.total_cost is None:
         return None
-    spent = sum(run.settings["spent"].values())
+    spent = sum(earlier.parts.values())
     return tr(
-        "With the {amount} that the earlier plan spent before {date}, the whole period costs {other_amount}.",
+        "With the {amount} that the earlier plan spent before {date}, the whole period costs {total}.",
         amount=money(spent, run.currency),
-        date=date.fromisoformat(run.settings["from"]),
-        other_amount=money(spent + run.total_cost, run.currency),
+        date=earlier.before,
+        total=money(spent + run.total_cost, run.currency),
     )
 
 
 def run_list(runs: Sequence[RunInfo]) -> pd.DataFrame:
-    """Forest by forest, in the order given."""
-    names = {run.id: forest for forest, own in forests.by_forest(runs).items() for run in own}
-    turns = {forest: k for k, forest in enumerate(dict.fromkeys(names[run.id] for run in runs))}
-    working = {run.id for run in forests.in_force(runs).values()}
+    """List runs forest by forest, in the order given."""
+    turns = {forest: k for k, forest in enumerate(dict.fromkeys(run.forest_id for run in runs))}
     rows = [
         (
-            names[r.id],
+            r.forest,
             r.id,
             r.name,
-            mark("in force") if r.id in working else r.status,
+            mark("in force") if r.in_force else r.status,
             formatted(r.created.astimezone(), "%Y-%m-%d %H:%M"),
             r.total_cost,
             r.currency,
         )
         + (r.demand_met and shown_met(r.demand_met), r.gap and shown_gap(r.gap), r.note)
-        for r in sorted(runs, key=lambda run: turns[names[run.id]])
+        for r in sorted(runs, key=lambda run: turns[run.forest_id])
     ]
     table = pd.DataFrame(
         rows, columns=["forest", "run", "name", "status", "started", "total_cost", "currency", "met", "gap", "note"]

@@ -15,7 +15,10 @@ _RISK = ["chance", "extra_m3", "worst_m3"]
 
 @dataclass(frozen=True, eq=False)
 class Risk:
-    """`met` and `chance` are percentages. Shortage is counted beyond what the plan already has."""
+    """Holds the result of a stress test.
+
+    `met` and `chance` are percentages. Shortage is counted beyond what the plan already has.
+    """
 
     rain: float
     spread: float
@@ -51,5 +54,5 @@ def risk_tables(result: Mapping[str, Any], scenario: Scenario) -> Risk:
 
 
 def _with_service_from(costs: pd.Series, service: pd.Series) -> pd.Series:
-    """High service goes with low cost and waste."""
+    """Turn percentiles of service round. High service goes with low cost and waste."""
     return costs.where(costs.index != "met", service)

@@ -1,81 +1,46 @@
-"""What a plan spends up to some day, by cost part."""
+"""What a plan spends over some days, by cost part: sums of its ledger."""
 
-import numpy as np
 import pandas as pd
 
-from harvest.model.scenario import date_of, day_of
-from harvest.reports import fleet, mills
+from harvest.model.rules.moves import move_cost, walks
+from harvest.model.rules.targets import Lots, miss_costs, wood_sums
 from harvest.reports.report import Report
 
 
 def before(report: Report, day: int) -> dict[str, float]:
-    """Past the horizon it is the plan's whole cost.
+    """Add up what is spent before a day. Past the horizon that is the plan's whole cost.
 
     Every first job pays a crew's `move_cost`, a job that goes on too unless the crew walks. So that fee is left to the
     plan that takes over on that day.
     """
-    instance, plan = report.instance, report.run.plan
+    instance, plan, ledger = report.instance, report.run.plan, report.ledger
     if day >= instance.days:
         return dict(plan.costs)
-    spent, idle_days = dict.fromkeys(plan.costs, 0.0), instance.works[:, :day].sum(axis=1)
-    for job, move_cost in zip(plan.schedule, plan.jobs["move_cost"], strict=True):
-        crew, stand = instance.crew_index[job.crew], instance.stand_index[job.stand]
-        days = instance.cutting_days(crew, stand, day_of(instance.scenario, job.start))
-        if done := np.count_nonzero(days < day):
-            (fee_again,) = instance.move_fee(*np.array([[crew], [stand], [stand]]))
-            spent["harvest"] += done * instance.day_cost[crew, stand]
-            spent["move"] += move_cost - (done < len(days)) * fee_again
-            idle_days[crew] -= done
-    spent["idle"] = idle_days @ instance.idle_cost
-    loads, needs = report.deliveries, _until(report, plan.needs, day)
-    spent["haul"] = _until(report, loads, day)["haul_cost"].sum()
-    spent["shortage"] = (needs["short_m3"] * needs["penalty"]).sum()
-    for product, market in zip(instance.products, instance.markets, strict=True):
-        piles, sent = report.piles[report.piles["product"] == product], loads[loads["product"] == product]
-        for lots, until, m3 in ((sent, "date", sent["m3"]), (piles, "expiry", piles["waste_m3"] + piles["closing_m3"])):
-            held = np.minimum(report.day(lots[until]), day) - np.maximum(report.day(lots["cut"]), 0)
-            spent["holding"] += market.holding_cost * (m3 * np.maximum(held, 0)).sum()
-        spent["waste"] += market.waste_cost * piles["waste_m3"][report.day(piles["expiry"]) < day].sum()
-    for part, cost in ((_at_mills(report, day) if "revenue" in spent else {}) | _on_trucks(report, day)).items():
-        spent[part] += cost
-    return {part: float(cost) for part, cost in spent.items()}
+    sums = ledger[report.day(ledger["date"]) < day].groupby("part")["cost"].sum()
+    spent = {part: float(sums.get(part, 0.0)) for part in plan.costs}
+    going_on = plan.jobs[(report.day(plan.jobs["start"]) < day) & (report.day(plan.jobs["end"]) >= day)]
+    for job in going_on.itertuples():
+        terms, crew, stand = instance.job_terms, instance.crew_index[job.crew], instance.stand_index[job.stand]
+        spent["move"] -= float(move_cost(terms, crew, 0.0, walks(terms, crew, stand, stand)))
+    if "target" in spent:
+        spent["target"] += _means_missed(report, day)
+    return spent
+
+
+def _means_missed(report: Report, day: int) -> float:
+    """Price the misses so far of the means whose period is under way, since a replan starts those afresh."""
+    instance, sent = report.instance, report.run.plan.deliveries
+    targets, sent = instance.targets, sent[report.day(sent["date"]) < day]
+    product, stand, client = (
+        pd.Index(names).get_indexer(sent[name])
+        for name, names in (("product", instance.products), ("stand", instance.stands), ("client", instance.clients))
+    )
+    lots = Lots(product, stand, report.day(sent["cut"]), client, report.day(sent["date"]))
+    costs = miss_costs(targets, wood_sums(targets, lots, sent["m3"].to_numpy()))
+    return float(costs[targets.is_mean & (targets.last >= day)].sum())
 
 
 def between(report: Report, first: int, stop: int) -> dict[str, float]:
+    """Add up what is spent from the day `first` to the day before `stop`."""
     earlier = before(report, first) if first else {}
     return {part: cost - earlier.get(part, 0.0) for part, cost in before(report, stop).items()}
-
-
-def _until(report: Report, table: pd.DataFrame, day: int) -> pd.DataFrame:
-    return table[table["date"] < np.datetime64(date_of(report.run.scenario, day))]
-
-
-def _at_mills(report: Report, day: int) -> dict[str, float]:
-    """Shortages aside."""
-    plan = report.run.plan
-    daily, bought, sent, loads = (
-        _until(report, table, day)
-        for table in (mills.accounts(report), plan.purchases, plan.transfers, plan.deliveries)
-    )
-    prices = {row["order"]: row["price_per_m3"] for row in report.run.scenario.tables["orders"]}
-    sold = (loads["m3"] * loads["order"].map(prices).astype(float)).sum()
-    return {
-        "haul": sent["cost"].sum(),
-        "yard": daily["yard_cost"].sum(),
-        "low_stock": daily["low_stock_cost"].sum(),
-        "purchase": bought["cost"].sum(),
-        "revenue": -daily["revenue"].sum() - sold,
-    }
-
-
-def _on_trucks(report: Report, day: int) -> dict[str, float]:
-    if not report.window:
-        return {}
-    plan = report.run.plan
-    loads, loaders, hours, blends, sent = (
-        _until(report, table, day)
-        for table in (plan.loads, plan.loaders, plan.truck_hours, fleet.blend_days(report), plan.deliveries)
-    )
-    hauls = sent["haul_cost"][sent["date"].isin(loads["date"])].sum()
-    trucking = loads["cost"].sum() - hauls + sum(fleet.moves_and_idle_cost(report, loaders, hours))
-    return {"trucking": trucking, "blend": blends["cost"].sum()}

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from harvest.languages import mark
-from harvest.reports import flows
+from harvest.reports import flows, schedule
 from harvest.reports.flows import Selection
 from harvest.reports.report import Report
 
@@ -21,7 +21,7 @@ NOTICEABLE_M3 = 0.05
 
 
 def on_day(report: Report, day: date) -> pd.DataFrame:
-    """By stand: its job, if any, its state, and the good wood at its roadside at the end of the day."""
+    """Give, by stand: its job, if any, its state, and the good wood at its roadside at the end of the day."""
     when, piles, sent = pd.Timestamp(day), report.piles, report.deliveries
     good = piles[(piles["cut"] <= when) & (piles["expiry"] >= when)]
     gone = sent[(sent["date"] <= when) & sent["pile"].isin(good.index)].groupby("stand")["m3"].sum()
@@ -29,11 +29,12 @@ def on_day(report: Report, day: date) -> pd.DataFrame:
     table = report.run.plan.jobs.set_index("stand")[["crew", "start", "end", "m3"]].reindex(report.instance.stands)
     tests = (table["start"] <= when) & (when <= table["end"]), left > NOTICEABLE_M3, table["start"] > when
     state = np.select([*tests, table["end"] < when], [CUTTING, AT_ROADSIDE, TO_CUT, CLEARED], NOT_PLANNED)
-    return table.assign(state=state, left_m3=left, standing_m3=report.instance.total)
+    blocks = schedule.block_names(report.instance, slice(None))
+    return table.assign(state=state, left_m3=left, standing_m3=report.instance.total, block=blocks)
 
 
 def traffic(report: Report, selection: Selection, by: str) -> pd.DataFrame:
-    """The selected deliveries by product and `by` stand or client, the largest first."""
+    """Give the selected deliveries by product and `by` stand or client, the largest first."""
     sums = {"m3": ("m3", "sum"), "from": ("date", "min"), "to": ("date", "max")}
     table = selection.of(report.deliveries).groupby([by, "product"], as_index=False).agg(**sums)
     return table.sort_values("m3", ascending=False, ignore_index=True)

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from harvest.model.advice import daily_capacity
 from harvest.model.instance import Instance
+from harvest.model.validation.advice import daily_capacity
 
 
 def by_product(instance: Instance) -> pd.DataFrame:
@@ -19,7 +19,7 @@ def by_product(instance: Instance) -> pd.DataFrame:
 
 
 def by_week(instance: Instance) -> pd.DataFrame:
-    """Demand for each product, and the most that the crews could cut of all products together."""
+    """Give demand for each product, and the most that the crews could cut of all products together."""
     firsts = np.arange(0, instance.days, 7)
     weeks = np.datetime64(instance.scenario.start, "s") + firsts.astype("timedelta64[D]")
     capacity = np.add.reduceat(daily_capacity(instance), firsts)

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 
 class Budget:
-    """Seconds or generations, counted from when it is made.
+    """Holds the search's seconds or generations, counted from when it is made.
 
     With generations no clock is read, so the same seed and workers give the same plan. Time is then nominal: each
     generation counts for the seconds that `calibrate` sets.
@@ -30,11 +30,11 @@ class Budget:
         return self.wall_seconds() if self.timed else self._nominal(self.generation)
 
     def elapsed_after(self, seconds: float) -> float:
-        """Once a generation of that length has ended."""
+        """Give the time used once a generation of that length has ended."""
         return self.wall_seconds() + seconds if self.timed else self._nominal(self.generation + 1)
 
     def left(self) -> float:
-        """Time is kept back to score the last offspring and to work out the final plan."""
+        """Give the time that is left. Time is kept back to score the last offspring and to work out the final plan."""
         return self.seconds - self.elapsed() - (2.5 * self.scoring_seconds + 0.05 if self.timed else 0)
 
     def next_generation_seconds(self, wanted: float, until: float) -> float:

@@ -4,7 +4,8 @@ from itertools import cycle, islice
 
 import numpy as np
 
-from harvest.model.instance import Assignment
+from harvest.model.assignment import Assignment
+from harvest.model.schedules.repair import repair
 from harvest.parallel import Executor
 from harvest.search.bound.ascent import Prices
 from harvest.search.bound.sharing import BoundRounds
@@ -26,25 +27,28 @@ def search(
     seed: int,
     executor: Executor,
     start: Assignment | None = None,
-    cooled: float | None = None,
+    cooling_done: float | None = None,
     on_progress: OnProgress = lambda *_: None,
     evolution: Evolution = evolve,
 ) -> Incumbent:
-    """`cooled` says how far the anneal is taken to have got with a `start` that is better than a first guess.
+    """Search for the cheapest schedule, and bound its cost.
+
+    `cooling_done` says how far the anneal is taken to have got with a `start` that is better than a first guess.
 
     A benchmark can pass another `evolution`, to try several from the same founders.
     """
     params, incumbent = problem.params, Incumbent(budget, on_progress)
-    budget.calibrate(params.generation_seconds, max(problem.expected_jobs / 200, 0.4))
+    budget.calibrate(params.effort.generation_seconds, max(problem.expected_jobs / 200, 0.4))
     breeder = Breeder(breed, problem, executor, np.random.default_rng(seed), incumbent)
-    (given,) = breeder.evaluate([(Genome(problem.locked if start is None else start), None)])
+    legal = problem.locked if start is None else repair(problem.instance, start, problem.locked)  # which times it
+    (given,) = breeder.evaluate([(Genome(legal), None)])
     if not problem.instance.duration.any():  # with nothing to cut there is one schedule, so it is the best
         incumbent.bound = given.score.cost
     incumbent.report()
     if incumbent.bound is not None:
         return incumbent
 
-    early = min(1.0, params.first_prices_seconds / max(params.bound_share * budget.seconds, 1e-9))
+    early = min(1.0, params.bound.first_prices_seconds / max(params.bound.bound_share * budget.seconds, 1e-9))
     prices = _take_prices(breeder, early, None)
     is_steady = problem.steadiness.charge.any()  # then nothing built afresh could make up for its changes
     guesses = construct(breeder, given.genome if is_steady else None)
@@ -61,7 +65,7 @@ def search(
             breeder,
             guesses,
             given,
-            (params.start_cooled if cooled is None else cooled) if is_good else None,
+            (params.cooling.start_cooling if cooling_done is None else cooling_done) if is_good else None,
             evolution,
         )
     incumbent.report()
@@ -71,25 +75,32 @@ def search(
 def _take_prices(breeder: Breeder, share: float, start: Prices | None) -> Prices:
     """Raise the lower bound for a share of its time, and take its prices as the guide."""
     problem, budget, params = breeder.problem, breeder.budget, breeder.problem.params
-    steps = params.most_bound_steps if budget.timed else min(params.most_bound_steps, 100 + 10 * budget.generations)
-    seconds = max(share * params.bound_share * budget.seconds, 1e-3) if budget.timed else np.inf
+    steps = (
+        params.bound.most_bound_steps
+        if budget.timed
+        else min(params.bound.most_bound_steps, 100 + 10 * budget.generations)
+    )
+    seconds = max(share * params.bound.bound_share * budget.seconds, 1e-3) if budget.timed else np.inf
     prices = raise_bound(problem, max(int(share * steps), 20), seconds, start, budget.should_stop)
     breeder.incumbent.bound = max(prices.bound, start.bound if start else -np.inf)
-    breeder.problem = problem.with_prices(prices.wood, prices.taken)
+    breeder.problem = problem.with_prices(prices.demand_price, prices.taken, prices.target_price)
     return prices
 
 
 def _improve(
-    breeder: Breeder, guesses: list[Individual], given: Individual, cooled: float | None, evolution: Evolution
+    breeder: Breeder, guesses: list[Individual], given: Individual, cooling_done: float | None, evolution: Evolution
 ) -> None:
-    """The population starts from the given schedule if it is `cooled`, and else from the first guesses."""
+    """Found a population and evolve it.
+
+    The population starts from the given schedule if `cooling_done` is given, and else from the first guesses.
+    """
     effort = share_out(breeder.problem, guesses[0].genome.schedule, breeder.executor.workers, breeder.budget.seconds)
-    if cooled is None:
+    if cooling_done is None:
         preview(breeder, effort, guesses[0])
-    founders = list(islice(cycle(guesses if cooled is None else [given]), effort.founders))
-    founders = anneal_population(breeder, effort, founders, cooled or 0.0)
+    founders = list(islice(cycle(guesses if cooling_done is None else [given]), effort.founders))
+    founders = anneal_population(breeder, effort, founders, cooling_done or 0.0)
     if effort.initial_share < 1:
         population = Population(founders)
-        if cooled is not None:
+        if cooling_done is not None:
             population.families.append([given])
         evolution(breeder, effort, population)

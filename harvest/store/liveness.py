@@ -1,9 +1,15 @@
 """Whether a run's process is alive. It holds a file lock, which the system releases however the process ends."""
 
+import sys
 from contextlib import suppress
 from pathlib import Path
 
 from filelock import BaseFileLock, FileLock, Timeout
+
+if sys.platform == "win32":
+    import msvcrt
+else:
+    import fcntl
 
 from harvest.errors import HarvestError
 from harvest.languages import tr
@@ -36,8 +42,20 @@ def is_alive(database: Path, run: int) -> bool:
                 pass
     except Timeout:
         return True
-    except OSError:  # a read-only folder, where nothing can be running
-        return False
+    except OSError:  # FileLock opens it for writing, which this user may not do
+        return _is_held(path)
+    return False
+
+
+def _is_held(path: Path) -> bool:
+    with suppress(OSError), path.open("rb") as file:
+        try:
+            if sys.platform == "win32":
+                msvcrt.locking(file.fileno(), msvcrt.LK_NBLCK, 1)
+            else:
+                fcntl.flock(file, fcntl.LOCK_SH | fcntl.LOCK_NB)
+        except (BlockingIOError, PermissionError):
+            return True
     return False
 
 

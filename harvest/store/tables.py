@@ -2,11 +2,24 @@
 
 from typing import Any
 
-from sqlalchemy import JSON, Boolean, Column, DateTime, Float, ForeignKey, Integer, LargeBinary, MetaData, Table, Text
+from sqlalchemy import (
+    JSON,
+    Boolean,
+    Column,
+    Date,
+    DateTime,
+    Float,
+    ForeignKey,
+    Integer,
+    LargeBinary,
+    MetaData,
+    Table,
+    Text,
+)
 
 from harvest.model.plan import PLAN_COLUMNS
 
-HEAD = "0005"
+HEAD = "0009"
 APPLICATION_ID = 0x48525653  # "HRVS" in the file's header marks it as ours
 
 metadata = MetaData(naming_convention={"pk": "pk_%(table_name)s", "fk": "fk_%(table_name)s_%(column_0_name)s"})
@@ -19,6 +32,28 @@ scenarios = Table(
     Column("created", DateTime, nullable=False),
     Column("scenario", LargeBinary, nullable=False),
     Column("deleted", DateTime),
+    Column("owner", Text, nullable=False, server_default=""),
+    Column("forest_id", Integer),  # of the forest that it was meant for, if there was one yet
+    sqlite_autoincrement=True,
+)
+
+forests = Table(
+    "forests",
+    metadata,
+    Column("id", Integer, primary_key=True),
+    Column("name", Text, nullable=False),
+    Column("choices", JSON, nullable=False, server_default="{}"),  # how its logs are read
+    sqlite_autoincrement=True,
+)
+
+news = Table(
+    "news",
+    metadata,
+    Column("id", Integer, primary_key=True),
+    Column("forest", Integer, ForeignKey("forests.id", ondelete="CASCADE"), nullable=False),
+    *(Column(name, Text, nullable=False) for name in ("kind", "name")),
+    *(Column(name, Date, nullable=False) for name in ("first", "last")),
+    Column("trucks", Integer),
     sqlite_autoincrement=True,
 )
 
@@ -40,10 +75,47 @@ runs = Table(
     Column("deleted", DateTime),  # it can be brought back for a while
     Column("revenue", Float, nullable=False, server_default="0"),
     Column("adopted", DateTime),
+    Column("forest_id", Integer, ForeignKey("forests.id")),
+    Column("in_force", Boolean, nullable=False, server_default="0"),  # for at most one run of a forest
     sqlite_autoincrement=True,  # the number of a deleted run is never given out again
 )
 
-# Work in the dashboard that is not yet a scenario or a run.
+roles = Table(
+    "roles",
+    metadata,
+    Column("id", Integer, primary_key=True),
+    Column("forest", Integer, ForeignKey("forests.id", ondelete="CASCADE")),  # none: every forest
+    *(Column(name, Text, nullable=False) for name in ("person", "role")),
+    *(Column(name, Text) for name in ("kind", "name")),  # what a field user is tied to
+    sqlite_autoincrement=True,
+)
+
+field_reports = Table(
+    "field_reports",
+    metadata,
+    Column("id", Integer, primary_key=True),
+    Column("forest", Integer, ForeignKey("forests.id", ondelete="CASCADE"), nullable=False),
+    *(Column(name, Text, nullable=False) for name in ("crew", "stand", "person", "status")),
+    Column("day", Date, nullable=False),
+    Column("m3", Float, nullable=False),
+    Column("finished", Boolean, nullable=False),
+    Column("sent", DateTime, nullable=False),
+    sqlite_autoincrement=True,
+)
+
+# Who did what. It has no foreign keys, since it outlives the runs and forests that it tells of.
+events = Table(
+    "events",
+    metadata,
+    Column("id", Integer, primary_key=True),
+    Column("at", DateTime, nullable=False),
+    *(Column(name, Text, nullable=False) for name in ("person", "action", "forest")),
+    *(Column(name, Integer) for name in ("forest_id", "run")),
+    Column("details", JSON, nullable=False),
+    sqlite_autoincrement=True,
+)
+
+# Work in the dashboard that is not yet a scenario or a run. The name of a signed-in person's begins with their address.
 drafts = Table(
     "drafts", metadata, Column("name", Text, primary_key=True), Column("content", LargeBinary, nullable=False)
 )

@@ -4,6 +4,7 @@ import itertools
 import math
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 from harvest.errors import HarvestError, did_you_mean
@@ -16,12 +17,15 @@ from harvest.model.schema import SETTINGS, TABLES
 from harvest.reports.labels import with_currency
 
 MOST_VARIANTS = 200
-Axis = Sequence[tuple[str, Change]]  # each value's name, and the change that it stands for
+Axis = Sequence[tuple[str, Sequence[Change]]]  # each value's name, and the changes that it stands for
 _SPEC = re.compile(r"(?:(?P<table>[^.\[=]+)\.)?(?P<column>[^.\[=]+)(?:\[(?P<key>[^=]+)=(?P<id>.+)\])?=(?P<values>.+)")
 
 
 def read_axis(spec: str, action: str) -> Axis:
-    """From `TABLE.COLUMN[KEY=ID]=V1,V2`. The table may be left out for a setting, and the brackets for all rows."""
+    """Read an axis of a sweep from `TABLE.COLUMN[KEY=ID]=V1,V2`.
+
+    The table may be left out for a setting, and the brackets for all rows.
+    """
     match = _SPEC.fullmatch(spec.strip())
     if not match:
         raise HarvestError(
@@ -45,16 +49,19 @@ def read_axis(spec: str, action: str) -> Axis:
     table = TABLES.get(table_named(match["table"] or "") or "", SETTINGS)
     meaning = column_named(table, column)
     words = with_currency(table.column(meaning).label, "") if meaning else column
-    subject, axis = words + (tr(" of {id}", id=match["id"]) if where else ""), []
+    subject, axis = tr("{subject} of {names}", subject=words, names=match["id"]) if where else words, []
     for text in (value.strip() for value in match["values"].split(",")):
         value: Any = float(text) if re.fullmatch(r"-?(0|[1-9]\d*)?\.\d+|[1-9]\d*|0", text) else text
         change = Change(match["table"] or "scenario", where, **{action: {column: value}})
-        axis.append((f"{subject} {'×' if action == 'scale' else '='} {text}", change))
+        axis.append((f"{subject} {'×' if action == 'scale' else '='} {text}", [change]))
     return axis
 
 
-def comma_doubt(spec: str, action: str) -> str | None:
-    """Commas part the values, so 0,9 is two of them. Say so where decimals may have been meant."""
+def comma_warning(spec: str, action: str) -> str | None:
+    """Warn of a decimal comma.
+
+    Commas part the values, so 0,9 is two of them. Say so where decimals may have been meant.
+    """
     values = spec.rpartition("=")[2].strip()
     if not re.fullmatch(r"\d+,\d+(, *\d+,\d+)*", values) or (action == "set" and current() == ENGLISH):
         return None
@@ -66,7 +73,7 @@ def comma_doubt(spec: str, action: str) -> str | None:
 
 
 def grid(base: Scenario, axes: Sequence[Axis]) -> dict[str, Scenario]:
-    """A variant for each combination of one value from every axis."""
+    """Make a variant for each combination of one value from every axis."""
     if (count := math.prod(map(len, axes))) > MOST_VARIANTS:
         raise HarvestError(
             tr(
@@ -78,9 +85,10 @@ def grid(base: Scenario, axes: Sequence[Axis]) -> dict[str, Scenario]:
     variants = {}
     for combination in itertools.product(*axes) if axes else ():
         name = ", ".join(name for name, _ in combination)
-        variants[name] = named_variant(base, name, [change for _, change in combination])
+        variants[name] = named_variant(base, name, [change for _, changes in combination for change in changes])
     return variants
 
 
 def named_variant(base: Scenario, name: str, changes: Sequence[Change]) -> Scenario:
-    return apply_changes(base, [*changes, Change("scenario", set={"name": f"{base.name}: {name}"[:200]})], name)
+    varied = apply_changes(base, [*changes, Change("scenario", set={"name": f"{base.name}: {name}"[:200]})], name)
+    return replace(varied, _what_if_of=base._what_if_of or base.name)

@@ -1,6 +1,5 @@
 """Replay a schedule under random rain and crew output, solving the deliveries again each time."""
 
-import copy
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
@@ -8,10 +7,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from harvest.evaluation.cutting import play
+from harvest.evaluation.cutting import simulate
 from harvest.evaluation.evaluator import Evaluator
-from harvest.evaluation.transport import flows_of, shortages, transport_costs
-from harvest.model.instance import UNCUT, Assignment, Instance
+from harvest.evaluation.shipments import WarmStart, all_costs, share_met, short_m3
+from harvest.model.assignment import Assignment
+from harvest.model.instance import Instance
+from harvest.model.rules.jobs import UNCUT, JobTerms, timed_job, with_conditions, with_patterns
+from harvest.model.rules.moves import arrival_in
+from harvest.model.rules.roadside import spoils
 from harvest.model.scenario import Scenario, without_shapes
 from harvest.parallel import Executor
 from transport_solver.jit import Array
@@ -22,7 +25,10 @@ NOTICEABLE_M3 = 0.5
 
 @dataclass
 class Weather:
-    """`rain` is the chance that a day stops all cutting; `spread` the standard deviation of output as a share of it."""
+    """Holds what every trial shares.
+
+    `rain` is the chance that a day stops all cutting; `spread` the standard deviation of output as a share of it.
+    """
 
     scenario: Scenario
     schedule: Assignment
@@ -34,11 +40,16 @@ class Weather:
     def evaluator(self) -> Evaluator:
         return Evaluator(Instance(self.scenario))
 
+    @cached_property
+    def start(self) -> WarmStart:
+        """The planned prices of any targets, from which each trial finds its own sooner."""
+        return WarmStart(prices=self.evaluator.score(self.schedule).start.prices if self.evaluator.is_tied else None)
+
     def __reduce__(self) -> tuple[Any, ...]:
         return Weather, (without_shapes(self.scenario), self.schedule, self.rain, self.spread, self.seed)
 
 
-class Outcome(NamedTuple):
+class TrialResult(NamedTuple):
     cost: float
     demand_met: float
     waste_m3: float
@@ -48,10 +59,10 @@ class Outcome(NamedTuple):
 def stress_test(
     weather: Weather, trials: int, executor: Executor, on_progress: Callable[[int], object]
 ) -> dict[str, Any]:
-    """The result in the form in which it is stored."""
+    """Run the trials, and give the result in the form in which it is stored."""
     instance, size = weather.evaluator.instance, TRIALS_IN_A_ROUND * executor.workers
-    planned = outcome(weather.evaluator, instance, weather.schedule)
-    outcomes: list[Outcome] = []
+    planned = outcome(weather.evaluator, instance.job_terms, weather.schedule, weather.start)
+    outcomes: list[TrialResult] = []
     for first in range(0, trials, size):
         outcomes += executor.map(trial, weather, range(first, min(first + size, trials)))
         on_progress(len(outcomes))
@@ -70,40 +81,43 @@ def stress_test(
     }
 
 
-def trial(weather: Weather, number: int) -> Outcome:
-    """Half the variance of output belongs to the crew for the whole horizon, and half to the job."""
-    rng, instance = np.random.default_rng([weather.seed, number]), copy.copy(weather.evaluator.instance)
-    instance.stand_open = instance.stand_open & (rng.random(instance.days) >= weather.rain)
+def trial(weather: Weather, number: int) -> TrialResult:
+    """Replay the schedule once.
+
+    Half the variance of output belongs to the crew for the whole horizon, and half to the job.
+    """
+    rng, terms = np.random.default_rng([weather.seed, number]), weather.evaluator.instance.job_terms
+    is_dry = rng.random(terms.days) >= weather.rain
     variance = np.log1p(weather.spread**2) / 2
-    crews, jobs = (rng.lognormal(-variance / 2, np.sqrt(variance), size) for size in instance.rate.shape)
-    instance.rate = instance.rate * crews[:, None] * jobs
-    vars(instance).pop("duration", None)
-    return outcome(weather.evaluator, instance, replay(instance, weather.schedule))
+    crews, jobs = (rng.lognormal(-variance / 2, np.sqrt(variance), size) for size in terms.rate.shape)
+    terms = with_conditions(terms, terms.stand_open & is_dry, terms.rate * crews[:, None] * jobs)
+    return outcome(weather.evaluator, terms, replay(terms, weather.schedule), weather.start)
 
 
-def replay(instance: Instance, planned: Assignment) -> Assignment:
-    """Each job starts on its planned day or as soon after as its crew can. Late jobs go on, past `latest` too."""
-    actual = instance.no_jobs()
-    for crew, route in enumerate(planned.routes(len(instance.crews))):
-        previous, last_day = UNCUT, -1
+def replay(terms: JobTerms, planned: Assignment) -> Assignment:
+    """Start each job on its planned day, or as soon after as its crew can. Late jobs go on, past `latest` too."""
+    actual, terms = planned.copy(), with_patterns(terms, planned.pattern)
+    for crew, route in enumerate(planned.routes(len(terms.ready))):
+        previous, free = UNCUT, 0.0
         for stand in route:
-            ready = instance.ready_for(crew, previous, last_day, stand)
-            days = instance.cutting_days(crew, stand, max(ready, planned.start[stand]))
-            if len(days):
-                actual.crew[stand], actual.start[stand] = crew, days[0]
-                previous, last_day = stand, instance.last_day(crew, stand, days)
+            job = timed_job(terms, crew, stand, arrival_in(terms, crew, previous, free, stand), planned.start[stand])
+            if job.start < terms.days:
+                actual.put(stand, crew, job.start, job.gone, planned.pattern[stand])
+                previous, free = stand, job.free
+            else:
+                actual.put(stand, UNCUT, 0, 0.0)
     return actual
 
 
-def outcome(evaluator: Evaluator, instance: Instance, schedule: Assignment) -> Outcome:
-    """`instance` has the trial's rain and rates, which leave the client side as it is."""
-    cutting = play(instance, schedule)
-    cost, waste, short = sum(cutting.costs.values()), 0.0, np.zeros((len(instance.clients), (instance.days + 6) // 7))
-    for market, problem in zip(instance.markets, evaluator.transport_problems(cutting), strict=True):
-        flows = flows_of(problem, problem.solve())
-        cost += sum(transport_costs(market, problem, flows).values())
-        waste += float(flows.left[market.spoils(problem.piles.day)].sum())
-        buyer, day, lacking = shortages(market, problem, flows)
-        np.add.at(short, (market.clients[buyer], day // 7), lacking)
-    demand = sum(market.demand.sum() for market in instance.markets)
-    return Outcome(cost, float(1 - short.sum() / demand) if demand else 1.0, waste, short)
+def outcome(evaluator: Evaluator, terms: JobTerms, schedule: Assignment, start: WarmStart) -> TrialResult:
+    """Price a schedule under a trial's `terms`. Its rain and rates leave the clients' side as it is."""
+    instance, cutting = evaluator.instance, simulate(terms, schedule)
+    shipments = evaluator.cheapest(cutting, start).shipments
+    waste = sum(
+        float(flows.left[spoils(instance.buyers, problem.product, problem.piles.day)].sum())
+        for problem, flows in zip(*shipments[:2], strict=True)
+    )
+    short = np.add.reduceat(short_m3(instance, shipments), np.arange(0, instance.days, 7), axis=1)
+    return TrialResult(
+        sum(all_costs(instance, cutting, shipments).values()), share_met(instance, shipments), waste, short
+    )

@@ -58,7 +58,7 @@ def test_with_no_scenario_an_example_is_planned(run):
 
 
 def test_an_empty_schedule_reports_unmet_demand(run):
-    assert "This schedule cuts nothing.\nUnmet demand: 450 m³ on 9 day(s)" in run("evaluate small none.csv")
+    assert "This schedule cuts nothing.\nUnmet demand: 450 m³ on 9 days" in run("evaluate small none.csv")
 
 
 def test_compare_stress_replan_and_sweep(run):
@@ -98,3 +98,37 @@ def test_compare_stress_replan_and_sweep(run):
 def test_bad_input_exits_with_2_and_stores_nothing(run, line, message):
     Path("bad.csv").write_text("crew,stand,start\nC,A,2027-01-09\n")
     assert message in run(line, 2) and harvest.runs() == []
+
+
+def test_forests_and_their_news(run):
+    run("evaluate small one.csv"), run("evaluate small one.csv --forest Trial"), run("adopt 2")
+    assert "1 Serra 1 \n 2 Trial 1 2" in run("forests --rename small Serra")
+    assert "Say which forest" in run("news", 2) and "Give one of" in run("news --closed road A", 2)
+    assert "1. Road A closed 2027-01-06 to 2027-01-06" in run("news --forest Trial --closed road A --from 2027-01-06")
+    run("news --change 1 --to 2027-01-09"), run("move 2 --forest Serra")
+    assert run("news") == "1. Road A closed 2027-01-06 to 2027-01-09\n"
+    assert "Lifted" in run("news --lift 1") and "no news" in run("news")
+
+
+def test_a_question_about_a_log_is_answered_once(run):
+    run("evaluate small one.csv")
+    Path("log.csv").write_text("Date,Stand,Mill,Net\n2027-01-05,A,M,40\n")
+    line = "review 1 --from 2027-01-06 --hauled log.csv"
+    assert "add --say" in run(line, 2)
+    assert "50.0 m³ in 1 row" in run(f"{line} --say columns.hauled.Net=m3(t) --say tonnes_per_m3=0.8")
+    assert '"Net" -> m3 [t]' in run(line)
+
+
+def test_the_months_and_the_targets(run):
+    Path("small/targets.csv").write_text("target,measure,min,miss_cost\ndeal,cut,300,10\n")
+    run("evaluate small one.csv")
+    assert "Whole plan 250" in re.sub("[│|] ", "", run("monthly 1 --per week"))
+    assert "1 target is missed: deal. That costs 500 BRL." in run("targets 1")
+    assert "expected one of month, week" in run("monthly 1 --per year", code=2)
+
+
+def test_tighten_gives_a_schedule_of_ones_own_a_bound(run):
+    run("evaluate small one.csv")
+    output = run("tighten 1 --seconds 0.3 --workers 1")
+    assert f"no plan can cost less than {harvest.runs()[0].lower_bound:,.0f} BRL" in output
+    assert "seconds is 0" in run("tighten 1 --seconds 0", 2) and "There is no run 9" in run("tighten 9", 2)

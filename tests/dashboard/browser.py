@@ -9,7 +9,7 @@ from contextlib import contextmanager
 import pytest
 from playwright.sync_api import sync_playwright
 
-from tests.processes import start, wait_for
+from tests.processes import ENVIRONMENT, start, wait_for
 
 CHROMIUM = os.environ.get("CHROMIUM") or next(
     filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
@@ -33,20 +33,33 @@ def listening(port):
 
 
 @contextmanager
-def dashboard(db):
+def dashboard(db, port=0, **environment):
     """A browser page, the dashboard's address and its process."""
-    with socket.create_server(("127.0.0.1", 0)) as spare:
+    with socket.create_server(("127.0.0.1", port)) as spare:
         port = spare.getsockname()[1]
-    server = start("dashboard", "--port", port, "--no-browser", "--db", db, stdout=subprocess.DEVNULL)
+    server = start(
+        "dashboard",
+        "--port",
+        port,
+        "--no-browser",
+        "--db",
+        db,
+        stdout=subprocess.DEVNULL,
+        env=ENVIRONMENT | environment,
+    )
     try:
         wait_for(lambda: listening(port))
         with sync_playwright() as playwright:
-            page = playwright.chromium.launch(executable_path=CHROMIUM, args=QUIET).new_page(
-                viewport={"width": 1400, "height": 1000}
+            page = (
+                playwright.chromium.launch(executable_path=CHROMIUM, args=QUIET)
+                .new_context(viewport={"width": 1400, "height": 1000})
+                .new_page()
             )
-            page.set_default_timeout(int(os.environ.get("BROWSER_SECONDS", 60)) * 1000)
-            yield page, f"http://127.0.0.1:{port}", server
-            page.screenshot(path="last.png")
+            page.context.set_default_timeout(int(os.environ.get("BROWSER_SECONDS", 60)) * 1000)
+            try:
+                yield page, f"http://127.0.0.1:{port}", server
+            finally:
+                page.screenshot(path="last.png")  # in the test's own folder, to show why it failed
     finally:
         server.kill()
         server.wait()
@@ -85,11 +98,26 @@ def upload(page, files):
     settled(page)
 
 
-def paste(page, text):
-    """Into the first grid, from the first cell after the row number."""
+def paste(page, text, row=0):
+    """Into the first grid, from a row's first cell after its number."""
     page.context.grant_permissions(["clipboard-read", "clipboard-write"])
     page.evaluate("text => navigator.clipboard.writeText(text)", text + "\r\n")
-    page.locator(".stDataFrame .dvn-scroller").first.click(position={"x": 120, "y": 50})
+    page.locator(".stDataFrame .dvn-scroller").first.click(position={"x": 120, "y": 50 + 35 * row})
     settled(page)
     page.keyboard.press("Control+V")
     settled(page)
+
+
+def click(page, name):
+    settled(page)  # or the button may move between the press and the release
+    page.get_by_role("button", name=name, exact=True).click(delay=CLICK_MS)
+    settled(page)
+
+
+def drag(page, source, lane, day, days):
+    """Onto a day of a crew's lane, in a chart of so many days."""
+    box, target = source.bounding_box(), page.locator(".lane").nth(lane).bounding_box()
+    page.mouse.move(box["x"] + 8, box["y"] + 8)
+    page.mouse.down()
+    page.mouse.move(target["x"] + target["width"] * (day + 0.3) / days, target["y"] + 15, steps=4)
+    page.mouse.up()

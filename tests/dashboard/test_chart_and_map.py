@@ -2,12 +2,15 @@ import json
 import re
 from datetime import date
 
+import pytest
 from playwright.sync_api import expect
 
 import harvest
 from harvest.files.in_memory import derived_from, from_rows
-from tests.dashboard.browser import choose, dashboard, needs_chromium, settled, visit
+from tests.dashboard.browser import choose, dashboard, drag, needs_chromium, settled, visit
 from tests.files.layers import folder, layer
+from tests.forests import crew, farmed, job
+from tests.wood import sorted_wood
 
 NAME = "<img src=x onerror=alert(1)>"
 
@@ -18,15 +21,8 @@ def forest():
     return derived_from(base, from_rows(base.settings, {**base.tables, "crews": crews, "rates": rates}))
 
 
-def drag(page, source, lane, day):
-    box, target = source.bounding_box(), page.locator(".lane").nth(lane).bounding_box()
-    page.mouse.move(box["x"] + 8, box["y"] + 8)
-    page.mouse.down()
-    page.mouse.move(target["x"] + target["width"] * (day + 0.3) / 12, target["y"] + 15, steps=4)
-    page.mouse.up()
-
-
 @needs_chromium
+@pytest.mark.extra
 def test_dragging_the_keyboard_the_map_and_back():
     harvest.evaluate(forest(), [harvest.Job("C", "A", date(2027, 1, 4))])
     with dashboard("harvest.db") as (page, address, _):
@@ -34,8 +30,8 @@ def test_dragging_the_keyboard_the_map_and_back():
         page.route(re.compile("^https://"), lambda route: (outside.append(route.request.url), route.abort()))
         page.goto(f"{address}/schedule")
         outcome = page.locator(".outcome")
-        drag(page, page.locator(".stand"), 1, 0)
-        expect(outcome).to_contain_text(f"C starts {NAME} on Monday 4 Jan 2027. It pushes A by 2 day(s).")
+        drag(page, page.locator(".stand"), 1, 0, 12)
+        expect(outcome).to_contain_text(f"C starts {NAME} on Monday 4 Jan 2027. It pushes A by 2 days.")
         expect(outcome).to_contain_text("M gets 1,000 m³ more, and its shortage falls by 1,000 m³")
         page.locator('.job[data-stand="A"]').focus()
         for key in ("Enter", "ArrowDown", "ArrowRight", "Enter"):
@@ -76,3 +72,40 @@ def test_dragging_the_keyboard_the_map_and_back():
             page.go_back()
             settled(page)
         assert "/schedule" in page.url and "run=2" in page.url
+
+
+@pytest.mark.extra
+@needs_chromium
+def test_a_visit_drags_as_one_and_opens_into_stands():
+    rates = [{"crew": name, "type": "flat", "m3_per_day": 100} for name in "CD"]
+    scenario = farmed({"part_days": True}, crews=[crew(move_days=0), crew(crew="D", move_days=0.25)], rates=rates)
+    harvest.evaluate(scenario, [job("C", "A", 0), job("C", "B", 2), job("C", "X", 3)])
+    with dashboard("harvest.db") as (page, address, _):
+        page.goto(f"{address}/schedule?bars=visits")
+        bars, outcome = page.locator(".job"), page.locator(".outcome")
+        expect(bars).to_have_text(["F", "X"])
+        assert bars.first.bounding_box()["width"] == pytest.approx(7 * bars.last.bounding_box()["width"], abs=2)
+        drag(page, bars.first, 2, 1 - 0.25, 10)
+        expect(outcome).to_contain_text("This is for A and 1 more stand of its block.")
+        expect(outcome).to_contain_text("D starts A on Tuesday 5 Jan 2027")
+        bars.last.dblclick()
+        expect(bars).to_have_text(["X", "A", "B"])
+        page.get_by_role("button", name="Save as a new run").click()
+        page.wait_for_url(re.compile("run=2"))
+        assert harvest.load_run(2).plan.schedule == (job("C", "X", 3), job("D", "A", 1), job("D", "B", 3))
+
+
+@needs_chromium
+@pytest.mark.extra
+def test_a_pattern_is_changed_by_key_and_by_list_and_outlives_a_reload(browser):
+    page, address = browser
+    harvest.evaluate(sorted_wood(), [job("C", "A", 0)])
+    page.goto(f"{address}/schedule")
+    page.locator('.job[data-stand="A"]').click()
+    page.keyboard.press("p")
+    expect(page.locator(".outcome")).to_contain_text("Its pattern is short.")
+    page.reload()
+    page.locator('.job[data-stand="A"]').click()
+    expect(choice := page.get_by_role("combobox", name="Pattern")).to_have_value("short")
+    choice.select_option("long")
+    expect(page.locator(".outcome")).to_contain_text("Its pattern is long.")

@@ -7,25 +7,16 @@ import pytest
 import harvest
 from harvest import Change
 from harvest.store.store import Store
-from tests.dashboard.browser import CLICK_MS, choose, dashboard, needs_chromium, paste, settled, tab, upload, visit
+from harvest.workspace.drafts.edits import Edits
+from harvest.workspace.workspace import Workspace
+from tests.dashboard.browser import choose, click, needs_chromium, paste, settled, tab, upload, visit
 from tests.files.messy import meant, messy_workbook
 from tests.files.saving import files_of
 from tests.forests import day, job, small
 from tests.processes import wait_for
 from tests.reference import Reference
 
-pytestmark = needs_chromium
-
-
-@pytest.fixture
-def browser():
-    with dashboard("harvest.db") as (page, address, _):
-        yield page, address
-
-
-def click(page, name):
-    page.get_by_role("button", name=name, exact=True).click(delay=CLICK_MS)
-    settled(page)
+pytestmark = [needs_chromium, pytest.mark.extra]
 
 
 def test_deleting_names_the_run_warns_of_its_children_and_can_be_undone(browser):
@@ -70,6 +61,7 @@ def test_pasted_cells_go_through_the_reader_survive_a_reload_and_are_planned(bro
     paste(page, "A\tpine\t111,5\nB\tpine\t1.250,0\n\t\t")
     choose(page, "Table", "Demand")
     paste(page, "M\tpine\t05/01/2027\t14/03/2027")
+    wait_for(lambda: "demand" in Edits(Workspace(), "saved-1", small()).tables)
     page.reload()
     page.get_by_text("Your unsaved edits are kept").wait_for()
     click(page, "Plan this scenario")
@@ -159,7 +151,7 @@ def test_a_job_moved_with_a_delay_is_saved_as_previewed(browser):
     click(page, "Keep this change and make another")
     page.reload()
     tab(page, "Chart")
-    page.get_by_text("2 unsaved change(s)").wait_for()
+    page.get_by_text("2 unsaved changes").wait_for()
     chart = page.locator(".job")
     a, b = (chart.get_by_text(name, exact=True).bounding_box()["x"] for name in "AB")
     assert b < a

@@ -1,82 +1,17 @@
-import html
-import re
-from pathlib import Path
-
 import pytest
-from streamlit.testing.v1 import AppTest
 
-import dashboards
 import harvest
 from harvest import languages
 from harvest.languages import LOCALES
-from harvest.lifecycle import background
-from harvest.lifecycle.running import carry_out
-from harvest.service.edits import Edits
-from harvest.service.keeping import keep, recall
 from harvest.store.store import Store
+from harvest.workspace.drafts.edits import Edits
+from harvest.workspace.drafts.keeping import keep, recall
+from harvest.workspace.workspace import Workspace
 from tests import catalogues
+from tests.dashboard.pages import PAGES, Page
+from tests.dispatching.fleets import blend, hauling
 from tests.forests import day, job, need, small, stock_alone
 from tests.mills import with_everything
-from tests.trucks.fleets import blend, hauling
-
-APP = str(Path(dashboards.__file__).with_name("app.py"))
-PAGES = sorted(path.stem for path in Path(APP).with_name("views").glob("[a-z]*.py"))
-
-
-@pytest.fixture(autouse=True)
-def searches_run_at_once(monkeypatch):
-    """The browser test covers the process of its own."""
-
-    def launch(store, runs):
-        for run in runs:
-            effort = {"seconds": 5} if store.info(run).kind == "dispatch" else {"seconds": None, "generations": 4}
-            store.change(run, settings=store.info(run).settings | effort | {"workers": 1})
-        carry_out(store, runs)
-
-    monkeypatch.setattr(background, "launch", launch)
-
-
-@pytest.fixture
-def one_run():
-    return harvest.evaluate(small(), [job("C", "A", 0)])
-
-
-class Page:
-    def __init__(self, name, tab=None):
-        self.name, self.tab, self.app = (
-            name,
-            tab,
-            AppTest.from_file(APP, default_timeout=120).switch_page(f"views/{name}.py"),
-        )
-        self.run()
-
-    def run(self):
-        if self.tab:
-            self.app.query_params[f"{self.name}_tab"] = self.tab
-        self.app.run()
-        assert not self.app.exception, self.app.exception[0].stack_trace
-        return self
-
-    def widget(self, kind, label):
-        return next(widget for widget in getattr(self.app, kind) if widget.label.startswith(label))
-
-    def set(self, kind, label, value):
-        self.widget(kind, label).set_value(value)
-        return self.run()
-
-    def click(self, label):
-        return self.set("button", label, True)
-
-    @property
-    def metrics(self):
-        return {metric.label: metric.value for metric in self.app.metric}
-
-    @property
-    def notices(self):
-        return html.unescape(re.sub("<[^>]*>", "", "\n".join(element.proto.body for element in self.app.get("html"))))
-
-    def table(self, index=0):
-        return self.app.dataframe[index].value
 
 
 @pytest.mark.parametrize("name", PAGES)
@@ -106,11 +41,12 @@ def test_dispatch_then_cut_the_fleet_and_dispatch_again():
     harvest.evaluate(hauling(), [])
     Page("dispatch").click("Dispatch")
     page = Page("dispatch")
-    assert "2 load(s) with 50 m³: 2 to M." in page.notices and page.widget("button", "Previous").disabled
+    assert "2 loads with 50 m³: 2 to M." in page.notices and page.widget("button", "Previous").disabled
     page.set("selectbox", "What has changed", "A carrier has another number of trucks")
     page.set("text_input", "From", "05/01/2027").click("Dispatch again")
-    assert harvest.load_run(3).plan.loads["date"].dt.date.tolist() == [day(0), day(2), day(3)]
-    page = Page("dispatch").click("Next")
+    assert harvest.load_run(3).plan.loads["date"].dt.date.tolist() == [day(2), day(3)]
+    assert harvest.load_run(3).plan.deliveries["date"].dt.date.min() == day(0)
+    page = Page("dispatch")
     assert page.widget("selectbox", "Day").value == day(1) and "No loads on this day." in page.notices
 
 
@@ -130,6 +66,10 @@ def test_overview(one_run):
         "Mean haul": "5.0 km",
         "Crew use": "37.5%",
         "Stands cut": "1",
+        "Cost per m³ cut": "47.34 BRL/m³",
+        "Opening stock": "0 m³",
+        "Closing stock": "0 m³",
+        "Of it, will spoil unsold": "0 m³",
     }
     assert page.table()[["Client", "Short (m³)", "Days short"]].to_numpy().tolist() == [["M", 200, 4]]
 
@@ -137,13 +77,14 @@ def test_overview(one_run):
 def test_scenarios_show_warnings_and_can_be_edited_and_saved():
     Store().save_scenario(small())
     page = Page("scenarios")
-    assert page.metrics["Stands"] == "2" and "more than the 350 m³" in page.notices
+    assert page.metrics["Stands"] == "2" and "Only 350 m³ stands" in page.notices
     assert page.table()[["Demand (m³)", "Standing (m³)"]].to_numpy().tolist() == [[450, 350]]
     page = Page("scenarios", "Edit the tables").set("toggle", "Show every table", True)
     for table in ["scenario", *small().tables, "volumes"]:
         page.set("selectbox", "Table", table)
     for m3 in (-1, 300):
-        Edits(Store(), "saved-1", small()).change("volumes", {0: {"m3": str(m3)}})
+        Edits(Workspace(), "saved-1", small()).change("volumes", {}, {0: {"m3": str(m3)}})
+        assert "changed in another tab" in page.click("Check and save").notices and len(Store().scenario_names()) == 1
         page.click("Check and save")
         assert ("volumes, row 2, column m3" in page.notices) == (m3 < 0)
     volumes = [small().tables["volumes"][0] | {"m3": 300}, small().tables["volumes"][1]]
@@ -190,7 +131,7 @@ def test_daily_flows(one_run):
         ["A", 2, "M", 5]
     ]
     assert page.set("multiselect", "Stand", ["B"]).metrics["Delivered"] == "0 m³"
-    assert Page("flows", "Delivered against demand").table()["Delivered (m³)"].tolist() == [50] * 5 + [0] * 4
+    assert Page("flows", "Delivered against demand").table()["Demand met (m³)"].tolist() == [50] * 5 + [0] * 4
     assert Page("flows", "Roadside stock").set("date_input", "Days", (day(0), day(4))).table()[
         "Left (m³)"
     ].tolist() == [50, 50]
@@ -210,7 +151,7 @@ def test_why():
 
 def test_compare(one_run):
     harvest.evaluate(small({"haul_cost_per_m3": 2}), [job("C", "A", 0), job("C", "B", 4)])
-    assert Page("compare").table().iloc[1].tolist() == ["Harvest cost (BRL)", "3,000", "4,000", "+1,000"]
+    assert "Harvest cost (BRL)3,0004,000+1,000" in (figures := Page("compare").notices) and "Idle" not in figures
     assert Page("compare", "Inputs that differ").table().iloc[0].tolist()[2:] == ["Haul cost (BRL/m³)", "1", "2"]
     assert Page("compare", "Stands that changed").table()["Change"].tolist() == ["Newly cut"]
     assert [
@@ -246,9 +187,9 @@ def test_the_week_from_typed_facts_to_an_adopted_replan(one_run):
     page.set("text_input", "First day", "06/01/2027")
     assert page.metrics == {"Stands finished": "0", "Jobs under way": "1", "Roadside stock": "150 m³"}
     page = Page("replan").click("Type the cutting")  # a new visit keeps the day
-    typed = recall(Store(), "typed cutting of run 1")
+    typed = recall(Workspace(), "typed cutting of run 1")
     assert typed == [[str(day(number)), "A", "C", "100", "", ""] for number in (0, 1)]
-    keep(Store(), "typed cutting of run 1", [typed[0], [*typed[1][:3], "40,5", "", ""]])
+    keep(Workspace(), "typed cutting of run 1", [typed[0], [*typed[1][:3], "40,5", "", ""]])
     assert page.run().metrics["Roadside stock"] == "90 m³"
     page.click("Replan from this day")
     assert (harvest.load_run(2).scenario.tables["volumes"][0]["m3"], harvest.runs()[1].parent) == (109.5, 1)

@@ -4,7 +4,7 @@ import random
 
 import pytest
 
-from harvest.lifecycle.loading import price
+from harvest.workspace.loading import price
 from tests.forests import closure, crew, day, job, need, random_forest, small
 from tests.reference import Reference
 

@@ -3,9 +3,10 @@
 import pytest
 
 import harvest
-from harvest.lifecycle.loading import price
-from harvest.reports import mill_causes, mills, why
+from harvest.reports import mills
+from harvest.reports.explaining import mill_causes, why
 from harvest.reports.report import Report
+from harvest.workspace.loading import price
 from tests.forests import day, job, need, small
 from tests.mills import offer, order, random_mills, with_everything, yard
 from tests.reference_mills import MillsReference

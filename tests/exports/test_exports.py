@@ -32,7 +32,7 @@ def test_the_plan_folder(run):
         None,
         8,
     )
-    assert "1 job(s), 250 m³" in Path("out/work-orders/01-c.html").read_text("utf-8")
+    assert "1 job, 250 m³" in Path("out/work-orders/01-c.html").read_text("utf-8")
     assert "50.0 m³ in all" in Path("out/dispatch/2027-01-05.html").read_text("utf-8")
     assert {path.relative_to("out").as_posix() for path in Path("out").rglob("[!.]*.*")} == set(
         plan_file_names(run.scenario)

@@ -85,6 +85,8 @@ def ods(sheets):
             return value
         if isinstance(value, str):
             return f'<table:table-cell office:value-type="string"><text:p>{escape(value)}</text:p></table:table-cell>'
+        if isinstance(value, bool):
+            return f'<table:table-cell office:value-type="boolean" office:boolean-value="{str(value).lower()}"/>'
         kind = 'date" office:date-value' if isinstance(value, date) else 'float" office:value'
         return "<table:table-cell/>" if value is None else f'<table:table-cell office:value-type="{kind}="{value}"/>'
 

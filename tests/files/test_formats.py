@@ -149,7 +149,7 @@ def test_hidden_sheets_and_rows():
     sheets |= {"Demanda": sheets["demand"], "demand": sheets["demand"][:1]}
     scenario = read_uploads({"s.xlsx": xlsx(sheets, hide)})
     assert scenario == small()
-    for said in ("sheet volumes: is hidden, and was read", "sheet demand: is not used", "row 3: 1 row(s) are hidden"):
+    for said in ("sheet volumes: is hidden, and was read", "sheet demand: is not used", "row 3: 1 row is hidden"):
         assert said in doubts(scenario)
 
 

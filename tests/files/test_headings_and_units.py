@@ -108,7 +108,8 @@ def test_what_converts_a_unit_may_differ_by_crew_or_product():
 
 def test_a_crew_paid_by_the_m3():
     scenario = read(rates="crew,type,Custo (R$/m³),Output (m³/week)\nC,flat,10,500\n")
-    assert scenario == small() and "last day is paid in full" in doubts(scenario)
+    assert scenario == small(rates=[{"crew": "C", "type": "flat", "m3_per_day": 100, "cost_per_m3": 10}])
+    assert not doubts(scenario)
 
 
 def test_closures_of_one_kind():

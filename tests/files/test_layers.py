@@ -1,5 +1,7 @@
 import random
 import shutil
+import sqlite3
+from contextlib import closing
 from datetime import date
 from pathlib import Path
 
@@ -10,9 +12,12 @@ import shapely
 
 import harvest
 from harvest.files import limits
+from harvest.files.formats.layers.systems import System
+from harvest.files.scenarios import read_uploads
 from harvest.model.geography import shapes_of
-from harvest.service.uploads import Upload
-from harvest.store.store import Store
+from harvest.model.instance import Instance
+from harvest.workspace.drafts.uploads import Upload
+from harvest.workspace.workspace import Workspace
 from tests.files.layers import EAST, FIELDS, NORTH, SQUARES, TABLES, UTM, folder, layer, square, without, zipped
 
 IN_DEGREES = pyproj.Transformer.from_crs(UTM, 4326, always_xy=True)
@@ -80,7 +85,7 @@ def test_a_layer_gives_shapes_alone_to_a_table_and_says_what_did_not_join():
     fields = {"Id": [0, 0, 0], "rotulo": ["B", "Ipê 1", "Z"]}
     scenario = read(AS_TABLE | layer(shapes=[*SQUARES[::-1], square(900)], fields=fields))
     assert_is_the_forest(scenario)
-    assert 'joined to stands on "rotulo"' in doubts(scenario) and "1 shape(s) are not in stands" in doubts(scenario)
+    assert 'joined to stands on "rotulo"' in doubts(scenario) and "1 shape is not in stands" in doubts(scenario)
     assert "rotulo" not in doubts(
         read(AS_TABLE | layer(fields={"rotulo": ["Ipê 1", "B"]}), 'columns.stand_shapes.rotulo = "stand"')
     )
@@ -152,7 +157,7 @@ def test_the_parts_of_a_stand_are_added_up_once(fields):
     assert column(scenario, "area_ha") == pytest.approx([5, 4], rel=1e-3)
     assert column(scenario, "m3", "volumes") == pytest.approx([600, 300], rel=1e-3)
     assert shapes_of(scenario)["A"].area == pytest.approx(1.25 * shapes_of(scenario)["B"].area, rel=1e-3)
-    assert "1 stand(s) are in several features" in doubts(scenario)
+    assert "1 stand is in several features" in doubts(scenario)
 
 
 def test_parts_that_could_be_read_two_ways_are_refused():
@@ -179,14 +184,14 @@ def test_a_join_prefers_a_code_to_a_counter_says_so_and_restores_zeros():
 def test_volumes_by_the_hectare_on_the_stated_area_of_which_an_odd_one_is_questioned(name):
     scenario = read(layer(fields={"stand": ["A", "B"], "type": ["flat"] * 2, "SUP_HA": [3.5, 27.0], name: [10, 10]}))
     assert column(scenario, "m3", "volumes") == [35, 270]
-    assert "row 2: 1 area(s), such as this 27.0 ha" in doubts(scenario)
+    assert "row 2: 1 area, such as this 27.0 ha" in doubts(scenario)
 
 
 def test_slivers_and_tangled_outlines():
     bow_tie = shapely.Polygon(np.array([(0, 0), (200, 200), (200, 0), (0, 200)]) + (EAST, NORTH))
     scenario = read(layer(shapes=[bow_tie, square(500, 0, 3)]))
     assert column(scenario, "area_ha") == pytest.approx([2, 0.0009], rel=1e-3)
-    assert "row 2: 1 stand(s) are slivers" in doubts(scenario)
+    assert "row 2: 1 stand is a sliver" in doubts(scenario)
     assert "row 1: is a line" in refusal(
         layer("stands.gpkg", [shapely.LineString([(EAST, NORTH), (EAST, NORTH + 9)]), square()])
     )
@@ -256,9 +261,62 @@ def test_shapes_stay_with_a_run_its_variants_its_replans_and_its_export(clients)
 
 
 def test_a_shapefile_may_be_uploaded_part_by_part_beside_its_table():
-    upload = Upload(Store("harvest.db"))
+    upload = Upload(Workspace())
     upload.add({name: text.encode() for name, text in (TABLES | AS_TABLE).items()})
     for name, data in layer(fields={"cd_talhao": FIELDS["cd_talhao"]}).items():
         assert upload.add({name: data}) == []
     assert_is_the_forest(upload.read().scenario)
     assert len(upload.add(layer("stands.gpkg"))) == 5
+
+
+def test_a_layer_under_any_name_is_used_when_its_ids_are_the_stands():
+    roads = layer("estradas.shp", fields={"nome": ["BR 1", "BR 2"]})
+    assert_is_the_forest(read(AS_TABLE | roads | layer("Serra_2027.shp", fields={"COD": ["Ipê 1", "B"]})))
+
+
+def test_of_two_areas_the_one_that_states_its_unit_is_taken():
+    assert column(read(layer(fields=FIELDS | {"Area": [4e4, 9e4], "Hectares": [4.0, 9.0]})), "area_ha") == [4, 9]
+
+
+def test_the_saved_edits_of_a_geopackage_that_is_open_in_a_gis():
+    place = folder(layer("stands.gpkg", layer_options={"SPATIAL_INDEX": "NO"}))
+    with closing(sqlite3.connect("forest/stands.gpkg", isolation_level=None)) as gis:
+        gis.executescript("PRAGMA journal_mode = WAL; UPDATE stands SET vol_ha = 500 WHERE cd_talhao = 'B'")
+        files = {path.name: path.read_bytes() for path in Path(place).iterdir()}
+        for scenario in (harvest.load_scenario(place), read_uploads(files)):
+            assert (column(scenario, "m3", "volumes")[1], doubts(scenario)) == (pytest.approx(4500, 1e-3), "")
+    assert "latest edits may be missing" in doubts(read_uploads(without(files, "-wal", "-shm")))
+
+
+@pytest.mark.parametrize(
+    ("crs", "stored"),
+    [("EPSG:3006", "2027-01-05T23:00:00Z"), (UTM, "2027-01-06T03:00:00Z"), (UTM, "2027-01-07T00:41:10Z")],
+)
+def test_a_geopackages_times_are_those_of_the_forest(crs, stored):
+    times = {"earliest": list(np.array(["2027-01-01T00:00"] * 2, "datetime64[ms]"))}
+    place = folder(layer("stands.gpkg", fields=FIELDS | times, crs=crs, layer_options={"SPATIAL_INDEX": "NO"}))
+    with closing(sqlite3.connect("forest/stands.gpkg", isolation_level=None)) as gis:
+        gis.execute("UPDATE stands SET earliest = ?", [stored])
+    assert column(harvest.load_scenario(place), "earliest") == [date(2027, 1, 6)] * 2
+
+
+@pytest.mark.parametrize("code", [22185, 2193, 3006, 3067])
+def test_an_esri_prj_file_is_the_system_that_it_was_written_from(code):
+    assert System(pyproj.CRS.from_epsg(code).to_wkt("WKT1_ESRI")).is_like(System(f"EPSG:{code}"))
+
+
+def test_places_in_web_mercator_are_measured_on_the_ground():
+    mercator = pyproj.Transformer.from_crs(UTM, 3857, always_xy=True).transform
+    shapes = [shapely.transform(shape, mercator, interleaved=False) for shape in SQUARES]
+    east, north = mercator(EAST + 100, NORTH + 10_100)
+    scenario = read(
+        layer(shapes=shapes, crs="EPSG:3857") | {"clients.csv": f"client,Easting,Northing\nM,{east},{north}"}
+    )
+    assert Instance(scenario).haul_km[0, 0] == pytest.approx(10, 0.01)
+
+
+def test_kml_in_its_declared_encoding_with_a_lone_ring_and_packed_on_a_mac():
+    ring = "<LinearRing><coordinates>-50.5,-24.1 -50.499,-24.1 -50.499,-24.101 -50.5,-24.1</coordinates></LinearRing>"
+    kml = f'<?xml version="1.0" encoding="ISO-8859-2"?><kml><Placemark><name>Łąka</name>{ring}</Placemark></kml>'
+    kmz = zipped({"doc.kml": kml.encode("iso8859-2"), "__MACOSX/._doc.kml": b"\0\5\x16\7"})
+    assert list(shapes_of(read({"stands.csv": "stand,type,m3\nŁąka,flat,9", "stands.kmz": kmz}))) == ["Łąka"]

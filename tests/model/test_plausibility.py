@@ -3,7 +3,7 @@
 import pytest
 
 import harvest
-from harvest.reports import diagnosis
+from harvest.reports.explaining import diagnosis
 from harvest.reports.report import Report
 from tests.forests import job, need, small
 
@@ -42,7 +42,8 @@ def test_warnings(scenario, warning):
 
 
 def test_sound_places_and_costs_get_none():
-    assert harvest.check(placed(BRAZIL, (-24.3, -50.6), demand=[need(1, 4)])) == []
+    (only,) = harvest.check(placed(BRAZIL, (-24.3, -50.6), demand=[need(1, 4)]))
+    assert "part_days" in only.message
 
 
 def causes(run):
@@ -52,7 +53,7 @@ def causes(run):
 def test_a_plan_that_cuts_nothing_or_meets_little_says_why(quarter_run):
     nothing = harvest.plan(small(demand=[need(shortage_cost=5)]), generations=3, workers=1)
     assert causes(nothing).startswith("Why nothing is cut: every delivery costs more than its shortage")
-    assert "more than the 350 m³" in causes(harvest.evaluate(small(), [job("C", "A", 0)]))
+    assert "Only 350 m³ stands" in causes(harvest.evaluate(small(), [job("C", "A", 0)]))
     assert causes(quarter_run) == ""
 
 

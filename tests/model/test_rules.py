@@ -4,10 +4,11 @@ import pytest
 
 import harvest
 from harvest import InputError, Job
-from harvest.lifecycle.queueing import fitted
 from harvest.model.instance import Instance
-from harvest.model.locks import locked_jobs
-from harvest.model.rules import broken_rules, to_jobs
+from harvest.model.schedules.conversion import to_jobs
+from harvest.model.schedules.faults import broken_rules
+from harvest.model.schedules.locks import locked_jobs
+from harvest.workspace.queueing import fitted
 from tests.forests import closure, crew, day, job, need, random_forest, small
 from tests.reference import Reference
 
@@ -90,15 +91,16 @@ def test_locks_that_clash_are_named():
     [
         ({"stands": stands(type="flta")}, 'no crew can cut A: no crew has a rate for this type; did you mean "flat"'),
         ({"stands": stands(latest=day(1))}, "no crew can cut it"),
-        ({"demand": [need(0, 2)]}, "no wood can reach 50 m³ of pine that M needs on 1 day(s) from 2027-01-04"),
+        ({"demand": [need(0, 2)]}, "no wood can reach 50 m³ of pine that M needs on 1 day from 2027-01-04"),
         ({"hauls": [{"stand": name, "client": "M", "km": "none"} for name in "AB"]}, "no wood can reach 450 m³"),
-        ({"demand": [need(m3_per_day=100)]}, "demand in all is 900 m³, more than the 800 m³ that the crews can cut"),
-        ({}, "demand for pine is 450 m³, more than the 350 m³"),
+        ({"demand": [need(m3_per_day=100)]}, "demand in all is 900 m³. The crews can cut at most 800 m³"),
+        ({}, "demand for pine is 450 m³. Only 350 m³"),
     ],
 )
 def test_warnings(tables, message):
     assert message in "\n".join(map(str, harvest.check(small(**tables))))
 
 
-def test_the_examples_have_no_warnings():
-    assert [harvest.check(name) for name in ("month", "quarter", "quarter-mills", "year")] == [[]] * 4
+def test_the_examples_have_no_warnings_but_that_of_their_whole_days():
+    warnings = [own for name in ("month", "quarter", "quarter-mills", "year") for own in harvest.check(name)]
+    assert all("part_days" in own.message for own in warnings)

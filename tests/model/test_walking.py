@@ -8,15 +8,16 @@ import pytest
 
 import harvest
 from harvest import InputError
-from harvest.lifecycle.loading import price
 from harvest.model.instance import Instance
-from harvest.model.locks import locked_jobs
-from harvest.model.rules import to_assignment, to_jobs
+from harvest.model.schedules.conversion import to_jobs
+from harvest.model.schedules.faults import to_assignment
+from harvest.model.schedules.locks import locked_jobs
+from harvest.replanning.preparing import Request, prepare
 from harvest.reports import schedule
 from harvest.reports.report import Report
-from harvest.rolling.replanning import Request, prepare
 from harvest.whatif.editing import with_room_for
 from harvest.whatif.stress import replay
+from harvest.workspace.loading import price
 from tests.files.saving import column, read
 from tests.forests import crew, day, job, need, small
 from tests.reference import Reference
@@ -32,7 +33,7 @@ def test_a_walk_takes_no_day_and_pays_only_for_its_km():
     assert price(walker(), STRAIGHT_ON).jobs["move_cost"].tolist() == [60, 10]
     with pytest.raises(InputError, match=r"5\.00 km is past the 4\.9 km that it walks"):
         price(walker(4.9), STRAIGHT_ON)
-    with pytest.raises(InputError, match="it cuts A until 2027-01-06, so its next start can be 2027-01-07"):
+    with pytest.raises(InputError, match="it cuts A until 2027-01-06. So its next start can be 2027-01-07"):
         price(walker(), [job("C", "A", 0), job("C", "B", 2)])
 
 
@@ -52,7 +53,7 @@ def test_the_search_walks_where_that_meets_more_demand():
 def test_edits_stress_and_replans_keep_the_walk():
     instance = Instance(walker())
     assert with_room_for(instance, STRAIGHT_ON[:1], STRAIGHT_ON[1]) == tuple(STRAIGHT_ON)
-    assert to_jobs(instance, replay(instance, to_assignment(instance, STRAIGHT_ON))) == tuple(STRAIGHT_ON)
+    assert to_jobs(instance, replay(instance.job_terms, to_assignment(instance, STRAIGHT_ON))) == tuple(STRAIGHT_ON)
     rest = prepare(Report(harvest.evaluate(walker(), STRAIGHT_ON)), Request(day(3)))
     assert rest.schedule == (STRAIGHT_ON[1],) and price(rest.scenario, rest.schedule).costs["move"] == 10
 

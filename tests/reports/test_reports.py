@@ -1,7 +1,8 @@
 import pytest
 
 import harvest
-from harvest.reports import causes, compare, flows, overview, schedule, why
+from harvest.reports import compare, flows, overview, schedule
+from harvest.reports.explaining import causes, why
 from harvest.reports.flows import Selection
 from harvest.reports.report import Report
 from tests.forests import closure, day, job, need, small
@@ -23,7 +24,11 @@ def test_figures():
             "waste_m3": 0,
             "delivered_m3": 250,
             "short_m3": 200,
+            "cost_per_m3_cut": 47.34,
+            "cut_m3": 250,
+            "opening_m3": 0,
             "closing_m3": 0,
+            "unsold_m3": 0,
             "mean_age": 2.2,
             "mean_km": 5,
             "use": 37.5,

@@ -1,6 +1,6 @@
 from functools import cache
 
-from harvest.model.rules import as_given
+from harvest.model.schedules.conversion import as_given
 from harvest.search.bound.subgradient import raise_bound
 from harvest.search.bound.tightening import Tightening
 from harvest.search.genetic.breeder import Task
@@ -12,13 +12,13 @@ from tests.reference import Reference
 
 def priced(scenario):
     problem = SearchProblem(scenario)
-    return problem.with_prices(raise_bound(problem, 30).wood)
+    return problem.with_prices(raise_bound(problem, 30).demand_price)
 
 
 @cache
-def optimum_of(seed):
+def optimum_of(seed, farms=False):
     """Of that random forest, by trying every schedule."""
-    reference = Reference(random_forest(seed))
+    reference = Reference(random_forest(seed, farms=farms))
     problem = SearchProblem(reference.scenario)
     return reference.cost(
         min(reference.all_schedules(), key=lambda jobs: problem.evaluator.score(as_given(problem.instance, jobs)).cost)

@@ -2,8 +2,7 @@ import pytest
 
 import harvest
 from harvest.files.in_memory import from_rows
-from harvest.model.instance import Assignment
-from harvest.model.rules import as_given, to_jobs
+from harvest.model.schedules.conversion import as_given, to_jobs
 from harvest.search.bound.subgradient import raise_bound
 from harvest.search.budget import Budget
 from harvest.search.genome import Genome
@@ -42,10 +41,10 @@ def test_where_nothing_spoils_the_stock_network_tracks_the_exact_cost(seed, monk
     tables |= {name: [row | {"max_age_days": None} for row in tables[name]] for name in ("demand", "orders")}
     problem = priced(from_rows(scenario.settings, tables))
 
-    def watched(rules, buyers, net, routes, piles, screen, state, work, *rest):
-        anneal_on_network(rules, buyers, net, routes, piles, screen, state, work, *rest)
+    def watched(terms, buyers, net, routes, piles, screen, state, work, *rest):
+        anneal_on_network(terms, buyers, net, routes, piles, screen, state, work, *rest)
         if work:
-            seen.append((Assignment(routes.crew_of, routes.start_of).copy(), state.cost[CURRENT]))
+            seen.append((routes.schedule().copy(), state.cost[CURRENT]))
 
     monkeypatch.setattr("harvest.search.local.priced.anneal_on_network", watched)
     improve(problem, Genome(problem.locked), Annealing("network", 0.02, (2.0, 0.1)))

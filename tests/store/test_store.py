@@ -12,18 +12,20 @@ from alembic.script import ScriptDirectory
 
 import harvest
 from harvest import HarvestError
-from harvest.lifecycle.loading import price
 from harvest.model.plan import PLAN_COLUMNS
-from harvest.service.edits import Edits
-from harvest.service.uploads import Upload
-from harvest.store import store, tables
+from harvest.store import rows, tables
 from harvest.store.database import MIGRATIONS, Database
-from harvest.store.encoding import pack_scenario, unpack_scenario
+from harvest.store.encoding import _FIRST_COLUMNS, pack_scenario, unpack_scenario
 from harvest.store.store import Store
-from tests.forests import crew, job, need, small
+from harvest.workspace.drafts.edits import Edits
+from harvest.workspace.drafts.uploads import Upload
+from harvest.workspace.loading import price
+from harvest.workspace.workspace import Workspace
+from tests.dispatching.fleets import blend, carrier, hauling
+from tests.forests import crew, day, job, need, small
 from tests.mills import with_everything
-from tests.rolling import weeks
-from tests.trucks.fleets import blend, carrier, hauling
+from tests.replanning import weeks
+from tests.wood import sorted_wood, target
 
 
 def sql(path, script):
@@ -80,10 +82,10 @@ def test_a_database_of_the_first_format_opens_whole():
 def test_a_note_of_the_first_release_stays_a_note_when_its_heading_gets_a_meaning():
     content = json.loads(zlib.decompress(pack_scenario(small())))
     del content["columns"]
+    for name, columns in _FIRST_COLUMNS.items():
+        content["tables"][name] = [{key: row[key] for key in columns.split()} for row in content["tables"][name]]
     content["tables"]["crews"][0]["walk_km"] = "9"
-    demand = content["tables"]["demand"][0]
-    demand["price_per_m3"] = "70"
-    del demand["max_m3_per_day"], demand["cover_days"]
+    content["tables"]["demand"][0]["price_per_m3"] = "70"
     old = unpack_scenario(zlib.compress(json.dumps(content).encode()))
     noted = small(crews=[crew() | {"walk_km (note)": "9"}], demand=[need() | {"price_per_m3 (note)": "70"}])
     assert old == noted == unpack_scenario(pack_scenario(old))
@@ -99,9 +101,11 @@ def test_a_database_of_the_second_format_keeps_deleted_runs_choices_and_unsaved_
     old.restore("run", 2)
     assert harvest.load_run(2, db="old.db").total_cost == 18_000
     saved = old.saved_scenario(1)
-    assert [row["m3"] for row in saved.tables["volumes"]] == [250, 100] and Upload(old).read().scenario == saved
+    assert [row["m3"] for row in saved.tables["volumes"]] == [250, 100] and Upload(
+        Workspace("old.db")
+    ).read().scenario == saved
     assert harvest.account(saved).tables and saved._choices == {"columns.volumes.Q": "m3 (1000 m³)"}
-    assert Edits(old, "run 1", small()).result().tables["volumes"][0]["m3"] == 111.5
+    assert Edits(Workspace("old.db"), "run 1", small()).result().tables["volumes"][0]["m3"] == 111.5
 
 
 def test_a_database_of_the_third_format_keeps_yards_orders_and_revenue():
@@ -120,6 +124,8 @@ def test_a_dispatch_of_the_fourth_format_opens_whole():
     assert (run.plan.loads["m3"].tolist(), run.plan.loaders["arrives"].tolist()) == ([30, 30], [True, False])
     assert (run.plan.truck_hours["full"].tolist(), run.plan.truck_shortages["m3"].tolist()) == ([True] * 2, [20, 20])
     assert (run.plan.costs["blend"], run.settings["dispatch"]) == (30, {"from": "2027-01-04", "days": 2})
+    assert run.plan.truck_hours["unfit_loads"].isna().all() and not run.plan.loaders["left_m3"].any()
+    harvest.export(run, "again")
 
 
 def test_replans_of_the_first_release_open_and_can_be_replanned_with_a_log_from_the_start():
@@ -145,11 +151,41 @@ def test_a_replan_of_the_fifth_format_keeps_its_facts():
     assert (weeks.standing(run, "A"), run.settings["keep_days"]) == ([340], 11)
 
 
+def test_a_forest_of_the_sixth_format_keeps_its_news_answers_and_tickets():
+    old = restore_dump("0006")
+    assert old.forests.all() == [harvest.Forest(1, "Serra", (1, 2), 2)]
+    assert old.forests.news(1) == list(old.scenario_of(2)._news) == [harvest.News(1, "road", "A", day(5), day(6))]
+    Path("log.csv").write_text("Ticket,Date,Stand,Mill,Net\n7,2027-01-05,A,M,10\n", "utf-8")
+    state = harvest.review(2, day(4), hauled="log.csv", db="old.db")
+    assert dict(state.balance.to_numpy())["Hauled"] == 50
+
+
+def test_a_run_of_the_seventh_format_keeps_its_patterns_downgrades_and_targets():
+    restore_dump("0007")
+    run = harvest.load_run(1, db="old.db")
+    assert run.scenario == sorted_wood(targets=[target("cut", min=300)]) and run.plan.schedule[0].pattern == "long"
+    assert (run.plan.downgrades["m3"].sum(), run.plan.targets["cost"].tolist()) == (pytest.approx(150), [500])
+
+
+def test_a_dispatch_of_the_eighth_format_keeps_its_trips():
+    restore_dump("0008")
+    run = harvest.load_run(2, db="old.db")
+    assert run.scenario == hauling(carriers=[carrier(trucks=2, hours_per_day=3, whole_trips="yes", leave_cost=1)])
+    assert run.plan.trips[["truck", "m3"]].to_numpy().tolist() == [[1, 30], [2, 20]]
+
+
+def test_a_team_of_the_ninth_format_keeps_its_roles_history_and_reports():
+    restore_dump("0009")
+    assert harvest.roles(db="old.db") == [harvest.Role("ana@example.com", "field", 1, "small", ("crew", "C"))]
+    assert harvest.history(db="old.db")["action"].tolist() == ["evaluate", "adopted", "role", "reported", "accepted"]
+    assert harvest.review(1, day(1), db="old.db").stands["cut_m3"].tolist() == [80]
+
+
 def test_a_plan_is_stored_wholly_or_not_at_all(monkeypatch):
     def fail(*_, **__):
         raise OSError(5, "Input/output error")
 
-    monkeypatch.setattr(store, "_set_figures", fail)  # the last step, after every table has been written
+    monkeypatch.setattr(rows, "_set_figures", fail)  # the last step, after every table has been written
     with pytest.raises(HarvestError, match="Input/output error"):
         harvest.evaluate(small(), [job("C", "A", 0)])
     with closing(sqlite3.connect("harvest.db")) as connection:

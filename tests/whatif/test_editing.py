@@ -1,10 +1,13 @@
 import pytest
 
 import harvest
+from harvest.model.instance import Instance
+from harvest.model.schedules.conversion import in_turn
 from harvest.reports.report import Report
-from harvest.service.rescheduling import ScheduleDraft
-from harvest.service.workspace import Workspace
-from tests.forests import job, small
+from harvest.whatif.editing import as_meant, changes_between, with_room_for
+from harvest.workspace.drafts.rescheduling import ScheduleDraft
+from harvest.workspace.workspace import Workspace
+from tests.forests import crew, farmed, job, small
 
 
 def draft_of(*jobs):
@@ -31,7 +34,7 @@ def test_a_drop_on_a_day_off_or_a_jobs_tail_starts_when_the_crew_can(dropped, me
 
 def test_a_refused_edit_names_its_rule_and_changes_nothing():
     draft = draft_of(job("C", "A", 0), job("C", "B", 4))
-    with pytest.raises(harvest.InputError, match="needs 1 working day.s. to move"):
+    with pytest.raises(harvest.InputError, match="needs 1 working day to move"):
         draft.place(job("C", "B", 3))
     draft.switch_lock("A")
     for edit in (
@@ -61,3 +64,31 @@ def test_edits_add_up_outlive_the_page_and_can_be_undone_and_redone():
         job("C", "A", 1)
     ]
     assert not draft_of().steps
+
+
+def test_a_job_goes_where_in_its_day_it_is_dropped():
+    """At 1,000 m³ a day, A takes the first 0.25 of day 0 and B the next 0.1."""
+    rates = [{"crew": "C", "type": "flat", "m3_per_day": 1000}]
+    instance = Instance(farmed({"part_days": True}, crews=[crew(move_days=0)], rates=rates))
+    jobs = in_turn([job("C", "A", 0), job("C", "B", 0)])
+
+    def order(share):
+        meant = as_meant(instance, jobs, job("C", "X", 0), share)
+        return "".join(own.stand for own in with_room_for(instance, jobs, meant))
+
+    assert [order(share) for share in (0, 0.1, 0.25, 0.75)] == ["XAB", "XAB", "AXB", "ABX"]
+    assert changes_between(jobs, in_turn(jobs[1:])) == ["A: C from 4 Jan 2027 → not cut"]
+    assert "B: now job 1 of its day" in changes_between(jobs, in_turn([job("C", "B", 0), job("C", "A", 0)]))
+
+
+def test_a_visit_is_moved_locked_and_taken_out_as_one():
+    scenario = farmed({"part_days": True}, crews=[crew(move_days=0)])
+    run = harvest.evaluate(scenario, [job("C", "A", 0), job("C", "B", 2), job("C", "X", 3)])
+    draft = ScheduleDraft(Workspace("harvest.db"), Report(run))
+    draft.place(job("C", "A", 4), then=["B"])
+    assert set(draft.jobs) == {job("C", "X", 3), job("C", "A", 4), job("C", "B", 8)}
+    draft.switch_lock("A", ["B"])
+    assert draft.locked == {"A", "B"}
+    draft.undo()
+    draft.remove("A", ["B"])
+    assert draft.jobs == (job("C", "X", 3),)

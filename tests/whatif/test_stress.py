@@ -2,7 +2,7 @@ import pytest
 
 import harvest
 from harvest.model.instance import Instance
-from harvest.model.rules import as_given, to_jobs
+from harvest.model.schedules.conversion import as_given, to_jobs
 from harvest.whatif.stress import replay
 from tests.forests import closure, job, small
 
@@ -24,7 +24,7 @@ def test_with_rain_every_day_nothing_is_cut():
 
 def test_a_lost_day_pushes_the_next_job():
     rainy = Instance(small(closures=[closure("stand", "A", 1)]))
-    assert to_jobs(rainy, replay(rainy, as_given(rainy, JOBS))) == (job("C", "A", 0), job("C", "B", 7))
+    assert to_jobs(rainy, replay(rainy.job_terms, as_given(rainy, JOBS))) == (job("C", "A", 0), job("C", "B", 7))
 
 
 def test_trials_depend_on_the_seed_and_not_on_the_workers():

@@ -9,7 +9,10 @@ from harvest.files.words.vocabulary import MONTHS, WEEKDAYS, plain
 from harvest.languages import tr
 from harvest.model.schema import WEEK, weekday_numbers, weekday_pattern
 
-_TIME = re.compile(r"[t ,]+\d{1,2}[:h]\d{2}(:\d{2}([.,]\d+)?)? ?([ap]\.? ?m\.?)? ?(z|utc|[+-]\d{2}(:?\d{2})?)?$")
+_TIME = re.compile(
+    r"([t ,]+| ?[-–|@] | (as|at|a las?) )\d{1,2}([:h]\d{2}(:\d{2}([.,]\d+)?)?|h| ?[ap]m)"
+    r" ?(h|hs|hrs|min|[ap]\.? ?m\.?)? ?(z|utc|[+-]\d{2}(:?\d{2})?)?$"
+)
 _EVERY_DAY = (
     "all",
     "daily",

@@ -47,7 +47,7 @@ def read_number(text: str, expected: str = "") -> float | Readings:
 
 
 def read_angle(text: str, axis: str) -> float | Readings:
-    """Decimal degrees, or degrees with minutes and seconds; with a sign or a hemisphere."""
+    """Read an angle: decimal degrees, or degrees with minutes and seconds; with a sign or a hemisphere."""
     try:
         value = read_number(text)
     except Unreadable:
@@ -74,6 +74,6 @@ def _sexagesimal(text: str, axis: str) -> float:
 
 
 def unambiguous(value: float) -> str:
-    """The fewest digits that read back the same under either decimal mark: 1.234 is written 1.2340."""
+    """Write a number in the fewest digits that read back the same under either decimal mark: 1.234 becomes 1.2340."""
     text = np.format_float_positional(value, trim="-")
     return f"{text}0" if re.fullmatch(r"-?[1-9]\d{0,2}\.\d{3}", text) else text

@@ -5,12 +5,12 @@ from typing import Any
 
 
 class Unreadable(Exception):
-    """The message says what was expected."""
+    """Is raised for a cell that cannot be read. The message says what was expected."""
 
 
 @dataclass(frozen=True)
 class Readings:
-    """A cell's value under each choice of a setting. With one entry, the cell is evidence for that choice."""
+    """Holds a cell's value under each choice of a setting. With one entry, the cell is evidence for that choice."""
 
     setting: str
     values: dict[str, Any]

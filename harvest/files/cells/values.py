@@ -3,7 +3,7 @@
 import math
 import re
 import unicodedata
-from datetime import date, datetime
+from datetime import date, datetime, time, timedelta
 from typing import Any
 
 from harvest.errors import did_you_mean
@@ -11,27 +11,36 @@ from harvest.files.cells.dates import read_date, read_weekdays
 from harvest.files.cells.numbers import read_angle, read_number
 from harvest.files.cells.readings import Readings, Unreadable
 from harvest.files.sheet import EPOCH_1900, SPREADSHEET_ERROR, BadCell, Percent
+from harvest.files.words.measures import measure_named
 from harvest.files.words.vocabulary import choice_named
 from harvest.languages import tr
-from harvest.model.schema import NO_ROAD, Column
+from harvest.model.schema import FACTORS, NO_ROAD, Column
 
 MOST_ID_LENGTH = 200
 DASHES = ("-", "--", "---", "–", "—", "−")
 _PLACEHOLDERS = {*DASHES, "n/a", "na", "n.a.", "n/d", "nd", "n.d.", "s/d", "s/i", "null", "(null)", "<null>", "(blank)",
                  "(vazio)", "(em branco)", "(en blanco)"}  # fmt: skip
+IN_HOURS = ("hours_per_day", "handling_hours", "trip_hours")
+_CLOCK = re.compile(r"(\d{1,3})[:h]([0-5]\d)(?::([0-5]\d)(?:\.\d+)?)?(?: ?(?:h|hs|min))?", re.I)
 _ERROR_TEXT = re.compile(
     r"#(N/?A|N/D|REF!|DIV/0!|VALUE!|VALOR!|NAME\?|NOME\?|NUM!|NÚM!|NULL!|NULO!|¡.+!|¿.+\?|#{3,})", re.I
 )
 
 
 def read_cell(cell: Any, column: Column, epoch: date = EPOCH_1900) -> Any:
-    """The value of a cell that is not blank, or its Readings."""
+    """Give the value of a cell that is not blank, or its Readings."""
     if isinstance(cell, BadCell):
         raise Unreadable(tr(cell.reason))
     if isinstance(cell, str):
         cell = clean_text(cell)
         if cell[:1] == "#" and _ERROR_TEXT.fullmatch(cell):
             raise Unreadable(tr(SPREADSHEET_ERROR))
+    if column.name == "measure" and column.kind == "text":
+        if not (measure := measure_named(_name(cell, column))):
+            raise Unreadable(
+                tr("expected cut, delivered, m3_km, roadside, mean km, mean age, or mean and a column of stands")
+            )
+        return measure
     if column.kind in ("id", "text"):
         return _name(cell, column)
     if column.kind == "date":
@@ -40,6 +49,10 @@ def read_cell(cell: Any, column: Column, epoch: date = EPOCH_1900) -> Any:
         return read_date(as_text(cell), epoch)
     if column.kind == "weekdays":
         return read_weekdays(str(cell))
+    if column.kind == "flag":
+        if not (answer := choice_named(("yes", "no"), as_text(cell))):
+            raise Unreadable(tr("expected yes or no"))
+        return answer == "yes"
     if column.kind == "choice":
         if choice := choice_named(column.choices, str(cell)):
             return choice
@@ -56,7 +69,7 @@ def read_cell(cell: Any, column: Column, epoch: date = EPOCH_1900) -> Any:
 
 
 def read_alone(cell: Any, column: Column) -> Any:
-    """The value of a cell that no other can help to settle, such as an option or a field in a form."""
+    """Give the value of a cell that no other can help to settle, such as an option or a field in a form."""
     value = read_cell(cell, column)
     if not isinstance(value, Readings):
         return value
@@ -67,8 +80,12 @@ def read_alone(cell: Any, column: Column) -> Any:
     return next(iter(value.values.values()))
 
 
+def is_time_of_day(cell: Any) -> bool:
+    return isinstance(cell, time) or _clock_hours(cell) is not None
+
+
 def is_placeholder(cell: Any) -> bool:
-    """Whether a cell says that there is no value, as - and n/a do."""
+    """Tell whether a cell says that there is no value, as - and n/a do."""
     return isinstance(cell, str) and len(cell) < 20 and cell.strip().lower() in _PLACEHOLDERS
 
 
@@ -79,19 +96,27 @@ def within_range(value: Any, column: Column) -> Any:
         value = float(round(value))
     if not column.least <= value <= column.most:
         if column.kind == "degrees":
-            metres = tr("; for map coordinates in metres, head the columns x (m) and y (m)") * (abs(value) > 1e4)
             raise Unreadable(
                 tr(
-                    "is out of range; expected degrees from {least:g} to {most:g}{metres}",
+                    "is out of range; expected degrees from {least:g} to {most:g}; for map coordinates in metres, "
+                    "head the columns x (m) and y (m)",
                     least=column.least,
                     most=column.most,
-                    metres=metres,
+                )
+                if abs(value) > 10000.0
+                else tr(
+                    "is out of range; expected degrees from {least:g} to {most:g}",
+                    least=column.least,
+                    most=column.most,
                 )
             )
         if value > column.most:
             raise Unreadable(tr("is past the limit of {most:,.0f}", most=column.most))
-        negative = tr("is negative; ") if value < 0 <= column.least else ""
-        raise Unreadable(tr("{negative}expected {least:g} or more", negative=negative, least=column.least))
+        raise Unreadable(
+            tr("is negative; expected {least:g} or more", least=column.least)
+            if value < 0 <= column.least
+            else tr("expected {least:g} or more", least=column.least)
+        )
     if column.kind == "whole" and value != int(value):
         raise Unreadable(tr("expected a whole number"))
     return int(value) if column.kind == "whole" else value + 0.0
@@ -105,7 +130,7 @@ def clean_text(text: str) -> str:
 
 
 def as_text(cell: Any) -> str:
-    """A cell as the planner sees it."""
+    """Give a cell as the planner sees it."""
     if isinstance(cell, str):
         return clean_text(cell)
     if isinstance(cell, BadCell):
@@ -132,6 +157,8 @@ def _number(cell: Any, column: Column) -> float | Readings:
     expected = tr("expected a distance, or none for no road") if column.kind == "km" else tr("expected a number")
     if isinstance(cell, Percent) or (isinstance(cell, str) and cell.endswith("%")):
         return _percentage(cell, column, expected)
+    if column.name in IN_HOURS and column.most < 1e30 and (hours := _clock_hours(cell)) is not None:
+        return hours
     if isinstance(cell, int | float) and not isinstance(cell, bool):
         if isinstance(cell, float) and math.isnan(cell):
             raise Unreadable(expected)
@@ -141,11 +168,24 @@ def _number(cell: Any, column: Column) -> float | Readings:
     return read_angle(cell, column.name) if column.kind == "degrees" else read_number(cell, expected)
 
 
+def _clock_hours(cell: Any) -> float | None:
+    """Read hours from 1:30 or 1h30, as text or as a spreadsheet keeps it.
+
+    It takes 24:00 for the first day of its calendar.
+    """
+    if isinstance(cell, datetime) and cell.year <= 1904:
+        cell = cell - datetime(1899, 12, 31) if cell.year < 1904 else cell - datetime(1904, 1, 1)
+    if isinstance(cell, timedelta):
+        return cell.total_seconds() / 3600
+    match = _CLOCK.fullmatch(as_text(cell)) if isinstance(cell, str | time) else None
+    return int(match[1]) + int(match[2]) / 60 + int(match[3] or 0) / 3600 if match else None
+
+
 def _percentage(cell: Percent | str, column: Column, expected: str) -> float:
-    if column.name != "road_factor":
+    if column.name not in ("road_factor", *FACTORS) or (column.name in FACTORS and str(cell)[:1] == "+"):
         raise Unreadable(tr("is a percentage; {expected}", expected=expected))
     share = cell.share if isinstance(cell, Percent) else read_alone(cell[:-1].rstrip("% "), column) / 100
-    if not share >= 1:
+    if column.name == "road_factor" and not share >= 1:
         raise Unreadable(
             tr("is a percentage; for roads that much longer than the straight line, write {share:g}", share=1 + share)
         )

@@ -16,7 +16,10 @@ UTF8_FLAG = 0x800
 
 @contextmanager
 def open_zip(data: bytes, label: str) -> Iterator[zipfile.ZipFile]:
-    """Reading stops at a member's declared size, so a false size cannot get past the limit."""
+    """Open a zip file within the limits.
+
+    Reading stops at a member's declared size, so a false size cannot get past the limit.
+    """
     limits.require_within(data.count(b"PK\x01\x02"), limits.MOST_ZIP_MEMBERS, tr("files inside"), label)
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
@@ -43,7 +46,9 @@ def read_member(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> bytes:
 
 
 def member_name(member: zipfile.ZipInfo) -> str:
-    """macOS writes UTF-8 without saying so, and Windows its DOS code page; zipfile takes both for code page 437."""
+    """Decode the name of a zip's member. macOS writes UTF-8 without saying so, and Windows its DOS code page; zipfile
+    takes both for code page 437.
+    """
     name = member.filename
     if not member.flag_bits & UTF8_FLAG:
         try:

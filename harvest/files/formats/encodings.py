@@ -36,22 +36,28 @@ MOST_WORDS_JUDGED = 500
 
 class Decoded(NamedTuple):
     text: str
-    doubt: str | None = None  # set where the code page is a guess that the planner should check
+    warning: str | None = None  # set where the code page is a guess that the planner should check
 
 
 def decode(data: bytes, label: str, stated: str | None = None) -> Decoded:
-    """By its byte-order mark, else as UTF-8, else in the code page that is stated or fits best."""
+    """Decode text by its byte-order mark, else as UTF-8, else in the code page that is stated or fits best."""
     encodings = [encoding for mark, encoding in _MARKS if data.startswith(mark)][:1]
     if not encodings and data[:200].count(0) > len(data[:200]) // 4:
         encodings = ["utf-16-le" if data[1:200:2].count(0) > data[:200:2].count(0) else "utf-16-be"]
     if (text := _as_text(data, encodings[0] if encodings else "utf-8")) is not None:
         return Decoded(text)
     if not encodings:
-        for encoding, doubt in [(stated, None)] if stated else _guesses(data):
+        for encoding, warning in [(stated, None)] if stated else _guesses(data):
             if (text := _as_text(data, encoding)) is not None:
-                return Decoded(text, doubt)
-    how = tr(" in the encoding {stated}", stated=stated) if stated else ""
-    raise refuse(tr("is not readable text{how}; save it as CSV (UTF-8)", how=how), label)
+                return Decoded(text, warning)
+    raise refuse(
+        (
+            tr("is not readable text in the encoding {stated}; save it as CSV (UTF-8)", stated=stated)
+            if stated
+            else tr("is not readable text; save it as CSV (UTF-8)")
+        ),
+        label,
+    )
 
 
 def is_encoding(name: str) -> bool:
@@ -72,7 +78,7 @@ def _as_text(data: bytes, encoding: str) -> str | None:
 
 
 def _guesses(data: bytes) -> list[tuple[str, str | None]]:
-    """Code pages from the best fit down. Only Windows-1252, when its words make sense, is beyond doubt."""
+    """List code pages from the best fit down. Only Windows-1252, when its words make sense, is beyond doubt."""
     counts = Counter(word[:60] for word in _WORD.findall(data[:2_000_000]) if not word.isascii())
     words = [word for word, _ in counts.most_common(MOST_WORDS_JUDGED)]
     oddness = {page: sum(_oddness(word.decode(page, "replace")) for word in words) for page in CODE_PAGES}
@@ -80,19 +86,19 @@ def _guesses(data: bytes) -> list[tuple[str, str | None]]:
     guesses: list[tuple[str, str | None]] = []
     for page in sorted(CODE_PAGES, key=lambda page: (not (page == "cp1252" and western_is_sound), oddness[page])):
         sample = ", ".join(word.decode(page, "replace") for word in words[:3])
-        doubt = tr(
+        warning = tr(
             'is not UTF-8, and its encoding was taken to be {code_page}, which gives "{sample}". If that is wrong, '
             'save it as CSV (UTF-8); if it is right, set encoding = "{page}"',
             code_page=CODE_PAGES[page],
             sample=sample,
             page=page,
         )
-        guesses.append((page, None if page == "cp1252" and western_is_sound else doubt))
+        guesses.append((page, None if page == "cp1252" and western_is_sound else warning))
     return guesses
 
 
 def _oddness(word: str) -> int:
-    """0 for a word that could be Portuguese or Spanish, 1 for another language, and more for none."""
+    """Score a word: 0 for a word that could be Portuguese or Spanish, 1 for another language, and more for none."""
     if re.search(r"[^\W\d_ºª][°§€£·×½¼¾®™±²³][^\W\d_]|^[£²³½¼¾][^\W\d_]{2}", word):
         return 5
     worst = 0

@@ -94,7 +94,7 @@ def _offers(xml: bytes, file: str) -> list[Offer]:
 
 
 def _add_row(table: _Table, row: Element, file: str) -> int:
-    """Gives the number of cells added."""
+    """Add a row to a sheet, and give the number of cells added."""
     first, repeats = table.last_number + 1, _count(row, "number-rows-repeated")
     table.last_number += repeats
     cells: list[Any] = []

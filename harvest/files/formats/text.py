@@ -31,14 +31,14 @@ def csv_offer(data: bytes, file: str) -> Offer:
 
 
 def read_csv(data: bytes, label: str, encoding: str | None = None) -> Sheet:
-    text, doubt = decode(data, label, encoding)
+    text, warning = decode(data, label, encoding)
     limits.require_within(text.count("\n") - 1, limits.MOST_ROWS, "rows", label)
     delimiter, declared = _delimiter(text)
     limits.require_within(text.count(delimiter), limits.MOST_CELLS, "cells", label)
     rows = list(progress.counted(_rows(text, delimiter, declared, label), tr("Opening {label}", label=label)))
     if rows and text.count('"') % 2 and "\n" in rows[-1][1][-1]:
         raise refuse(tr("a quote is opened here and never closed"), label, rows[-1][0])
-    return Sheet(label, rows, delimiter, doubts=(doubt,) if doubt else ())
+    return Sheet(label, rows, delimiter, warnings=(warning,) if warning else ())
 
 
 def _rows(text: str, delimiter: str, declared: bool, label: str) -> Iterator[Cells]:
@@ -56,13 +56,13 @@ def _rows(text: str, delimiter: str, declared: bool, label: str) -> Iterator[Cel
 
 
 def _delimiter(text: str) -> tuple[str, bool]:
-    """The delimiter, and whether the first line declares it."""
+    """Give the delimiter, and whether the first line declares it."""
     declared = re.match(r'"?sep=([^\n"])"?[,;\t ]*\n', text, re.IGNORECASE)
     return (declared[1], True) if declared else (_guess_delimiter(text[:20_000]), False)
 
 
 def _guess_delimiter(opening: str) -> str:
-    """The one that splits some line into the most known column names; failing that, the commonest."""
+    """Find the one that splits some line into the most known column names; failing that, the commonest."""
     lines = opening.split("\n")[:60]
     scores: Counter[str] = Counter()
     for delimiter in DELIMITERS:

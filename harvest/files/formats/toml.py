@@ -16,14 +16,15 @@ DOTTED_SECTIONS = (
     "sheets",
     "columns",
     "decimal_in",
+    "names",
 )  # their names stay as a prefix; other sections only group settings
 _PATH_LINE = re.compile(r'^(\s*extends\s*=\s*)"([^"\']*\\[^"\']*)"')
 
 
 def read_toml(data: bytes, label: str) -> Sheet:
-    """A loosely typed line, such as `road_factor = 1,3`, is taken too."""
+    """Read scenario.toml as a sheet. A loosely typed line, such as `road_factor = 1,3`, is taken too."""
     limits.require_within(len(data), MOST_SETTINGS_BYTES, "bytes", label)
-    text, doubt = decode(data, label)
+    text, warning = decode(data, label)
     lines = [_PATH_LINE.sub(_path_as_meant, line) for line in text.split("\n")]
     try:
         try:
@@ -34,7 +35,7 @@ def read_toml(data: bytes, label: str) -> Sheet:
         raise refuse(tr("expected lines such as days = 90 ({error})", error=error), label) from None
     numbers = {line.partition("=")[0].strip(' "'): number for number, line in reversed(list(enumerate(lines, start=1)))}
     rows = [(numbers.get(name, 0), [name, value]) for name, value in entries]
-    return Sheet(label, rows, "toml", doubts=(doubt,) if doubt else ())
+    return Sheet(label, rows, "toml", warnings=(warning,) if warning else ())
 
 
 def _flat(entries: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
@@ -46,7 +47,10 @@ def _flat(entries: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]
 
 
 def _path_as_meant(line: re.Match[str]) -> str:
-    """In TOML the `\\b` of "..\\base.xlsx" is a backspace. A path with its backslashes doubled is left as it is."""
+    r"""Undo TOML's escapes in a path.
+
+    In TOML the `\b` of "..\base.xlsx" is a backspace. A path with its backslashes doubled is left as it is.
+    """
     escaped = "\\" not in re.sub(r"\\\\|\\u[0-9A-Fa-f]{4}", "", line[2])
     return line[0] if escaped else f"{line[1]}'{line[2]}'"
 

@@ -3,6 +3,8 @@
 import io
 from typing import Any
 
+import xlrd
+
 from harvest.errors import InputError, refuse
 from harvest.files import limits
 from harvest.files.sheet import (
@@ -24,7 +26,6 @@ _ENCRYPTED = "EncryptedPackage".encode("utf-16-le")
 
 
 def xls_offers(data: bytes, file: str) -> list[Offer]:
-    import xlrd
 
     if _ENCRYPTED in data:
         raise refuse(tr("has a password; save it without one"), file)
@@ -73,7 +74,6 @@ def _format(book: Any, cell: Any) -> str:
 
 
 def _value(book: Any, cell: Any) -> Any:
-    import xlrd
 
     if cell.ctype == xlrd.XL_CELL_ERROR:
         return BadCell(xlrd.error_text_from_code.get(cell.value, "#N/A"), SPREADSHEET_ERROR)

@@ -30,7 +30,7 @@ from harvest.files.sheet import (
     unit_in_format,
     with_merges,
 )
-from harvest.languages import tr
+from harvest.languages import tr, trn
 
 MOST_STYLE_BYTES = 10_000_000  # parts other than sheets and texts are read whole, at many times their size
 MOST_PLACES = 10 * limits.MOST_CELLS  # with the empty ones, which openpyxl fills in up to each row's last cell
@@ -55,7 +55,7 @@ def xlsx_offers(data: bytes, file: str) -> list[Offer]:
 
 @dataclass
 class _Sidelights:
-    """What a sheet shows besides its values."""
+    """Holds what a sheet shows besides its values."""
 
     formulas: list[tuple[list[Any], int, str]] = field(default_factory=list)  # the row, place and text of each
     struck_rows: set[int] = field(default_factory=set)
@@ -107,11 +107,11 @@ class _Workbook:
             written = self.formulas[values.title] if any(tag in xml for tag in _FORMULA_TAGS) else values
             seen = _Sidelights()
             rows = list(progress.counted(self.rows(values, written, label, seen), tr("Opening {label}", label=label)))
-            doubts = _distrust_zeros(seen.formulas) if self.never_calculated else ()
+            cautions = _distrust_zeros(seen.formulas) if self.never_calculated else ()
             hidden = frozenset(map(int, _HIDDEN_ROW.findall(xml)))
             epoch = EPOCH_1904 if self.values.epoch.year == 1904 else EPOCH_1900
             looks = frozenset(seen.struck_rows), frozenset(seen.units)
-            return with_merges(Sheet(label, rows, "typed", frozenset(), hidden, epoch, doubts, *looks), _spans(xml))
+            return with_merges(Sheet(label, rows, "typed", frozenset(), hidden, epoch, cautions, *looks), _spans(xml))
 
     def rows(self, values: Any, formulas: Any, label: str, seen: _Sidelights) -> Iterator[Cells]:
         values.reset_dimensions()  # the size that a sheet declares is often wrong
@@ -155,14 +155,25 @@ def _survey(data: bytes, label: str) -> bool:
 
 
 def _distrust_zeros(results: list[tuple[list[Any], int, str]]) -> tuple[str, ...]:
-    """Programs that write formulas without working them out store 0 as the result of each."""
+    """Warn of formulas whose stored result is 0.
+
+    Programs that write formulas without working them out store 0 as the result of each.
+    """
     zeros = [(cells, place, text) for cells, place, text in results if cells[place] in (0, formatted(0, "%"))]
     if len(zeros) < len(results):
-        doubt = tr(
-            "has {count:,} formula(s) whose stored result is 0, in a workbook that asks to be recalculated",
-            count=len(zeros),
+        return (
+            (
+                trn(
+                    "has {count:,} formula whose stored result is 0, in a workbook that asks to be recalculated; open "
+                    "it in a spreadsheet program and save it",
+                    "has {count:,} formulas whose stored result is 0, in a workbook that asks to be recalculated; "
+                    "open it in a spreadsheet program and save it",
+                    count=len(zeros),
+                ),
+            )
+            if zeros
+            else ()
         )
-        return (tr("{doubt}; open it in a spreadsheet program and save it", doubt=doubt),) if zeros else ()
     for cells, place, text in zeros:
         cells[place] = BadCell(text, UNSAVED_FORMULA)
     return ()

@@ -1,1 +1,1 @@
-"""A sheet to rows of values: its header, what each column is, which rows are data, and the units."""
+"""Turn mapped sheets into rows of values. `scenario.py` has the steps."""

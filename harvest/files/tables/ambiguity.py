@@ -10,7 +10,7 @@ from harvest.errors import Finding
 from harvest.files.cells.readings import Readings, Unreadable
 from harvest.files.cells.values import within_range
 from harvest.files.choices import Choices, as_setting
-from harvest.files.ledger import Ledger
+from harvest.files.findings import Findings
 from harvest.files.sheet import Sheet
 from harvest.files.words.vocabulary import choice_named
 from harvest.languages import formatted, mark, tr
@@ -22,7 +22,7 @@ IN_THOUSANDS = ("m3", "m3_per_day", "cost_per_day", "move_cost", "idle_cost_per_
 
 @dataclass(frozen=True)
 class Spot:
-    """A column of a sheet."""
+    """Stands for a column of a sheet."""
 
     sheet: Sheet
     table: str
@@ -43,13 +43,14 @@ class OpenCell:
 
 
 class Ambiguity:
-    def __init__(self, ledger: Ledger, choices: Choices) -> None:
-        self.ledger, self.choices = ledger, choices
+    def __init__(self, findings: Findings, choices: Choices) -> None:
+        self.findings, self.choices = findings, choices
+        self.trusts_other_numbers = True
         self.open: list[OpenCell] = []
         self._evidence: dict[tuple[str, ...], set[str]] = defaultdict(set)
 
     def witness(self, spot: Spot, setting: str, choice: str) -> None:
-        for scope in spot.scopes(setting):
+        for scope in spot.scopes(setting) if self.trusts_other_numbers or setting != "decimal" else ():
             self._evidence[scope].add(choice)
 
     def settle(self, settings: Mapping[str, Any], where: str = "") -> None:
@@ -62,19 +63,21 @@ class Ambiguity:
                 try:
                     cell.row[cell.spot.column.name] = within_range(cell.readings.values[choice], cell.spot.column)
                 except Unreadable as fault:
-                    self.ledger.errors.append(_finding(cell, str(fault)))
+                    self.findings.errors.append(_finding(cell, str(fault)))
         self.open.clear()
 
     def shown_date_order(self) -> str | None:
         return _only(self._evidence["date_order", "style", ""])
 
     def only_order_within(self, first: date, last: date) -> str | None:
-        """The date order that puts every open date in a range, if only one does."""
+        """Find the date order that puts every open date in a range, if only one does."""
         dates = [cell.readings.values for cell in self.open if cell.readings.setting == "date_order"]
         return _only({order for order in ("day-first", "month-first") if all(first <= d[order] <= last for d in dates)})
 
     def _decide(self, cell: OpenCell, stated: str | None, where: str) -> str | None:
-        """By the cell's column, then its file, then the setting, then the files written in the same style."""
+        """Decide how to read a cell: by the cell's column, then its file, then the setting, then the files written in
+        the same style.
+        """
         setting, style = cell.readings.setting, cell.spot.sheet.style
         in_column, in_file, in_style = (self._evidence[scope] for scope in cell.spot.scopes(setting))
         said = self.choices.decimal_in(cell.spot.table) if setting == "decimal" else None
@@ -94,9 +97,9 @@ class Ambiguity:
                 choice and cell.spot.column.name in IN_THOUSANDS and abs(cell.readings.values[choice]) < 100
             )
         if choice is None:
-            self.ledger.errors.append(_finding(cell, _either(cell.readings, where)))
+            self.findings.errors.append(_finding(cell, _either(cell.readings, where)))
         elif doubtful:
-            self.ledger.warnings.append(_finding(cell, _taken(cell, choice)))
+            self.findings.warnings.append(_finding(cell, _taken(cell, choice)))
         return choice
 
 
@@ -113,9 +116,9 @@ def _either(readings: Readings, where: str) -> str:
     where = where or tr("in the scenario's settings")
     choices = tr(" or ").join(f'{readings.setting} = "{choice}"' for choice in readings.values)
     return tr(
-        "is ambiguous: it could be {shown} or {other_shown}; set {choices} {where}",
-        shown=shown[0],
-        other_shown=shown[1],
+        "is ambiguous: it could be {one} or {another}; set {choices} {where}",
+        one=shown[0],
+        another=shown[1],
         choices=choices,
         where=where,
     )
@@ -124,11 +127,11 @@ def _either(readings: Readings, where: str) -> str:
 def _taken(cell: OpenCell, choice: str) -> str:
     other, name = mark("comma") if choice == "point" else mark("point"), f"decimal_in.{cell.spot.table}"
     return tr(
-        "is ambiguous, and was read as {value:g}, with a decimal {choice}; set {setting} if {other_value:g} is meant, "
+        "is ambiguous, and was read as {value:g}, with a decimal {choice}; set {setting} if {alternative:g} is meant, "
         "or {other_setting} to confirm",
         value=cell.readings.values[choice],
         choice=tr(choice),
         setting=as_setting(name, other),
-        other_value=cell.readings.values[other],
+        alternative=cell.readings.values[other],
         other_setting=as_setting(name, choice),
     )

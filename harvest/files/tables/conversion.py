@@ -8,10 +8,10 @@ from datetime import date
 from harvest.errors import Finding
 from harvest.files.cells.readings import Unreadable
 from harvest.files.cells.values import as_text, within_range
-from harvest.files.ledger import Ledger
+from harvest.files.findings import Findings
 from harvest.files.tables.reader import Unconverted
 from harvest.files.words.units import own_unit
-from harvest.languages import formatted, mark, tr
+from harvest.languages import formatted, mark, tr, trn
 from harvest.model.scenario import Row
 from harvest.model.schema import weekday_numbers
 
@@ -37,12 +37,15 @@ class _Lacking(Exception):
     pass
 
 
-def convert(pending: Iterable[Unconverted], look_up: LookUp, ledger: Ledger) -> None:
-    """Areas and outputs come first, since volumes by the hectare and costs by the m³ need them."""
+def convert(pending: Iterable[Unconverted], look_up: LookUp, findings: Findings) -> None:
+    """Convert numbers to their columns' own units.
+
+    Areas come first, since volumes by the hectare need them.
+    """
     shares: dict[tuple[str, object], float] = defaultdict(float)
-    for item in sorted(pending, key=_needs_another):
+    for item in sorted(pending, key=lambda item: item.field.meaning.conversion.per_area):
         meaning, heading, label = item.field.meaning, item.field.heading, item.grid.label
-        name, told = meaning.column.name, set()
+        name, reported = meaning.column.name, set()
         factors: set[float] = set()
         for number, row in item.rows:
             if not isinstance(given := row.get(name), float):
@@ -56,39 +59,37 @@ def convert(pending: Iterable[Unconverted], look_up: LookUp, ledger: Ledger) -> 
             except (_Lacking, Unreadable) as fault:
                 del row[name]
                 if isinstance(fault, Unreadable):
-                    ledger.errors.append(
+                    unit = own_unit(meaning.column)
+                    findings.errors.append(
                         Finding(
-                            tr("in {unit} it {fault}", unit=own_unit(meaning.column), fault=fault),
+                            tr("in {unit} it {fault}", unit=unit, fault=fault) if unit else str(fault),
                             label,
                             number,
                             name,
                             as_text(given),
                         )
                     )
-                elif str(fault) not in told:
-                    told.add(str(fault))
-                    ledger.error(
+                elif str(fault) not in reported:
+                    reported.add(str(fault))
+                    findings.error(
                         tr('"{text}" is in {unit}, and {fault}', text=heading.text, unit=meaning.unit, fault=fault),
                         label,
                         number,
                     )
         heading.remarks.append(_remark(item, factors))
-        _warn_of_part_periods(item, ledger)
+        _warn_of_part_periods(item, findings)
     odd = [(label, stand, total) for (label, stand), total in shares.items() if total and abs(total - 100) > 1]
     for label, stand, total in odd[:1]:
-        ledger.warn(
-            tr(
-                "the percentages of {count:,} stand(s) do not add up to 100; those of {stand} make {total:g}",
+        findings.warn(
+            trn(
+                "the percentages of {count:,} stand do not add up to 100; those of {stand} make {total:g}",
+                "the percentages of {count:,} stands do not add up to 100; those of {stand} make {total:g}",
                 count=len(odd),
                 stand=stand,
                 total=total,
             ),
             label,
         )
-
-
-def _needs_another(item: Unconverted) -> bool:
-    return item.field.meaning.conversion.per_area or item.field.meaning.conversion.by_output
 
 
 def _factor(item: Unconverted, row: Row, look_up: LookUp) -> float:
@@ -107,10 +108,6 @@ def _factor(item: Unconverted, row: Row, look_up: LookUp) -> float:
         ("m3", int(conversion.share)),
     ):
         factor *= needed(name) ** power if power else 1
-    if conversion.by_output:
-        if item.grid.table != "rates":
-            raise _Lacking(tr("it needs the crew's output; give the column in rates"))
-        return factor * row.get("m3_per_day", 0)
     if conversion.period and item.grid.table in DATED:
         return factor * _share_of_a_day(row, conversion.period)
     if conversion.period and item.grid.table == "yards":
@@ -123,7 +120,7 @@ def _factor(item: Unconverted, row: Row, look_up: LookUp) -> float:
 
 
 def _share_of_a_day(row: Row, period: str) -> float:
-    """What part of a period's demand falls on each of the row's days. Whole months add up to what was given."""
+    """Give what part of a period's demand falls on each of the row's days. Whole months add up to what was given."""
     if not {"from", "to", "weekdays"} <= row.keys() or (row["to"] or row["from"]) < row["from"]:
         return 1.0  # the row has an error of its own
     first, last, weekdays = row["from"], row["to"] or row["from"], weekday_numbers(row["weekdays"])
@@ -150,26 +147,29 @@ def _whole_months(row: Mapping[str, object]) -> bool:
     return isinstance(first, date) and isinstance(last, date) and first.day == 1 and _months(last, 1) % 1 == 0
 
 
-def _warn_of_part_periods(item: Unconverted, ledger: Ledger) -> None:
+def _warn_of_part_periods(item: Unconverted, findings: Findings) -> None:
     period, name = item.field.meaning.conversion.period, item.field.name
     if period in ("month", "year") and item.grid.table in DATED:
         for number, row in [(n, row) for n, row in item.rows if name in row and not _whole_months(row)][:1]:
             message = tr(
                 '"{text}" is for a whole {period}, and this row does not cover whole months, so it gets its share by '
-                "the calendar: {row:,.1f} m³ a day",
+                "the calendar: {m3:,.1f} m³ a day",
                 text=item.field.heading.text,
                 period=tr(period),
-                row=row[name],
+                m3=row[name],
             )
-            ledger.warn(message, item.grid.label, number)
+            findings.warn(message, item.grid.label, number)
 
 
 def _remark(item: Unconverted, factors: set[float]) -> str:
     meaning = item.field.meaning
     if meaning.column.kind == "degrees":
         return tr("made negative, for south or west")
+    if meaning.conversion.percent:
+        return tr("read as percentages")
     if not factors:
         return tr("to be turned into {unit}", unit=own_unit(meaning.column))
     low, high = (formatted(factor, ".6g") for factor in (min(factors), max(factors)))
     factor = low if low == high else tr("{first} to {last}", first=low, last=high)
-    return tr("× {factor} to give {unit}", factor=factor, unit=own_unit(meaning.column))
+    unit = {"day": tr("days"), "hour": tr("hours")}.get(str(own_unit(meaning.column))) or own_unit(meaning.column)
+    return tr("× {factor} to give {unit}", factor=factor, unit=unit)

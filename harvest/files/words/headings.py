@@ -6,7 +6,7 @@ from functools import lru_cache
 from harvest.files.words.phrases import columns_meant, ideas
 from harvest.files.words.units import Conversion, Misfit, Unit, bracketed, conversion, own_unit, split_unit, tokens
 from harvest.files.words.vocabulary import column_named, plain
-from harvest.languages import current, tr
+from harvest.languages import spoken, tr
 from harvest.model.schema import Column, Table
 
 OWN_NAME, FIRM, LOOSE = 0, 1, 2
@@ -43,12 +43,12 @@ def with_unit(column: Column, firmness: int, unit: Unit, unknown: list[str] | No
 
 
 def meaning_of(table: Table, heading: str) -> Meaning | None:
-    return _meaning_of(table, heading, current())
+    return _meaning_of(table, heading, spoken())
 
 
 @lru_cache(maxsize=16_384)
 def _meaning_of(table: Table, heading: str, _language: str) -> Meaning | None:
-    """A misfit is in words."""
+    """Work out what a heading means. A misfit is in words."""
     if plain(heading) in table.names:
         return Meaning(table.column(plain(heading)), OWN_NAME, own_unit(table.column(plain(heading))))
     outside, unit, unknown = bracketed(heading)
@@ -69,11 +69,17 @@ def _meaning_of(table: Table, heading: str, _language: str) -> Meaning | None:
                 continue
             if ideas(named) or (_states_top(stated, column) and not option.misfit):  # or the unit alone names it
                 options.append(replace(option, vague=vague, order=order))
+    if "cost_per_m3" in table.names:  # a crew's cost goes by the day or by the m³, as its unit says
+        by_day = [option for option in options if option.column.name == "cost_per_day" and option.misfit]
+        options += [with_unit(table.column("cost_per_m3"), own.firmness, own.unit, list(own.unknown)) for own in by_day]
     return min(options, key=_fit, default=None)
 
 
 def _fit(option: Meaning) -> tuple[int, ...]:
-    """A unit decides between `Move cost (R$)` and `Move cost (R$/km)`."""
+    """Choose among the columns that a heading may mean.
+
+    A unit decides between `Move cost (R$)` and `Move cost (R$/km)`.
+    """
     return bool(option.misfit), option.firmness, option.conversion.unstated, option.order
 
 

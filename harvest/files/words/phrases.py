@@ -66,6 +66,11 @@ _IDEAS = {
     "parcela gleba quadra",
     "crew": "crews team teams contractor machine equipe equipes equipa equipo equipos cuadrilla cuadrillas frente "
     "frentes modulo modulos faena faenas",
+    "farm": "farms tract estate fazenda fazendas horto bloco predio predios fundo bloque",
+    "firm": "company empresa empreiteira empreiteiro contratista prestador terceiro",
+    "entry": "entrada ingreso",
+    "remnant": "remanescente remanente",
+    "commute": "commuting",
     "client": "clients customer customers mill mills buyer buyers plant factory cliente clientes fabrica fabricas "
     "planta plantas industria comprador aserradero serraria",
     "destination": "destino destinos",
@@ -81,13 +86,13 @@ _IDEAS = {
     "truck": "lorry caminhao camion",
     "trucks": "lorries caminhoes camiones fleet frota flota",
     "loader": "loaders grua gruas crane cranes carregador carregadores cargador cargadores",
-    "trip": "trips cycle ciclo viagem viaje",
+    "trip": "cycle ciclo viagem viaje",
     "speed": "velocidade velocidad",
     "handling": "loading carregamento carguio",
     "load": "payload truckload carga",
     "fixed": "fixo fijo base",
     "area": "superficie sup size",
-    "net": "productive planted plantada util liquida neta efetiva",
+    "net": "productive planted plantada util liquida neta efetiva liquido neto liq",
     "x": "east easting e este leste",
     "y": "north northing n norte",
     "lat": "latitude latitud",
@@ -100,6 +105,8 @@ _IDEAS = {
     "density": "densidade densidad",
     "matrix": "matriz",
     "roadside": "campo beira orilla cancha",
+    "ticket": "tickets tiquete tiquet boleto boleta romaneio docket guia",
+    "weighing": "weighed pesagem pesaje",
     "date": "dates data datas fecha fechas dt",
 }
 _IDEA_OF = {word: idea for idea, words in _IDEAS.items() for word in (idea, *words.split())}
@@ -129,12 +136,22 @@ _SILENT = {"date", "total", "estimated", "estimado", "planned", "previsto", "pre
 
 # `~` marks a name too vague to say what the figure is for each of: the reader warns unless a unit says it.
 _FIRST = "start, from, period start, period from, start day, delivery start, delivery from, closure from, date, day"
+_HAUL_COST = "haul cost, haul rate, ~haul, ~cost, ~rate, ~"
 _COLUMNS = {
     "stand": "stand, stand id, origin, origin stand",
     "crew": "crew, crew id",
     "client": "client, client id, destination",
     "product": "product, product id",
     "type": "type, stand type, terrain, terrain type",
+    "block": "farm, farm id",
+    "contractor": "firm, firm id",
+    "blocks.block": "id, stand, stand id",
+    "entry_cost": "entry cost, entry, move cost",
+    "remnant_cost": "remnant cost, remnant, remnant penalty",
+    "cost_per_km": "~cost, ~commute, ~commute cost, ~move cost, ~haul cost",
+    "max_km": "distance max, ~max, commute max",
+    "factor": "output, output factor",
+    "seasons.from": f"{_FIRST}, month, week, period",
     "stands.stand": "id",
     "stand_shapes.stand": "id",
     "client_shapes.client": "id",
@@ -181,22 +198,30 @@ _COLUMNS = {
     "locks.start": "start, start day, from, date",
     "schedule.start": "start, cut start, start day, from, date",
     "km": "distance, road distance, haul distance, move distance, ",
-    "cost_per_m3": "haul cost, haul rate, ~haul, ~cost, ~rate, ~",
+    "hauls.cost_per_m3": _HAUL_COST,
+    "transfers.cost_per_m3": _HAUL_COST,
     "max_m3_per_day": "~max, ~volume max, ~demand max, ~delivery max",
     "price_per_m3": "~price, ~sale price",
     "cover_days": "cover, cover day, stock day, stock cover",
     "max_m3": "stock max, volume max, yard output, output",
     "opening_m3": "start stock, current stock, stock, start volume",
     "receive_days": "week day, weekday, delivery day",
-    "order": "order id",
-    "supplier": "supplier id, origin",
+    "order": "order id, order",
+    "orders.to": "deadline, delivery deadline, deadline end",
+    "ticket": "ticket, ticket id, load id, ticket weighing, ticket weighbridge",
+    "supplier": "supplier id",
+    "purchases.supplier": "origin",
     "yards.client": "yard",
     "orders.from": _FIRST,
     "purchases.from": _FIRST,
     "purchases.m3_per_day": "~volume, ~available volume, ~",
-    "purchases.cost_per_m3": "~price",
+    "purchases.cost_per_m3": f"{_HAUL_COST}, ~price",
     "transfers.from": "from client, origin",
     "transfers.to": "to client, destination",
+    "downgrades.from": "from product, origin, origin product, product",
+    "downgrades.to": "to product, destination, destination product",
+    "downgrades.cost_per_m3": "~cost, ~",
+    "targets.from": "start, from, period start",
     "carriers.carrier": "id",
     "trucks": "trucks, trucks id, trucks area",
     "payload_m3": "load, load net, truck load, truck output, load output, truck volume",
@@ -210,9 +235,10 @@ _COLUMNS = {
     "fleet_changes.from": _FIRST,
     "cutting.date": "date, day, cut, work, work day",
     "cutting.m3": "output, cut output",
-    "hauled.date": "date, day, delivery, delivery day, haul",
-    "hauled.m3": "net, net volume, delivery volume, haul volume, load",
+    "hauled.date": "date, day, delivery, delivery day, haul, weighing",
+    "hauled.m3": "net, net volume, delivery volume, haul volume, load, net load",
     "yard_count.client": "yard",
+    "yard_count.date": "date, day, stock day",
     "yard_count.m3": "yard stock, current stock",
     "end": "end, cut end, end day, scenario end",
     "name": "scenario, scenario id",
@@ -264,7 +290,7 @@ def _phrases(table: Table) -> dict[frozenset[str], list[tuple[str, int, bool]]]:
 
 
 def columns_meant(table: Table, words: Iterable[str]) -> list[tuple[str, int, bool]]:
-    """Each column that the words may name, with how far down its list the name is and whether it is vague."""
+    """Give each column that the words may name, with how far down its list the name is and whether it is vague."""
     return _phrases(table).get(ideas(words), [])
 
 

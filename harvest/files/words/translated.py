@@ -23,6 +23,11 @@ closures | Bloqueios | Cierres
 locks | Travas | Fijaciones
 hauls | Fretes | Fletes
 moves | Mudanças | Traslados
+seasons | Estações | Temporadas
+homes | Bases | Bases
+blocks | Fazendas | Predios
+downgrades | Rebaixamentos | Reclasificaciones
+targets | Metas | Metas
 yards | Pátios | Canchas
 orders | Pedidos | Pedidos
 purchases | Compras | Compras
@@ -41,6 +46,7 @@ haul_cost_per_m3 | Frete por m³ | Flete por m³
 haul_cost_per_m3_km | Frete por m³ por km | Flete por m³ por km
 road_factor | Fator de estrada | Factor de camino
 truck_m3 | Caminhão (m³) | Camión (m³)
+part_days | Dias parciais | Días parciales
 decimal | Separador decimal | Separador decimal
 date_order | Ordem da data | Orden de la fecha
 encoding | Codificação | Codificación
@@ -60,6 +66,18 @@ area_ha | Área (ha) | Superficie (ha)
 earliest | Data mínima | Fecha mínima
 latest | Data limite | Fecha límite
 uncut_cost | Custo não colhido | Costo sin cortar
+forwarding_days | Baldeio (dias) | Madereo (días)
+block | Fazenda | Predio
+output_factor | Fator de produtividade | Factor de rendimiento
+ready_share | Parte do dia já passada | Parte del día ya pasada
+contractor | Prestadora | Contratista
+factor | Fator | Factor
+cost_per_km | Custo por km | Costo por km
+max_km | Distância máxima (km) | Distancia máxima (km)
+entry_cost | Custo de entrada | Costo de entrada
+remnant_cost | Custo de remanescente | Costo de remanente
+begun | Iniciada | Iniciado
+sequence | Sequência | Secuencia
 m3 | Volume (m³) | Volumen (m³)
 crew | Frente de colheita | Faena
 workdays | Dias de trabalho | Días de trabajo
@@ -103,7 +121,14 @@ loader_move_cost | Custo de mudança da grua | Costo de traslado de grúa
 tariff_factor | Fator de tarifa | Factor de tarifa
 min_trucks | Frota mínima | Flota mínima
 idle_cost_per_hour | Custo ocioso por hora | Costo ocioso por hora
+whole_trips | Viagens inteiras | Viajes enteros
+max_blocks | Máximo de fazendas | Máximo de predios
+leave_cost | Custo de deixar madeira | Costo de dejar madera
 trip_hours | Tempo de ciclo (horas) | Tiempo de ciclo (horas)
+pattern | Padrão de corte | Patrón de corte
+target | Meta | Meta
+measure | Medida | Medida
+per | Por | Por
 quality | Qualidade | Calidad
 min | Mínimo | Mínimo
 max | Máximo | Máximo
@@ -115,6 +140,18 @@ stand | talhão | rodal
 road | estrada | camino
 client | cliente | cliente
 carrier | transportadora | transportista
+block | fazenda | predio
+block_road | estradas da fazenda | caminos del predio
+day | dia | día
+week | semana | semana
+month | mês | mes
+cut | colhido | cosechado
+delivered | entregue | entregado
+roadside | estoque | existencias
+mean | média | promedio
+age | idade | edad
+yes | sim | sí
+no | não | no
 none | sem estrada | sin camino
 point | ponto | punto
 comma | vírgula | coma

@@ -6,8 +6,8 @@ from functools import cache, lru_cache
 from typing import NamedTuple
 
 from harvest.files.words.vocabulary import BRACKETS, plain
-from harvest.languages import tr
-from harvest.model.schema import Column
+from harvest.languages import spoken_unit, tr
+from harvest.model.schema import FACTORS, TABLES, Column
 
 
 class Measure(NamedTuple):
@@ -74,6 +74,12 @@ _HARMLESS = set(
 _TOKEN = re.compile(r"(?<![a-z])(?:r|us|u)\$|[$€£%/°]|\d+(?:[.,]\d+)*|m3[a-z]*|(?:k?m|ft|dam)[23](?!\d)|wgs84|[a-z]+")
 _SPELLINGS = (
     (r"10\^3", " 1000 "),
+    (r"\bn\.? ?°|#|(?<=[a-z] )no\.?$|^no\.? (?=of |de )", " numero "),
+    (
+        r"(?<![a-z])(vol|volume|volumen)((?:[ _.]+[a-z]+)??)[ _.]+ha$",
+        r"\1\2 m3/ha",
+    ),  # a field's name cannot hold a slash
+    (r"\bhh?:mm(:ss)?\b", "h"),
     (r"\^(?=[23])", ""),
     (r"[ .·](ha|d|h|dia|day|m3)\^?[-−]1\b", r"/\1"),  # as foresters write m³ ha⁻¹
     (r"\bx ?(?=1[.,]?000\b)", " "),
@@ -89,6 +95,8 @@ _SPELLINGS = (
     (r"\bmph\b", "miles/h"),
     (r"[(\[] ?min ?[)\]]|^ ?min ?$", " minutes "),  # elsewhere it is the least
 )
+_TARGET_LIMITS = [TABLES["targets"].column(name) for name in ("min", "max")]  # each row's measure sets their unit
+_OF_TARGETS = {"m³", "km", "day", "kg", "minute"}  # kg of a density; and "min" alone reads as minutes
 
 
 @dataclass(frozen=True)
@@ -105,6 +113,13 @@ class Unit:
         names = "".join(f"/{m.name}" if m.under or k else m.name for k, m in enumerate(in_order))
         return f"{self.scale:.12g} {names}".strip() if self.scale != 1 else names
 
+    def __format__(self, spec: str) -> str:
+        """Write the unit for a message.
+
+        The reader knows these words in every language, so advice that has them can be followed.
+        """
+        return spoken_unit(str(self))
+
     def __add__(self, other: "Unit") -> "Unit":
         stated = {measure[:3] for measure in other.measures}
         return Unit((*(m for m in self.measures if m[:3] not in stated), *other.measures), self.scale * other.scale)
@@ -112,14 +127,16 @@ class Unit:
 
 @dataclass(frozen=True)
 class Conversion:
-    """Multiply by `factor`, and by what the other fields ask for, which depends on the row."""
+    """Says how to convert a number: multiply by `factor`, and by what the other fields ask for, which depends on the
+    row.
+    """
 
     factor: float = 1.0
     density: int = 0  # the power of tonnes per m³
     hours: int = 0  # the power of working hours a day
     per_area: bool = False
     share: bool = False  # of the stand's whole volume
-    by_output: bool = False  # a crew's cost for each m³
+    percent: bool = False  # a factor, given in per cent
     period: str | None = None  # week, month, year or period: an amount to spread over its days
     unstated: int = 0  # how many of the column's "per"s the unit leaves out
 
@@ -129,7 +146,7 @@ class Conversion:
 
 
 class Misfit(Exception):
-    """The message says what is missing to convert the unit."""
+    """Is raised for a unit that cannot be converted. The message says what is missing to convert the unit."""
 
 
 @lru_cache(maxsize=4096)
@@ -141,7 +158,7 @@ def tokens(text: str) -> list[str]:
 
 
 def split_unit(words: list[str], numbers_scale: bool = False) -> tuple[list[str], Unit]:
-    """The words that are not part of a unit, and the unit. Any number scales it only if `numbers_scale`."""
+    """Give the words that are not part of a unit, and the unit. Any number scales it only if `numbers_scale`."""
     rest, measures, scale, under = [], list[Measure](), 1.0, False
     for k, word in enumerate(words):
         later = [
@@ -166,7 +183,7 @@ def split_unit(words: list[str], numbers_scale: bool = False) -> tuple[list[str]
 
 @lru_cache(maxsize=4096)
 def bracketed(heading: str) -> tuple[str, Unit, list[str]]:
-    """A heading without its brackets, the unit that they state, and their words that mean nothing to us."""
+    """Give a heading without its brackets, the unit that they state, and their words that mean nothing to us."""
     inside = " ".join(re.findall(BRACKETS, heading[:200]))
     rest, unit = split_unit(tokens(inside))
     if re.match(r"[(\[]\s*[x×]?\s*\d[\d.,]*\s+[^\d\s]", inside) and unit.measures:  # as in (0.7 m³)
@@ -184,8 +201,13 @@ def own_unit(column: Column) -> Unit:
 
 def conversion(unit: Unit, column: Column) -> Conversion:
     own = own_unit(column).measures
+    if column in _TARGET_LIMITS and (
+        unit.scale != 1 or {m.name for m in unit.measures} - _OF_TARGETS or _is_a_rate(unit)
+    ):
+        raise Misfit(tr("is in {unit}; a target's limits are in m³, km or days, and its period goes in per", unit=unit))
     if not own:
-        return Conversion()
+        is_percent = column.name in FACTORS and any(measure.kind == "percent" for measure in unit.measures)
+        return Conversion(0.01, percent=True) if is_percent else Conversion()
     result, top, wanted = Conversion(unit.scale), own[0], list(own[1:])
     has_top = False
     if column.name == "tonnes_per_m3" and [m.kind for m in unit.measures] == ["volume", "mass"]:
@@ -203,13 +225,13 @@ def conversion(unit: Unit, column: Column) -> Conversion:
             result = replace(result, factor=result.factor / given.size, per_area=True)
         elif column.name == "m3" and given.kind == "percent":
             result = replace(result, factor=result.factor / 100, share=True)
-        elif column.name == "cost_per_day" and given.kind in ("volume", "mass") and len(unit.measures) - has_top == 1:
-            result, wanted = replace(_per(result, given, column), by_output=True), []
         elif not (top.kind == "money" == given.kind):
-            raise Misfit(
-                tr("is in {unit}, which cannot be turned into {other_unit}", unit=unit, other_unit=own_unit(column))
-            )
+            raise Misfit(tr("is in {unit}, which cannot be turned into {wanted}", unit=unit, wanted=own_unit(column)))
     return replace(result, unstated=len(wanted))
+
+
+def _is_a_rate(unit: Unit) -> bool:
+    return any(measure.kind == "time" and measure.under for measure in unit.measures)
 
 
 def _same_kind(own: Measure, given: Measure) -> bool:
@@ -227,9 +249,9 @@ def _top(result: Conversion, own: Measure, given: Measure, column: Column) -> Co
         if column.name == "days" or not given.size or not own.size:
             raise Misfit(
                 tr(
-                    "counts by the {name}, which has no fixed length; expected {other_name}s",
-                    name=tr(given.name),
-                    other_name=tr(own.name),
+                    "counts by the {period}, which has no fixed length; expected {wanted}s",
+                    period=tr(given.name),
+                    wanted=tr(own.name),
                 )
             )
     return replace(result, factor=result.factor * (given.size or 1), density=-(given.kind != own.kind))

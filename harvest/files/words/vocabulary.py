@@ -23,6 +23,11 @@ _TABLE_WORDS = {
     "locks": "travas, fixos, fixacoes, fijos, fijaciones",
     "hauls": "transportes, fretes, fletes, distancias",
     "moves": "deslocamentos, mudancas, traslados, movimientos",
+    "seasons": "estacoes, epocas, sazonalidade, temporadas, estaciones, estacionalidad, seasonality",
+    "homes": "bases, sedes, alojamentos, campamentos, home bases",
+    "blocks": "fazendas, predios, fundos, blocos, bloques, farms, tracts",
+    "downgrades": "rebaixamentos, reclassificacoes, desclassificacoes, degradaciones, reclasificaciones",
+    "targets": "metas, objetivos, goals",
     "yards": "patios, canchas",
     "orders": "pedidos, encomendas, ordenes, contratos",
     "purchases": "compras",
@@ -37,7 +42,7 @@ _COLUMN_WORDS = {
     "name": "nome, nombre",
     "start": "inicio, data inicio, fecha inicio, data inicial, fecha inicial, start date",
     "end": "fim, fin, termino",
-    "date": "data, fecha, dia, day",
+    "date": "data, fecha, dia, day, data hora, data e hora, fecha hora, fecha y hora, date time, timestamp",
     "finished": "done, complete, completed, concluido, finalizado, encerrado, terminado, terminou, acabado",
     "days": "dias, horizonte",
     "currency": "moeda, moneda",
@@ -45,6 +50,7 @@ _COLUMN_WORDS = {
     "haul_cost_per_m3_km": "frete m3 km, flete m3 km, custo transporte m3 km, costo transporte m3 km",
     "road_factor": "fator estrada, factor camino, factor ruta",
     "truck_m3": "caminhao m3, camion m3",
+    "part_days": "partial days, fracoes dia, fracao dia, fracciones dia, dias fracionados",
     "decimal": "separador decimal",
     "date_order": "ordem data, orden fecha",
     "encoding": "codificacao, codificacion",
@@ -64,6 +70,15 @@ _COLUMN_WORDS = {
     "earliest": "mais cedo, liberacao, inicio minimo, data minima, fecha minima, mas temprano",
     "latest": "mais tarde, data limite, fecha limite, data maxima, fecha maxima, mas tarde",
     "uncut_cost": "custo nao colhido, custo nao cortado, custo em pe, costo sin cortar, costo en pie",
+    "output_factor": "productivity factor, fator rendimento, fator producao, factor productividad",
+    "factor": "fator, output factor, productivity factor, fator produtividade, factor rendimiento, multiplier",
+    "cost_per_km": "custo km, costo km",
+    "max_km": "max distance, max distance km, raio, raio km, raio maximo, radio maximo, "
+    "radio, radio km, radius, radius km",
+    "entry_cost": "custo abertura, costo ingreso, costo apertura",
+    "remnant_cost": "custo retorno, costo retorno, return cost",
+    "begun": "started, em andamento, en curso, iniciada, iniciado, aberta, abierto",
+    "sequence": "sequencia, secuencia",
     "m3": "volume, volumen, volume m3, volumen m3, vol",
     "crew": "equipe, equipa, equipo, cuadrilla, frente, turma, brigada, faena",
     "workdays": "dias trabalho, dias uteis, dias trabajo, dias laborales, dias laborables, dias habiles",
@@ -106,7 +121,15 @@ _COLUMN_WORDS = {
     "tariff_factor": "fator tarifa, fator frete, factor tarifa, factor flete",
     "min_trucks": "frota minima, flota minima, minimo caminhoes, minimo camiones",
     "idle_cost_per_hour": "custo ocioso hora, custo hora parada, costo ocioso hora, costo hora detenida",
+    "whole_trips": "single trucks, full trips, viagens completas, viajes completos",
+    "max_blocks": "max farms, most blocks, most farms, maximo blocos, maximo bloques, maximo fundos",
+    "leave_cost": "leaving cost, custo abandono, costo abandono",
     "trip_hours": "tempo ciclo, tiempo ciclo, horas viagem, horas viaje, tempo viagem, tiempo viaje, cycle time",
+    "pattern": "cutting pattern, bucking pattern, bucking, padrao, padrao tracamento, tracamento, patron, "
+    "patron corte, esquema trozado, pauta trozado, trozado",
+    "target": "objetivo, goal, name, nome, nombre",
+    "measure": "indicador, metric, metrica",
+    "per": "period, periodo, cada, a cada, periodicidade, periodicidad, frequency, frequencia, frecuencia",
     "quality": "qualidade, calidad, propriedade, propiedad",
     "min": "minimo, minima, minimum",
     "max": "maximo, maxima, maximum",
@@ -117,10 +140,16 @@ _CHOICE_WORDS = {
     "stand": _COLUMN_WORDS["stand"],
     "client": _COLUMN_WORDS["client"],
     "carrier": _COLUMN_WORDS["carrier"],
+    "block": "fazenda, predio, fundo, bloco, bloque, farm, tract",
+    "block_road": "block roads, farm road, farm roads, estrada fazenda, "
+    "estradas fazenda, camino predio, caminos predio",
     "road": "estrada, camino, ruta, carretera, via",
     "yes": "y, x, 1, 1.0, true, finished, done, sim, s, si, verdadeiro, verdadero, concluido, finalizado, terminado",
     "no": "n, 0, 0.0, false, nao, falso, under way, em andamento, en curso",
     "left": "paused, interrompido, parado, pausado, interrumpido, suspendido, suspenso",
+    "day": "daily, dia, diario, diaria",
+    "week": "weekly, semana, semanal",
+    "month": "monthly, mes, mensal, mensual",
     "point": "dot, ponto, punto",
     "comma": "virgula, coma",
     "day-first": "dmy, dd mm yyyy, dd mm aaaa",
@@ -157,7 +186,7 @@ _FILLERS = {"de", "do", "da", "del", "la", "por", "per"}
 
 
 def plain(text: str) -> str:
-    """Lower case, without accents."""
+    """Give text in lower case, without accents."""
     if text.isascii():
         return text.lower().strip()
     return "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c)).casefold().strip()
@@ -165,7 +194,7 @@ def plain(text: str) -> str:
 
 @lru_cache(maxsize=4096)
 def key(name: str) -> str:
-    """What is left of a name without case, accents, spacing and filler words."""
+    """Give what is left of a name without case, accents, spacing and filler words."""
     words = re.findall("[a-z0-9]+", plain(name[:100]).replace("coste", "costo"))
     return "".join(word for word in words if word not in _FILLERS) or "".join(words)
 
@@ -187,7 +216,7 @@ def _columns(table: Table) -> dict[str, str]:
 
 
 def firm_names(table: Table) -> Mapping[str, str]:
-    """The columns, by the key of each of their names."""
+    """Give the columns, by the key of each of their names."""
     return _columns(table)
 
 
@@ -196,7 +225,10 @@ def table_named(name: str) -> str | None:
 
 
 def column_named(table: Table, name: str) -> str | None:
-    """A unit in brackets, as in `Volume (m³)`, is tried both as part of the name and left off."""
+    """Give the column that a firm name means.
+
+    A unit in brackets, as in `Volume (m³)`, is tried both as part of the name and left off.
+    """
     return _columns(table).get(key(name)) or _columns(table).get(key(re.sub(BRACKETS, "", name[:100])))
 
 
@@ -222,7 +254,7 @@ def nearest_column(table: Table, name: str, among: Iterable[str]) -> tuple[str, 
 
 
 def _nearest(name: str, index: Mapping[str, str], among: set[str]) -> tuple[str, float]:
-    """The most alike of the names `among`, and how alike from 0 to 1. Two letters swapped count as very alike."""
+    """Give the most alike of the names `among`, and how alike from 0 to 1. Two letters swapped count as very alike."""
     word, scores = key(name), [(0.0, "")]
     for alias, meaning in index.items():
         if meaning in among:

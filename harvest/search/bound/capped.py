@@ -5,16 +5,16 @@ fit in the wood that is ready. Invariant: `Offers` is a min-heap by gain whose m
 each pile enters with its own offer of being left. A pile is taken to keep as long as the job's latest, which is safe.
 
 Pricing every job is slow. So each stand keeps a pool of jobs that are near its best, and the prices are moved on those.
-Only a full pass gives a bound.
+Only a full pass gives a bound. Jobs begin with a day, so this is no bound with part days.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from harvest.evaluation.buyers import Buyers
-from harvest.search.bound.least_moves import LeastMoves
-from harvest.search.job_rules import JobRules, job_cost
+from harvest.model.rules.deliveries import Buyers, delivery_days, is_fresh_for
+from harvest.model.rules.jobs import JobTerms, cut_in_a_day, is_in_window, job_cost
+from harvest.search.least_moves import LeastMoves
 from transport_solver.jit import Array, hot_kernel, i64, step, u64
 
 NO_JOB = 1e300
@@ -22,16 +22,18 @@ LEFT = -1  # as an offer's cell
 OFFER = np.dtype([("gain", np.float64), ("m3", np.float64), ("cell", np.int64)])
 
 
-class Market(NamedTuple):
-    """At one set of prices."""
+class PricesByDay(NamedTuple):
+    """Holds what a pass over the stands needs of one set of prices."""
 
     price: Array  # [day, buyer], folded; -inf where it takes nothing
-    paid: Array  # [crew, k]: the rent of its working days before the k-th
+    paid: Array  # [crew, k]: the price of its working days before the k-th
     worth: Array  # [day, stand]: of a m³ with no caps, for a full pass
 
 
 class Pools(NamedTuple):
-    """By stand and place: a job's crew or -1, the working day of its start, and its last cost."""
+    """Holds the jobs that are near each stand's best, by stand and place: a job's crew or -1, the working day of its
+    start, and its last cost.
+    """
 
     crew: Array
     start: Array
@@ -39,47 +41,49 @@ class Pools(NamedTuple):
 
 
 class Scratch(NamedTuple):
-    """One for each thread."""
+    """Holds the working arrays of one thread."""
 
     offers: Array
     top: Array  # [product, day]: the stand's best gain
     days: Array  # the job's cutting days
+    m3: Array  # and what it cuts on each
     delivered: Array  # [buyer, day]
     busy: Array  # [crew, day]
 
 
-def make_scratch(rules: JobRules, buyers: Buyers) -> Scratch:
+def make_scratch(terms: JobTerms, buyers: Buyers) -> Scratch:
     count, days = buyers.demand.shape
     return Scratch(
         np.zeros((count + 1) * days + 2, OFFER),
         np.zeros((len(buyers.min_age), days)),
         np.zeros(days + 1, np.int64),
+        np.zeros(days + 1),
         np.zeros((count, days)),
-        np.zeros((len(rules.ready), days)),
+        np.zeros((len(terms.ready), days)),
     )
 
 
 @hot_kernel
 def price_stands(
-    rules: JobRules,
+    terms: JobTerms,
     buyers: Buyers,
     moves: LeastMoves,
-    market: Market,
+    market: PricesByDay,
     pools: Pools,
     scratch: Scratch,
     stands: Array,
     trials: Array,
     is_full: bool,
 ) -> float:
-    """The sum of each stand's best job, whose wood and days are added to `scratch`.
+    """Give the sum of each stand's best job, whose wood and days are added to `scratch`.
 
     Besides its pool a stand tries every job if `is_full`, and else its `trials`: rows of crew and start.
     """
     total, size = 0.0, pools.crew.shape[1]
     for stand in stands:
         _find_tops(buyers, market, scratch, stand)
-        others = len(rules.ready) * rules.days if is_full else trials.shape[1]
-        best, best_crew, best_start, worst = NO_JOB if rules.locked[stand] else 0.0, -1, 0, 0
+        others = len(terms.ready) * terms.days if is_full else trials.shape[1]
+        best, best_crew, best_start, worst = NO_JOB if terms.locked[stand] else 0.0, -1, 0, 0
         for turn in range(size + others + 1):
             is_last = turn == size + others
             if is_last:
@@ -88,22 +92,22 @@ def price_stands(
                 crew, start = i64(pools.crew[stand, turn]), i64(pools.start[stand, turn])
                 pools.cost[stand, turn] = NO_JOB
             elif is_full:
-                crew, start = divmod(turn - size, rules.days)
+                crew, start = divmod(turn - size, terms.days)
             else:
                 crew, start = i64(trials[stand, turn - size, 0]), i64(trials[stand, turn - size, 1])
-            count = _list_days(rules, scratch, crew, stand, start) if crew >= 0 else 0
+            count, m3 = _list_days(terms, scratch, crew, stand, start) if crew >= 0 else (0, 0.0)
             if count:
-                held = rules.worked[crew, scratch.days[count - 1]] + 1 + moves.days[crew, stand]
-                cost = job_cost(rules, crew, stand, count) + moves.cost[crew, stand]
+                held = terms.worked[crew, scratch.days[count - 1]] + 1 + int(moves.days[crew, stand])
+                cost = job_cost(terms, crew, stand, count, m3) + moves.cost[crew, stand]
                 cost += market.paid[crew, held] - market.paid[crew, start]
-                uncapped = cost - _uncapped_worth(rules, market, scratch, crew, stand, count) if is_full else -NO_JOB
+                uncapped = cost - _uncapped_worth(market, scratch, stand, count) if is_full else -NO_JOB
                 if size <= turn < size + others and (uncapped >= best or _is_pooled(pools, stand, crew, start)):
                     continue
                 for product in range(len(buyers.min_age)):
-                    cost -= _capped_worth(rules, buyers, market, scratch, product, crew, stand, count, is_last)
+                    cost -= _capped_worth(terms, buyers, market, scratch, product, stand, count, is_last)
                 if is_last:
-                    for k in range(start, min(held, rules.worked[crew, rules.days])):
-                        scratch.busy[crew, rules.nth_day[crew, k]] += 1
+                    for k in range(start, min(held, terms.worked[crew, terms.days])):
+                        scratch.busy[crew, terms.nth_day[crew, k]] += 1
                     break
                 if max(cost, uncapped) < best:
                     best, best_crew, best_start = max(cost, uncapped), crew, start
@@ -128,7 +132,7 @@ def _is_pooled(pools: Pools, stand: int, crew: int, start: int) -> bool:
 
 
 @step
-def _find_tops(buyers: Buyers, market: Market, scratch: Scratch, stand: int) -> None:
+def _find_tops(buyers: Buyers, market: PricesByDay, scratch: Scratch, stand: int) -> None:
     for product in range(len(buyers.min_age)):
         for day in range(len(market.price) if buyers.share[stand, product] > 0 else 0):
             top = -np.inf
@@ -138,52 +142,51 @@ def _find_tops(buyers: Buyers, market: Market, scratch: Scratch, stand: int) -> 
 
 
 @step
-def _list_days(rules: JobRules, scratch: Scratch, crew: int, stand: int, start: int) -> int:
-    """Of a job that begins on that working day of the crew; none if it is not legal."""
-    needed, count = rules.duration[crew, stand], 0
-    if needed == 0 or not 0 <= start < rules.worked[crew, rules.days]:
-        return 0
-    first = rules.nth_day[crew, start]
-    is_too_soon = first < max(rules.earliest[stand], rules.ready[crew])
-    if is_too_soon or first > rules.last_start[stand] or not rules.stand_open[stand, first]:
-        return 0
-    for k in range(u64(start), u64(rules.worked[crew, rules.days])):
-        scratch.days[count] = rules.nth_day[crew, k]
-        count += rules.stand_open[stand, u64(rules.nth_day[crew, k])]
-        if count == needed:
-            break
-    is_in_time = count == needed and scratch.days[count - 1] <= rules.latest[stand]
-    return count if is_in_time or rules.latest[stand] == rules.days else 0
+def _list_days(terms: JobTerms, scratch: Scratch, crew: int, stand: int, start: int) -> tuple[int, float]:
+    """List the cutting days of a job that begins on that working day, if it is legal, and add up its m³."""
+    if not 0 <= start < terms.worked[crew, terms.days] or terms.duration[crew, stand] == 0:
+        return 0, 0.0
+    first, count, left = i64(terms.nth_day[crew, start]), 0, terms.total[stand]
+    if first < terms.ready[crew] or not terms.stand_open[stand, first]:
+        return 0, 0.0
+    for k in range(u64(start), u64(terms.worked[crew, terms.days])):
+        day = u64(terms.nth_day[crew, k])
+        if terms.stand_open[stand, day]:
+            m3 = cut_in_a_day(terms, crew, stand, day, left, 0.0)[0]
+            scratch.days[count], scratch.m3[count], count, left = day, m3, count + 1, left - m3
+            if left == 0:
+                break
+    end = scratch.days[count - 1] if left == 0 else terms.days
+    return count if is_in_window(terms, stand, first, end) else 0, terms.total[stand] - left
 
 
 @step
-def _uncapped_worth(rules: JobRules, market: Market, scratch: Scratch, crew: int, stand: int, count: int) -> float:
-    worth, rate = 0.0, rules.rate[crew, stand]
+def _uncapped_worth(market: PricesByDay, scratch: Scratch, stand: int, count: int) -> float:
+    worth = 0.0
     for k in range(count):
-        worth += min(rate, rules.total[stand] - k * rate) * market.worth[scratch.days[k], stand]
+        worth += scratch.m3[k] * market.worth[scratch.days[k], stand]
     return worth
 
 
 @step
 def _capped_worth(
-    rules: JobRules,
+    terms: JobTerms,
     buyers: Buyers,
-    market: Market,
+    market: PricesByDay,
     scratch: Scratch,
     product: int,
-    crew: int,
     stand: int,
     count: int,
     deliver: bool,
 ) -> float:
-    share, rate, offers, days = buyers.share[stand, product], rules.rate[crew, stand], scratch.offers, scratch.days
+    share, offers, days = buyers.share[stand, product], scratch.offers, scratch.days
     if share == 0:
         return 0.0
-    size, ready, worth, wait = 0, 0, 0.0, buyers.min_age[product]
-    stop = min(days[count - 1] + buyers.shelf_life[product] + 1, rules.days)
+    size, ready, worth, wait = 0, 0, 0.0, buyers.least_age[stand, product]
+    stop = delivery_days(buyers, product, stand, days[count - 1])[1]
     for day in range(days[0] + wait, max(stop, days[count - 1] + wait + 1)):
         if ready < count and days[ready] + wait == day:
-            m3 = share * min(rate, rules.total[stand] - ready * rate)
+            m3 = share * scratch.m3[ready]
             worth += m3 * buyers.holding[product] * days[ready]
             size = _push(offers, size, -buyers.leftover[product, days[ready]], m3, LEFT)
             ready += 1
@@ -191,12 +194,12 @@ def _capped_worth(
             continue
         for buyer in range(u64(buyers.edges[product]), u64(buyers.edges[product + 1])):
             gain = market.price[u64(day), buyer] - buyers.haul[stand, buyer]
-            if gain > offers[0].gain and day - days[ready - 1] <= buyers.max_age[buyer, u64(day)]:
-                size = _displace(offers, size, gain, buyers.demand[buyer, u64(day)], i64(buyer) * rules.days + day)
+            if gain > offers[0].gain and is_fresh_for(buyers, buyer, days[ready - 1], day):
+                size = _displace(offers, size, gain, buyers.demand[buyer, u64(day)], i64(buyer) * terms.days + day)
     for k in range(u64(size)):
         worth += offers[k].gain * offers[k].m3
         if deliver and offers[k].cell != LEFT:
-            scratch.delivered[divmod(offers[k].cell, rules.days)] += offers[k].m3
+            scratch.delivered[divmod(offers[k].cell, terms.days)] += offers[k].m3
     return worth
 
 

@@ -1,20 +1,24 @@
-"""The relaxed problem behind the lower bound: each stand picks its best crew and start at given prices and rents."""
+"""The relaxed problem behind the lower bound: each stand picks its best pattern, crew and start at given prices."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from harvest.evaluation.buyers import Buyers
-from harvest.search.bound.least_moves import LeastMoves
-from harvest.search.job_rules import JobRules, job_cost
-from harvest.search.valuation import best_use, deliver, window_tops, worth_by_day
-from transport_solver.jit import Array, hot_kernel, i64, kernel, smooth_step, step, u64
-
-NO_JOB = 1e300
+from harvest.model.rules.deliveries import Buyers
+from harvest.model.rules.jobs import JobTerms, cut_in_a_day, job_cost, steady_m3
+from harvest.model.rules.targets import cut_sums
+from harvest.search.bound.ascent import Prices, Relaxed
+from harvest.search.bound.moments import NO_JOB, Outputs, best_moment
+from harvest.search.least_moves import LeastMoves
+from harvest.search.problem import SearchProblem
+from harvest.search.tolls import Quotas, quota_tolls
+from harvest.search.valuation import best_use, deliver_all, window_tops, worth_by_day
+from harvest.search.ways import Ways
+from transport_solver.jit import Array, hot_kernel, i64, kernel, routine, smooth_step, step, u64
 
 
 class CuttingDays(NamedTuple):
-    """The days on which one crew can cut one stand; entry i is about the i-th of them."""
+    """Holds the days on which one crew can cut one stand; entry i is about the i-th of them."""
 
     working: Array  # which of the crew's working days it is
     worth: Array  # of a m³ cut on it
@@ -22,88 +26,160 @@ class CuttingDays(NamedTuple):
 
 
 class Candidates(NamedTuple):
-    """The crews that a stand chooses from: its favourite, and every `stride`-th of the rest. Only all give a bound."""
+    """Holds the crews that a stand chooses from: its favourite, and every `stride`-th of the rest.
+
+    Only all give a bound; and with part days, only if every moment is tried too.
+    """
 
     crews: Array  # those with the same working days together
-    calendars: Array  # by crew: the same number for the same working days
+    calendars: Array  # by crew: the same number for the same working days and quotas
     favourite: Array  # by stand: the best crew that it has met
     stride: int = 1
     turn: int = 0  # which of them it is this time
+    every_moment: bool = True
 
 
-def all_crews(works: Array, stands: int) -> Candidates:
-    calendars = np.unique(works, axis=0, return_inverse=True)[1].ravel()
+def all_crews(problem: SearchProblem) -> Candidates:
+    stands = len(problem.instance.stands)
+    calendars = np.unique(np.hstack((problem.instance.works, problem.quotas.crews.T)), axis=0, return_inverse=True)[
+        1
+    ].ravel()
     return Candidates(np.argsort(calendars, kind="stable"), calendars, np.full(stands, -1))
 
 
-def relax(
-    rules: JobRules, buyers: Buyers, moves: LeastMoves, candidates: Candidates, wood: Array, rent: Array
-) -> tuple[float, Array, Array]:
-    """The relaxed cost, what is delivered on each client-day, and how many jobs want each crew-day."""
-    delivered, busy = np.zeros(wood.shape), np.zeros(rent.shape)
-    return _relax(delivered, busy, rules, buyers, moves, candidates, wood, rent), delivered, busy
+class Choices(NamedTuple):
+    """Holds what the stands have chosen."""
+
+    m3: Array  # [way, day]
+    crew: Array  # by way
+    busy: Array  # [crew, day]: how many jobs want it
+
+
+def relax(problem: SearchProblem, moves: LeastMoves, candidates: Candidates, prices: Prices) -> Relaxed:
+    """Give the stands' answer to some prices."""
+    terms, buyers, targets, price = problem.terms, problem.buyers, problem.instance.targets, prices.demand_price
+    chosen = Choices(
+        np.zeros((len(terms.total), terms.days)), np.zeros(len(terms.total), np.int64), 0 * prices.crew_price
+    )
+    quotas = problem.quotas, quota_tolls(problem.quotas, prices.target_price)
+
+    def choose(worth: Array, cost: float) -> float:
+        return _choose(chosen, terms, problem.ways, moves, candidates, worth, *quotas, prices.crew_price, cost)
+
+    if problem.evaluator.is_tied:
+        tolls = problem.valuer.tolls(price, prices.target_price)
+        cost = choose(problem.valuer.worth_by_day(tolls), 0.0)
+        stock_cost, delivered, sums = problem.valuer.send(tolls, chosen.m3)
+        cost += stock_cost
+    else:
+        delivered, sums, tops = np.zeros(price.shape), targets.no_sums(), window_tops(buyers, price)
+        cost = choose(worth_by_day(buyers, price, tops[0]), place_stock(delivered, buyers, price))
+        deliver_all(buyers, price, *tops, chosen.m3, delivered)
+    if len(problem.quotas.share):
+        way, day = np.nonzero(chosen.m3)
+        by_way = targets._replace(stands=targets.stands[:, problem.ways.stand])
+        sums += cut_sums(by_way, terms.share, chosen.crew[way], way, day, chosen.m3[way, day])
+    return Relaxed(cost, delivered, chosen.busy, sums)
 
 
 @kernel
-def _relax(
-    delivered: Array,
-    busy: Array,
-    rules: JobRules,
-    buyers: Buyers,
+def _choose(
+    chosen: Choices,
+    terms: JobTerms,
+    ways: Ways,
     moves: LeastMoves,
     candidates: Candidates,
-    wood: Array,
-    rent: Array,
+    by_day: Array,
+    quotas: Quotas,
+    tolls: Array,
+    crew_price: Array,
+    value: float,
 ) -> float:
-    crews, calendars, favourite, stride, turn = candidates
-    top, top_day = window_tops(buyers, wood)
-    worth, days = worth_by_day(buyers, wood, top), rules.days
-    value = place_stock(delivered, buyers, wood)
-    paid = np.zeros((len(crews), 2 * days + 2))  # the rent of a crew's working days before its k-th
+    """Give each stand its best job, and add what those cost to `value`. `by_day` is the worth, by day and way."""
+    crews, calendars, favourite, stride = (
+        candidates.crews,
+        candidates.calendars,
+        candidates.favourite,
+        candidates.stride,
+    )
+    days, turn, every_moment = terms.days, candidates.turn, candidates.every_moment
+    paid = np.zeros((len(crews), 2 * days + 2))  # the price of a crew's working days before its k-th
     for crew in crews:
         for k in range(2 * days + 1):
             paid[crew, k + 1] = paid[crew, k] + (
-                rent[crew, rules.nth_day[crew, k]] if k < rules.worked[crew, days] else 0.0
+                crew_price[crew, terms.nth_day[crew, k]] if k < terms.worked[crew, days] else 0.0
             )
     cutting = CuttingDays(np.zeros(days + 1, np.int64), np.zeros(days + 1), np.zeros(days + 1))
-    for stand in range(len(rules.total)):
-        best, best_crew, calendar, count = NO_JOB, -1, -1, 0
-        tried = (stand + turn) % stride
-        for place, crew in enumerate(crews):
-            is_tried = place == tried or crew == favourite[stand] or rules.locked[stand]
-            tried += stride * (place == tried)
-            if is_tried and rules.duration[crew, stand] > 0:
+    outputs = Outputs(cutting.working, np.zeros(days + 1), cutting.worth, np.zeros(days + 1), cutting.before)
+    worth = np.zeros(days)
+    for stand in range(len(favourite)):
+        best, best_crew, best_way, start, gone, count = NO_JOB, -1, stand, 0, 0.0, 0
+        for way in ways.allowed[ways.first[stand] : ways.first[stand + 1]]:
+            tried, calendar = (stand + turn) % stride, -1
+            for place, crew in enumerate(crews):
+                is_tried = place == tried or crew == favourite[stand] or terms.locked[stand]
+                tried += stride * (place == tried)
+                if not is_tried or terms.duration[crew, stand] == 0:
+                    continue
                 if calendars[crew] != calendar:
-                    calendar, count = calendars[crew], _list_cutting_days(rules, worth, cutting, crew, stand)
-                quick = not rules.closes[stand]
-                cost = moves.cost[crew, stand] + _best_start(rules, moves, cutting, count, paid, crew, stand, quick)[0]
-                if cost < best:
-                    best, best_crew = cost, crew
-        favourite[stand] = best_crew
-        value += best if rules.locked[stand] else min(best, 0.0)
-        if best_crew >= 0 and (best < 0 or rules.locked[stand]):
-            count = _list_cutting_days(rules, worth, cutting, best_crew, stand)
-            first = _best_start(rules, moves, cutting, count, paid, best_crew, stand, False)[1]
-            stop, rate = min(first + rules.duration[best_crew, stand], count), rules.rate[best_crew, stand]
-            for i in range(first, stop):
-                day, m3 = (
-                    i64(rules.nth_day[best_crew, cutting.working[i]]),
-                    min(rate, rules.total[stand] - (i - first) * rate),
-                )
-                deliver(buyers, wood, top, top_day, stand, day, m3, delivered)
-            held = cutting.working[stop - 1] + 1 + moves.days[best_crew, stand]
-            for k in range(cutting.working[first], min(held, rules.worked[best_crew, days])):
-                busy[best_crew, rules.nth_day[best_crew, k]] += 1
+                    _list_worth(worth, by_day, quotas, tolls, crew, way)
+                    calendar = calendars[crew]
+                    count = _list_cutting_days(terms, worth, cutting, crew, way) if terms.steady[stand] else 0
+                if terms.steady[stand]:
+                    job = (
+                        _best_start(
+                            terms, moves.days[crew, stand], cutting, count, paid, crew, way, not terms.closes[stand]
+                        )[0],
+                        0,
+                        0.0,
+                    )
+                else:
+                    job = best_moment(terms, worth, outputs, paid, crew, way, moves.days[crew, stand], every_moment)
+                if moves.cost[crew, stand] + job[0] < best:
+                    best, best_crew, best_way, start, gone = moves.cost[crew, stand] + job[0], crew, way, job[1], job[2]
+        favourite[stand] = chosen.crew[best_way] = best_crew
+        value += best if terms.locked[stand] else min(best, 0.0)
+        if best_crew >= 0 and (best < 0 or terms.locked[stand]):
+            moving = moves.days[best_crew, stand]
+            if terms.steady[stand]:
+                _list_worth(worth, by_day, quotas, tolls, best_crew, best_way)
+                count = _list_cutting_days(terms, worth, cutting, best_crew, best_way)
+                first = _best_start(terms, moving, cutting, count, paid, best_crew, best_way, False)[1]
+                start = i64(terms.nth_day[best_crew, cutting.working[first]])
+            begin = free = terms.worked[best_crew, start] + gone
+            left = terms.total[best_way]
+            for k in range(terms.worked[best_crew, start], terms.worked[best_crew, days]):
+                day = i64(terms.nth_day[best_crew, k])
+                if left > 0 and terms.stand_open[stand, day]:
+                    m3, share = cut_in_a_day(terms, best_crew, stand, day, left, gone)
+                    chosen.m3[best_way, day], left, free, gone = m3, left - m3, k + gone + share, 0.0
+            _occupy(terms, chosen.busy, best_crew, begin, free + moving)
     return value
 
 
+@routine
+def _list_worth(worth: Array, by_day: Array, quotas: Quotas, tolls: Array, crew: int, way: int) -> None:
+    """Fill in the worth of a m³ that one crew cuts in one way, by day."""
+    for day in range(len(worth)):
+        worth[day] = by_day[day, u64(way)]
+    for quota in range(len(tolls)):
+        for day in range(len(worth) if quotas.crews[quota, crew] and quotas.share[quota, way] else 0):
+            worth[day] -= quotas.share[quota, u64(way)] * tolls[quota, day]
+
+
+@step
+def _occupy(terms: JobTerms, busy: Array, crew: int, begin: float, end: float) -> None:
+    for k in range(int(begin), min(int(np.ceil(end)), terms.worked[crew, terms.days])):
+        busy[crew, terms.nth_day[crew, k]] += min(end, k + 1) - max(begin, k)
+
+
 @hot_kernel
-def place_stock(delivered: Array, buyers: Buyers, wood: Array) -> float:
+def place_stock(delivered: Array, buyers: Buyers, demand_price: Array) -> float:
     """Send each pile of the opening stock where it is worth most, and give what that costs."""
     cost = 0.0
     for k in range(len(buyers.stock)):
         gain, buyer, day = best_use(
-            buyers, wood, buyers.stock[k, 0], buyers.stock[k, 1], buyers.stock[k, 2], -buyers.stock_leftover[k]
+            buyers, demand_price, buyers.stock[k, 0], buyers.stock[k, 1], buyers.stock[k, 2], -buyers.stock_leftover[k]
         )
         cost -= gain * buyers.stock_m3[k]
         if buyer >= 0:
@@ -112,13 +188,13 @@ def place_stock(delivered: Array, buyers: Buyers, wood: Array) -> float:
 
 
 @step
-def _list_cutting_days(rules: JobRules, worth: Array, cutting: CuttingDays, crew: int, stand: int) -> int:
+def _list_cutting_days(terms: JobTerms, worth: Array, cutting: CuttingDays, crew: int, stand: int) -> int:
     count, total = u64(0), 0.0
-    for k in range(u64(rules.worked[crew, rules.days])):
-        day = u64(rules.nth_day[crew, k])
-        if rules.stand_open[stand, day]:
-            total += worth[day, stand]
-            cutting.working[count], cutting.worth[count] = k, worth[day, stand]
+    for k in range(u64(terms.worked[crew, terms.days])):
+        day = u64(terms.nth_day[crew, k])
+        if terms.stand_open[stand, day]:
+            total += worth[day]
+            cutting.working[count], cutting.worth[count] = k, worth[day]
             count += u64(1)
             cutting.before[count] = total
     return i64(count)
@@ -126,8 +202,8 @@ def _list_cutting_days(rules: JobRules, worth: Array, cutting: CuttingDays, crew
 
 @smooth_step
 def _best_start(
-    rules: JobRules,
-    moves: LeastMoves,
+    terms: JobTerms,
+    move_days: float,
     cutting: CuttingDays,
     count: int,
     paid: Array,
@@ -135,16 +211,17 @@ def _best_start(
     stand: int,
     quick: bool,
 ) -> tuple[float, int]:
-    """The least cost of the job with its rent, less its wood's worth, and which cutting day it starts on.
+    """Give the least cost of the job with the price of its days, less its wood's worth, and which cutting day it starts
+    on.
 
-    With `quick`, which needs every working day to be a cutting day, jobs that end in time are tried in one vector
-    loop that does not note the start.
+    The stand must be steady. With `quick`, which needs every working day to be a cutting day, jobs that
+    end in time are tried in one vector loop that does not note the start.
     """
-    needed, rate, moving = rules.duration[crew, stand], rules.rate[crew, stand], moves.days[crew, stand]
-    low = i64(rules.worked[crew, max(rules.earliest[stand], rules.ready[crew])])
-    high = i64(rules.worked[crew, rules.last_start[stand] + 1])
-    ends_before = i64(rules.worked[crew, min(max(rules.latest[stand] + 1, 0), rules.days)])
-    whole, unused = job_cost(rules, crew, stand, needed), needed * rate - rules.total[stand]
+    needed, rate, moving = terms.duration[crew, stand], terms.rate[crew, stand], int(move_days)
+    low = i64(terms.worked[crew, max(terms.earliest[stand], terms.ready[crew])])
+    high = i64(terms.worked[crew, terms.last_start[stand] + 1])
+    ends_before = i64(terms.worked[crew, min(max(terms.latest[stand] + 1, 0), terms.days)])
+    whole, unused = job_cost(terms, crew, stand, needed, terms.total[stand]), needed * rate - terms.total[stand]
     best, best_start, first = NO_JOB, -1, 0
     if quick:
         first = max(low, min(high, ends_before - needed + 1))
@@ -155,10 +232,10 @@ def _best_start(
     for start in range(first, count):
         stop = min(start + needed, count)
         finished, k, last = stop - start == needed, cutting.working[start], cutting.working[stop - 1]
-        if low <= k < high and (rules.latest[stand] == rules.days or (finished and last < ends_before)):
-            cost = (
-                (whole + unused * cutting.worth[stop - 1]) if finished else job_cost(rules, crew, stand, stop - start)
-            )
+        if low <= k < high and (terms.latest[stand] == terms.days or (finished and last < ends_before)):
+            cost = whole + unused * cutting.worth[stop - 1]
+            if not finished:
+                cost = job_cost(terms, crew, stand, stop - start, steady_m3(terms, crew, stand, stop - start))
             cost += (
                 paid[crew, last + 1 + moving] - paid[crew, k] - rate * (cutting.before[stop] - cutting.before[start])
             )

@@ -6,30 +6,30 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from harvest.evaluation.evaluator import Score
-from harvest.model.instance import Assignment
+from harvest.evaluation.evaluator import COLD, Score
+from harvest.evaluation.shipments import WarmStart
+from harvest.model.assignment import Assignment
 from harvest.parallel import Executor
 from harvest.search.genetic.windows import splice, split_horizon
-from harvest.search.genome import Genome, Individual, Window
+from harvest.search.genome import Genome, Individual, TimeSlice
 from harvest.search.incumbent import Incumbent
 from harvest.search.local.cooling import Annealing
 from harvest.search.problem import SearchProblem
-from transport_solver import Basis
 
 Child = tuple[Genome, Score | None]
 
 
 @dataclass(frozen=True)
 class Task:
-    """Make one child."""
+    """Describes how to make one child."""
 
     seed: int
     parent: Genome
     annealings: tuple[Annealing, ...]  # in turn; with none, the parent is only scored
     timed: bool  # by the clock, or else by counted work
     mates: tuple[Assignment, ...] = ()
-    window: Window | None = None
-    bases: tuple[Basis, ...] = ()  # the parent's, for the exact solve to start from
+    window: TimeSlice | None = None
+    start: WarmStart = COLD  # the parent's, for the exact solve to start from
     scored: bool = True  # a part that will only be spliced needs no cost
 
 
@@ -49,7 +49,7 @@ class Breeder:
         return Task(int(self.rng.integers(2**63)), parent, annealings, self.budget.timed, scored=scored)
 
     def children(self, tasks: Sequence[Task], windows: int = 1) -> list[list[Child]]:
-        """For each task. With several windows that is one for each window, and last their splice."""
+        """Make each task's children. With several windows that is one for each window, and last their splice."""
         if windows == 1:
             return [[child] for child in self._map(tasks)]
         cuts = [split_horizon(task.parent.schedule, self.problem.instance.days, windows, self.rng) for task in tasks]
@@ -67,21 +67,21 @@ class Breeder:
 
     def offspring(self, tasks: Sequence[Task], windows: int) -> list[Individual]:
         broods = self.children(tasks, windows)
-        bases = [task.bases for task, brood in zip(tasks, broods, strict=True) for _ in brood]
-        return self.evaluate([child for brood in broods for child in brood], bases)
+        starts = [task.start for task, brood in zip(tasks, broods, strict=True) for _ in brood]
+        return self.evaluate([child for brood in broods for child in brood], starts)
 
-    def evaluate(self, children: Sequence[Child], bases: Sequence[tuple[Basis, ...]] = ()) -> list[Individual]:
+    def evaluate(self, children: Sequence[Child], starts: Sequence[WarmStart] = ()) -> list[Individual]:
         """Give each genome its exact cost, unless it has one. The workers do it, since there may be several splices."""
         began = time.perf_counter()
         unscored = [
-            Task(0, genome, (), self.budget.timed, bases=bases[k] if bases else ())
+            Task(0, genome, (), self.budget.timed, start=starts[k] if starts else COLD)
             for k, (genome, known) in enumerate(children)
             if not known
         ]
         scores = iter([found for _, found in self._map(unscored) if found])
         charge = self.problem.steadiness.cost
         individuals = [Individual(genome, known or next(scores), charge(genome.schedule)) for genome, known in children]
-        if any(not task.bases for task in unscored):
+        if any(not task.start.bases for task in unscored):
             self.budget.scoring_seconds = (time.perf_counter() - began) / np.ceil(len(unscored) / self.executor.workers)
         self.incumbent.update(individuals)
         return individuals

@@ -2,8 +2,10 @@
 
 import numpy as np
 
-from harvest.model.instance import UNCUT, Assignment
-from harvest.search.job_rules import JobRules
+from harvest.model.assignment import Assignment
+from harvest.model.instance import Instance
+from harvest.model.rules.jobs import UNCUT
+from harvest.search.approximations import rough_spans
 from harvest.search.local.priced import PricedSchedule
 from transport_solver.jit import Array
 
@@ -14,17 +16,22 @@ def cross(child: PricedSchedule, mate: Assignment) -> None:
     Then try runs of groups that are near in time, whose deliveries may need each other.
     """
     params = child.problem.params
-    groups = differing_groups(child.problem.rules, child.schedule, mate, params.group_overlap)
-    for size in range(1, params.most_groups + 1):
+    groups = differing_groups(child.problem.instance, child.schedule, mate, params.genetic.group_overlap)
+    for size in range(1, params.genetic.most_groups + 1):
         for first in range(len(groups) - size + 1):
             child.take_if_cheaper(mate, np.concatenate(groups[first : first + size]))
 
 
-def differing_groups(rules: JobRules, own: Assignment, other: Assignment, overlap: int) -> list[Array]:
-    """In order of time. Two stands are in one if a crew would be in both for more than `overlap` working days."""
-    stands = np.flatnonzero((own.crew != other.crew) | (own.start != other.start))
+def differing_groups(instance: Instance, own: Assignment, other: Assignment, overlap: int) -> list[Array]:
+    """Group the stands in which two schedules differ, in order of time.
+
+    Two stands are in one if a crew would be in both for more than `overlap` working days.
+    """
+    stands = np.flatnonzero((own.crew != other.crew) | (own.start != other.start) | (own.pattern != other.pattern))
     group = np.arange(len(stands))
-    (crew, first, stop), (crew2, first2, stop2) = (_spans(rules, side, stands) for side in (own, other))
+    crew, crew2 = own.crew[stands], other.crew[stands]
+    first, stop = rough_spans(instance, own, stands)
+    first2, stop2 = rough_spans(instance, other, stands)
     for number in np.unique(crew[crew != UNCUT]):
         ours, theirs = np.flatnonzero(crew == number), np.flatnonzero(crew2 == number)
         shared = np.minimum(stop[ours, None], stop2[theirs]) - np.maximum(first[ours, None], first2[theirs])
@@ -32,10 +39,3 @@ def differing_groups(rules: JobRules, own: Assignment, other: Assignment, overla
             group[group == group[ours[a]]] = group[theirs[b]]
     days = np.maximum(own.start, other.start)
     return sorted((stands[group == k] for k in np.unique(group)), key=lambda members: days[members].mean())
-
-
-def _spans(rules: JobRules, schedule: Assignment, stands: Array) -> tuple[Array, Array, Array]:
-    """Each job's crew and its working days, with the move after it. Closures are left to the drafts to find."""
-    crew = schedule.crew[stands]
-    first = rules.worked[crew, schedule.start[stands]]
-    return crew, first, first + rules.duration[crew, stands] + rules.move_days[crew]

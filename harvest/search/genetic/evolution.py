@@ -2,10 +2,12 @@
 
 import time
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 from deap import base
 
+from harvest.evaluation.shipments import WarmStart
 from harvest.search.genetic.breeder import Breeder, Child, Task
 from harvest.search.genetic.crossover import cross
 from harvest.search.genetic.effort import Effort, generations
@@ -28,25 +30,29 @@ def evolve(breeder: Breeder, effort: Effort, population: Population) -> None:
         matings = [toolbox.select(population, generation.mutation_seconds) for _ in range(count)]
         offspring = toolbox.breed(matings)
         population.renew(toolbox.survive(population.members + offspring, generation.families))
+        breeder.incumbent.record(population.members)
 
 
 def breed(problem: SearchProblem, task: Task) -> Child:
     genome = child_of(problem, task)
-    return genome, problem.evaluator.score(genome.schedule, task.bases) if task.scored else None
+    start = task.start if task.start.bases else WarmStart(prices=problem.target_prices)
+    return genome, problem.evaluator.score(genome.schedule, start) if task.scored else None
 
 
 def child_of(problem: SearchProblem, task: Task) -> Genome:
     genome, window, rng = task.parent, task.window, np.random.default_rng(task.seed)
     for annealing in () if window and not window.stands.any() else task.annealings:
         began = time.perf_counter() if task.timed else None
-        if annealing.kind != "network":
+        if annealing.kind in ("construction", "estimate"):
             genome = improve_on_estimate(problem, genome, annealing, window, began, rng)
             continue
         child = PricedSchedule(problem, genome, annealing, window, rng)
         for mate in task.mates:
             cross(child, mate)
         child.anneal(began)
-        if problem.params.family_size > 1 and child.best_cost < child.cost:
+        if annealing.kind == "shake":
+            return replace(child.genome(), schedule=child.schedule)
+        if problem.params.genetic.family_size > 1 and child.best_cost < child.cost:
             cross(child, child.best)  # it keeps what the heat mended, and takes back what it spoilt
         genome = child.genome()
     return genome

@@ -11,6 +11,7 @@ from deap import tools
 
 from harvest.search.genetic.breeder import Breeder, Task
 from harvest.search.genetic.effort import Effort
+from harvest.search.genetic.visit_crossover import inherit_visits
 from harvest.search.genome import Individual, distance
 from harvest.search.problem import SearchProblem
 
@@ -33,27 +34,36 @@ class Population:
 
 
 def select_mating(breeder: Breeder, effort: Effort, population: Population, seconds: float) -> Task:
-    """The parents of one child, and how it is to be mutated. Each founder is first mutated alone."""
+    """Give the parents of one child, and how it is to be mutated. Each founder is first mutated alone."""
     rng = breeder.rng
     if population.founders:
         founder = population.founders.pop()
-        return replace(breeder.task(founder.genome, effort.polish(seconds)), bases=founder.score.bases)
-    parent, *relatives = _tournament(population.families, effort.params.tournament_size, rng)
-    if effort.can_reheat and rng.random() < effort.params.reheat_rate:
+        return replace(breeder.task(founder.genome, effort.polish(seconds)), start=founder.score.start)
+    parent, *relatives = _tournament(population.families, effort.params.genetic.tournament_size, rng)
+    if effort.shake_rate and rng.random() < effort.shake_rate:
+        return replace(breeder.task(parent.genome, effort.shake(rng)), timed=False, start=parent.score.start)
+    others = [family[0] for family in population.families if family[0] is not parent]
+    if breeder.problem.has_farms and others and rng.random() < effort.params.farms.visit_crossover_rate:
+        child = inherit_visits(breeder.problem, parent.genome, others[rng.integers(len(others))].genome, rng)
+        return breeder.task(child, *effort.reheat(seconds, rng))
+    if effort.can_reheat and rng.random() < effort.params.genetic.reheat_rate:
         return breeder.task(parent.genome, *effort.reheat(seconds, rng))
     population.crossed += relatives
     mates = tuple(relative.genome.schedule for relative in relatives)
-    return replace(breeder.task(parent.genome, effort.mutation(seconds, rng)), mates=mates, bases=parent.score.bases)
+    return replace(breeder.task(parent.genome, effort.mutation(seconds, rng)), mates=mates, start=parent.score.start)
 
 
 def survivors(problem: SearchProblem, candidates: Sequence[Individual], most_families: int) -> list[Family]:
-    """From the best down, each joins the first family whose head it is like, or starts one, while there is room."""
+    """Choose the families that go on.
+
+    From the best down, each joins the first family whose head it is like, or starts one, while there is room.
+    """
     families: list[Family] = []
     for individual in tools.selBest(candidates, len(candidates)):
         for family in families:
-            if distance(problem, individual.genome, family[0].genome) < problem.params.family_distance:
+            if distance(problem, individual.genome, family[0].genome) < problem.params.genetic.family_distance:
                 is_new = all(distance(problem, individual.genome, other.genome, 0) > 0 for other in family)
-                family += [individual] * (is_new and len(family) < problem.params.family_size)
+                family += [individual] * (is_new and len(family) < problem.params.genetic.family_size)
                 break
         else:
             families += [[individual]] * (len(families) < most_families)
@@ -68,7 +78,7 @@ def _tournament(families: Sequence[Family], size: int, rng: np.random.Generator)
 
 @contextmanager
 def _seeded(rng: np.random.Generator) -> Iterator[None]:
-    """DEAP draws from the global `random`; lend it our seed and give the caller's state back."""
+    """Seed DEAP. DEAP draws from the global `random`; lend it our seed and give the caller's state back."""
     with _GLOBAL_RANDOM:
         state = random.getstate()
         random.seed(int(rng.integers(2**63)))

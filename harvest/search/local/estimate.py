@@ -5,15 +5,19 @@ is then a running sum over periods. It may dip a little below zero at a charge, 
 that, wood is bought above the guide price, and stock that outgrows its shelf life is sold below it.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from harvest.evaluation.buyers import Buyers, delivery_days, first_open_day, for_each_buyer, stock_room, usable_days
-from harvest.model.instance import UNCUT
-from harvest.search.job_rules import JobRules
-from harvest.search.local.moves import below, uniform
-from harvest.search.local.routes import Routes
+from harvest.model.rules.deliveries import Buyers, buyers_of, delivery_days, first_open_day, for_each_buyer
+from harvest.model.rules.jobs import UNCUT, JobTerms, cut_in_a_day
+from harvest.search.approximations import stock_room, usable_days
+from harvest.search.local.balance import Balance, add_to_balance, balance_change, close_balance, make_balance
+from harvest.search.local.randomness import below, uniform
+from harvest.search.local.routes import Routes, is_as_kept
+from harvest.search.local.steering import Steering, close_steering, steer_job, steering_change
+from harvest.search.outlets import NONE, Outlets, outlet_cost
+from harvest.search.params import EstimateParams
 from harvest.search.problem import SearchProblem
 from transport_solver.jit import Array, hot_kernel, i64, routine, smooth_step, step, u32, u64
 
@@ -25,11 +29,15 @@ class Estimate(NamedTuple):
     period_of: Array  # by day
     ledger: Array  # [buyer, period]; after the buyers come each product's total, and last a row for wood that is left
     touched: Array  # [buyer, 2]: the first and last period with a trial inflow
+    balance: Balance
     charge: float  # for one m³ borrowed for one period
     steepness: Array  # by row: what each m³ already borrowed adds to that charge
     splits: Array  # [stand, product]
+    drafted_splits: Array  # the same, but while a move is tried
     choices: Array  # [stand, product, k]: buyers, each as often as it should be tried
+    outlets: Outlets
     kept: Array
+    inherits: Array  # by stand: the move on trial gives it another's splits
     arrivals: Array  # by period; all zero between uses
 
 
@@ -39,11 +47,22 @@ def first_splits(choices: Array) -> Array:
     return splits
 
 
+def cushion_days(params: EstimateParams, days: int, period: int, stiffness: float) -> Array:
+    """Give the days of demand that each period's stock is asked to hold beyond its need. The first and last hold none.
+
+    While borrowing is cheap, stock hovers about zero; once it is dear, stock has to stay above zero. By then the anneal
+    is too cold to bring the whole harvest forward, so the soft estimate asks for the wood that much early.
+    """
+    firsts = np.arange(0, days, period)
+    to_an_end = np.minimum(firsts, days - np.minimum(firsts + period, days))
+    return np.minimum(params.cushion_days * (1 - stiffness) ** params.cushion_power, params.cushion_ramp * to_an_end)
+
+
 def make_estimate(problem: SearchProblem, splits: Array, period: int, stiffness: float) -> Estimate:
-    """`stiffness` runs from 0, the soft end, to 1."""
-    buyers, guide, choices, params = problem.buyers, problem.pooled_guide, problem.choices, problem.params
+    """Make an estimate with no wood in it yet. `stiffness` runs from 0, the soft end, to 1."""
+    buyers, guide, choices, params = problem.local_buyers, problem.pooled_guide, problem.choices, problem.params
     band, charge, firmness = (
-        soft * (hard / soft) ** stiffness for soft, hard in zip(params.soft, params.hard, strict=True)
+        soft * (hard / soft) ** stiffness for soft, hard in zip(params.estimate.soft, params.estimate.hard, strict=True)
     )
     band, charge = band * problem.unit_cost, charge * problem.unit_cost
     count, days = buyers.demand.shape
@@ -54,54 +73,73 @@ def make_estimate(problem: SearchProblem, splits: Array, period: int, stiffness:
     real = ledger[:count, :-1]
     real["inflow"] = -np.add.reduceat(demand, firsts, axis=1)
     real["room"] = stock_room(demand, life)[:, np.minimum(firsts + period, days) - 1]
-    real["room"][:, :-1] += params.storage_share * problem.pooled(problem.storage, np.maximum, 0.0)[:, None]
-    real["floor"][:, :-1] = -params.borrowed_days * demand.mean(axis=1, keepdims=True)
+    real["room"][:, :-1] += params.estimate.storage_share * problem.pooled(problem.storage, np.maximum, 0.0)[:, None]
+    daily = demand.mean(axis=1, keepdims=True)
+    real["floor"][:, :-1] = -params.estimate.borrowed_days * daily
+    cushion = np.minimum(cushion_days(params.estimate, days, period, stiffness) * daily, real["room"] / 2)
+    real["inflow"] -= np.diff(cushion, prepend=0)
+    real["room"] -= cushion
     price = np.maximum.reduceat(guide, firsts, axis=1)
     penalty = np.maximum.reduceat(np.where((buyers.demand > 0) & (life >= 0), buyers.shortage, -np.inf), firsts, axis=1)
     penalty = problem.pooled(penalty, np.maximum, -np.inf)
     lowest = -for_each_buyer(buyers, buyers.leftover)[:, firsts]
+    hands_on = problem.outlets.hands_on != NONE
+    lowest[hands_on] = 0  # its fee has all the holding
     real["sell"] = np.maximum(price - band, lowest)
     buy = np.where(np.isfinite(penalty), np.minimum(price + band, penalty), np.nan)
     for k in range(1, len(firsts)):  # a debt may be settled after the demand has ended
         buy[:, k] = np.where(np.isnan(buy[:, k]), buy[:, k - 1], buy[:, k])
     real["buy"] = np.nan_to_num(buy)
-    for product in np.flatnonzero(np.diff(buyers.edges)):
-        own, total = slice(*buyers.edges[product : product + 2]), ledger[count + product, :-1]
+    real["buy"][hands_on, -1] += firmness * (penalty - real["buy"])[hands_on, -1]
+    real["sell"][hands_on] *= 1 - firmness
+    real["floor"][hands_on] = 0
+    lack, excess = np.zeros((2, products, len(firsts)))  # what a m³ of each truly costs a product
+    for product in np.flatnonzero(np.diff(problem.buyers.edges)).tolist():
+        own, total = buyers_of(buyers, product), ledger[count + product, :-1]
+        own = own[~hands_on[own]]
         total["inflow"], total["room"] = real["inflow"][own].sum(axis=0), real["room"][own].sum(axis=0)
         dearer = np.maximum(penalty[own] - real["buy"][own], 0)
         total["buy"] = firmness * np.where(np.isfinite(penalty[own]), dearer, np.nan_to_num(dearer).max()).min(axis=0)
-        hauls = buyers.haul[buyers.share[:, product] > 0, own].min(axis=1)
+        hauls = buyers.haul[buyers.share[:, product] > 0][:, own].min(axis=1)
         refund = np.median(hauls[np.isfinite(hauls)]) if np.isfinite(hauls).any() else 0.0
         total["sell"] = -firmness * np.maximum(real["sell"][own] - refund - lowest[own], 0).mean(axis=0)
+        lack[product], excess[product] = total["buy"] / firmness, -total["sell"] / firmness
     touched = np.tile([0, len(firsts) - 1], (len(ledger), 1))
     return Estimate(
         np.arange(days) // period,
         ledger,
         touched,
+        make_balance(problem, ledger["inflow"][count:-1, :-1], lack, excess, stiffness),
         charge * period,
-        np.pad(charge * period / np.maximum(params.doubling_days * demand.mean(axis=1), 1e-9), (0, products + 1)),
+        np.pad(
+            charge * period / np.maximum(params.estimate.doubling_days * demand.mean(axis=1), 1e-9), (0, products + 1)
+        ),
         splits,
+        splits.copy(),
         choices,
+        problem.outlets,
+        np.zeros(len(splits), np.bool_),
         np.zeros(len(splits), np.bool_),
         np.zeros(len(firsts)),
     )
 
 
 @hot_kernel
-def book_stock(estimate: Estimate, buyers: Buyers) -> None:
+def book_stock(estimate: Estimate, buyers: Buyers, choices: Array) -> None:
     for k in range(len(buyers.stock)):
         product, stand, cut = buyers.stock[k, 0], buyers.stock[k, 1], buyers.stock[k, 2]
-        day, stop = delivery_days(buyers, product, cut)
-        if day < stop:
-            for choice in estimate.choices[stand, product]:
+        day, stop = delivery_days(buyers, product, stand, cut)
+        if estimate.outlets.has_fees:
+            for choice in choices[stand, product]:
+                _book_lot(buyers, estimate, product, stand, cut, i64(choice), buyers.stock_m3[k] / choices.shape[2])
+        elif day < stop:
+            for choice in choices[stand, product]:
                 for row in (i64(choice), len(buyers.demand) + product if choice < len(buyers.demand) else choice):
-                    estimate.ledger[row, estimate.period_of[day]].trial += (
-                        buyers.stock_m3[k] / estimate.choices.shape[2]
-                    )
+                    estimate.ledger[row, estimate.period_of[day]].trial += buyers.stock_m3[k] / choices.shape[2]
 
 
 @step
-def book_drafts(rules: JobRules, buyers: Buyers, estimate: Estimate, routes: Routes, drafted: int) -> float:
+def book_drafts(terms: JobTerms, buyers: Buyers, estimate: Estimate, routes: Routes, drafted: int) -> float:
     """Enter the drafts' wood in the trial column; gives the change in haul, holding and leftover cost."""
     change = 0.0
     for crew in routes.drafted[:drafted]:
@@ -110,20 +148,51 @@ def book_drafts(rules: JobRules, buyers: Buyers, estimate: Estimate, routes: Rou
             is_new = place < drafts
             job = routes.drafts[crew, place] if is_new else routes.jobs[crew, place - drafts]
             if is_new:
-                estimate.kept[job.stand] = routes.crew_of[job.stand] == crew and routes.start_of[job.stand] == job.start
+                estimate.kept[job.stand] = is_as_kept(routes, crew, job) and not estimate.inherits[job.stand]
+            splits = estimate.drafted_splits if is_new else estimate.splits
             if not estimate.kept[job.stand]:
                 for product in range(len(buyers.min_age)):
                     change += _book(
-                        rules, buyers, estimate, crew, job.stand, job.start, job.end, product, 1.0 if is_new else -1.0
+                        terms, buyers, estimate, crew, job, product, splits[job.stand, product], 1.0 if is_new else -1.0
                     )
         for place in range(drafts):
             estimate.kept[routes.drafts[crew, place].stand] = False
     return change
 
 
+@step
+def hand_down_splits(buyers: Buyers, estimate: Estimate, routes: Routes, edits: int) -> None:
+    """Have each stand that takes another's place serve that one's buyers, so that their stock hardly changes."""
+    for k in range(edits):
+        edit = routes.edits[k]
+        for product in range(len(buyers.min_age) if edit.replaces != edit.stand else 0):
+            split, is_usable = estimate.splits[edit.replaces, product], buyers.share[edit.replaces, product] > 0
+            for buyer in (split.first, split.second):  # a split never names a buyer that its stand has no road to
+                is_usable &= buyer >= len(buyers.demand) or buyers.haul[edit.stand, buyer] < np.inf
+            if is_usable:
+                estimate.drafted_splits[edit.stand, product] = split
+                estimate.inherits[edit.stand] = True
+
+
+@step
+def close_splits(estimate: Estimate, routes: Routes, edits: int, keep: bool) -> None:
+    old, new = (estimate.splits, estimate.drafted_splits) if keep else (estimate.drafted_splits, estimate.splits)
+    for k in range(edits):
+        estimate.inherits[routes.edits[k].stand] = False
+        for product in range(old.shape[1]):
+            old[routes.edits[k].stand, product] = new[routes.edits[k].stand, product]
+
+
 @routine
 def try_split(
-    rules: JobRules, buyers: Buyers, estimate: Estimate, routes: Routes, rng: Array, stand: int, allowed: float
+    terms: JobTerms,
+    buyers: Buyers,
+    estimate: Estimate,
+    steering: Steering,
+    routes: Routes,
+    rng: Array,
+    stand: int,
+    allowed: float,
 ) -> None:
     """Send part of a stand's product to another buyer, if the estimate rises by no more than `allowed`."""
     product, crew = below(rng, len(buyers.min_age)), routes.crew_of[stand]
@@ -142,28 +211,28 @@ def try_split(
     if crew == UNCUT:
         split.first = split.second = estimate.choices[stand, product, int(uniform(rng) ** 2 * choices)]
         split.share = 0.0
+        estimate.drafted_splits[stand, product] = split
         return
     job, change = routes.jobs[crew, routes.place_of[stand]], 0.0
     for sign in (-1.0, 1.0):
-        change += _book(rules, buyers, estimate, crew, stand, job.start, job.end, product, sign)
+        change += _book(terms, buyers, estimate, crew, job, product, split, sign)
+        if len(steering.tracked):
+            steer_job(terms, buyers, steering, crew, job, sign)
         split.first, split.second, split.share = new_first, new_second, new_share
-    if settle_ledger(estimate, change, allowed) == np.inf:
+    change = settle_ledger(estimate, change + (steering_change(steering) if steering.is_on else 0.0), allowed)
+    if steering.is_on:
+        close_steering(steering, change < np.inf)
+    if change == np.inf:
         split.first, split.second, split.share = first, second, share
+    estimate.drafted_splits[stand, product] = split
 
 
 @step
 def _book(
-    rules: JobRules,
-    buyers: Buyers,
-    estimate: Estimate,
-    crew: int,
-    stand: int,
-    start: int,
-    end: int,
-    product: int,
-    sign: float,
+    terms: JobTerms, buyers: Buyers, estimate: Estimate, crew: int, job: Any, product: int, split: Any, sign: float
 ) -> float:
-    part, split, left = sign * buyers.share[stand, product], estimate.splits[stand, product], len(estimate.ledger) - 1
+    stand, start, end, gone = i64(job.stand), i64(job.start), i64(job.end), job.gone
+    part, left = sign * buyers.share[job.way, product], len(estimate.ledger) - 1
     if part == 0:
         return 0.0
     first, second, share = u32(split.first), u32(split.second), split.share
@@ -172,16 +241,20 @@ def _book(
     )
     total = u32(len(buyers.demand) + product)
     unsent = (1 - share) * (first == left) + share * (second == left)
-    rate, cost, low, high = rules.rate[crew, stand], 0.0, len(estimate.period_of), -1
-    road_closes = buyers.closed_before[stand, rules.days] > 0
-    last_m3 = rules.total[stand] - (rules.duration[crew, stand] - 1) * rate
-    closes = rules.closes[stand]
-    for k in range(u32(rules.worked[crew, start]), u32(rules.worked[crew, min(end + 1, rules.days)])):
-        day = u32(rules.nth_day[crew, k])
-        if closes and not rules.stand_open[stand, day]:
+    standing, cost, low, high = terms.total[job.way], 0.0, len(estimate.period_of), -1
+    road_closes = buyers.closed_before[stand, terms.days] > 0
+    closes = terms.closes[stand]
+    for k in range(u32(terms.worked[crew, start]), u32(terms.worked[crew, min(end + 1, terms.days)])):
+        day = u32(terms.nth_day[crew, k])
+        if closes and not terms.stand_open[stand, day]:
             continue
-        m3 = part * (rate if day < end else last_m3)
-        arrival, stop = delivery_days(buyers, product, day)
+        cut = cut_in_a_day(terms, crew, stand, day, standing, gone)[0]
+        m3, standing, gone = part * cut, standing - cut, 0.0
+        if estimate.outlets.has_fees:
+            cost += _book_lot(buyers, estimate, product, stand, i64(day), i64(first), m3 * (1 - share))
+            cost += _book_lot(buyers, estimate, product, stand, i64(day), i64(second), m3 * share) if share else 0.0
+            continue
+        arrival, stop = delivery_days(buyers, product, stand, day)
         if road_closes:
             arrival = first_open_day(buyers, stand, arrival, stop)
         cost += m3 * (
@@ -203,13 +276,44 @@ def _book(
     return cost
 
 
+@routine
+def _book_lot(buyers: Buyers, estimate: Estimate, product: int, stand: int, cut: int, buyer: int, m3: float) -> float:
+    """Enter one day's wood for any outlet, and give its cost. What cannot go there is handed on, or else left."""
+    outlets, count, cost, period, total = estimate.outlets, len(buyers.demand), np.inf, 0, len(estimate.ledger) - 1
+    if buyer < count:
+        day, stop = delivery_days(buyers, outlets.becomes[product, buyer], stand, cut)
+        day = first_open_day(buyers, stand, day, stop)
+        if day < stop:
+            cost, period = outlet_cost(outlets, buyers, product, stand, buyer, cut), estimate.period_of[day]
+    if cost < np.inf:
+        total = count + outlets.becomes[product, buyer]
+    elif outlets.keeper[stand, product] != NONE:
+        buyer, period = outlets.keeper[stand, product], estimate.period_of[-1]
+        cost = outlet_cost(outlets, buyers, product, stand, buyer, cut)
+    if cost == np.inf:
+        return m3 * (buyers.leftover[product, max(cut, 0)] - buyers.holding[product] * cut)
+    for row in (buyer, total):
+        estimate.ledger[row, period].trial += m3
+        estimate.touched[row, 0], estimate.touched[row, 1] = (
+            min(estimate.touched[row, 0], period),
+            max(estimate.touched[row, 1], period),
+        )
+    return m3 * (cost - buyers.holding[product] * cut)
+
+
 @step
 def settle_ledger(estimate: Estimate, change: float, allowed: float) -> float:
     """Add what the trial inflows cost to `change`. Keep them and give the sum if it is allowed; else drop them, inf."""
-    buyers = len(estimate.ledger) - 1
+    buyers, products = len(estimate.ledger) - 1, estimate.splits.shape[1]
     for buyer in range(buyers):
         if estimate.touched[buyer, 1] >= 0:
             change += _run_stock(estimate, buyer, False)
+    for product in range(products):
+        total = u64(buyers - products + product)
+        for period in range(estimate.touched[total, 0], estimate.touched[total, 1] + 1):
+            add_to_balance(estimate.balance, product, u64(period), estimate.ledger[total, u64(period)].trial)
+    change += balance_change(estimate.balance)
+    close_balance(estimate.balance, change <= allowed)
     for buyer in range(buyers):
         if estimate.touched[buyer, 1] >= 0:
             if change <= allowed:
@@ -222,7 +326,7 @@ def settle_ledger(estimate: Estimate, change: float, allowed: float) -> float:
 
 @smooth_step
 def _run_stock(estimate: Estimate, buyer: int, keep: bool) -> float:
-    """The change in one row's cost, from the first touched period until its stock is again as it was."""
+    """Give the change in one row's cost, from the first touched period until its stock is again as it was."""
     row, first, last = u64(buyer), u64(estimate.touched[buyer, 0]), u64(estimate.touched[buyer, 1])
     stock, change = estimate.ledger[row, first - u64(1)].stock if first else 0.0, 0.0
     steepness = estimate.steepness[row]

@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from harvest.model.instance import Assignment
-from harvest.search.genome import Genome, Window
+from harvest.search.genome import Genome, TimeSlice
 from harvest.search.local.annealing import NOT_GIVEN, anneal_on_estimate
 from harvest.search.local.cooling import TRIALS_A_SECOND, Annealing, confine, search_state, slices
 from harvest.search.local.estimate import book_stock, first_splits, make_estimate
@@ -15,16 +14,16 @@ def improve_on_estimate(
     problem: SearchProblem,
     genome: Genome,
     annealing: Annealing,
-    window: Window | None,
+    window: TimeSlice | None,
     began: float | None,
     rng: np.random.Generator,
 ) -> Genome:
-    params, (hot, cold), routes = problem.params, annealing.temperatures, make_routes(problem.rules)
+    params, (hot, cold), routes = problem.params, annealing.temperatures, make_routes(problem)
     splits = first_splits(problem.choices) if genome.splits is None else genome.splits.copy()
     estimate = make_estimate(problem, splits, annealing.period, annealing.stiffness)
-    book_stock(estimate, problem.buyers)
-    model = problem.rules, problem.buyers, estimate, routes
-    state = search_state(problem, annealing, params.estimate_slack + hot, window, rng)
+    book_stock(estimate, problem.local_buyers, problem.stock_choices)
+    model = problem.terms, problem.local_buyers, estimate, routes
+    state = search_state(problem, annealing, params.estimate.estimate_slack + hot, splits, window, rng)
     anneal_on_estimate(
         *model, state, 0, 0.0, 0.0, write_edits(routes, genome.schedule, np.argsort(genome.schedule.start))
     )
@@ -33,5 +32,5 @@ def improve_on_estimate(
         anneal_on_estimate(*model, state, 300 * splits.size, cold * problem.day_cost, 1.0, NOT_GIVEN)
     for temperature, seconds in slices(problem, annealing, began):
         trials = int(seconds * TRIALS_A_SECOND) + 1
-        anneal_on_estimate(*model, state, trials, temperature, params.resplit_share, NOT_GIVEN)
-    return Genome(Assignment(routes.crew_of, routes.start_of), splits, genome.prices)
+        anneal_on_estimate(*model, state, trials, temperature, params.estimate.resplit_share, NOT_GIVEN)
+    return Genome(routes.schedule(), splits, genome.prices)

@@ -6,6 +6,7 @@ from harvest.search.params import SearchParams
 from harvest.search.problem import SearchProblem
 from tests.forests import crew, random_forest, small
 from tests.search.problems import capped_bounds, optimum_of
+from tests.wood import open_ended
 
 
 @pytest.mark.parametrize("seed", range(16))
@@ -22,7 +23,7 @@ def test_the_capped_bound_is_no_weaker_at_the_same_prices_and_stays_below_the_op
 
 
 def test_the_caps_close_most_of_the_gap_where_wood_spoils_fast():
-    problem, best_known = SearchProblem(harvest.load_scenario("month")), 523_231
+    problem, best_known = SearchProblem(open_ended("month")), 523_231
     assert raise_bound(problem, 1000).bound < 0.97 * best_known
     assert 0.98 * best_known < max(capped_bounds(problem, 1000)) < best_known
 
@@ -45,7 +46,7 @@ def test_the_bound_holds_where_crews_are_the_limit():
 
 @pytest.mark.parametrize("seed", range(8))
 def test_steps_that_try_only_some_crews_still_end_in_a_true_bound(seed):
-    problem = SearchProblem(random_forest(seed), SearchParams(most_jobs_tried=0, crews_tried=1))
+    problem = SearchProblem(random_forest(seed), SearchParams().but(most_jobs_tried=0, crews_tried=1))
     prices = raise_bound(problem, 300)
     assert prices.bound <= optimum_of(seed) + 1e-6
     assert prices.bound > raise_bound(problem, 1).bound

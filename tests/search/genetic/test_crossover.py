@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from harvest.model.rules import as_given, to_jobs
+from harvest.model.schedules.conversion import as_given, to_jobs
 from harvest.search.genetic.crossover import cross, differing_groups
 from harvest.search.genetic.population import survivors
 from harvest.search.genome import Genome, Individual
@@ -33,8 +33,8 @@ def test_jobs_that_would_clash_are_one_group():
     first, apart, swapped = (
         as_given(problem.instance, [job("C", "A", a), job("C", "B", b)]) for a, b in ((2, 15), (9, 21), (15, 2))
     )
-    assert [group.tolist() for group in differing_groups(problem.rules, first, apart, 0)] == [[0], [1]]
-    assert [group.tolist() for group in differing_groups(problem.rules, first, swapped, 0)] == [[0, 1]]
+    assert [group.tolist() for group in differing_groups(problem.instance, first, apart, 0)] == [[0], [1]]
+    assert [group.tolist() for group in differing_groups(problem.instance, first, swapped, 0)] == [[0, 1]]
 
 
 @pytest.mark.parametrize("seed", range(8))

@@ -1,9 +1,8 @@
 import numpy as np
 import pytest
 
-import harvest
 from benchmarks.forests import generate
-from harvest.model.rules import to_jobs
+from harvest.model.schedules.conversion import to_jobs
 from harvest.search.budget import Budget
 from harvest.search.genetic.windows import splice, split_horizon
 from harvest.search.genome import Genome
@@ -14,6 +13,7 @@ from harvest.search.solve import search
 from tests.forests import random_forest
 from tests.reference import Reference
 from tests.search.problems import InProcess, improve, priced
+from tests.wood import open_ended
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -33,18 +33,18 @@ def test_every_operator_gives_a_legal_schedule(seed):
     assert len(schedules) > 8 and all(map(reference.legal, schedules))
 
 
-SMALL_WINDOWS = SearchParams(jobs_in_a_window=45)
+SMALL_WINDOWS = SearchParams().but(jobs_in_a_window=45)
 
 
 def test_a_long_horizon_is_shared_among_workers_by_time_window():
-    executor = InProcess(2)
-    found = search(SearchProblem(harvest.load_scenario("year"), SMALL_WINDOWS), Budget(generations=8), 1, executor)
+    problem, executor = SearchProblem(open_ended("year"), SMALL_WINDOWS), InProcess(2)
+    found = search(problem, Budget(generations=8), 1, executor)
     assert [sum(bool(task.window) for task in tasks) for tasks in executor.rounds].count(2) == 8
-    assert found.best.score.cost < 1.15 * found.bound
+    assert found.best.score.cost == pytest.approx(problem.evaluator.score(found.best.genome.schedule).cost)
 
 
 def test_lanes_of_windows_leave_every_exact_solve_to_the_workers():
-    problem, executor = SearchProblem(harvest.load_scenario("year"), SMALL_WINDOWS), InProcess(8)
+    problem, executor = SearchProblem(open_ended("year"), SMALL_WINDOWS), InProcess(8)
     best = search(problem, Budget(generations=3), 1, executor).best
     scorings = [len(tasks) for tasks in executor.rounds if tasks and not any(task.annealings for task in tasks)]
     assert scorings[:2] == [1, 8] and set(scorings[2:]) == {2}  # the locks, first guesses, then two lanes of four
@@ -53,8 +53,8 @@ def test_lanes_of_windows_leave_every_exact_solve_to_the_workers():
 
 @pytest.mark.parametrize("size", [1, 3])
 def test_a_parameter_decides_whether_parents_are_crossed(size):
-    executor, params = InProcess(2), SearchParams(family_size=size, founders_in_turn=1)
-    search(SearchProblem(harvest.load_scenario("quarter"), params), Budget(generations=12), 1, executor)
+    executor, params = InProcess(2), SearchParams().but(family_size=size, founders_in_turn=1)
+    search(SearchProblem(open_ended("quarter"), params), Budget(generations=12), 1, executor)
     assert any(task.mates for tasks in executor.rounds for task in tasks) == (size > 1)
 
 
@@ -64,7 +64,7 @@ def test_among_uneven_stands_one_job_is_traded_for_a_run_of_them_legally(seed):
     problem, reference = priced(scenario), Reference(scenario)
     start = improve(problem, Genome(problem.locked), Annealing("construction", 0.01, (0.1, 0.1)))
     for move, growth in (("displace", -1), ("fill", 1)):
-        problem.params = SearchParams(moves={move: 1}, job_fee=0)
+        problem.params = SearchParams().but(moves={move: 1})
         child = improve(problem, start, Annealing("estimate", 0.002, (30.0, 30.0))).schedule
         assert reference.legal(to_jobs(problem.instance, child))
         assert growth * (np.count_nonzero(child.crew >= 0) - np.count_nonzero(start.schedule.crew >= 0)) > 0

@@ -1,6 +1,5 @@
 import pytest
 
-from harvest.model.instance import Assignment
 from harvest.search.genome import Genome
 from harvest.search.local.annealing import CURRENT, anneal_on_network
 from harvest.search.local.cooling import Annealing
@@ -8,14 +7,14 @@ from tests.forests import random_forest
 from tests.search.problems import improve, priced
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", range(20))
 def test_with_steady_terms_the_stock_network_tracks_the_exact_cost(seed, monkeypatch):
-    problem, seen = priced(random_forest(seed, stands=14, crews=3, days=30, steady=True)), []
+    problem, seen = priced(random_forest(seed, stands=14, crews=3, days=30, steady=True, farms=seed >= 10)), []
 
-    def watched(rules, buyers, net, routes, piles, screen, state, work, *rest):
-        anneal_on_network(rules, buyers, net, routes, piles, screen, state, work, *rest)
+    def watched(terms, buyers, net, routes, piles, screen, state, work, *rest):
+        anneal_on_network(terms, buyers, net, routes, piles, screen, state, work, *rest)
         if work:
-            seen.append((Assignment(routes.crew_of, routes.start_of).copy(), state.cost[CURRENT]))
+            seen.append((routes.schedule().copy(), state.cost[CURRENT]))
 
     monkeypatch.setattr("harvest.search.local.priced.anneal_on_network", watched)
     improve(problem, Genome(problem.locked), Annealing("network", 0.02, (2.0, 0.1)), seed=seed)

@@ -1,0 +1,1 @@
+"""Plots, the wall chart and the map."""

@@ -1,0 +1,1 @@
+"""The parts of pages in which a planner types, uploads or chooses."""

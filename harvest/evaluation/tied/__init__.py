@@ -1,0 +1,1 @@
+"""The exact deliveries where downgrades or targets tie the products together."""

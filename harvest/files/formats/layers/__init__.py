@@ -1,0 +1,1 @@
+"""The formats of a GIS, as sheets whose rows have shapes."""

@@ -1,0 +1,1 @@
+"""Say which heading gives which column, and in which unit."""

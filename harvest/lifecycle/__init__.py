@@ -1,1 +1,0 @@
-"""A run's life: it is queued, carried out on some executor, and opened again."""

@@ -1,0 +1,1 @@
+"""What a manager asks of a plan: its months, its targets, and what it hands on."""
