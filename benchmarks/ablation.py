@@ -10,7 +10,6 @@ import numpy as np
 
 import harvest
 from benchmarks.common import print_machine, print_table, scenario_path
-from harvest.lifecycle.executors.opening import open_executor
 from harvest.parallel import Executor
 from harvest.search.budget import Budget
 from harvest.search.genetic.breeder import Breeder, Task
@@ -22,6 +21,7 @@ from harvest.search.params import SearchParams
 from harvest.search.problem import SearchProblem
 from harvest.search.solve import search
 from harvest.search.warmup import warm_up
+from harvest.workspace.running.executors.opening import open_executor
 
 WHOLE = SearchParams()
 Costs = dict[str, float]  # by the part that is left out
@@ -29,7 +29,7 @@ Costs = dict[str, float]  # by the part that is left out
 
 def without_moves(*names: str) -> dict[str, Any]:
     return {
-        kind: {move: weight for move, weight in getattr(WHOLE, kind).items() if move not in names}
+        kind: {move: weight for move, weight in getattr(WHOLE.local, kind).items() if move not in names}
         for kind in ("moves", "construction_moves")
     }
 
@@ -40,17 +40,17 @@ PARTS: dict[str, dict[str, Any]] = {
     "network": {"initial_shares": (1, 1)},
     "windows": {"jobs_in_a_window": 10**9},
     "founders": {"founders_in_turn": 1},
-    "job fee": {"job_fee": 0},
-    "mills' tuning": vars(WHOLE),
+    "mills' tuning": {name: value for group in vars(WHOLE).values() for name, value in vars(group).items()},
     "swaps": without_moves("swap near", "swap at once", "swap in route", "swap beside"),
     "relocations": without_moves("relocate", "follow"),
     "exchanges with uncut": without_moves("replace", "hand over", "chain", "split", "merge"),
-    "runs of jobs": without_moves("cross", "swap runs", "reverse", "rotate"),
     "one for many": without_moves("displace", "fill"),
+    "visit moves": {"visit_moves": {}},
 }
 # These act only once the founders are made. So each seed's are made once, which takes their luck out of the comparison.
 PARTS_OF_EVOLUTION: dict[str, dict[str, Any]] = {
     "crossover": {"family_size": 1},
+    "visit crossover": {"visit_crossover_rate": 0},
     "reheats": {"reheat_rate": 0},
     "racing": {"racing_share": 1e-9},
     "screen": {"sure_chance": 0},
@@ -63,7 +63,7 @@ def costs_of_seed(problem: SearchProblem, seconds: float, seed: int, parts: Sequ
     def evolve_each(breeder: Breeder, effort: Effort, population: Population) -> None:
         left, rng = breeder.budget.left(), breeder.rng
         for part in rng.permutation(["nothing", *(part for part in parts if part in PARTS_OF_EVOLUTION)]):
-            params = replace(problem.params, **PARTS_OF_EVOLUTION.get(part, {}))
+            params = problem.params.but(**PARTS_OF_EVOLUTION.get(part, {}))
             varied = replace(breeder.problem, params=params)
             first = Task(0, population.founders[0].genome, (effort.polish(1e-3),), timed=False, scored=False)
             executor.map(breed, varied, [first] * executor.workers)  # so that each has derived what it needs
@@ -77,7 +77,7 @@ def costs_of_seed(problem: SearchProblem, seconds: float, seed: int, parts: Sequ
     if is_paired:
         search(problem, Budget(seconds), seed, executor, evolution=evolve_each)
     for part in () if is_paired else ("nothing", *parts):
-        varied = replace(problem, params=replace(problem.params, **(PARTS | PARTS_OF_EVOLUTION).get(part, {})))
+        varied = replace(problem, params=problem.params.but(**(PARTS | PARTS_OF_EVOLUTION).get(part, {})))
         costs[part] = search(varied, Budget(seconds), seed, executor).best.score.cost
     return costs
 

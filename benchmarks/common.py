@@ -20,9 +20,10 @@ import psutil
 import harvest
 from benchmarks.forests import NAME, generate
 from harvest.examples import EXAMPLES, example_path
-from harvest.lifecycle.executors.opening import usable_cores
+from harvest.workspace.running.executors.opening import usable_cores
 
 ROOT = Path(__file__).resolve().parents[1]
+OPEN_ENDED = ("month", "quarter", "quarter-mills", "year")  # measured without targets, which the peers cannot take
 SCHEDULES = ROOT / "benchmarks" / "schedules"
 # Public data, which the project does not ship. Whatever needs a missing input is skipped, and says so.
 REFERENCE = Path(os.environ.get("HARVEST_REFERENCE", ROOT.parent / "shared"))
@@ -31,7 +32,7 @@ REFERENCE = Path(os.environ.get("HARVEST_REFERENCE", ROOT.parent / "shared"))
 def scenario_path(name: str) -> Path | None:
     """An example, a scenario kept here, a generated forest, or one of the reference folder."""
     if name in EXAMPLES:
-        return example_path(name)
+        return _open_ended(name) if name in OPEN_ENDED else example_path(name)
     if NAME.fullmatch(name):
         return _generated(name)
     for path in (ROOT / "benchmarks" / "scenarios" / name, REFERENCE / "scenarios" / name):
@@ -47,6 +48,15 @@ def _generated(name: str) -> Path:
     atexit.register(shutil.rmtree, folder, ignore_errors=True)
     harvest.export_scenario(generate(name), Path(folder, name))
     return Path(folder, name)
+
+
+@cache
+def _open_ended(name: str) -> Path:
+    """An example without its stock to hand on."""
+    folder = Path(tempfile.mkdtemp(), name)
+    atexit.register(shutil.rmtree, folder.parent, ignore_errors=True)
+    shutil.copytree(example_path(name), folder, ignore=shutil.ignore_patterns("targets.csv"))
+    return folder
 
 
 def print_machine() -> None:

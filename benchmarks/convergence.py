@@ -11,11 +11,11 @@ from matplotlib.figure import Figure
 import harvest
 from benchmarks.common import ROOT, print_machine, print_table, scenario_path
 from benchmarks.plain_ga import plain_ga
-from harvest.lifecycle.executors.opening import open_executor
 from harvest.search.budget import Budget
 from harvest.search.problem import SearchProblem
 from harvest.search.solve import search
 from harvest.search.warmup import warm_up
+from harvest.workspace.running.executors.opening import open_executor
 
 SECONDS, SHORTER, SEED = 60, (0.6, 2, 6, 20), 1
 MILP_GRACE_SECONDS = 60  # to build its model; HiGHS does not always heed its own limit

@@ -10,7 +10,9 @@ import numpy as np
 
 from harvest import Job, Run, Scenario
 from harvest.exports.spreadsheets import csv_bytes
-from harvest.model.instance import UNCUT, Instance
+from harvest.model.instance import Instance
+from harvest.model.rules.jobs import UNCUT
+from harvest.model.rules.moves import days_to_move, move_cost, move_km, walks
 from harvest.model.scenario import date_of, day_of
 
 
@@ -119,12 +121,12 @@ class Field:
         if not crew.jobs or day_of(instance.scenario, crew.jobs[0].start) > self.day:
             return
         stand, draw = instance.stand_index[crew.jobs[0].stand], self.luck.draw("wrong", number, self.day)
-        if crew.stand != UNCUT and crew.days_off_work < instance.days_to_move(number, crew.stand, stand):
+        if crew.stand != UNCUT and crew.days_off_work < days_to_move(instance.job_terms, number, crew.stand, stand):
             return
         if draw.random() < self.luck.wrong_stand:
             stand = draw.choice(np.flatnonzero(is_free & (instance.rate[number] > 0)).tolist())
-        move = np.array([[number], [crew.stand], [stand]])
-        self.costs["move"] += instance.move_fee(*move)[0] + instance.km_cost[number] * instance.move_km(*move)[0]
+        move = instance.job_terms, number, crew.stand, stand
+        self.costs["move"] += move_cost(instance.job_terms, number, move_km(*move), walks(*move))
         crew.stand, crew.is_cutting = stand, True
 
     def _haul(self, product: int, planned: list[tuple[str, str, float]]) -> None:

@@ -4,7 +4,8 @@ python -m benchmarks.forests NAME OUT
 
 A name is forest-STANDS-SEED, and then any of: -mills, for yards, bands, prices, orders, purchases and a terminal;
 -uneven, for stands of very different sizes, as real ones are; -mixed, for three products; -scarce, for half the
-crews that are needed; -DAYSd, for the horizon.
+crews that are needed; -clustered, for stands in groups; -farms, for part days, blocks, seasons and homes; -targets, for
+targets, and with -mixed for patterns and downgrades too; -DAYSd, for the horizon.
 """
 
 import re
@@ -27,8 +28,12 @@ PRODUCTS = {  # shelf life, drying days, holding cost, waste cost and shortage c
     "veneer": (10, 1, 0.4, 110, 260),
 }
 STAND_M3, CREW_M3, STANDS_TO_A_KM2 = 3000, 450, 0.012
+STANDS_TO_A_FARM = 12
 SPARE_WOOD, SPARE_OUTPUT = 1.25, 1.35  # over the demand
-NAME = re.compile(r"forest-(?P<stands>[1-9]\d*)-(?P<seed>\d+)(?P<kinds>(?:-(?:mills|uneven|mixed|scarce|[1-9]\d*d))*)")
+NAME = re.compile(
+    r"forest-(?P<stands>[1-9]\d*)-(?P<seed>\d+)"
+    r"(?P<kinds>(?:-(?:mills|uneven|mixed|scarce|clustered|farms|targets|[1-9]\d*d))*)"
+)
 
 
 @dataclass
@@ -61,10 +66,16 @@ def generate(name: str) -> harvest.Scenario:
     tables |= _crews(forest, sum(daily.values()) / (2 * SPARE_OUTPUT if "scarce" in kinds else 1)) | _clients(
         forest, daily
     )
+    if "clustered" in kinds:
+        _gather(forest, tables["stands"], 4.0)
     if "mills" in kinds:
         _add_mills(forest, tables)
     settings = {"name": name, "start": START, "days": days, "haul_cost_per_m3": 4.0, "haul_cost_per_m3_km": 0.35}
-    return from_rows(settings | {"road_factor": 1.3, "truck_m3": 45}, tables)
+    if "farms" in kinds:
+        _add_farms(forest, tables)
+    if "targets" in kinds:
+        _add_targets(forest, tables, daily)
+    return from_rows(settings | {"part_days": "farms" in kinds, "road_factor": 1.3, "truck_m3": 45}, tables)
 
 
 def _wood(forest: _Forest, is_uneven: bool) -> dict[str, Rows]:
@@ -116,6 +127,56 @@ def _clients(forest: _Forest, daily_m3: dict[str, float]) -> dict[str, Rows]:
                 for first in range(min(PRODUCTS[product][1] + 2, forest.days - 1), forest.days, 14)
             ]
     return {"clients": clients, "demand": demand}
+
+
+def _gather(forest: _Forest, stands: Rows, spread_km: float) -> None:
+    centres = [forest.place() for _ in range(max(forest.stands // STANDS_TO_A_FARM, 2))]
+    for row in stands:
+        centre = centres[forest.rng.integers(len(centres))]
+        row.update({name: round(km + forest.rng.normal(0, spread_km), 1) for name, km in centre.items()})
+
+
+def _add_farms(forest: _Forest, tables: dict[str, Rows]) -> None:
+    """The stands gather in farms, within which the crews walk. The rains slow them, most of all on steep ground."""
+    rng, count = forest.rng, max(forest.stands // STANDS_TO_A_FARM, 2)
+    centres = [forest.place() for _ in range(count)]
+    for row, farm in zip(tables["stands"], rng.integers(count, size=forest.stands).tolist(), strict=True):
+        place = {name: round(km + rng.normal(0, 1.2), 2) for name, km in centres[farm].items()}
+        row.update(place, block=f"F{farm + 1}", output_factor=round(rng.uniform(0.85, 1.15), 2))
+    entries = {name: round(rng.uniform(6, 16)) * 1000 for name in sorted({row["block"] for row in tables["stands"]})}
+    tables["blocks"] = [{"block": name, "entry_cost": cost, "remnant_cost": 3 * cost} for name, cost in entries.items()]
+    rains = forest.span(forest.days // 3, forest.days // 4 + 1)
+    tables["seasons"] = [rains | {"factor": 0.9}, rains | {"factor": 0.8, "type": "steep"}]
+    tables["homes"] = [{"crew": row["crew"], "cost_per_km": 3, **forest.place()} for row in tables["crews"]]
+    tables["crews"] = [row | {"walk_km": 6, "move_days": 0.6} for row in tables["crews"]]
+
+
+def _add_targets(forest: _Forest, tables: dict[str, Rows], daily_m3: dict[str, float]) -> None:
+    """A band for one mill's density, a week's stock to hand on, and contracts for every other crew."""
+    rng, (lowest, *higher) = forest.rng, forest.products
+    for row in tables["stands"]:
+        row["density"] = round(rng.normal(470, 25))
+    monthly = 30 * sum(daily_m3.values()) / len(tables["crews"])
+    contract = {"measure": "cut", "per": "month", "min": round(0.8 * monthly), "max": round(1.2 * monthly)}
+    band = {"measure": "mean density", "per": "month", "client": "M1", "min": 465, "max": 475}
+    tables["targets"] = [
+        {"target": "digester", "miss_cost": 0.5} | band,
+        {
+            "target": "stock",
+            "measure": "roadside",
+            "product": lowest,
+            "min": round(7 * daily_m3[lowest]),
+            "miss_cost": 50,
+        },
+        *({"target": row["crew"], "crew": row["crew"], "miss_cost": 8} | contract for row in tables["crews"][::2]),
+    ]
+    if higher:
+        tables["downgrades"] = [{"from": product, "to": lowest, "cost_per_m3": 4} for product in higher]
+        tables["volumes"] = [
+            row | {"pattern": pattern, "m3": round(row["m3"] * factors[row["product"] == lowest]) + 1}
+            for row in tables["volumes"]
+            for pattern, factors in (("long", (1.15, 0.9)), ("short", (0.7, 1.22)))
+        ]
 
 
 def _add_mills(forest: _Forest, tables: dict[str, Rows]) -> None:

@@ -16,6 +16,7 @@ from streamlit.testing.v1 import AppTest
 
 import harvest
 from benchmarks.common import ROOT, print_machine, print_table
+from dashboards.shell.scripts import SCRIPTS
 
 
 def timed(app: AppTest, address: dict[str, str]) -> float:
@@ -32,10 +33,10 @@ def page_times(database: Path) -> Iterator[tuple[str, float, float]]:
     logging.disable(logging.WARNING)
     os.environ["HARVEST_DB"] = str(database)
     app = AppTest.from_file(str(ROOT / "dashboards" / "app.py"), default_timeout=300)
-    timed(app.switch_page("views/lab.py"), {})  # imports
-    for page in sorted(path.stem for path in (ROOT / "dashboards" / "views").glob("[a-z]*.py")):
+    timed(app.switch_page(SCRIPTS["lab"]), {})  # imports
+    for page, script in SCRIPTS.items():
         address = {"scenario": f"run-{harvest.runs(db=database)[-1].id}"}
-        first, redraws = [timed(app.switch_page(f"views/{page}.py"), address)], []
+        first, redraws = [timed(app.switch_page(script), address)], []
         for tab in [tab.label for tab in app.tabs] or [""]:
             address[f"{page}_tab"] = tab
             first.append(timed(app, address))

@@ -39,19 +39,19 @@ def augmented(problem: Network, surplus_cost: Array, shortage_cost: Array) -> Ne
     )
 
 
-def pylmcf_graph(problem: Network) -> Any:
+def pylmcf_graph(problem: Network, limits: Array | None = None) -> Any:
     import pylmcf
 
     m = len(problem.supply)
     graph = pylmcf.Graph(m + len(problem.demand), problem.rows, problem.cols + m)
     graph.set_node_supply(np.concatenate((problem.supply, -problem.demand)))
     graph.set_edge_costs(problem.costs)
-    graph.set_edge_capacities(np.full(len(problem.costs), problem.supply.sum()))
+    graph.set_edge_capacities(np.full(len(problem.costs), problem.supply.sum()) if limits is None else limits)
     return graph
 
 
-def with_pylmcf(problem: Network) -> float:
-    graph = pylmcf_graph(problem)
+def with_pylmcf(problem: Network, limits: Array | None = None) -> float:
+    graph = pylmcf_graph(problem, limits)
     graph.solve()
     graph.result()
     return float(graph.total_cost())

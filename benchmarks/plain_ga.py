@@ -6,10 +6,12 @@ import time
 import numpy as np
 from deap import algorithms, base, tools
 
-from harvest.model.instance import UNCUT, Assignment
-from harvest.model.locks import earliest_job
-from harvest.model.repair import repair
+from harvest.model.assignment import Assignment
+from harvest.model.rules.jobs import UNCUT
+from harvest.model.rules.moves import move_days
 from harvest.model.scenario import Scenario
+from harvest.model.schedules.locks import earliest_job
+from harvest.model.schedules.repair import repair
 from harvest.parallel import Executor
 from harvest.search.genome import Cost
 from harvest.search.problem import SearchProblem
@@ -25,14 +27,12 @@ class Permutation(list[int]):
 
 def decode(problem: SearchProblem, order: list[int]) -> Assignment:
     instance, wanted = problem.instance, problem.locked.copy()
-    ready = np.zeros(len(instance.crews), np.int64)
+    ready = np.zeros(len(instance.crews))
     for stand in (stand for stand in order if instance.lock_crew[stand] == UNCUT):
         able = np.flatnonzero(instance.duration[:, stand])
-        if len(able) and (
-            job := earliest_job(instance, crew := int(able[ready[able].argmin()]), stand, int(ready[crew]))
-        ):
-            wanted.crew[stand], wanted.start[stand] = crew, job[0]
-            ready[crew] = instance.moved_by(crew, job[1], instance.move_days[crew])
+        if len(able) and (job := earliest_job(instance, crew := int(able[ready[able].argmin()]), stand, ready[crew])):
+            wanted.put(stand, crew, job.start, job.gone)
+            ready[crew] = job.free + move_days(instance.job_terms, crew, False)
     return repair(instance, wanted, problem.locked)
 
 

@@ -7,6 +7,7 @@ import numpy as np
 from benchmarks.common import print_machine, print_table
 from transport_solver import generate, solve
 from transport_solver.lab.experiments import Experiment, run_batch, timed_solve
+from transport_solver.lab.formats import with_names
 
 
 def rows() -> Iterator[list[object]]:
@@ -24,7 +25,7 @@ def rows() -> Iterator[list[object]]:
             f"{np.mean(infeasible):.0%}",
         ]
     for name, textbook in (("textbook", True), ("tuned", False)):
-        seconds = [timed_solve(generate(1000, 1000, 0.3, seed), "sparse", textbook)[1] for seed in range(5)]
+        seconds = [timed_solve(with_names(generate(1000, 1000, 0.3, seed)), "sparse", textbook)[1] for seed in range(5)]
         yield [f"seconds, 1000 × 1000 at 0.3, {name}", "90" if textbook else "", f"{np.mean(seconds):.3f}"]
 
 

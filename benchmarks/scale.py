@@ -17,8 +17,7 @@ import harvest
 from benchmarks.common import print_machine, print_table, run_command, scenario_path
 from benchmarks.pages import page_times
 from benchmarks.peers import median_ms
-from harvest.lifecycle.executors.opening import open_executor
-from harvest.model.rules import as_given
+from harvest.model.schedules.conversion import as_given
 from harvest.search.bound.subgradient import raise_bound
 from harvest.search.genetic.breeder import Task
 from harvest.search.genetic.evolution import breed
@@ -27,6 +26,7 @@ from harvest.search.genome import Genome
 from harvest.search.local.cooling import Annealing
 from harvest.search.problem import SearchProblem
 from harvest.search.warmup import warm_up
+from harvest.workspace.running.executors.opening import open_executor
 
 LARGEST = "forest-12000-1"
 
@@ -60,7 +60,7 @@ def parts(run: harvest.Run) -> dict[str, str]:
 
     problem, rng = SearchProblem.tuned(run.scenario), np.random.default_rng(0)
     bound = partial(raise_bound, problem, 50)
-    problem, schedule = problem.with_prices(bound().wood), as_given(problem.instance, run.plan.schedule)
+    problem, schedule = problem.with_prices(bound().demand_price), as_given(problem.instance, run.plan.schedule)
     task = Task(1, Genome(schedule), (Annealing("estimate", 1e-3, (0.04, 0.04), period=3),), timed=False, scored=False)
     windows = split_horizon(schedule, problem.instance.days, 2, rng)
     task = replace(task, parent=breed(problem, task)[0], window=windows[0])

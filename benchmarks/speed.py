@@ -1,5 +1,7 @@
 """The solver on the planner's own transport problem, and start-up times.  python -m benchmarks.speed"""
 
+import subprocess
+import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator
@@ -9,24 +11,28 @@ from pathlib import Path
 import numpy as np
 
 import harvest
-from benchmarks.common import SCHEDULES, print_machine, print_table, run_command
+from benchmarks.common import SCHEDULES, print_machine, print_table, run_command, scenario_path
 from benchmarks.peers import PEERS, Network, augmented, median_ms, network, pylmcf_graph
-from harvest.evaluation.cutting import play
+from harvest.evaluation.cutting import simulate
 from harvest.evaluation.evaluator import Evaluator
 from harvest.evaluation.transport import TransportProblem
-from harvest.examples import example_path
 from harvest.files.schedules import read_schedule
-from harvest.model.instance import Assignment, Instance
-from harvest.model.rules import broken_rules, to_assignment, to_jobs
+from harvest.model.assignment import Assignment
+from harvest.model.instance import Instance
+from harvest.model.rules.jobs import day_at, timed_job
+from harvest.model.rules.moves import arrival_in
+from harvest.model.schedules.conversion import to_jobs
+from harvest.model.schedules.faults import broken_rules, to_assignment
 from transport_solver import solve
-from transport_solver.problem import read_arcs, single_arcs
+from transport_solver.arcs import read_arcs, single_arcs
 
-SWAPS, ROUNDS = 30, 5
+SWAPS, ROUNDS, COMPILES = 30, 5, 3
+LIBRARIES = "numba, pandas, sqlalchemy.orm, alembic.command, typer, rich.progress, deap.tools, babel.numbers, pyproj"
 COARSER = 1e3  # the peers get thousandths, so that their totals fit 64 bits
 
 
 def problem_of(instance: Instance, schedule: Assignment) -> TransportProblem:
-    return next(Evaluator(instance).transport_problems(play(instance, schedule)))
+    return Evaluator(instance).transport_problems(simulate(instance.job_terms, schedule))[0]
 
 
 def neighbours_swapped(instance: Instance, schedule: Assignment) -> Iterator[Assignment]:
@@ -35,8 +41,9 @@ def neighbours_swapped(instance: Instance, schedule: Assignment) -> Iterator[Ass
     for crew, first, second in np.random.default_rng(0).permutation(pairs):
         swapped = schedule.copy()
         swapped.start[second] = schedule.start[first]
-        last_day = instance.last_day(crew, second, instance.cutting_days(crew, second, swapped.start[second]))
-        swapped.start[first] = instance.ready_for(crew, second, last_day, first)
+        terms = instance.job_terms
+        free = timed_job(terms, crew, second, 0.0, swapped.start[second]).free
+        swapped.start[first] = day_at(terms, crew, arrival_in(terms, crew, second, free, first))
         if swapped.start[first] < instance.days and not list(broken_rules(instance, to_jobs(instance, swapped))):
             yield swapped
 
@@ -79,7 +86,7 @@ def pylmcf_warm_ms(base: TransportProblem, changed: TransportProblem) -> float:
 
 
 def solver_rows() -> Iterator[list[str]]:
-    instance = Instance(harvest.load_scenario(example_path("year")))
+    instance = Instance(harvest.load_scenario(str(scenario_path("year"))))
     schedule = to_assignment(instance, read_schedule(SCHEDULES / "year.csv", instance.scenario).jobs)
     problem = problem_of(instance, schedule)
     solution, explicit = problem.solve(), for_peers(problem)
@@ -112,14 +119,27 @@ def solver_rows() -> Iterator[list[str]]:
     yield from ([name, f"{ms:,.1f}", f"{fastest / ms:.1f}"] for name, ms in times.items())
 
 
+def libraries_seconds() -> float:
+    """Time what no plan can do without: importing the libraries, and having numba ready to run one kernel."""
+    began = time.perf_counter()
+    subprocess.run([sys.executable, "-c", f"import {LIBRARIES}; numba.njit(lambda: 0)()"], check=True)
+    return time.perf_counter() - began
+
+
 def start_up_rows(folder: str) -> Iterator[list[object]]:
     command = "plan", "month", "--seconds", 0.01, "--db", Path(folder, "runs.db")
-    empty_cache = {"NUMBA_CACHE_DIR": str(Path(folder, "cache"))}
-    yield ["first use, with the compile", f"{run_command(*command, environment=empty_cache)[0]:.1f}"]
-    yield [
-        "with a warm cache",
-        f"{np.median([run_command(*command, environment=empty_cache)[0] for _ in range(ROUNDS)]):.1f}",
+    # The libraries' bytecode was kept when they were installed, so ours is too.
+    caches = [
+        {"NUMBA_CACHE_DIR": str(Path(folder, f"cache{k}")), "PYTHONDONTWRITEBYTECODE": ""} for k in range(COMPILES)
     ]
+    rounds = [
+        [libraries_seconds(), *(run_command(*command, environment=cache)[0] for _ in range(2))] for cache in caches
+    ]
+    medians = np.median(rounds, axis=0)
+    for name, seconds in zip(
+        ("the libraries alone", "the first, with the compile", "a later one"), medians, strict=True
+    ):
+        yield [name, f"{seconds:.1f}", f"{seconds / medians[0]:.1f}"]
 
 
 def main() -> None:
@@ -130,7 +150,11 @@ def main() -> None:
             ["solver", "ms", "fastest cold peer ÷ this"],
             list(solver_rows()),
         )
-        print_table("A whole `harvest plan month --seconds 0.01`", ["start-up", "seconds"], start_up_rows(folder))
+        print_table(
+            "A whole `harvest plan month --seconds 0.01`",
+            ["start-up", "seconds", "÷ the libraries"],
+            start_up_rows(folder),
+        )
 
 
 if __name__ == "__main__":

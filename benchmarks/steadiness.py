@@ -11,9 +11,9 @@ from statistics import fmean, stdev
 import harvest
 from benchmarks.common import print_machine, print_table
 from benchmarks.field import Field, Luck
-from harvest.lifecycle.executors.opening import usable_cores
 from harvest.reports import changes
 from harvest.reports.report import Report
+from harvest.workspace.running.executors.opening import usable_cores
 
 NEVER, FREE, USUAL = "no replanning", "free replans", "steady replans"
 
