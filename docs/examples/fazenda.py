@@ -70,6 +70,11 @@ sheets = {
         ["Celulose Tibagi", "Celulose", 14_000, 15_000, 15_500],
         ["Fonte: comercial"],
     ],
+    "Metas": [
+        ["Meta", "Medida", "Produto", "Mínimo", "Multa"],
+        ["Tora para junho", "estoque", "Tora", 600, 45],
+        ["Celulose para junho", "estoque", "Celulose", 5_000, 45],
+    ],
     "Paradas": [
         ["Tipo", "Código", "Data inicial", "Data final"],
         ["equipe", "Frente 2", START + timedelta(21), START + timedelta(25)],
