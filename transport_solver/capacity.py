@@ -6,12 +6,13 @@ import numpy as np
 
 from transport_solver.arcs import Arcs, Bands, read_arcs, real_numbers, select_arcs, single_arcs, spelt_out
 from transport_solver.jit import Array
+from transport_solver.labels import limits_by_label
 
 
 def read_limits(capacity: Any, cost: Any, arcs: Arcs, m: int, n: int) -> tuple[Arcs, Array]:
     """Give the arcs, which have been checked, and the limit of each. A band with a limit is spelt out into its arcs."""
     if hasattr(capacity, "columns") and hasattr(cost, "columns"):
-        capacity = _by_labels(capacity, cost)
+        capacity = limits_by_label(capacity, cost)
     is_listed = isinstance(capacity, Bands) or (isinstance(capacity, tuple) and any(map(np.ndim, capacity[:1])))
     is_vector = not (is_listed or hasattr(capacity, "tocoo")) and real_numbers(capacity, "capacity").ndim < 2
     if is_vector:
@@ -27,20 +28,6 @@ def read_limits(capacity: Any, cost: Any, arcs: Arcs, m: int, n: int) -> tuple[A
         arcs, source = spelt_out(arcs, is_wide)
         limits = limits[source]
     return arcs, limits
-
-
-def _by_labels(capacity: Any, cost: Any) -> Any:
-    """Order a pandas table like that of the costs. An axis that is only numbered, in either, goes by position."""
-    for axis, (own, labels) in enumerate(zip(capacity.axes, cost.axes, strict=True)):
-        if labels.is_unique and len(own) == len(labels) and set(own) == set(labels):
-            capacity = capacity.reindex(labels, axis=axis)
-        elif not own.equals(labels) and all(list(side) != list(range(len(side))) for side in (own, labels)):
-            odd = [label for label in (*own, *labels) if (label in own) != (label in labels)]
-            raise ValueError(
-                f"the {('rows', 'columns')[axis]} of capacity are not labelled as those of cost: "
-                + (f"only one of them has {odd[0]!r}" if odd else "a label is repeated")
-            )
-    return capacity
 
 
 def _in_order(limits: Array, cost: Any, arcs: Arcs) -> Array:

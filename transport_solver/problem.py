@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from transport_solver.arcs import Arcs, Bands, read_arcs, real_numbers, select_arcs, spelt_out
 from transport_solver.capacity import read_limits
 from transport_solver.jit import Array, hot_kernel
+from transport_solver.labels import series_by_label
 
 LARGEST_NUMBER = 1e100
 SMALLEST_AMOUNT = 1e-100
@@ -49,8 +50,10 @@ def read_problem(
     supply: ArrayLike, demand: ArrayLike, cost: Any, surplus_cost: Any, shortage_cost: Any, capacity: Any = None
 ) -> Problem:
     if hasattr(cost, "columns"):
-        supply, surplus_cost = _by_label(supply, cost.index), _by_label(surplus_cost, cost.index)
-        demand, shortage_cost = _by_label(demand, cost.columns), _by_label(shortage_cost, cost.columns)
+        supply = series_by_label(supply, cost.index, "supply")
+        demand = series_by_label(demand, cost.columns, "demand")
+        surplus_cost = series_by_label(surplus_cost, cost.index, "surplus_cost")
+        shortage_cost = series_by_label(shortage_cost, cost.columns, "shortage_cost")
     offered, wanted = real_numbers(supply, "supply", 1), real_numbers(demand, "demand", 1)
     m, n = len(offered), len(wanted)
     if m + n > MOST_NODES:
@@ -96,18 +99,6 @@ def _limits_if_any_binds(limits: Array, arcs: Arcs, supply: Array, demand: Array
 
 def _selected(arcs: Arcs, limits: Array, which: Array) -> tuple[Arcs, Array]:
     return select_arcs(arcs, which), limits[which] if len(limits) else limits
-
-
-def _by_label(values: Any, labels: Any) -> Any:
-    """Order a pandas Series like the cost table's labels, where it has just those labels."""
-    if (
-        hasattr(values, "reindex")
-        and labels.is_unique
-        and len(values) == len(labels)
-        and set(values.index) == set(labels)
-    ):
-        return values.reindex(labels)
-    return values
 
 
 def _prices(values: Any, name: str, count: int) -> Array:

@@ -49,6 +49,13 @@ def test_pandas_series_are_matched_to_the_table_by_label():
     assert solve(pd.Series(SUPPLY, list("abc"))[::-1], pd.Series(DEMAND), cost).cost == 89
 
 
+def test_a_series_with_other_labels_is_not_read_by_position_in_silence():
+    cost = pd.DataFrame(COST, index=list("abc"), columns=list("wxyz"))
+    with pytest.warns(UserWarning, match="demand is not labelled .* by position: only one of them has 'Z'") as said:
+        assert solve(pd.Series(SUPPLY), pd.Series(DEMAND, list("wxyZ")), cost).cost == 89
+    assert [warning.filename for warning in said] == [__file__]
+
+
 def test_a_stored_zero_is_an_arc_and_a_masked_cell_is_not():
     assert solve([1], [1, 1], sparse.csr_array(([0.0], ([0], [1])), (1, 2))).cols.tolist() == [1]
     assert solve([1], [1, 1], np.ma.array([[1, 5]], mask=[[True, False]])).cost == 5

@@ -77,8 +77,7 @@ def test_a_limit_in_each_format_binds_and_is_named_in_the_proof(text, capsys):
     main(["solve", "p.txt", "--json"])
     printed = json.loads(capsys.readouterr().out)
     assert (printed["status"], printed["moved"], printed["cost"]) == ("infeasible", 6, 2 * 2 + 5 + 3)
-    assert "hold 8, but can move only 4 with " in printed["bottleneck"]
-    assert "and 2 on arcs that are at their limits" in printed["bottleneck"]
+    assert "hold 8, but can send only 6: 2 on arcs that are at their limits, and the 4 that " in printed["bottleneck"]
 
 
 def test_the_tableau_shows_a_full_arc_apart_from_the_basis():

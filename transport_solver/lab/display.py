@@ -68,6 +68,7 @@ def _basic_cells(solution: Solution) -> list[tuple[int, int, float, bool]]:
 
 
 def _full_arcs(solution: Solution) -> list[tuple[int, int, float]]:
+    """Give each arc that has a flow outside the basis, and so is at its limit."""
     used = Counter(zip(solution.rows, solution.cols, solution.flows.tolist(), strict=True))
     return list((used - Counter(cell[:3] for cell in _basic_cells(solution) if cell[3])).elements())
 

@@ -125,9 +125,14 @@ def bottleneck_sentence(problem: NamedProblem, solution: Solution) -> str | None
 
     opening = f"The {proof.side} {listed(own, proof.nodes)} {'hold' if sends else 'need'} {proof.amount:.15g}, but "
     if proof.limited:
-        rest = f"{proof.reach - proof.limited:.15g} with {listed(other, proof.neighbours)}, and "
-        limited = f"{proof.limited:.15g} on arcs that are at their limits."
-        return opening + f"can move only {rest if len(proof.neighbours) else ''}{limited}"
+        opening += f"can {'send' if sends else 'get'} only {proof.reach:.15g}"
+        if not len(proof.neighbours):
+            return opening + ", with every arc at its limit."
+        return (
+            f"{opening}: {proof.limited:.15g} on arcs that are at their limits, and the "
+            f"{proof.reach - proof.limited:.15g} that {listed(other, proof.neighbours)} can "
+            f"{'take' if sends else 'give'}."
+        )
     if not len(proof.neighbours):
         return opening + "have no arcs."
     return opening + f"their arcs link them only to {listed(other, proof.neighbours)}, with {proof.reach:.15g}."
