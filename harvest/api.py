@@ -406,7 +406,7 @@ def dispatch(
     """
     workspace, options = _workspace(db), Options(seconds, None, seed, workers)
     queued = workspace.queue.dispatch(
-        run, first_day, days, options, load_scenario(scenario) if scenario else None, name
+        run, first_day and _day(first_day), days, options, load_scenario(scenario) if scenario else None, name
     )
     return workspace.carry_out([queued], on_progress, None)[0]
 

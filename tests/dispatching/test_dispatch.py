@@ -1,5 +1,6 @@
 import signal
 
+import pandas as pd
 import pytest
 
 import harvest
@@ -29,6 +30,11 @@ def test_a_part_load_pays_for_a_whole_one():
     assert (run.plan.costs["haul"], run.plan.costs["trucking"], run.total_cost, run.gap) == (400, 40, 440, 0)
     assert (run.kind, run.parent, run.settings["without_trucks"]) == ("dispatch", 1, 400)
     assert "4 loads from 2027-01-04 to 2027-01-05 cost 40 BRL more" in fleet.cost_sentence(Report(run))
+
+
+def test_a_timestamp_is_taken_as_its_day():
+    run = dispatched(hauling(), pd.Timestamp(day(1)) + pd.Timedelta("6h"), days=1)
+    assert run.plan.loads["date"].dt.date.tolist() == [day(1)]
 
 
 def test_a_full_fleet_is_named_with_its_shortage_and_the_worth_of_a_truck():
