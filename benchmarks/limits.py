@@ -1,20 +1,35 @@
 """`solve` beside pylmcf: with limits that bind, and restarted after costs change.  python -m benchmarks.limits"""
 
+import subprocess
+import sys
+import tempfile
 import time
 from collections.abc import Iterator
 from functools import partial
+from pathlib import Path
 from statistics import geometric_mean, median
 
 import numpy as np
 
-from benchmarks.common import print_machine, print_table
+from benchmarks.common import ROOT, print_machine, print_table
 from benchmarks.peers import Array, Network, median_ms, network, pylmcf_graph, with_pylmcf
+from benchmarks.releases import checked_out
 from transport_solver import generate, solve
 from transport_solver.lab.generator import AMOUNTS, random_limits
 
 SIZES = (200, 0.2), (500, 0.05), (1000, 0.02), (1000, 0.05), (2000, 0.01), (2000, 0.05), (5000, 0.01)
 FILLED = 2, 5  # arcs of the mean limit that a mean amount would fill
 ROUNDS, CHANGES = 3, (0.01, 0.2)  # the shares of the costs that change, each by up to a tenth
+BEFORE_LIMITS = "6a80ca1"
+# This runs in the folder of each version, and so imports that version's solver.
+TIME_WITHOUT_LIMITS = f"""
+from benchmarks.peers import median_ms
+from transport_solver import generate, solve
+for side, density in {SIZES}:
+    problem = generate(side, side, density, seed=side, balanced=True)
+    solve(*problem)
+    print(median_ms(lambda: solve(*problem), 0.3))
+"""
 
 
 def limited(side: int, density: float, filled: int) -> tuple[Network, Array]:
@@ -72,12 +87,23 @@ def restart_rows(ratios: list[float]) -> Iterator[list[str]]:
                 yield [name, f"{share:.0%}", f"{own:,.2f}", f"{other:,.2f}", f"{ratios[-1]:.2f}"]
 
 
+def unlimited_rows() -> Iterator[list[str]]:
+    """Time problems without limits, in turn with the last release whose simplex had none."""
+    with tempfile.TemporaryDirectory() as folder:
+        sources = checked_out(BEFORE_LIMITS, Path(folder)), ROOT
+        command = [sys.executable, "-c", TIME_WITHOUT_LIMITS]
+        printed = [[subprocess.check_output(command, cwd=source).split() for source in sources] for _ in range(ROUNDS)]
+    for (side, density), before, now in zip(SIZES, *np.median(np.array(printed, float), axis=0), strict=True):
+        yield [f"{side} × {side}, {density}", f"{before:,.1f}", f"{now:,.1f}", f"{before / now:.2f}"]
+
+
 def main() -> None:
     print_machine()
     for title, second, rows in (("With limits", "arcs", cold_rows), ("Restarts", "costs changed", restart_rows)):
         ratios: list[float] = []
         print_table(f"{title}, in ms", ["problem", second, "ours", "pylmcf", "pylmcf ÷ ours"], rows(ratios))
         print(f"\nGeometric mean {geometric_mean(ratios):.2f}, least {min(ratios):.2f}")
+    print_table("Without limits, in ms", ["problem", BEFORE_LIMITS, "now", "then ÷ now"], unlimited_rows())
 
 
 if __name__ == "__main__":
