@@ -7,6 +7,7 @@ from dashboards.forms import scenario_choice, variant_form
 from dashboards.shell import session, visit, widgets
 from harvest.errors import HarvestError
 from harvest.languages import tr
+from harvest.model.runs.settings import warnings_of
 from harvest.reports import compare
 from harvest.reports.report import Report
 from harvest.workspace.drafts.variants import Axis, ChangeList
@@ -22,6 +23,8 @@ def results(report: Report) -> None:
         for base, own in sweeps.items()
     }
     members = sweeps[st.selectbox(tr("Sweep"), names, format_func=names.__getitem__)]
+    for warning in warnings_of(members[0].settings):
+        widgets.notice(warning, "warning")
     if any(run.status != "finished" for run in members):
         widgets.notice(
             tr(

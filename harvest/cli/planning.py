@@ -30,9 +30,10 @@ from harvest.exports.destinations import check_for_plan
 from harvest.languages import tr
 from harvest.model.fleet import Window
 from harvest.model.runs.run import Run
+from harvest.model.runs.settings import warnings_of
 from harvest.model.scenario import Scenario
 from harvest.reports import compare
-from harvest.reports.overview import proving, tightened
+from harvest.reports.overview import WITHOUT_TRUCKS, proving, tightened
 from harvest.workspace.forms import read_day
 
 
@@ -237,6 +238,8 @@ def sweep(
     terminal.show_table(
         compare.sweep(runs, waste), scenario.currency, tr("Sweep from run {first_id}", first_id=first.id)
     )
+    for caution in [*[tr(WITHOUT_TRUCKS)] * (first.kind == "dispatch"), *warnings_of(runs[0].settings)]:
+        terminal.say(caution, "yellow")
     if stopped := [str(run.id) for run in runs if run.status != "finished"]:
         terminal.say(
             tr("Stopped early, so not comparable with the others: run {names}.", names=", ".join(stopped)), "yellow"

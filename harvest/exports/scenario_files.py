@@ -1,7 +1,6 @@
 """A scenario as a CSV folder or a workbook that reads back equal."""
 
 import json
-import re
 from collections.abc import Collection
 from typing import Any
 
@@ -12,7 +11,7 @@ from harvest.exports.spreadsheets import Workbook, csv_bytes
 from harvest.files.cells.numbers import unambiguous
 from harvest.files.choices import Choices, as_setting
 from harvest.files.words.headings import meaning_of
-from harvest.files.words.translated import HEADINGS, TABLE_NAMES, VALUES, as_spoken
+from harvest.files.words.translated import HEADINGS, TABLE_NAMES, VALUES, as_spoken, spoken_cell
 from harvest.languages import tr
 from harvest.model.geography import shapes_of
 from harvest.model.scenario import Scenario, columns_in, stands_by_block
@@ -102,9 +101,7 @@ def _spoken(value: Any, column: Column | None) -> Any:
         return " ".join(
             as_spoken(VALUES, word) if word in ("mean", "age", value) else word for word in value.split(" ", 1)
         )
-    if column and isinstance(value, str) and column.kind in ("choice", "km", "weekdays"):
-        return re.sub(r"\w+", lambda word: as_spoken(VALUES, word[0]), value)
-    return _whole(_in_words(value))
+    return _whole(_in_words(spoken_cell(value, column) if column else value))
 
 
 def _in_words(value: Any) -> Any:

@@ -12,7 +12,8 @@ from harvest.files.words.units import own_unit
 from harvest.files.words.vocabulary import column_named, table_named
 from harvest.languages import tr
 from harvest.model.scenario import Row, Scenario
-from harvest.model.schema import NAMING_TABLES, SETTINGS, TABLES, Column, Table, referred_table
+from harvest.model.schema import NAMING_TABLES, SETTINGS, TABLES, Column, Table, quality_column, referred_table
+from harvest.model.targets import quality_in
 
 ACTIONS = ("set", "scale", "add", "remove")
 
@@ -108,6 +109,9 @@ def _apply(tables: dict[str, list[Row]], change: Change) -> None:
             tr('there is no table "{table}"{hint}', table=change.table, hint=did_you_mean(str(change.table), tables))
         )
     table = TABLES.get(name, SETTINGS)
+    if name == "stands":
+        qualities = {quality_in(row) for row in (*tables["blends"], *tables["targets"])} - {"", *table.names}
+        table = replace(table, columns=(*table.columns, *map(quality_column, sorted(qualities))))
     if not any(getattr(change, action) for action in ACTIONS) or (table is SETTINGS and (change.add or change.remove)):
         raise Unreadable(
             tr("expected set or scale")
@@ -132,6 +136,8 @@ def _apply(tables: dict[str, list[Row]], change: Change) -> None:
 
 
 def _column(table: Table, name: str) -> Column:
+    if name in table.names:
+        return table.column(name)
     if (meaning := meaning_of(table, name)) and column_named(table, name):
         if meaning.misfit or not meaning.conversion.is_none:
             raise Unreadable(
@@ -167,7 +173,8 @@ def _values(table: Table, given: Mapping[str, Any]) -> Row:
 def _matching(table: Table, rows: list[Row], where: Mapping[str, Any]) -> list[Row]:
     for name, wanted in where.items():
         cells = wanted if isinstance(wanted, list | tuple) else [wanted]
-        if not column_named(table, name) and any(name in row for row in rows):  # a column of notes
+        is_known = name in table.names or column_named(table, name)
+        if not is_known and any(name in row for row in rows):  # a column of notes
             values = [as_text(cell) for cell in cells]
         else:
             column = _column(table, name)

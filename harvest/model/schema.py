@@ -53,6 +53,11 @@ class Table:
         return [column.name for column in self.columns]
 
 
+def quality_column(heading: str) -> Column:
+    """Describe a planner's own column of stands that a blend or a target is about."""
+    return Column(heading, "number", heading, "", least=-LARGEST_VALUE)
+
+
 def _id(name: str) -> Column:
     return Column(name, "id", name.capitalize(), f"The {name}'s name or code. Each is listed once.", required=True)
 

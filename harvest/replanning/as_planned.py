@@ -13,6 +13,7 @@ from harvest.languages import tr
 from harvest.model.facts import Cut, Downgrade, Draw, Haul, Past, Pile, Source, Terms, orders_in
 from harvest.model.news import NAMED_IN, as_closures, in_words
 from harvest.model.scenario import News, date_of
+from harvest.replanning.state.calendar import DAY
 from harvest.reports import mills
 from harvest.reports.report import Report
 
@@ -68,6 +69,18 @@ def _draws(report: Report, first: date) -> Iterator[Draw]:
     for row in days[days["date"] < pd.Timestamp(first)].itertuples():
         if row.used_m3:
             yield Draw(row.date.date(), row.client, row.product, row.used_m3)
+
+
+def not_dispatched(report: Report, news: Sequence[News], first: date) -> list[News]:
+    """Leave out the news of carriers whose days before `first` were all dispatched with it."""
+    scenario, asked = report.run.scenario, report.dispatch
+
+    def is_allowed_for(item: News) -> bool:
+        if not asked or NAMED_IN[item.kind] != "carriers" or item not in scenario._news:
+            return False
+        return asked.since <= max(item.first, scenario.start) and min(item.last, first - DAY) <= asked.window.last
+
+    return [item for item in news if not is_allowed_for(item)]
 
 
 def despite_news(past: Past, news: Sequence[News], logged: Collection[str]) -> tuple[Past, list[Finding]]:

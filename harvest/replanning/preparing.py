@@ -76,7 +76,7 @@ def prepare(report: Report, request: Request, past: Past | None = None, news: Se
         past, on_newer = updating.with_newer(past, with_news(newer, ()), first)
         warnings += on_newer
     warnings += as_planned.too_late(past, old._news, news)
-    past, on_news = as_planned.despite_news(past, news, request.files) if news else (past, [])
+    past, on_news = as_planned.despite_news(past, as_planned.not_dispatched(report, news, first), request.files)
     warnings += [*on_news, *unknown_names(past.scenario, [item for item in news if item.last >= first])]
     recording = Recording(
         replace(past, scenario=with_news(past.scenario, news)),

@@ -1,15 +1,18 @@
 """Runs side by side. Differences are from the first."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 
+from harvest.files.words.translated import spoken_cell
 from harvest.languages import formatted, mark, tr
 from harvest.model.runs.run import RunInfo
 from harvest.model.runs.settings import sweep_of
 from harvest.model.scenario import Row, Scenario
-from harvest.model.schema import SETTINGS, TABLES, Table
+from harvest.model.schema import SETTINGS, TABLES, Column, Table, quality_column
+from harvest.model.targets import qualities_of
 from harvest.reports import flows, overview
 from harvest.reports.labels import decimals, label, number, shown_met, table_title, with_currency
 from harvest.reports.management import targets
@@ -179,7 +182,9 @@ def changed_jobs(base: Report, other: Report) -> pd.DataFrame:
 def changed_inputs(base: Scenario, other: Scenario) -> pd.DataFrame:
     settings = [{**scenario.settings, "name": ""} for scenario in (base, other)]
     rows = list(_changed_cells(SETTINGS, "", settings[0], settings[1], base.currency))
-    for name, table in TABLES.items():
+    qualities = map(quality_column, sorted(qualities_of(base) & qualities_of(other)))
+    stands = replace(TABLES["stands"], columns=(*TABLES["stands"].columns, *qualities))
+    for name, table in {**TABLES, "stands": stands}.items():
         if base.tables[name] == other.tables[name]:
             continue
         before, after = (_by_name(table, scenario.tables[name]) for scenario in (base, other))
@@ -233,7 +238,9 @@ def _by_name(table: Table, rows: Sequence[Row]) -> dict[tuple[str, int], Row]:
     counts: dict[str, int] = {}
     for row in rows:
         name = ", ".join(
-            str(row[column]) for column in _ROW_NAMES.get(table.name, table.key) if row.get(column) is not None
+            _cell_text(row[column], table.column(column))
+            for column in _ROW_NAMES.get(table.name, table.key)
+            if row.get(column) is not None
         )
         counts[name] = counts.get(name, 0) + 1
         named[name, counts[name]] = row
@@ -244,7 +251,7 @@ def _changed_cells(table: Table, name: str, before: Row, after: Row, currency: s
     for column in table.columns if before != after else ():
         cells = before.get(column.name), after.get(column.name)
         if cells[0] != cells[1]:
-            shown = map(_cell_text, cells)
+            shown = (_cell_text(cell, column) for cell in cells)
             yield (
                 tr("Scenario") if table is SETTINGS else table_title(table.name),
                 name,
@@ -253,7 +260,7 @@ def _changed_cells(table: Table, name: str, before: Row, after: Row, currency: s
             )
 
 
-def _cell_text(cell: Any) -> str:
+def _cell_text(cell: Any, column: Column) -> str:
     if isinstance(cell, bool):
         return tr("yes") if cell else tr("no")
-    return "" if cell is None else formatted(cell, ".10g" if isinstance(cell, float) else "")
+    return "" if cell is None else formatted(spoken_cell(cell, column), ".10g" if isinstance(cell, float) else "")

@@ -1,10 +1,37 @@
 """What a plan spends over some days, by cost part: sums of its ledger."""
 
+from collections import defaultdict
+from collections.abc import Mapping
+from datetime import date
+
 import pandas as pd
 
 from harvest.model.rules.moves import move_cost, walks
 from harvest.model.rules.targets import Lots, miss_costs, wood_sums
+from harvest.model.runs.settings import Spent
+from harvest.model.scenario import day_of
 from harvest.reports.report import Report
+
+DISPATCHED_PARTS = "trucking", "blend"  # which a dispatch pays on its own days only
+
+
+def so_far(report: Report, first: date) -> Spent:
+    """Add up what a run, and the plans and dispatches that it came from, spent before the `first` day."""
+    earlier, paid = Spent.of(report.run.settings), report.dispatch.paid_before if report.dispatch else {}
+    spent = defaultdict(float, earlier.parts if earlier else {})
+    for parts in (before(report, day_of(report.run.scenario, first)), *(paid[day] for day in paid if day < first)):
+        for part, cost in parts.items():
+            spent[part] += cost
+    return Spent(first, dict(spent))
+
+
+def dispatched_before(report: Report, first: date) -> dict[date, Mapping[str, float]]:
+    """Give, by day and part, what a run and the dispatches that it came from paid for trucks and blends."""
+    if not report.dispatch:
+        return {}
+    own = report.ledger[report.ledger["part"].isin(DISPATCHED_PARTS)].groupby(["date", "part"])["cost"].sum()
+    paid = {day.date(): sums.droplevel("date").to_dict() for day, sums in own.groupby("date")}
+    return {day: parts for day, parts in {**report.dispatch.paid_before, **paid}.items() if day < first}
 
 
 def before(report: Report, day: int) -> dict[str, float]:

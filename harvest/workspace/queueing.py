@@ -23,6 +23,7 @@ from harvest.model.schedules.locks import locked_jobs
 from harvest.model.schedules.repair import repair
 from harvest.replanning.rebasing import as_exported, ignores_the_facts, on_the_state
 from harvest.replanning.updating import with_edits
+from harvest.reports import spending
 from harvest.reports.explaining.ranking import main_causes
 from harvest.reports.labels import listed
 from harvest.reports.management import ending
@@ -166,7 +167,8 @@ class Queue:
             )
             warnings.append(Finding(message))
         since = min(window.first, earlier.since) if earlier else window.first
-        asked = DispatchOptions(window, since, _loaders_before(parent, window.first), is_what_if)
+        paid = spending.dispatched_before(Report(parent), window.first)
+        asked = DispatchOptions(window, since, _loaders_before(parent, window.first), is_what_if, paid)
         settings = asked.added_to(options.settings())
         joint = tr(", dispatch from ")
         title = parent.name.partition(joint)[0] + joint + formatted(window.first)
@@ -182,7 +184,8 @@ class Queue:
         starts = [fitted(scenario, base.plan.schedule) for _, scenario in named]
         runs: list[int] = []
         for (name, scenario), start in zip(named, starts, strict=True):
-            runs.append(store.create_run(scenario, "sweep", settings, name, base.id, start))
+            warned = with_warnings(settings, news.left_out(store, base.forest, scenario))
+            runs.append(store.create_run(scenario, "sweep", warned, name, base.id, start))
             store.change(runs[-1], settings=in_sweep(store.info(runs[-1]).settings, runs[0]))
         return runs
 

@@ -10,7 +10,7 @@ from harvest.model.facts import Cut, Past
 from harvest.model.runs.forest import Forest
 from harvest.model.runs.options import Options
 from harvest.model.runs.run import Handover, Run
-from harvest.model.runs.settings import ReplanOptions, Spent, with_warnings
+from harvest.model.runs.settings import ReplanOptions, with_warnings
 from harvest.model.runs.team import ACCEPTED, WAITING, FieldReport
 from harvest.model.scenario import Scenario, day_of
 from harvest.replanning import first_release
@@ -99,10 +99,7 @@ def queue_replan(
             )
         )
     parent, scenario, review = report.run, replan.scenario, review_of(replan)
-    day, earlier = day_of(parent.scenario, scenario.start), Spent.of(parent.settings)
-    spent = dict(earlier.parts) if earlier else {}
-    for part, cost in spending.before(report, day).items():
-        spent[part] = spent.get(part, 0.0) + cost
+    day = day_of(parent.scenario, scenario.start)
     shared = max(min(scenario.days, parent.scenario.days - day), 0)
     carried_on = Report(replace(parent, scenario=scenario, plan=price(scenario, replan.schedule), settings={}))
     costs = {"told": spending.between(report, day, day + shared), "fitted": spending.before(carried_on, shared)}
@@ -110,7 +107,7 @@ def queue_replan(
     tables |= orders.history(replan.past, replan.inventory.hauls)
     handover = Handover(parent.id, replan.previous_plan, replan.schedule, replan.keep_days, shared, costs, tables)
     settings = ReplanOptions(replan.keep_days, change_cost).added_to(options.settings())
-    settings = with_warnings(Spent(scenario.start, spent).added_to(settings), replan.warnings)
+    settings = with_warnings(spending.so_far(report, scenario.start).added_to(settings), replan.warnings)
     if forest := store.forest_of(parent.id):
         store.forests.remember(forest.id, dict.fromkeys(_restated(scenario, parent.scenario), ""))
     return store.create_run(

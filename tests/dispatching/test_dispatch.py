@@ -6,6 +6,7 @@ import pytest
 import harvest
 from harvest import Change, HarvestError, InputError
 from harvest.reports import dispatch, fleet
+from harvest.reports.compare import changed_inputs
 from harvest.reports.explaining import why
 from harvest.reports.report import Report
 from tests.dispatching.fleets import blend, carrier, hauling
@@ -30,6 +31,21 @@ def test_a_part_load_pays_for_a_whole_one():
     assert (run.plan.costs["haul"], run.plan.costs["trucking"], run.total_cost, run.gap) == (400, 40, 440, 0)
     assert (run.kind, run.parent, run.settings["without_trucks"]) == ("dispatch", 1, 400)
     assert "4 loads from 2027-01-04 to 2027-01-05 cost 40 BRL more" in fleet.cost_sentence(Report(run))
+
+
+def test_a_replan_counts_the_trucks_of_every_dispatch_before_it_as_spent():
+    """Each day's two loads pay for 10 m³ that they do not carry, at 2 a m³."""
+    run = dispatched(hauling(), days=2)
+    for first in (1, 2):
+        run = harvest.dispatch(run, day(first), days=1, seconds=10, workers=1)
+    spent = [harvest.replan(run, day(first), generations=0, workers=1).settings["spent"] for first in (1, 2, 3)]
+    assert [own["trucking"] for own in spent] == pytest.approx([20, 40, 60])
+
+
+def test_a_quality_can_be_varied_and_is_among_the_changed_inputs():
+    base = hauling(blends=[blend()])
+    varied = harvest.vary(base, Change("stands", {"density": 400}, scale={"density": 1.1}))
+    assert changed_inputs(base, varied).to_numpy().tolist() == [["Stands", "A", "density", "400", "440"]]
 
 
 def test_a_timestamp_is_taken_as_its_day():

@@ -129,6 +129,12 @@ def test_tonnes_go_by_each_products_density(volumes):
     assert not run.scenario._remarks
 
 
+def test_tonnes_with_no_product_ask_for_it_and_not_for_the_weights_that_are_there():
+    run = forest("", {"products.csv": "product,shelf_life_days,tonnes_per_m3\npine,20,0.5\noak,20,1.0"})
+    with pytest.raises(harvest.InputError, match="the row names no product to weigh it by"):
+        review(run, cutting="date,stand,crew,Volume (t)\n2027-01-05,A,K1,50")
+
+
 def test_tickets_tell_a_late_load_from_a_corrected_reversed_or_voided_one():
     Path("first.csv").write_text(loads("Ticket,m3", "1,40", "2,40", "3,40", "4,40"), "utf-8")
     run = replanned(planned(), 3, hauled="first.csv")

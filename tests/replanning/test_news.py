@@ -54,6 +54,20 @@ def test_news_outlives_a_newer_workbook_and_a_fresh_plan_says_that_it_lacks_it()
     assert "news is not in this plan: Client M closed 2027-01-12" in warnings(planned())
 
 
+def test_a_sweep_says_that_it_lacks_the_news():
+    run = planned()
+    harvest.add_news("client", "M", day(8))
+    for own in harvest.sweep(run, {"the same": run.scenario}, generations=0, workers=1):
+        assert "news is not in this plan: Client M closed 2027-01-12" in warnings(own)
+
+
+def test_a_fleets_news_is_in_doubt_only_on_days_that_were_not_dispatched_with_it():
+    run = planned(row_of_stands(carriers=[carrier(trucks=9)]))
+    harvest.add_news("fleet", "H", day(2), day(5), trucks=5)
+    trucked = dispatched(run)
+    assert ["still taken as planned" in warnings(replanned(trucked, first)) for first in (4, 5)] == [False, True]
+
+
 def test_what_was_planned_for_closed_days_is_not_taken_as_done():
     run = planned()
     harvest.add_news("crew", "K1", day(8), day(9))

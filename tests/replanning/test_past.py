@@ -133,6 +133,25 @@ def test_wood_with_no_number_fills_the_open_orders_in_turn():
     assert state.orders[["order", "delivered_m3", "left_m3"]].to_numpy().tolist() == [["O2", 60, 240], ["O1", 100, 0]]
 
 
+@pytest.mark.parametrize(
+    ("when", "m3", "said"),
+    [(2, 85, None), (4, 30, "30 m³ for order O1 came outside its days"), (2, 90, "had 90 m³, and wanted 80")],
+)
+def test_a_stale_order_number_is_questioned(when, m3, said):
+    run = planned(ordered(order(0, 2), order(3, 20, order="O2", m3=300)))
+    state = harvest.review(run, day(6), **table("hauled", f"{HAULED},order", (when, "A", "pine", "M", m3, "O1")))
+    found = [own.message for own in state.warnings if "order O1" in own.message]
+    assert [said in message for message in found] == [True] * bool(said)
+    assert state.orders["delivered_m3"].tolist() == [m3, 0]
+
+
+def test_a_load_that_is_logged_for_two_clients_is_questioned():
+    clients = [{"client": name, "x_km": 0, "y_km": 0} for name in "MN"]
+    rows = [(1, "A", "pine", name, 30, 7) for name in "MN"]
+    again = replanned(planned(row_of_stands(clients=clients)), 2, **table("hauled", f"{HAULED},ticket", *rows))
+    assert stock(again) == 400 - 60 and "ticket 7 is also in row 2 with another client" in warnings(again)
+
+
 def test_an_order_that_ended_short_is_reported_and_keeps_its_history():
     later = order(0, 20, order="O2", m3=300)
     rows = [(1, "A", "pine", "M", 30), (5, "A", "pine", "M", 45)]

@@ -36,6 +36,28 @@ def test_a_log_that_fits_another_pattern_changes_it_and_says_so():
     assert again.plan.schedule[0].pattern == "long" and "A is taken to be cut by the pattern long" in warnings(again)
 
 
+@pytest.mark.parametrize(
+    ("row", "said"),
+    [
+        ((1, "A", "C", "log", 80, "long"), "A was begun by the pattern short. Its whole volume is now that of long"),
+        ((1, "A", "C", "log", 80, "short"), "the products of A fit the pattern long better. It is cut by short"),
+    ],
+)
+def test_a_logged_pattern_holds_and_is_questioned_where_the_facts_say_otherwise(row, said):
+    second = replanned(harvest.evaluate(sorted_wood(), [SHORT]), 1)
+    third = replanned(second, 2, **table("cutting", "date,stand,crew,product,m3,pattern", row))
+    assert third.plan.schedule[0].pattern == row[-1] and said in warnings(third)
+
+
+def test_counted_wood_that_is_too_old_is_carried_on_as_the_lower_product():
+    run = harvest.evaluate(sorted_wood(), [job("C", "A", 0)])
+    again = replanned(run, 5, **table("stock", "stand,product,cut,m3", ("A", "log", 0, 30), ("A", "log", 2, 10)))
+    assert [(row["product"], row["m3"]) for row in again.scenario.tables["stock"]] == [("pulp", 30), ("log", 10)]
+    assert "30 m³ of log is past its shelf life, and is carried on as pulp" in warnings(again)
+    for m3 in (again._handover.tables["balance"]["m3"], harvest.review(again, day(7)).balance["m3"]):
+        assert sum(m3[:5]) == pytest.approx(sum(m3[5:]))
+
+
 def test_a_ticket_for_a_lower_product_is_a_downgrade():
     """Day 0 gave 80 m³ of logs and 20 of pulp."""
     run = harvest.evaluate(sorted_wood(), [job("C", "A", 0)])

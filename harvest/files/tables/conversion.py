@@ -31,6 +31,7 @@ _MISSING = {
     ),
     "workdays": mark("the crew's workdays are not known"),
 }
+_NO_PRODUCT = mark("the row names no product to weigh it by; give its product, or set tonnes_per_m3 in the settings")
 
 
 class _Lacking(Exception):
@@ -97,7 +98,8 @@ def _factor(item: Unconverted, row: Row, look_up: LookUp) -> float:
 
     def needed(name: str) -> float:
         if not isinstance(value := look_up(name, row), float) or (name != "m3" and not value):
-            raise _Lacking(tr(_MISSING[name]))
+            has_no_product = name == "tonnes_per_m3" and "product" in row and not row["product"]
+            raise _Lacking(tr(_NO_PRODUCT if has_no_product else _MISSING[name]))
         return value
 
     factor = conversion.factor

@@ -24,7 +24,7 @@ from harvest.files.words.units import bracketed
 from harvest.files.words.vocabulary import plain
 from harvest.languages import tr
 from harvest.model.scenario import Origin, Row
-from harvest.model.schema import LARGEST_VALUE, Column
+from harvest.model.schema import Column, quality_column
 from harvest.model.targets import MEAN_OF, quality_in
 
 MOST_ERRORS_IN_A_TABLE = 1_000
@@ -111,7 +111,7 @@ class TableReader:
                 row.update({"measure": MEAN_OF + heading.text} if "measure" in row else {"quality": heading.text})
         cells = dict(grid.body)
         for heading in dict.fromkeys(named.values()):
-            spot = Spot(grid.sheet, "stands", Column(heading.text, "number", heading.text, "", least=-LARGEST_VALUE))
+            spot = Spot(grid.sheet, "stands", quality_column(heading.text))
             for row, number in zip(stands.rows, stands.numbers, strict=True):
                 cell = cell_at(heading.place)(cells[number])
                 self.read_into(row, spot, None if is_placeholder(cell) else cell, number)

@@ -1,7 +1,11 @@
 """The names that a workbook has in Portuguese and Spanish. They are here, not in the catalogues, because the reader
 takes them all as firm names, whatever language it speaks."""
 
+import re
+from typing import Any
+
 from harvest.languages import current
+from harvest.model.schema import Column
 
 
 def _pairs(listed: str) -> dict[str, tuple[str, ...]]:
@@ -172,3 +176,10 @@ PLAN_SHEETS = (  # that tell an exported plan
 
 def as_spoken(names: dict[str, tuple[str, ...]], name: str) -> str:
     return dict(zip(("pt", "es"), names.get(name, ()), strict=False)).get(current(), name)
+
+
+def spoken_cell(value: Any, column: Column) -> Any:
+    """Put the words of a cell that are ours, such as weekdays, in the current language."""
+    if isinstance(value, str) and column.kind in ("choice", "km", "weekdays"):
+        return re.sub(r"\w+", lambda word: as_spoken(VALUES, word[0]), value)
+    return value

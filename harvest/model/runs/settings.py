@@ -65,6 +65,7 @@ class DispatchOptions(NamedTuple):
     since: date  # the first day that it, or one that it came from, put in whole loads
     loaders_before: Sequence[Sequence[str]]  # each carrier with a stand where its loader stood the night before
     is_what_if: bool = False  # and so never handed to the field
+    paid_before: Mapping[date, Mapping[str, float]] = {}  # for trucks and blends by earlier dispatches, by day and part
 
     @classmethod
     def of(cls, settings: Settings) -> "DispatchOptions | None":
@@ -76,6 +77,7 @@ class DispatchOptions(NamedTuple):
             since,
             settings.get("loaders_before", ()),
             settings.get("what_if", False),
+            {date.fromisoformat(day): parts for day, parts in settings.get("paid_before", {}).items()},
         )
 
     def added_to(self, settings: Settings) -> dict[str, Any]:
@@ -87,6 +89,7 @@ class DispatchOptions(NamedTuple):
             dispatched_since=self.since.isoformat(),
             loaders_before=before,
             what_if=self.is_what_if or None,
+            paid_before={day.isoformat(): dict(parts) for day, parts in self.paid_before.items()} or None,
         )
 
 

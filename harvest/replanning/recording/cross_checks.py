@@ -14,6 +14,7 @@ from harvest.replanning.state.orders import known_orders
 NOTICEABLE_M3 = 0.5
 FAR_FROM_PLAN = 2.5  # times more or less: rain and breakdowns seldom do that, and a wrong column or unit does
 LEAST_LOAD, MOST_LOAD = 0.5, 1.5  # of a payload
+MOST_OVER_ORDER = 1.1
 USUAL_PAYLOADS_M3 = (10.0, 100.0)  # where the scenario states none
 
 
@@ -25,6 +26,7 @@ def about(planned: Past, past: Past, inventory: Inventory, logs: Mapping[str, Lo
         yield from _against_the_plan(next(own), next(own), past, log)
         yield from _against_the_trucks(past, log)
         yield from _assumed(past, inventory, log)
+        yield from _against_the_orders(past, inventory, log)
     yield from _on_orders(past, inventory)
     yield from _on_yards(past, inventory)
 
@@ -104,6 +106,31 @@ def _assumed(past: Past, inventory: Inventory, log: Log) -> Iterator[Finding]:
                 product=order.product,
                 client=order.client,
                 order=order.order,
+            )
+            yield Finding(message, log.label)
+
+
+def _against_the_orders(past: Past, inventory: Inventory, log: Log) -> Iterator[Finding]:
+    """Warn of what an order number that was left on the weighbridge would cause."""
+    recent = [haul for haul in inventory.hauls if haul.date >= past.mornings[-2] and haul.logged and haul.order]
+    for name, order in known_orders(past).items():
+        own = [haul for haul in recent if haul.order == name]
+        if (m3 := sum(haul.m3 for haul in own if not order.first <= haul.date <= order.last)) > NOTICEABLE_M3:
+            message = tr(
+                "{m3:,.0f} m³ for order {order} came outside its days, {first} to {last}, and count for it all the "
+                "same; see that the number is right",
+                m3=m3,
+                order=name,
+                first=order.first,
+                last=order.last,
+            )
+            yield Finding(message, log.label)
+        elif own and inventory.credited[name] > MOST_OVER_ORDER * order.m3 + NOTICEABLE_M3:
+            message = tr(
+                "order {order} has had {had:,.0f} m³, and wanted {m3:,.0f}; the rest counts for no other order",
+                order=name,
+                had=inventory.credited[name],
+                m3=order.m3,
             )
             yield Finding(message, log.label)
 

@@ -126,7 +126,9 @@ def _changes(days: str, old: Sequence[Fact], kept: Sequence[Fact], new: Sequence
         count=len(new),
         days=days,
     )
-    if not kept and old:
+    if not new:
+        how = tr("The log takes out rows that were known for {days}", days=days)
+    elif not kept and old:
         how = trn(
             "{count:,} row for {days} takes the place of all that was known",
             "{count:,} rows for {days} take the place of all that was known",

@@ -35,17 +35,33 @@ def with_logged_patterns(past: Past, log: ReadTable) -> tuple[Past, list[Finding
             said[stand] = as_written(row["pattern"], named[stand])
             if fault := unknown_pattern(stand, said[stand], named[stand]):
                 raise InputError([Finding(fault, log.label, number, "pattern", row["pattern"])])
-    for stand in (stand for stand in places if stand not in said):
+    begun = {cut.stand for cut in past.cuts if cut.m3 and cut.date < past.mornings[-2]}
+    for stand, number in places.items():
+        given = said.get(stand)
         misfits = {name: _misfit(past, stand, name, logged[stand]) for name in named[stand]}
-        nearest = min(misfits, key=misfits.__getitem__)
-        said[stand] = nearest if misfits[nearest] < misfits[chosen[stand]] - CLEARLY_NEARER else chosen[stand]
-        if said[stand] != past.patterns.get(stand):
+        nearest, likely = min(misfits, key=misfits.__getitem__), given or chosen[stand]
+        fitting = nearest if misfits[nearest] < misfits[likely] - CLEARLY_NEARER else likely
+        said[stand] = given or fitting
+        names = {"stand": stand, "pattern": said[stand]}
+        if not given and fitting != past.patterns.get(stand):
             message = tr(
-                "{stand} is taken to be cut by the pattern {pattern}. A column pattern would settle it",
-                stand=stand,
-                pattern=said[stand],
+                "{stand} is taken to be cut by the pattern {pattern}. A column pattern would settle it", **names
             )
-            warnings.append(Finding(message, log.label, places[stand]))
+        elif given and given != chosen[stand] and stand in begun:
+            message = tr(
+                "{stand} was begun by the pattern {other}. Its whole volume is now that of {pattern}, as the log says",
+                other=chosen[stand],
+                **names,
+            )
+        elif given and given != fitting:
+            message = tr(
+                "the products of {stand} fit the pattern {other} better. It is cut by {pattern}, as the log says",
+                other=fitting,
+                **names,
+            )
+        else:
+            continue
+        warnings.append(Finding(message, log.label, number))
     return replace(past, patterns={**past.patterns, **said}), warnings
 
 

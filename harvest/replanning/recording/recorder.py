@@ -8,7 +8,7 @@ from datetime import date
 from harvest.errors import Finding, InputError
 from harvest.files.beside import File
 from harvest.files.logs import Log, read_log
-from harvest.languages import sentences, tr, trn
+from harvest.languages import mark, sentences, tr, trn
 from harvest.model.account import Account, ReadingError
 from harvest.model.facts import Cut, Ending, Haul, Past, Pile, StockCount, YardCount
 from harvest.model.scenario import Row
@@ -182,9 +182,12 @@ class Recording:
             self.warnings.append(Finding(more, table.label))
         seen: dict[tuple[object, ...], int] = {}
         for place, haul in ((place, haul) for place, haul in enumerate(hauls) if haul.ticket and place not in repeats):
-            if (first := seen.setdefault((haul.ticket, haul.date, haul.client, haul.m3), place)) != place:
+            keys = ((haul.ticket, haul.date, haul.m3, *own) for own in ([haul.client], [haul.stand, haul.product]))
+            if (first := min(seen.setdefault(key, place) for key in keys)) != place:
                 message = tr(
-                    "ticket {ticket} is also in row {row} with another stand or product; both count",
+                    mark("ticket {ticket} is also in row {row} with another stand or product; both count")
+                    if hauls[first].client == haul.client
+                    else mark("ticket {ticket} is also in row {row} with another client; both count"),
                     ticket=haul.ticket,
                     row=table.numbers[first],
                 )

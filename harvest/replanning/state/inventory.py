@@ -137,14 +137,15 @@ class Roadside:
         for stand, product, cut, m3 in count.piles:
             self._piles[stand, product][cut] = self._piles[stand, product].get(cut, 0.0) + m3
 
-    def _downgrade_old_wood(self, morning: date) -> None:
+    def _downgrade_old_wood(self, morning: date, is_counted: bool = False) -> None:
+        """Save what has spoilt since the last morning, unless the plan let it. All that was just counted is saved."""
         terms = self._past.terms_on(morning - DAY)
-        let_spoil = {pile[:3]: pile.m3 for own in self._past.terms for pile in own.let_spoil}
+        last_morning = self._past.mornings[self._past.period_of(morning - DAY)]
+        let_spoil = {pile[:3]: pile.m3 for own in self._past.terms for pile in own.let_spoil if not is_counted}
         for stand, product, cut, m3 in self._all() if terms.lower else ():
             lower = [low for low in terms.lower.get(product, ()) if self._is_good(low, cut, morning)]
-            has_just_spoilt = not self._is_good(product, cut, morning) and self._is_good(
-                product, cut, self._past.mornings[self._past.period_of(morning - DAY)]
-            )
+            was_there = is_counted or self._is_good(product, cut, last_morning)
+            has_just_spoilt = was_there and not self._is_good(product, cut, morning)
             if lower and has_just_spoilt and (saved := m3 - let_spoil.get((stand, product, cut), 0.0)) > LEAST_PILE_M3:
                 self._piles[stand, product][cut] -= saved
                 self._piles[stand, lower[0]][cut] = self._piles[stand, lower[0]].get(cut, 0.0) + saved
@@ -159,6 +160,9 @@ class Roadside:
         self._last_days.clear()
         self._counted = count.date
         self._put(count)
+        if count.date in self._past.mornings[1:]:
+            self.downgraded = [own for own in self.downgraded if own[0] != count.date]  # of the piles that it replaces
+            self._downgrade_old_wood(count.date, is_counted=True)
         spoiled = max(too_old - self._too_old(count.date), 0.0)
         self._spoiled += spoiled
         self.recounts.append((count.date, sum(pile.m3 for pile in count.piles) - (expected - spoiled - owed)))
