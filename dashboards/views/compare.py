@@ -40,23 +40,19 @@ def waterfall(base: Report, other: Report) -> None:
         text=[number(cost, signed=not total) for total, cost in zip(is_total, steps["cost"], strict=True)],
     )
     chart = alt.Chart(steps).encode(
-        x=alt.X(
-            "step:N",
-            sort=None,
-            title=None,
-            axis=alt.Axis(labelAngle=0, labelOverlap=False, labelExpr="split(datum.label, ' ')"),
-        )
+        y=alt.Y("step:N", sort=None, title=None, axis=alt.Axis(labelLimit=340, labelOverlap=False))
     )
-    y = alt.Y(
+    x = alt.X(
         "after:Q",
         title=label("cost", base.currency),
         scale=alt.Scale(domain=[floor, high + margin], nice=False),
+        axis=alt.Axis(tickCount=4),
     )
     fill = plots.colour_by("kind", [tr("Total"), tr("Cheaper"), tr("Dearer")], ["#6E7F78", plots.GREEN, plots.RED])
     plots.draw(
-        chart.mark_bar().encode(y=y, y2="before:Q", color=fill)
-        + chart.mark_text(dy=-8, color=plots.INK).encode(y="top:Q", text="text:N"),
-        400,
+        chart.mark_bar().encode(x=x, x2="before:Q", color=fill)
+        + chart.mark_text(align="left", dx=4, color=plots.INK).encode(x="top:Q", text="text:N"),
+        130 + 27 * len(steps),
     )
     if floor > 0:
         st.caption(tr("The scale does not start at zero, so that small changes show."))

@@ -16,7 +16,7 @@ DRAWN = ("cut_m3", "delivered_m3", "area_ha", "cost", "drying_m3", "ready_m3", "
 
 def chart(report: Report, per: str, by: str | None, place: st.delta_generator.DeltaGenerator) -> None:
     table, currency = report.derived(periods.table, per, by), report.currency
-    names = {name: label(name, currency) for name in DRAWN if name in table}
+    names = {name: label(name, currency) for name in DRAWN if name in table} | {"cost": periods.cost_heading(report)}
     figure = place.selectbox(
         tr("In the chart"), names, format_func=names.__getitem__, **address.one("figure", names, next(iter(names)))
     )

@@ -179,7 +179,7 @@ def outcome(report: Report) -> None:
     near, table = changes.near(report), report.derived(changes.by_crew)
     widgets.facts({str(crew): "\n".join(own["explanation"]) for crew, own in near.groupby("crew", sort=False)})
     if not len(near):
-        widgets.notice(tr("Nothing changes in those days."), "good")
+        widgets.notice(tr("Every job of those days keeps its crew and its start."), "good")
     if len(table):
         with st.expander(trn("The {count:,} change", "All {count:,} changes", count=len(table))):
             widgets.table(table, tr("changes"))

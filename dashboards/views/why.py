@@ -8,7 +8,7 @@ import streamlit as st
 
 from dashboards.charts import plots
 from dashboards.shell import address, session, widgets
-from harvest.languages import mark, tr, trn
+from harvest.languages import mark, tr
 from harvest.model.runs.options import Options
 from harvest.model.runs.run import ACTIVE
 from harvest.reports.explaining import losses, mill_causes, ranking, why
@@ -57,17 +57,13 @@ def details(report: Report, loss: str, table: pd.DataFrame, name: str, nothing: 
         widgets.notice(nothing, "good")
         return
     by_cause = table.groupby("cause", as_index=False)["cost"].sum().sort_values("cost", ascending=False)
-    plots.bars(by_cause.assign(cause=by_cause["cause"].map(tr)), "cause", "cost", report.currency)
+    if by_cause["cost"].any():
+        plots.bars(by_cause.assign(cause=by_cause["cause"].map(tr)), "cause", "cost", report.currency)
     names = {"place": "stand" if loss == losses.WASTE else "client", "m3": "low_m3" if loss == losses.LOW else "m3"}
     widgets.wrapping_table(spells.head(SPELLS_SHOWN).rename(columns=names), report.currency)
-    st.caption(
-        trn(
-            "The {shown} dearest of {count:,} spell, each explained by its worst day. The download has every day.",
-            "The {shown} dearest of {count:,} spells, each explained by its worst day. The download has every day.",
-            count=len(spells),
-            shown=min(len(spells), SPELLS_SHOWN),
-        )
-    )
+    shown = tr("These are the {shown} dearest of {count:,} spells.", shown=SPELLS_SHOWN, count=len(spells))
+    how = tr("Each spell is explained by its worst day. The download has every day.")
+    st.caption(f"{shown} {how}" if len(spells) > SPELLS_SHOWN else how)
     widgets.download_table(table, name, report.currency)
 
 

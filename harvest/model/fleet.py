@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from harvest.languages import mark
+from harvest.languages import mark, tr
 from harvest.model.geography import Array
 from harvest.model.instance import Instance
 from harvest.model.rules.fleet import Blend, trip_hours, trips_in
@@ -34,9 +34,10 @@ class Window(NamedTuple):
         return range(day_of(scenario, self.first), day_of(scenario, self.last) + 1)
 
 
-def dispatch_only(scenario: Scenario) -> list[str]:
-    """List the scenario's tables that a plan takes no notice of."""
-    return [name for name, table in TABLES.items() if table.topic == "trucks" and scenario.tables[name]]
+def dispatch_only(scenario: Scenario) -> str:
+    """Name, in the current language, the scenario's tables that a plan takes no notice of."""
+    names = [name for name, table in TABLES.items() if table.topic == "trucks" and scenario.tables[name]]
+    return ", ".join(tr(name.replace("_", " ").capitalize()).lower() for name in names)
 
 
 def has_whole_trips(scenario: Scenario) -> bool:

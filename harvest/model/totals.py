@@ -68,7 +68,7 @@ def control_totals(instance: Instance) -> dict[str, str]:
             hours=hours,
         )
     if unused := dispatch_only(scenario):
-        totals[tr("Only for a dispatch")] = ", ".join(unused)
+        totals[tr("Only for a dispatch")] = unused
     km = np.where(np.isfinite(instance.haul_km), instance.haul_km, -1)
     if km.size and km.max() >= 0:
         stand, client = np.unravel_index(km.argmax(), km.shape)

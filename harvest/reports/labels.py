@@ -65,6 +65,7 @@ _LABELS = {
     "closing_m3": "Closing stock (m³)",
     "commute_cost": "Commute cost ({cur})",
     "cost": "Cost ({cur})",
+    "net_cost": "Cost less revenue ({cur})",
     "cost_change": "Cost against base ({cur})",
     "cost_per_m3": "Cost per m³ delivered ({cur}/m³)",
     "cover_m3": "Cover (m³)",

@@ -179,15 +179,18 @@ def bound_sentence(run: RunInfo) -> str | None:
     values = {"least": least, "gap": shown_gap(run.gap or 0)}
     if run.kind == "dispatch" and run.gap is None:
         return tr("Lower bound: no dispatch of these days can cost less than {least}.", least=least)
-    if run.kind == "dispatch":
-        return tr(
-            "This dispatch is at most {gap:.1f}% above the best possible: no dispatch of these days can cost less "
-            "than {least}.",
-            **values,
-        )
     if run.gap is None:
         return tr("Lower bound: no plan can cost less than {least}.", least=least)
-    return tr("This plan is at most {gap:.1f}% above the best possible: no plan can cost less than {least}.", **values)
+    sentence = tr(
+        mark(
+            "This dispatch is at most {gap:.1f}% above the best possible: no dispatch of these days can cost less "
+            "than {least}."
+        )
+        if run.kind == "dispatch"
+        else mark("This plan is at most {gap:.1f}% above the best possible: no plan can cost less than {least}."),
+        **values,
+    )
+    return f"{sentence} {tr('The percentage is of the costs before revenue.')}" if run.revenue and run.gap else sentence
 
 
 def proving(run: RunInfo, seconds: float) -> str:
@@ -215,8 +218,8 @@ def tightened(before: RunInfo, after: RunInfo) -> str:
 def sentences(report: Report) -> list[str]:
     """Give what the total cost is to be held against."""
     said = fleet.cost_sentence(report), bound_sentence(report.run), spent_sentence(report.run), changes.sentence(report)
-    unused = [] if report.window else dispatch_only(report.run.scenario)
-    later = unused and tr("Only a dispatch uses {tables}; this plan does not.", tables=", ".join(unused))
+    unused = "" if report.window else dispatch_only(report.run.scenario)
+    later = unused and tr("Only a dispatch uses {tables}; this plan does not.", tables=unused)
     met = None if _misses_a_target(report) else targets.sentence(report)
     return list(filter(None, (*said, met, _remnant_sentence(report), later or None)))
 

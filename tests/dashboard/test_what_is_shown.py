@@ -16,6 +16,7 @@ from harvest.workspace.drafts.uploads import Correction, Upload
 from harvest.workspace.workspace import Workspace
 from tests.dashboard.pages import Page
 from tests.dispatching.fleets import carrier, hauling
+from tests.files import layers
 from tests.files.saving import files_of
 from tests.forests import day, job, need, small
 from tests.mills import offer, order, with_everything
@@ -75,6 +76,13 @@ def test_an_ambiguous_cell_is_asked_about_whatever_another_holds():
     edits.change("volumes", {}, {0: {"m3": "1.500"}, 1: {"m3": "250.5"}})
     with pytest.raises(harvest.InputError, match='"1.500": is ambiguous'):
         edits.result()
+
+
+def test_a_layer_goes_with_its_scenario_when_one_of_other_land_is_uploaded():
+    upload, shapes = Upload(Workspace()), layers.layer("talhoes.shp")
+    upload.add(files_of(small({"name": "first"})) | shapes)
+    upload.save(small())
+    assert set(shapes) <= set(upload.add(files_of())) and upload.read().scenario._remarks == ()
 
 
 def test_more_demand_is_more_for_those_who_order_too():
@@ -162,7 +170,7 @@ def test_discarding_rows_that_were_never_touched_keeps_the_way_back_to_those_tha
 def test_a_mended_cell_that_reads_two_ways_is_refused():
     upload = Upload(Workspace())
     upload.add(files_of(volumes="stand,product,m3\nA,pine,lots\nB,pine,250.5\n"))
-    with pytest.raises(harvest.HarvestError, match='"1.500": is ambiguous'):
+    with pytest.raises(harvest.HarvestError, match='"1.500": is ambiguous; write it as 1.5 or 1500'):
         upload.correct(Correction("volumes.csv", 2, "m3", "lots", "1.500"))
     assert not upload.corrections
 

@@ -44,10 +44,11 @@ def test_the_ledger_and_every_monthly_table_add_up_to_the_run(seed):
     assert run.total_cost == pytest.approx(reference.cost(schedule), rel=2e-5, abs=0.02)
     assert report.ledger["cost"].sum() == pytest.approx(run.total_cost, abs=0.05)
     assert plan.targets["cost"].sum() == pytest.approx(plan.costs["target"], abs=0.05)
+    delivered = plan.deliveries["m3"].sum() + plan.purchases["m3"].sum()
     for by in (None, *periods.groups_of(report)):
         table = periods.table(report, "week", by)
         assert table["cost"].sum() == pytest.approx(run.total_cost, abs=0.05)
-        assert table["delivered_m3"].sum() == pytest.approx(plan.deliveries["m3"].sum(), abs=0.01)
+        assert table["delivered_m3"].sum() == pytest.approx(delivered, abs=0.01)
         if by != "client":
             closing = table[table["to"] == table["to"].max()][["drying_m3", "ready_m3"]].to_numpy().sum()
             assert table["cut_m3"].sum() == pytest.approx(plan.jobs["m3"].sum(), abs=0.01)

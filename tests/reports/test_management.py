@@ -9,9 +9,11 @@ import pytest
 
 import harvest
 from harvest import Change, HarvestError, Job
-from harvest.reports.management import ending
+from harvest.reports import overview
+from harvest.reports.management import ending, periods
 from harvest.reports.report import Report
 from tests.forests import day, farmed, job, need, small
+from tests.mills import offer
 from tests.wood import sorted_wood, target
 
 QUICK = {"generations": 3, "workers": 1}
@@ -30,6 +32,18 @@ def test_a_job_that_crosses_a_months_end_is_split_by_its_days():
     }  # fmt: skip
     assert {name: months[name].round(6).tolist() for name in wanted} == wanted
     assert months.loc[0, ["mean_km", "mean_age", "cost_per_m3_cut"]].tolist() == pytest.approx([5, 2, 11.2])
+
+
+def test_the_months_count_bought_wood_as_delivered_and_say_that_revenue_is_taken_off():
+    """Nothing is cut, so M buys its 10 m³ a day for ten days, at 20, and sells them at 70."""
+    report = Report(
+        harvest.evaluate(small(demand=[need(0, 9, m3_per_day=10, price_per_m3=70)], purchases=[offer()]), [])
+    )
+    whole = periods.with_totals(report, "month", None).iloc[-1]
+    assert (
+        whole["Delivered (m³)"] == whole["Of it, bought (m³)"] == overview.figures(report)["delivered_m3"].value == 100
+    )
+    assert whole[["Cost less revenue (BRL)", "Cost per m³ delivered (BRL/m³)"]].tolist() == pytest.approx([-5000, 20])
 
 
 def test_what_is_of_no_block_has_a_row_of_its_own():
@@ -94,6 +108,12 @@ def test_the_exports_have_the_months_the_pattern_and_the_downgrades():
         assert harvest.evaluate(run.scenario, schedule).plan.schedule == run.plan.schedule
     assert Path("plan/targets.csv").read_text("utf-8-sig").startswith("target,from,to,value,min,max,cost")
     assert Path("plan/downgrades.csv").read_text("utf-8-sig").startswith("stand,cut,from,to,m3")
+
+
+def test_stock_that_was_never_there_is_not_said_to_be_run_down():
+    scenario = small(products=[{"product": "pine", "shelf_life_days": 20, "min_age_days": 3}], demand=[need(0, 9)])
+    warning = harvest.ending(harvest.evaluate(scenario, [job("C", "A", 0)]))["warning"][0]
+    assert warning.startswith("The plan hands on only 0 m³ of pine")
 
 
 @pytest.mark.parametrize(("least", "is_offered"), [(1, True), (100, False)])

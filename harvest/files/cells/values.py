@@ -13,7 +13,7 @@ from harvest.files.cells.readings import Readings, Unreadable
 from harvest.files.sheet import EPOCH_1900, SPREADSHEET_ERROR, BadCell, Percent
 from harvest.files.words.measures import measure_named
 from harvest.files.words.vocabulary import choice_named
-from harvest.languages import tr
+from harvest.languages import formatted, tr
 from harvest.model.schema import FACTORS, NO_ROAD, Column
 
 MOST_ID_LENGTH = 200
@@ -74,10 +74,16 @@ def read_alone(cell: Any, column: Column) -> Any:
     if not isinstance(value, Readings):
         return value
     if len(value.values) > 1:
-        ways = (f"{way:.4f}" if isinstance(way, float) and way % 1 else as_text(way) for way in value.values.values())
-        either = tr(" or ").join(ways)
+        either = tr(" or ").join(map(_past_doubt, value.values.values()))
         raise Unreadable(tr("is ambiguous; write it as {either}", either=either))
     return next(iter(value.values.values()))
+
+
+def _past_doubt(value: Any) -> str:
+    """Write a value so that it has only one reading. Three decimals could be thousands, so they get a fourth."""
+    if not isinstance(value, float) or value.is_integer():
+        return as_text(value)
+    return formatted(value, ".4f" if round(value, 2) != value else ".10g")
 
 
 def is_time_of_day(cell: Any) -> bool:

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from harvest.languages import tr
+from harvest.languages import mark, tr
 from harvest.model.geography import Array
 from harvest.model.rules.deliveries import first_good_day, last_good_day
 from harvest.model.rules.targets import ROADSIDE
@@ -134,12 +134,19 @@ def _runs_down(report: Report) -> Iterator[Concern]:
     low = np.flatnonzero((closing < RUN_DOWN * needed) & (needed - closing > use)).tolist()
     if not low:
         return
+    opening = own["opening_m3"].to_numpy()[low].sum()
     text = tr(
-        "The plan runs its stock of {products} down: it opens with {opening} m³ and hands on {closing} m³, which "
-        "lasts {days} days. "
-        "So it looks cheaper than it is, and the next plan may start short.",
+        mark(
+            "The plan runs its stock of {products} down: it opens with {opening} m³ and hands on {closing} m³, which "
+            "lasts {days} days. So it looks cheaper than it is, and the next plan may start short."
+        )
+        if opening > closing[low].sum()
+        else mark(
+            "The plan hands on only {closing} m³ of {products}, which lasts {days} days. New wood must age first, so "
+            "the next plan may start short."
+        ),
         products=listed([instance.products[p] for p in low]),
-        opening=number(own["opening_m3"].to_numpy()[low].sum()),
+        opening=number(opening),
         closing=number(closing[low].sum()),
         days=number(closing[low].sum() / use[low].sum(), 1),
     )

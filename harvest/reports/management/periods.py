@@ -81,14 +81,21 @@ def with_totals(report: Report, per: str, by: str | None) -> pd.DataFrame:
     rows = rows[["period", *own.columns[2:]]]
     if by:
         rows[by] = rows[by].replace("", tr("(of none)"))
-    headings = {f"{part}_cost": _cost_heading(part, report.currency) for part in COST_LABELS}
+    headings = {f"{part}_cost": _part_heading(part, report.currency) for part in COST_LABELS}
     headings |= {f"mean_{name}": quality_label(name) for name in qualities_of(report.run.scenario)}
+    headings["bought_m3"] = tr("Of it, bought (m³)")
+    headings["cost"] = cost_heading(report)
     return labelled(
         rows.rename(columns=headings | {"period": label("week" if per == "week" else "period")}), report.currency
     )
 
 
-def _cost_heading(part: str, currency: str) -> str:
+def cost_heading(report: Report) -> str:
+    """Head the column of all the costs, which has any revenue taken off."""
+    return label("net_cost" if report.run.revenue else "cost", report.currency)
+
+
+def _part_heading(part: str, currency: str) -> str:
     return f"{tr(COST_LABELS[part])}{with_currency(' ({cur})', currency)}"
 
 
@@ -115,7 +122,7 @@ def _figures(report: Report, sums: pd.DataFrame) -> pd.DataFrame:
     shown = sums.filter(["cut_m3", "cut_t", "area_ha", "delivered_m3", "delivered_t", "bought_m3"]).assign(
         cost=sums[parts].sum(axis=1),
         cost_per_m3_cut=share(spent, sums["cut_m3"]),
-        cost_per_m3=share(spent, sums["delivered_m3"] + sums.get("bought_m3", 0.0)),
+        cost_per_m3=share(spent, sums["delivered_m3"]),
     )
     for name in ("km", "age", *sorted(qualities_of(report.run.scenario))):
         shown[f"mean_{name}"] = share(sums[f"sum of {name}"], sums[f"m3 with {name}"])
@@ -169,7 +176,8 @@ def _hauling(report: Report) -> Iterator[pd.DataFrame]:
         rows[f"sum of {name}"], rows[f"m3 with {name}"] = sent["m3"] * value.astype(float), sent["m3"] * value.notna()
     yield rows
     if len(bought := report.run.plan.purchases):
-        yield bought[["date", "product", "client"]].assign(bought_m3=bought["m3"])
+        tonnes = _tonnes(report, "delivered_t", bought)
+        yield bought[["date", "product", "client"]].assign(delivered_m3=bought["m3"], bought_m3=bought["m3"], **tonnes)
 
 
 def _stock(report: Report) -> Iterator[pd.DataFrame]:

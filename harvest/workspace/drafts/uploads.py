@@ -1,7 +1,7 @@
 """The files that a planner has uploaded, and what they have said of them."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Set
 from pathlib import PurePosixPath
 from typing import Any, NamedTuple
 from uuid import uuid4
@@ -85,6 +85,7 @@ class Upload:
         if afresh:
             self.chosen, self.like = {}, None
             self.like = self._likeliest()
+            replaced += self._drop_idle_layers(self.arrivals.keys() - new.keys())
         self._changed()
         return replaced
 
@@ -118,9 +119,7 @@ class Upload:
 
     def read(self) -> UploadReading:
         try:
-            scenario = read_uploads(
-                self._files(), Guidance(self.chosen, self.remembered(), self.arrivals, self.corrections)
-            )
+            scenario = self._read(self._files())
         except ReadingError as error:
             return UploadReading(None, error.account, error.findings, error.warnings)
         except InputError as error:
@@ -134,6 +133,22 @@ class Upload:
 
     def _files(self) -> dict[str, bytes]:
         return {name: self.workspace.draft(f"upload file {name}") or b"" for name in self.arrivals}
+
+    def _read(self, files: Mapping[str, bytes]) -> Scenario:
+        return read_uploads(files, Guidance(self.chosen, self.remembered(), self.arrivals, self.corrections))
+
+    def _drop_idle_layers(self, earlier: Set[str]) -> list[str]:
+        """Drop the layers of an earlier scenario if they add nothing to this one, which is then of other land."""
+        files = self._files()
+        try:
+            others = {name: data for name, data in files.items() if name not in earlier}
+            is_idle = bool(earlier) and (bare := self._read(others)) == (whole := self._read(files))
+        except InputError:
+            return []
+        dropped = sorted(earlier) if is_idle and bare._shapes == whole._shapes else []
+        for name in dropped:
+            self._drop(name)
+        return dropped
 
     def _drop(self, name: str) -> None:
         self.arrivals.pop(name, None)
