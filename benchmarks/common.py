@@ -11,6 +11,7 @@ import tempfile
 import time
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -20,10 +21,12 @@ import psutil
 import harvest
 from benchmarks.forests import NAME, generate
 from harvest.examples import EXAMPLES, example_path
+from harvest.model.scenario import patterns_of
 from harvest.workspace.running.executors.opening import usable_cores
 
 ROOT = Path(__file__).resolve().parents[1]
 OPEN_ENDED = ("month", "quarter", "quarter-mills", "year")  # measured without targets, which the peers cannot take
+REDUCED = "-reduced"
 SCHEDULES = ROOT / "benchmarks" / "schedules"
 # Public data, which the project does not ship. Whatever needs a missing input is skipped, and says so.
 REFERENCE = Path(os.environ.get("HARVEST_REFERENCE", ROOT.parent / "shared"))
@@ -33,6 +36,8 @@ def scenario_path(name: str) -> Path | None:
     """An example, a scenario kept here, a generated forest, or one of the reference folder."""
     if name in EXAMPLES:
         return _open_ended(name) if name in OPEN_ENDED else example_path(name)
+    if name.endswith(REDUCED) and (whole := scenario_path(name.removesuffix(REDUCED))):
+        return _exported(_reduced(harvest.load_scenario(whole)), name)
     if NAME.fullmatch(name):
         return _generated(name)
     for path in (ROOT / "benchmarks" / "scenarios" / name, REFERENCE / "scenarios" / name):
@@ -44,9 +49,20 @@ def scenario_path(name: str) -> Path | None:
 
 @cache
 def _generated(name: str) -> Path:
+    return _exported(generate(name), name)
+
+
+def _reduced(scenario: harvest.Scenario) -> harvest.Scenario:
+    """Leave out the targets and downgrades, and all but each stand's first pattern."""
+    first = {stand: names[0] for stand, names in patterns_of(scenario.tables["volumes"]).items()}
+    volumes = tuple(row for row in scenario.tables["volumes"] if row["pattern"] == first.get(row["stand"]))
+    return replace(scenario, tables={**scenario.tables, "volumes": volumes, "targets": (), "downgrades": ()})
+
+
+def _exported(scenario: harvest.Scenario, name: str) -> Path:
     folder = tempfile.mkdtemp()
     atexit.register(shutil.rmtree, folder, ignore_errors=True)
-    harvest.export_scenario(generate(name), Path(folder, name))
+    harvest.export_scenario(scenario, Path(folder, name))
     return Path(folder, name)
 
 
