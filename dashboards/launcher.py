@@ -25,6 +25,7 @@ SETTINGS = {
     "browser.gatherUsageStats": "false",
     "global.developmentMode": "false",
     "runner.postScriptGC": "false",  # it would stop every visitor for a tenth of a second after each page
+    "runner.fastReruns": "false",  # a tab's next script would run beside what its last one has to finish
     "runner.magicEnabled": "false",
     "client.toolbarMode": "minimal",
     "client.showErrorDetails": "none",

@@ -173,10 +173,9 @@ class Map:
             options,
             None,
             lambda option: option[1] + " ■" * (option[0] == "client"),
-            key=key,
-            on_change=visit.callback(lambda: _pick(dict(filter(None, [st.session_state[key]])))),
             placeholder=tr("Click a stand or a client"),
             label_visibility="collapsed",
+            **visit.on_change(key, lambda option: _pick(dict([option] if option else []))),
         )
 
     def _describe(self, selection: Selection) -> None:
@@ -236,6 +235,7 @@ def _summary(stand: Any) -> str:
     )
 
 
+@visit.callback
 def _pick_clicked() -> None:
     _pick(st.session_state["map"].get("message") or {})
 

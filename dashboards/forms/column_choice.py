@@ -1,6 +1,7 @@
 """Say what each column of a file is, and in which unit."""
 
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
 import streamlit as st
@@ -29,10 +30,6 @@ class Chooser(NamedTuple):
         """Tell whether an error advises giving this setting."""
         name = as_setting(setting, "").rpartition("=")[0]
         return any(name in error.message for error in self.errors)
-
-
-def _choose(chooser: Chooser, setting: str, key: str, written: Callable[[Any], str | None] = lambda said: said) -> None:
-    chooser.choose(setting, written(st.session_state[key]))
 
 
 def _give(chooser: Chooser, table: TableRead, setting: str, meaning: str) -> None:
@@ -71,9 +68,8 @@ def _column(chooser: Chooser, table: TableRead, column: ColumnRead) -> None:
         options,
         list(options).index(now or NOTE),
         options.__getitem__,
-        key=key,
         label_visibility="collapsed",
-        on_change=visit.callback(lambda: _give(chooser, table, setting, st.session_state[key])),
+        **visit.on_change(key, partial(_give, chooser, table, setting), now or NOTE),
     )
     if now and setting not in chooser.chosen and chooser.asks_which(column.heading):
         middle.button(
@@ -100,15 +96,16 @@ def _unit(
     if units := units_for(table.table, column.taken_as.partition(" in ")[0]):
         key = f"unit {chooser.version} {table.table} {column.heading}"
         setting = f"columns.{table.table}.{column.heading}"
+        is_asked = chooser.asks_about(setting)
         place.selectbox(
             widgets.escaped(tr("Unit of {heading}", heading=column.heading)),
             dict.fromkeys([column.unit, *units]),
-            None if chooser.asks_about(setting) else 0,  # or the usual unit could not be given as the answer
+            None if is_asked else 0,  # or the usual unit could not be given as the answer
             placeholder=tr("Which unit?"),
             format_func=spoken_unit,
-            key=key,
             label_visibility="collapsed",
             accept_new_options=True,
-            on_change=visit.callback(_choose),
-            args=(chooser, setting, key, written),
+            **visit.on_change(
+                key, lambda unit: chooser.choose(setting, written(unit)), None if is_asked else column.unit
+            ),
         )

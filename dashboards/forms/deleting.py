@@ -29,7 +29,7 @@ def _ask(kind: Kind, number: int, title: str, caution: str) -> None:
     if delete and number not in session.workspace().deleted(kind):
         (session.workspace().delete_run if kind == "run" else session.workspace().delete_scenario)(number)
         st.session_state[f"deleted {kind}"] = number
-        st.session_state[f"{kind} was deleted"] = True
+        session.open_next(kind, "")
     if delete or cancel:
         st.rerun()
 

@@ -1,5 +1,6 @@
 """A scenario's tables as editable grids. Every cell is text, since the grid's own parsing knows one locale only."""
 
+from functools import partial
 from typing import Any, NamedTuple
 
 import pandas as pd
@@ -64,10 +65,13 @@ def show_grid(edits: Edits) -> None:
         else tr("{note} Type or paste; add a row at the bottom, or select one to delete it.", note=tr(table.note))
     )
 
-    def keep() -> None:
-        now = _changes(start, st.session_state[key])
+    def keep(reported: dict[str, Any]) -> None:
+        now = _changes(start, reported)
         edits.as_stored().change(name, st.session_state[f"last of {key}"], now)
         st.session_state[f"last of {key}"] = now
+
+    def state(setting: str, convention: str | None) -> None:
+        edits.as_stored().state(setting, convention)
 
     rows: Any = "fixed" if table is SETTINGS else "dynamic"
     frame = st.data_editor(
@@ -75,9 +79,8 @@ def show_grid(edits: Edits) -> None:
         column_config=config,
         num_rows=rows,
         hide_index=True,
-        key=key,
         placeholder="",
-        on_change=visit.callback(keep),
+        **widgets.on_grid_change(key, keep),
     )
     widgets.download_table(
         frame.drop(columns=[ROW, *columns_left_out(name, topics)]), table_title(name).lower(), as_typed=True
@@ -91,12 +94,8 @@ def show_grid(edits: Edits) -> None:
             examples,
             list(examples).index(said) if said else None,
             lambda choice, examples=examples: f"{examples[choice]} ({choice})",
-            key=f"{setting} of {edits.name}",
             placeholder=tr("Ask me if it is unclear"),
-            on_change=visit.callback(
-                lambda own: edits.as_stored().state(own, st.session_state[f"{own} of {edits.name}"])
-            ),
-            args=(setting,),
+            **visit.on_change(f"{setting} of {edits.name}", partial(state, setting), said or None),
         )
 
 

@@ -72,15 +72,14 @@ def show_reading(run: Run, account: Account, errors: Sequence[Finding] = ()) -> 
 
 
 def _other_answers(chooser: column_choice.Chooser) -> None:
-    def take() -> None:
-        chooser.choose(*replanning.read_answer(st.session_state["another answer"]))
+    def take(answer: str) -> None:
+        chooser.choose(*replanning.read_answer(answer))
         st.session_state["another answer"] = ""
 
     st.text_input(
         tr("Another answer, as a message words it"),
-        key="another answer",
         placeholder="tonnes_per_m3 = 0.85",
-        on_change=visit.callback(take),
+        **visit.on_change("another answer", take, ""),
     )
     if chooser.chosen:
         st.caption(tr("These answers are kept for this forest's next files. Click one to take it back."))
@@ -140,8 +139,7 @@ def _grid(run: int, typed: TypedFacts) -> None:
         st.session_state[f"start of {key}"] = cells
     start: Cells = st.session_state[f"start of {key}"]
 
-    def keep() -> None:
-        reported: dict[str, Any] = st.session_state[key]
+    def keep(reported: dict[str, Any]) -> None:
         edited = {int(place): changed for place, changed in reported["edited_rows"].items()}
         rows = [
             dict(zip(columns, row, strict=True)) | edited.get(place, {})
@@ -161,9 +159,8 @@ def _grid(run: int, typed: TypedFacts) -> None:
         column_config=config,
         num_rows="dynamic",
         hide_index=True,
-        key=key,
         placeholder="",
-        on_change=visit.callback(keep),
+        **widgets.on_grid_change(key, keep),
     )
     title = tr("typed {title}", title=tr(FACT_TITLES[table]).lower())
     widgets.download_table(pd.DataFrame(cells, columns=columns), title, as_typed=True)

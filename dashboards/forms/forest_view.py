@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from datetime import date
+from functools import partial
 
 import streamlit as st
 
@@ -63,10 +64,6 @@ def offer_move(run: RunInfo) -> None:
 
 def offer_new_names() -> None:
     forests = session.workspace().forests
-
-    def rename(number: int, key: str) -> None:
-        forests.rename(number, st.session_state[key])
-
     with st.expander(tr("Forests")):
         for forest in forests.all():
             left, right = st.columns([1, 2], vertical_alignment="bottom")
@@ -75,10 +72,8 @@ def offer_new_names() -> None:
             left.text_input(
                 label,
                 forest.name,
-                key=key,
-                on_change=visit.callback(rename),
-                args=(forest.id, key),
                 disabled=not visit.current().may(ADMIN, forest.id),
+                **visit.on_change(key, partial(forests.rename, forest.id), forest.name),
             )
             working = tr("run {number} is in force", number=forest.in_force) if forest.in_force else tr("none in force")
             right.caption(

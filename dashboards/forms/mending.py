@@ -42,9 +42,8 @@ def _cell(upload: Upload, blank: Correction, error: Finding) -> None:
     middle.text_input(
         tr("Right value for row {row}", row=blank.row),
         blank.value,
-        key=key,
         label_visibility="collapsed",
-        on_change=visit.callback(lambda: correct(st.session_state[key]), True),
+        **visit.on_change(key, correct, blank.value, True),
     )
     right.button(
         tr("Leave the row out"), f"out {key}", on_click=visit.callback(correct, True), args=(None,), type="tertiary"

@@ -50,6 +50,7 @@ class Chosen:
     def scenario(self) -> Scenario:
         return self.edits().result()
 
+    @visit.uninterrupted()
     def save(self, name: str | None = None) -> "Chosen":
         """Make a saved scenario of what is unsaved, and choose it."""
         if self.key == UPLOAD:
@@ -64,7 +65,7 @@ class Chosen:
 
 
 def open_next(key: str) -> None:
-    st.session_state["scenario_to_open"] = key
+    session.open_next("scenario", key)
 
 
 def choose() -> Chosen:
@@ -79,15 +80,15 @@ def choose() -> Chosen:
         f"run-{run.id}": tr("{scenario_name} (as in run {run})", scenario_name=run.scenario_name, run=run.id)
         for run in reversed(store.runs())
     }
-    wanted = st.session_state.pop("scenario_to_open", None) or session.followed("scenario")
+    wanted = session.followed("scenario")
     if wanted and wanted not in (*names, UPLOAD):
         widgets.notice(tr("The scenario that was asked for has been deleted; another is shown."), "warning")
     usual = next(iter(names))
     if usual.startswith("example-") and not visit.current().may(PLANNER, None):  # who cannot begin a forest with it
         usual = next((f"run-{run.id}" for run in reversed(store.runs()) if session.may_plan(run)), usual)
-    st.session_state["scenario"] = wanted if wanted in names else usual
-    key = st.selectbox(tr("Scenario"), names, format_func=names.__getitem__, key="scenario", persist_state="session")
+    key = wanted if wanted in names else usual
     session.put_in_address("scenario", key)
+    session.choice_box("scenario", tr("Scenario"), names, key)
     if upload.is_unsaved and key != UPLOAD:
         widgets.notice(
             tr("Your uploaded files are not saved yet, and are no part of this scenario. They are first in the list.")

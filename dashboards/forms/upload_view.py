@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Mapping
 from functools import partial
-from typing import Any
 
 import streamlit as st
 
@@ -63,8 +62,8 @@ def _add(upload: Upload, files: Mapping[str, bytes]) -> None:
     scenario_choice.open_next(scenario_choice.UPLOAD)
 
 
-def _choose(upload: Upload, setting: str, key: str) -> None:
-    upload.choose(setting, st.session_state[key])
+def _choose(upload: Upload, setting: str, answer: str | None) -> None:
+    upload.choose(setting, answer)
     scenario_choice.open_next(scenario_choice.UPLOAD)
 
 
@@ -109,9 +108,10 @@ def _earlier_choices(upload: Upload) -> None:
             names,
             list(names).index(upload.like) if upload.like in names else None,
             lambda number: tr("{name} (saved {number})", name=names[number], number=number),
-            key=(key := f"like {upload.version}"),
             placeholder=tr("No earlier scenario"),
-            on_change=visit.callback(lambda: upload.read_like(st.session_state[key])),
+            **visit.on_change(
+                f"like {upload.version}", upload.read_like, upload.like if upload.like in names else None
+            ),
         )
     if remembered := upload.remembered():
         lines = (as_setting(name, value) for name, value in remembered.items())
@@ -137,11 +137,7 @@ def _columns(upload: Upload, outcome: UploadReading) -> None:
         name: tr("{name}, from {source}", name=table_title(name), source=table.source) for name, table in tables.items()
     }
     table = tables[st.columns(2)[0].selectbox(tr("Table"), titles, format_func=titles.__getitem__, key="columns of")]
-
-    def choose(setting: str, answer: str | None) -> None:
-        upload.choose(setting, answer)
-        scenario_choice.open_next(scenario_choice.UPLOAD)
-
+    choose = partial(_choose, upload)
     column_choice.show(column_choice.Chooser(choose, upload.chosen, str(upload.version), outcome.errors), table)
 
 
@@ -163,10 +159,8 @@ def _sheets(upload: Upload, outcome: UploadReading) -> None:
             options,
             list(options).index(now),
             options.__getitem__,
-            key=key,
             label_visibility="collapsed",
-            on_change=visit.callback(_choose),
-            args=(upload, setting, key),
+            **visit.on_change(key, partial(_choose, upload, setting), now),
         )
         if upload.chosen.get(setting) != now:
             right.button(
@@ -195,14 +189,10 @@ def _settings(upload: Upload, outcome: UploadReading) -> None:
         if k % 4 == 0:
             places = st.columns(4)
         key, said = f"setting {upload.version} {name}", upload.chosen.get(name)
-        about: dict[str, Any] = {
-            "key": key,
-            "help": note,
-            "on_change": visit.callback(_choose),
-            "args": (upload, name, key),
-        }
+        first = (said if said in choices else None) if choices else said or ""
+        about = {"help": note, **visit.on_change(key, partial(_choose, upload, name), first)}
         about["placeholder"] = read.get(name, tr("Worked out") if name in READING_SETTINGS[:3] else "")
         if choices:
-            places[k % 4].selectbox(label, choices, choices.index(said) if said in choices else None, **about)
+            places[k % 4].selectbox(label, choices, choices.index(first) if first else None, **about)
         else:
-            places[k % 4].text_input(label, said or "", **about)
+            places[k % 4].text_input(label, first, **about)

@@ -49,9 +49,8 @@ def days(name: str, first: date, last: date, default: tuple[date, date]) -> dict
 
 def put(**values: Sequence[str]) -> None:
     """Change the address, as one step of the browser's history."""
-    query = {name: st.query_params.get_all(name) for name in st.query_params}
-    if (new := {name: list(own) for name, own in (query | values).items() if own}) != query:
-        st.query_params.from_dict(new)
+    query = visit.address_query() | values
+    visit.current().change_address({name: list(own) for name, own in query.items() if own})
 
 
 def carried(name: str, asked: Choice, put_back: Callable[[Choice], None]) -> Choice:
@@ -74,4 +73,4 @@ def _days(name: str, first: date, last: date) -> list[date]:
 def _tied(name: str, value: Any, written: Callable[[Any], list[str]]) -> dict[str, Any]:
     key = f"address {name}"
     st.session_state[key] = value
-    return {"key": key, "on_change": lambda: put(**{name: written(st.session_state[key])})}
+    return visit.on_change(key, lambda chosen: put(**{name: written(chosen)}))

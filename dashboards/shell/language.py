@@ -27,9 +27,8 @@ def show_switch() -> None:
         "Language · Idioma",
         LANGUAGES,
         format_func=LANGUAGES.__getitem__,
-        key="language",
         label_visibility="collapsed",
-        on_change=visit.callback(lambda: address.put(language=[st.session_state["language"]])),
+        **visit.on_change("language", lambda chosen: address.put(language=[chosen])),
     )
 
 

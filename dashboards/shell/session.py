@@ -6,7 +6,7 @@ from typing import Any
 
 import streamlit as st
 
-from dashboards.shell import visit, widgets
+from dashboards.shell import address, visit, widgets
 from dashboards.shell.scripts import SCRIPTS
 from harvest.languages import tr
 from harvest.model.runs.options import Options
@@ -40,20 +40,38 @@ def run_title(run: RunInfo) -> str:
     )
 
 
-def followed(name: str) -> str | None:
-    """Give the choice that a link or Back has put in the address, or else the one that this visitor last made."""
-    in_address = st.query_params.get(name)
-    if st.session_state.pop(f"{name} was deleted", False):
-        return None
-    if in_address and in_address != st.session_state.get(f"{name} in address"):
-        return in_address
-    return str(st.session_state.get(name) or st.session_state.get(f"{name} in address") or "") or None
+def open_next(kind: Kind, which: object) -> None:
+    """Choose the run or the scenario that the next drawing shows. With "", it is the usual one."""
+    st.session_state[f"{kind} to open"] = which
 
 
-def put_in_address(name: str, value: object) -> None:
-    st.session_state[f"{name} in address"] = str(value)
-    if st.query_params.get(name) != str(value):
-        st.query_params[name] = str(value)
+def followed(kind: Kind) -> str:
+    """Give the run or scenario that was just chosen, or else the one in the address, or else the last one shown."""
+    which = st.session_state.get(f"{kind} to open")
+    if which is None:
+        which = st.query_params.get(kind) or st.session_state.get(f"{kind} in address", "")
+    return str(which)
+
+
+def put_in_address(kind: Kind, which: str) -> None:
+    address.put(**{kind: [which] if which else []})
+    st.session_state[f"{kind} in address"] = which
+    st.session_state.pop(f"{kind} to open", None)  # last, since a click may end the script at any of these lines
+
+
+def choice_box(kind: Kind, label: str, titles: Mapping[Any, str], chosen: Any, placeholder: str | None = None) -> None:
+    """Draw the box that shows the chosen run or scenario, and reports another.
+
+    A choice made elsewhere gets a new box. The browser sends the old box's value until it has drawn the page again,
+    which would be taken for a choice.
+    """
+    turn, drawn = st.session_state.get(f"{kind} box", (0, {}))
+    if st.session_state.get(f"{kind} box {turn}") != chosen or drawn.get(chosen) != titles.get(chosen):
+        turn += 1
+    key = f"{kind} box {turn}"
+    st.session_state[f"{kind} box"], st.session_state[key] = (turn, titles), chosen
+    tie = visit.on_change(key, lambda which: open_next(kind, which))
+    st.selectbox(label, titles, format_func=titles.__getitem__, placeholder=placeholder, **tie)
 
 
 def choose_run() -> None:
@@ -64,15 +82,11 @@ def choose_run() -> None:
     runs = runs_with_plans()
     working = [run for _, run in sorted((run.adopted, run.id) for run in runs.values() if run.in_force)]
     usual = working[-1] if working else next(iter(runs), "")
-    asked = str(st.session_state.pop("run_to_open", None) or followed("run") or usual)
+    asked = followed("run") or str(usual)
     st.session_state["run"] = next((run for run in runs if str(run) == asked), None)
+    put_in_address("run", asked)
     if runs:
         _show_runs(runs, working)
-    if asked:
-        put_in_address("run", asked)
-    else:
-        st.session_state.pop("run in address", None)
-        st.query_params.pop("run", None)
 
 
 def _show_runs(runs: dict[int, RunInfo], working: list[int]) -> None:
@@ -80,24 +94,22 @@ def _show_runs(runs: dict[int, RunInfo], working: list[int]) -> None:
 
     The box finds any run. Under it is each forest's history, newest first, with names that are not cut off.
     """
-
-    def open_run(run: int) -> None:
-        st.session_state["run_to_open"] = run
-
     titles = {
         run.id: tr("{run} (in force)", run=run_title(run)) if run.id in working else run_title(run)
         for run in runs.values()
     }
-    st.sidebar.selectbox(
-        tr("Run to look at"), titles, format_func=titles.__getitem__, key="run", placeholder=tr("Choose a run")
-    )
+    with st.sidebar:
+        choice_box("run", tr("Run to look at"), titles, st.session_state["run"], tr("Choose a run"))
+    choose = visit.callback(open_next)
     for forest in sorted(workspace().forests.all(), key=lambda forest: -forest.runs[-1])[:FORESTS_SHOWN]:
         own = [run for run in reversed(forest.runs) if run in runs]
         with st.sidebar.expander(widgets.escaped(forest.name), st.session_state["run"] in own):
             for run in (run for k, run in enumerate(own) if k < RUNS_SHOWN or run in working):
                 icon = ":material/check_circle:" if run in working else None
                 label, is_open = widgets.escaped(titles[run]), run == st.session_state["run"]
-                st.button(label, f"history {run}", None, open_run, (run,), type="tertiary", icon=icon, disabled=is_open)
+                st.button(
+                    label, f"history {run}", None, choose, ("run", run), type="tertiary", icon=icon, disabled=is_open
+                )
 
 
 def offer_to_adopt(run: RunInfo, afterwards: Callable[[], None] = lambda: None) -> None:
@@ -125,7 +137,7 @@ def topics_of_run() -> set[str]:
 
 def restore(kind: Kind, number: int) -> None:
     workspace().restore(kind, number)
-    st.session_state[f"{kind}_to_open"] = number if kind == "run" else f"saved-{number}"
+    open_next(kind, number if kind == "run" else f"saved-{number}")
 
 
 def chosen_run() -> RunInfo:
@@ -213,16 +225,15 @@ def kept_fields(name: str, *keys: str) -> Iterator[None]:
 
 
 def kept_text(label: str, name: str, example: str) -> str:
-    key = f"text of {name}"
     kept = keeping.recall(workspace(), name, example, is_watched=False)
     return (
-        st.text_area(label, kept, 140, key=key, on_change=visit.callback(lambda: keep(name, st.session_state[key])))
-        or ""
+        st.text_area(label, kept, 140, **visit.on_change(f"text of {name}", lambda text: keep(name, text), kept)) or ""
     )
 
 
 def go_to(page: str, run: int | None = None) -> None:
-    st.session_state["run_to_open"] = run
+    if run:
+        open_next("run", run)
     st.switch_page(SCRIPTS[page])
 
 

@@ -7,7 +7,9 @@ is planned or saved from what another tab has changed since. It also carries err
 
 import threading
 import time
-from collections.abc import Callable
+from collections import deque
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import wraps
 from typing import Any, ParamSpec
 from weakref import WeakValueDictionary
@@ -26,6 +28,7 @@ from harvest.workspace.workspace import Workspace
 PATIENCE_SECONDS = 15  # with a locked database; storing a year's plan takes a few
 DOUBLE_CLICK_SECONDS = 5.0  # a busy machine reads the second click this late
 Arguments = ParamSpec("Arguments")
+Query = dict[str, list[str]]
 
 # Streamlit may end a script at any use of its session state. So work that must not be cut in two finds its visit here.
 _by_session: WeakValueDictionary[str, "Visit"] = WeakValueDictionary()
@@ -42,6 +45,28 @@ class Visit:
         self.grid_turn = 0  # a grid reports changes from what it was opened with, and is opened afresh when this moves
         self._is_behind, self._starting = False, threading.Lock()
         self._started: tuple[float, str, list[int]] = (0.0, "", [])  # when, from which page, and what
+        self._query: Query = {}
+        self._replaced: deque[Query] = deque(maxlen=20)  # addresses that the browser may still be sending
+
+    def change_address(self, query: Query) -> None:
+        if (before := address_query()) != query:
+            self._replaced.append(before)
+            self._query = query
+            st.query_params.from_dict(query)
+
+    def settle_address(self) -> None:
+        """Put the newest address back, if a click has come with one that has been replaced since.
+
+        The browser sends its address with each click, and on a slow line or a busy machine it is behind. It is always
+        believed after Back or Forward, and on a new page, which begins with no choices.
+        """
+        context, sent = get_script_run_ctx(suppress_warning=True), address_query()
+        if not sent or (context and context.is_history_navigation):
+            self._replaced.clear()
+        if sent in self._replaced:
+            self.change_address(self._query)
+        else:
+            self._query = sent
 
     def roles(self) -> tuple[Role, ...]:
         """Give the visitor's roles as they are now: none once their sign-in has expired, or with signing in off."""
@@ -97,7 +122,12 @@ def resume() -> Visit:
         st.session_state["visit"] = Visit(_workspace_at(str(Workspace().path)), identity)
     visit: Visit = st.session_state["visit"]
     _by_session[_session()] = visit
+    visit.settle_address()
     return visit
+
+
+def address_query() -> Query:
+    return {name: st.query_params.get_all(name) for name in st.query_params}
 
 
 def current() -> Visit:
@@ -109,12 +139,31 @@ def language() -> str:
     return visit.language if visit else ENGLISH
 
 
+@contextmanager
+def uninterrupted() -> Iterator[None]:
+    """Have the visitor's next click wait for some work.
+
+    Streamlit ends a script for it at any use of the session's state or the address, even in a callback, which is then
+    not called again. It offers no way to put that off, so the question that it asks at those points goes unanswered.
+    """
+    context = get_script_run_ctx(suppress_warning=True)
+    requests = vars(context.script_requests) if context and context.script_requests else {}
+    is_outermost = "on_scriptrunner_yield" not in requests
+    requests["on_scriptrunner_yield"] = lambda: None
+    try:
+        yield
+    finally:
+        if is_outermost:
+            del requests["on_scriptrunner_yield"]
+
+
 def callback(action: Callable[..., object], needs_what_is_shown: bool = False) -> Callable[..., None]:
-    """Wrap a widget's callback, so that its errors are shown.
+    """Wrap a widget's callback, so that it runs to its end and its errors are shown.
 
     One that acts on unsaved work as the tab shows it does nothing if that is out of date.
     """
 
+    @uninterrupted()
     def guarded(*arguments: Any) -> None:
         visit = resume()
         try:
@@ -124,6 +173,25 @@ def callback(action: Callable[..., object], needs_what_is_shown: bool = False) -
             visit.errors.append(error)
 
     return guarded
+
+
+def on_change(
+    key: str, take: Callable[[Any], object], first: Any = None, needs_what_is_shown: bool = False
+) -> dict[str, Any]:
+    """Give the arguments that have a widget hand over each new value. `first` is the one that it is first drawn with.
+
+    Streamlit also calls back for a widget that has just left the page, if a click comes before the browser has seen it
+    go. That would make a guess which a box only showed into the visitor's own answer.
+    """
+    last = st.session_state.get(key, first)
+
+    def hand_over() -> None:
+        nonlocal last
+        if (value := st.session_state.get(key, last)) != last:
+            last = value
+            take(value)
+
+    return {"key": key, "on_change": callback(hand_over, needs_what_is_shown)}
 
 
 def part(draw: Callable[Arguments, None], show_error: Callable[[HarvestError], None]) -> Callable[Arguments, None]:

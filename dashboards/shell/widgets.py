@@ -188,19 +188,23 @@ def wrapping_table(frame: pd.DataFrame, currency: str = "", aligned_right: bool 
     st.html(f'<table class="wrapping"><tr>{"</tr><tr>".join(rows)}</tr></table>')
 
 
+def on_grid_change(key: str, take: Callable[[dict[str, Any]], None]) -> dict[str, Any]:
+    """Give the arguments that have a grid hand over its changes from what it was opened with."""
+    return visit.on_change(key, take, {"edited_rows": {}, "added_rows": [], "deleted_rows": []})
+
+
 def file_drop(
     label: str, suffixes: Sequence[str], take: Callable[[dict[str, bytes]], None], several: bool = False
 ) -> None:
     """Draw an uploader that hands its files over and empties itself, so that a second upload starts afresh."""
     key = f"{label} {st.session_state.setdefault('uploads', 0)}"
 
-    def hand_over() -> None:
-        files = st.session_state[key] if several else [st.session_state[key]]
-        if files and files[0]:
+    def hand_over(dropped: Any) -> None:
+        if dropped:
             st.session_state["uploads"] += 1
-            take({file.name: file.getvalue() for file in files})
+            take({file.name: file.getvalue() for file in (dropped if several else [dropped])})
 
-    st.file_uploader(label, suffixes, several, key=key, on_change=visit.callback(hand_over))
+    st.file_uploader(label, suffixes, several, **visit.on_change(key, hand_over))
 
 
 def slow_steps(place: Any) -> Callable[[str], None]:
@@ -221,8 +225,8 @@ def day_field(
 ) -> Any:
     """Read as a cell is: the browser's own date field turns 14/03/2027 into the year 1403, and keeps its old day."""
 
-    def take_from_calendar() -> None:
-        st.session_state[key] = str(st.session_state[f"{key} calendar"] or "")
+    def take_from_calendar(day: date | None) -> None:
+        st.session_state[key] = str(day or "")
 
     st.session_state.setdefault(key, str(default or ""))
     with st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall"):
@@ -233,9 +237,8 @@ def day_field(
                 tr("Choose a day"),
                 None,
                 *days,
-                key=f"{key} calendar",
                 format=language.date_format(),
-                on_change=visit.callback(take_from_calendar),
+                **visit.on_change(f"{key} calendar", take_from_calendar),
             )
     chosen = read_day(label, text, scenario, inside) if text.strip() or default else None
     st.caption(long_day_text(chosen) if chosen else blank or tr("No day"))

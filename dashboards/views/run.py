@@ -1,5 +1,7 @@
 """Start, watch and stop searches; name, annotate and delete runs."""
 
+from functools import partial
+
 import altair as alt
 import pandas as pd
 import streamlit as st
@@ -201,20 +203,9 @@ def manage(runs: dict[int, RunInfo]) -> None:
             deleting.confirm("run", run.id, session.run_title(run), caution.strip())
     for_the_bound = st.container()  # filled last, since tightening holds up what follows it
     left, right = st.columns([1, 2])
-    name, note = f"name of {run.id}", f"note of {run.id}"
-    left.text_input(
-        tr("Name"),
-        run.name,
-        key=name,
-        on_change=visit.callback(lambda: workspace.rename(run.id, st.session_state[name])),
-    )
-    right.text_area(
-        tr("Note"),
-        run.note,
-        "content",
-        key=note,
-        on_change=visit.callback(lambda: workspace.annotate(run.id, st.session_state[note])),
-    )
+    rename, annotate = partial(workspace.rename, run.id), partial(workspace.annotate, run.id)
+    left.text_input(tr("Name"), run.name, **visit.on_change(f"name of {run.id}", rename, run.name))
+    right.text_area(tr("Note"), run.note, "content", **visit.on_change(f"note of {run.id}", annotate, run.note))
     st.caption(tr("The name and the note are saved as you leave them."))
     forest_view.offer_move(run)
     with for_the_bound:

@@ -8,6 +8,7 @@ from contextlib import contextmanager
 
 import pytest
 from playwright.sync_api import sync_playwright
+from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 
 from tests.processes import ENVIRONMENT, start, wait_for
 
@@ -73,6 +74,37 @@ def settled(page):
         quiet = (quiet + 1) * (page.get_by_test_id("stApp").get_attribute("data-test-script-state") == "notRunning")
 
 
+def slow_line(page):
+    """Before the page is opened. Gives a function that does steps while the server's answers are held back."""
+    held, lines = None, []
+
+    def connect(line):
+        lines.append(line)
+        line.connect_to_server().on_message(lambda data: held.append(data) if is_held(data) else line.send(data))
+
+    def is_held(data):  # an upload cannot begin until it has been told where to go
+        return held is not None and not ForwardMsg.FromString(data).HasField("file_urls_response")
+
+    def answers():
+        page.wait_for_timeout(50)
+        return sum(ForwardMsg.FromString(data).HasField("script_finished") for data in held)
+
+    def unanswered(*steps):
+        nonlocal held
+        held = []
+        for step in steps:
+            before = answers()
+            step()
+            wait_for(lambda before=before: answers() > before)
+        while held:
+            lines[-1].send(held.pop(0))
+        held = None
+        settled(page)
+
+    page.route_web_socket("**/_stcore/stream", connect)
+    return unanswered
+
+
 def visit(page, title):
     page.get_by_test_id("stSidebarNav").get_by_role("link", name=title).click(delay=CLICK_MS)
     page.get_by_role("heading", name=title, exact=True).wait_for()
@@ -92,9 +124,16 @@ def choose(page, label, option):
     settled(page)
 
 
-def upload(page, files):
+def begin_upload(page, files):
     payloads = [{"name": name, "mimeType": "application/octet-stream", "buffer": data} for name, data in files.items()]
-    page.locator("input[type=file]").set_input_files(payloads)
+    field = page.locator("input[type=file]").element_handle()
+    field.set_input_files(payloads)
+    return field
+
+
+def upload(page, files):
+    """No script runs while files are on their way, so wait for the empty field that takes their field's place."""
+    page.wait_for_function("field => !field.isConnected", arg=begin_upload(page, files))
     settled(page)
 
 

@@ -9,6 +9,7 @@ import sys
 import threading
 from contextlib import closing, contextmanager, nullcontext
 from datetime import date
+from urllib.parse import parse_qs, urlsplit
 
 import psutil
 import pytest
@@ -18,8 +19,10 @@ from playwright.sync_api import expect
 import harvest
 from harvest.store.store import Store
 from harvest.workspace.drafts.edits import Edits
+from harvest.workspace.drafts.uploads import Upload
 from harvest.workspace.workspace import Workspace
 from tests.dashboard.browser import (
+    begin_upload,
     choose,
     click,
     dashboard,
@@ -27,6 +30,7 @@ from tests.dashboard.browser import (
     needs_chromium,
     paste,
     settled,
+    slow_line,
     tab,
     upload,
     visit,
@@ -219,6 +223,52 @@ def test_a_wrong_cell_of_an_upload_is_mended_on_the_page(browser):
     assert Store().saved_scenario(1) == small()
     tab(page, "Supply and demand")
     page.get_by_text('"lots" in row 2 was changed to "250" on the page').first.wait_for()
+
+
+def test_a_click_made_before_the_page_has_caught_up_undoes_no_choice(browser):
+    page, address = browser
+    unanswered = slow_line(page)
+    for name in ("Monday", "Tuesday"):
+        harvest.evaluate(small(), [job("C", "A", 0)], name=name)
+    page.goto(f"{address}/scenarios?scenarios_tab=Upload my own")
+    page.locator("input[type=file]").wait_for(state="attached")
+    settled(page)
+    unanswered(lambda: begin_upload(page, files_of()), page.get_by_role("tab", name="Edit the tables").click)
+    page.get_by_text("Save the upload first").wait_for()
+    unanswered(page.get_by_role("button", name="Run 1: Monday").click, page.get_by_role("tab", name="How it was").click)
+    expect(page).to_have_url(re.compile("How"))
+    assert parse_qs(urlsplit(page.url).query) == {
+        "scenarios_tab": ["How it was read"],
+        "run": ["1"],
+        "scenario": ["upload"],
+    }
+    expect(page.get_by_role("button", name="Run 1: Monday")).to_be_disabled()
+
+
+def test_boxes_that_have_just_left_the_page_give_no_answers(browser):
+    page, address = browser
+    unanswered = slow_line(page)
+    page.goto(f"{address}/scenarios?scenarios_tab=Upload my own")
+    upload(page, files_of())
+    page.get_by_role("combobox", name=re.compile("^What .* is$")).first.wait_for()
+    unanswered(*(page.get_by_role("tab", name=name).click for name in ("Sheets and files", "Settings")))
+    page.get_by_text("What you give here comes before").wait_for()
+    assert Upload(Workspace()).chosen == {}
+
+
+def test_a_click_does_not_cut_the_last_ones_work_short(browser):
+    page, address = browser
+    page.goto(f"{address}/scenarios?scenarios_tab=Upload my own")
+    page.locator("input[type=file]").wait_for(state="attached")
+    settled(page)
+    with closing(sqlite3.connect("harvest.db")) as other:
+        other.execute("BEGIN IMMEDIATE")  # the upload waits to be kept until after the click
+        begin_upload(page, files_of())
+        expect(page.get_by_test_id("stApp")).to_have_attribute("data-test-script-state", "running")
+        page.wait_for_timeout(500)
+        page.get_by_role("tab", name="Edit the tables").click()
+        page.wait_for_timeout(500)
+    page.get_by_text("Save the upload first").wait_for()
 
 
 def test_the_maps_background_is_drawn_from_a_tile_server():

@@ -41,6 +41,7 @@ def choose_day() -> date:
     return day
 
 
+@visit.callback
 def go_to_day(day: date) -> None:
     address.put(day=[str(day)] * (day != date.today()))
 
