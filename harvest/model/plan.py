@@ -48,11 +48,13 @@ PLAN_COLUMNS = {
 
 
 def plan_table(name: str, table: "pd.DataFrame") -> "pd.DataFrame":
-    """Give a plan's table the same columns and types whether a table was just computed or read from the store, and even
-    if it is empty.
-    """
-    columns = PLAN_COLUMNS[name]
-    return table[list(columns)].astype(columns).reset_index(drop=True) if len(table) else no_rows(name)
+    """Give a plan's table its columns and types, whether it was just computed, was read from the store, or is empty."""
+    if not len(table):
+        return no_rows(name)
+    columns, now = PLAN_COLUMNS[name], dict(zip(table.columns, table.dtypes, strict=True))
+    # A frame's own `astype` takes as long over the columns that are right already.
+    retyped = {column: table[column].astype(kind) for column, kind in columns.items() if now[column] != kind}
+    return table.assign(**retyped)[list(columns)].reset_index(drop=True)
 
 
 def no_rows(name: str) -> "pd.DataFrame":
