@@ -4,6 +4,7 @@ import html
 import re
 from pathlib import Path
 
+from streamlit.components.v2.component_manager import BidiComponentManager
 from streamlit.testing.v1 import AppTest
 
 import dashboards
@@ -11,6 +12,8 @@ from dashboards.shell.scripts import SCRIPTS
 
 APP = str(Path(dashboards.__file__).with_name("app.py"))
 PAGES = sorted(SCRIPTS)
+# Each AppTest would search every installed package for components, for longer than it takes to draw. Ours are inline.
+BidiComponentManager.discover_and_register_components = lambda *_, **__: None
 
 
 class Page:

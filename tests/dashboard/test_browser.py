@@ -2,6 +2,7 @@ from pathlib import Path
 
 import openpyxl
 import psutil
+import pytest
 
 import harvest
 from harvest.store.store import Store
@@ -16,6 +17,7 @@ def metric(page, label, value):
     page.get_by_test_id("stMetric").filter(has_text=label).get_by_text(value, exact=True).first.wait_for()
 
 
+@pytest.mark.extra
 def test_from_an_empty_database_through_a_run_the_flows_and_a_comparison():
     with dashboard("harvest.db") as (page, address, server):
         requested = []
