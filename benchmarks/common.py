@@ -59,20 +59,21 @@ def _reduced(scenario: harvest.Scenario) -> harvest.Scenario:
     return replace(scenario, tables={**scenario.tables, "volumes": volumes, "targets": (), "downgrades": ()})
 
 
-def _exported(scenario: harvest.Scenario, name: str) -> Path:
+def _temporary(name: str) -> Path:
     folder = tempfile.mkdtemp()
     atexit.register(shutil.rmtree, folder, ignore_errors=True)
-    harvest.export_scenario(scenario, Path(folder, name))
     return Path(folder, name)
+
+
+def _exported(scenario: harvest.Scenario, name: str) -> Path:
+    harvest.export_scenario(scenario, folder := _temporary(name))
+    return folder
 
 
 @cache
 def _open_ended(name: str) -> Path:
     """An example without its stock to hand on."""
-    folder = Path(tempfile.mkdtemp(), name)
-    atexit.register(shutil.rmtree, folder.parent, ignore_errors=True)
-    shutil.copytree(example_path(name), folder, ignore=shutil.ignore_patterns("targets.csv"))
-    return folder
+    return shutil.copytree(example_path(name), _temporary(name), ignore=shutil.ignore_patterns("targets.csv"))
 
 
 def print_machine() -> None:

@@ -12,7 +12,7 @@ from harvest.files.words.units import own_unit
 from harvest.files.words.vocabulary import column_named, table_named
 from harvest.languages import tr
 from harvest.model.scenario import Row, Scenario
-from harvest.model.schema import NAMING_TABLES, SETTINGS, TABLES, Column, Table, quality_column, referred_table
+from harvest.model.schema import NAMING_TABLES, SETTINGS, TABLES, Column, Table, referred_table
 from harvest.model.targets import quality_in
 
 ACTIONS = ("set", "scale", "add", "remove")
@@ -110,8 +110,7 @@ def _apply(tables: dict[str, list[Row]], change: Change) -> None:
         )
     table = TABLES.get(name, SETTINGS)
     if name == "stands":
-        qualities = {quality_in(row) for row in (*tables["blends"], *tables["targets"])} - {"", *table.names}
-        table = replace(table, columns=(*table.columns, *map(quality_column, sorted(qualities))))
+        table = table.with_qualities(map(quality_in, (*tables["blends"], *tables["targets"])))
     if not any(getattr(change, action) for action in ACTIONS) or (table is SETTINGS and (change.add or change.remove)):
         raise Unreadable(
             tr("expected set or scale")

@@ -36,8 +36,8 @@ class Window(NamedTuple):
 
 def dispatch_only(scenario: Scenario) -> str:
     """Name, in the current language, the scenario's tables that a plan takes no notice of."""
-    names = [name for name, table in TABLES.items() if table.topic == "trucks" and scenario.tables[name]]
-    return ", ".join(tr(name.replace("_", " ").capitalize()).lower() for name in names)
+    tables = [table for table in TABLES.values() if table.topic == "trucks" and scenario.tables[table.name]]
+    return ", ".join(tr(table.title).lower() for table in tables)
 
 
 def has_whole_trips(scenario: Scenario) -> bool:

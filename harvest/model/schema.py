@@ -1,5 +1,6 @@
 """Every table and column of a scenario, described once for the reader, the template and the dashboard."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
@@ -51,6 +52,15 @@ class Table:
     @property
     def names(self) -> list[str]:
         return [column.name for column in self.columns]
+
+    @property
+    def title(self) -> str:
+        return self.name.replace("_", " ").capitalize()
+
+    def with_qualities(self, headings: Iterable[str]) -> "Table":
+        """Give the table with those of the planner's own columns that a blend or a target is about."""
+        own = sorted(set(headings) - {"", *self.names})
+        return replace(self, columns=(*self.columns, *map(quality_column, own)))
 
 
 def quality_column(heading: str) -> Column:

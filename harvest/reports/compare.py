@@ -1,7 +1,6 @@
 """Runs side by side. Differences are from the first."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import replace
 from typing import Any
 
 import pandas as pd
@@ -11,7 +10,7 @@ from harvest.languages import formatted, mark, tr
 from harvest.model.runs.run import RunInfo
 from harvest.model.runs.settings import sweep_of
 from harvest.model.scenario import Row, Scenario
-from harvest.model.schema import SETTINGS, TABLES, Column, Table, quality_column
+from harvest.model.schema import SETTINGS, TABLES, Column, Table
 from harvest.model.targets import qualities_of
 from harvest.reports import flows, overview
 from harvest.reports.labels import decimals, label, number, shown_met, table_title, with_currency
@@ -182,8 +181,7 @@ def changed_jobs(base: Report, other: Report) -> pd.DataFrame:
 def changed_inputs(base: Scenario, other: Scenario) -> pd.DataFrame:
     settings = [{**scenario.settings, "name": ""} for scenario in (base, other)]
     rows = list(_changed_cells(SETTINGS, "", settings[0], settings[1], base.currency))
-    qualities = map(quality_column, sorted(qualities_of(base) & qualities_of(other)))
-    stands = replace(TABLES["stands"], columns=(*TABLES["stands"].columns, *qualities))
+    stands = TABLES["stands"].with_qualities(qualities_of(base) & qualities_of(other))
     for name, table in {**TABLES, "stands": stands}.items():
         if base.tables[name] == other.tables[name]:
             continue

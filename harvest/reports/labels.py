@@ -7,7 +7,7 @@ import pandas as pd
 
 from harvest.languages import ENGLISH, current, formatted, tr
 from harvest.model.fleet import ANY_TRUCK
-from harvest.model.schema import TABLES
+from harvest.model.schema import SHAPE_TABLES, TABLES
 
 CREW_COLOURS = (
     "#3B76A8", "#E08A2E", "#4F9D69", "#9A62B0", "#C75B7A", "#2BA3A3",
@@ -152,7 +152,7 @@ _PLAIN = (
     "person role route time trip truck warning"
 )
 LABELS = {name: name.replace("_", " ").capitalize() for name in _PLAIN.split()} | _LABELS
-TABLE_TITLES = {name: name.replace("_", " ").capitalize() for name in (*TABLES, "stand_shapes", "client_shapes")}
+TABLE_TITLES = {table.name: table.title for table in (*TABLES.values(), *SHAPE_TABLES.values())}
 TABLE_TITLES["scenario"] = "Settings"
 # Columns of our own words, which stay English in a table so that they can be compared and stored.
 _OF_WORDS = ("case", "cause", "change", "kind", "off", "state", "status", "wood")
