@@ -20,14 +20,10 @@ def pytest_configure(config):
     # Or each process that a test starts, and each new database's migrations, would compile our source again.
     sys.dont_write_bytecode = False
     os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+    gc.set_threshold(100_000)  # as in the command
     if not hasattr(config, "workerinput"):
         with open_executor() as executor:  # once, so that parallel test processes do not each compile
             warm_up_together(executor)
-
-
-def pytest_collection_finish():
-    gc.freeze()  # the libraries and the tests stay to the end, and every full collection would look through them
-    gc.set_threshold(100_000)  # as in the command
 
 
 @pytest.fixture(autouse=True)
