@@ -30,8 +30,10 @@ def colours(scenario: Scenario, kind: str) -> dict[str, str]:
 
 def colour_by(column: str, names: Sequence[str], palette: Sequence[str] = PALETTE, legend: bool = True) -> alt.Color:
     scale = alt.Scale(domain=list(names), range=[palette[k % len(palette)] for k in range(len(names))])
+    entry = min(7 * max(map(len, names), default=0), 320) + 30  # pixels, about; a phone has room for few in a row
+    columns = alt.ExprRef(f"clamp(floor((containerSize()[0] - 60) / {entry}), 1, 6)")
     shown = (
-        alt.Legend(orient="bottom", title=None, labelLimit=320, columns=6)
+        alt.Legend(orient="bottom", title=None, labelLimit=320, columns=columns)
         if legend and len(names) <= MOST_IN_A_LEGEND
         else None
     )
