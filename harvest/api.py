@@ -2,7 +2,7 @@
 
 import logging
 import os
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import replace
 from datetime import date
@@ -143,8 +143,7 @@ def rename_forest(forest: int | str | Forest, name: str, *, db: Place | None = N
 def move_run(run: int | Run, forest: int | str | Forest, *, db: Place | None = None) -> RunInfo:
     """File a run in another forest. A name that no forest has makes a new one, with a copy of the news."""
     workspace = _workspace(db)
-    for warning in workspace.move_run(number_of(run), forest):
-        logging.getLogger("harvest").warning("%s", warning)
+    _log(workspace.move_run(number_of(run), forest))
     return workspace.info(number_of(run))
 
 
@@ -443,6 +442,7 @@ def stress(
 ) -> "Risk":
     """Replay a run under random rain days (a chance for each day) and crew output (a relative standard deviation)."""
     workspace, options = _workspace(db), Options(seed=seed, workers=workers)
+    _log(workspace.news_left_out(number_of(run)))
     return workspace.stress(run, trials, rain, spread, options, scheduler, on_progress)
 
 
@@ -493,6 +493,11 @@ def backup(out: Place, *, replace: bool = False, db: Place | None = None) -> Non
 def _day(when: date) -> date:
     """Make a plain date. A time of day, as a pandas Timestamp has, is dropped."""
     return date(when.year, when.month, when.day)
+
+
+def _log(warnings: Iterable[Finding]) -> None:
+    for warning in warnings:
+        logging.getLogger("harvest").warning("%s", warning)
 
 
 def _workspace(db: Place | None) -> "Workspace":

@@ -96,6 +96,7 @@ if not shown.instance.crews:
         tr("Rain and output affect only the cutting. This plan has no crews, so every trial would be alike.")
     )
     st.stop()
+widgets.show_findings(session.workspace().news_left_out(shown.run.id), "warning")
 if session.may_plan(shown.run):
     new_trials(shown)
 if stored := session.workspace().last_stress_test(shown.run.id):

@@ -154,6 +154,10 @@ class Workspace:
         """Add news, or change it if it has a number. It comes back with its number."""
         return replace(item, id=news.save(self._store, self.forests.get(forest), item))
 
+    def news_left_out(self, run: int) -> list[Finding]:
+        """Warn of the forest's news, as it is now, that a run was made without."""
+        return news.left_out(self._store, self.info(run).forest, self.scenario_of(run))
+
     def move_run(self, run: int, forest: Named) -> list[Finding]:
         """File a run in another forest, and warn of news that it leaves behind."""
         start, left = self.scenario_of(self.info(run).id).start, self.forests.move(run, forest)

@@ -202,6 +202,14 @@ def test_a_weight_that_is_chosen_as_the_volume_is_asked_for_its_unit(one_run):
     assert "25.0 m³ in 1 row" in page.set("selectbox", "What Amount is", "m3").notices
 
 
+def test_risk_warns_of_news_that_came_after_its_run(one_run, caplog):
+    lacking = "news is not in this plan: Crew C closed"
+    assert "news" not in Page("risk").notices
+    harvest.add_news("crew", "C", day(3))
+    harvest.stress(one_run, trials=1, workers=1)
+    assert lacking in Page("risk").notices and lacking in caplog.text
+
+
 def test_a_run_takes_the_news_to_a_new_forest_and_warns_of_what_it_leaves_for_an_old_one(one_run, caplog):
     harvest.evaluate(small(), []), harvest.evaluate(small(), []), harvest.evaluate(small({"name": "other"}), [])
     harvest.add_news("crew", "C", day(3), forest="small")

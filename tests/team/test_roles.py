@@ -42,7 +42,7 @@ def cached(view, run=1):
 OPERATIONS = {
     **{name: (READERS, lambda w, name=name: getattr(w, name)(1)) for name in (
         "info", "history", "handover", "scenario_of", "last_stress_test", "run", "report", "why", "changes", "blocks",
-        "targets", "ending",
+        "targets", "ending", "news_left_out",
     )},
     "monthly": (READERS, lambda w: w.monthly(1, "month", None)),
     "compare": (READERS, lambda w: w.compare([1, SPARE])),
