@@ -51,8 +51,8 @@ def show(chooser: Chooser, table: TableRead) -> None:
                 "quiet",
             )
         _unit(chooser, table, whole, right, lambda unit: unit)
-    for column in sorted(table.columns, key=lambda column: column in spread)[:MOST_ROWS_OF_CHOICES]:
-        _column(chooser, table, column)
+    for place, column in enumerate(sorted(table.columns, key=lambda column: column in spread)[:MOST_ROWS_OF_CHOICES]):
+        _column(chooser._replace(version=f"{chooser.version} {place}"), table, column)  # two may have one heading
 
 
 def _column(chooser: Chooser, table: TableRead, column: ColumnRead) -> None:

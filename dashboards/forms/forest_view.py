@@ -67,13 +67,11 @@ def offer_new_names() -> None:
     with st.expander(tr("Forests")):
         for forest in forests.all():
             left, right = st.columns([1, 2], vertical_alignment="bottom")
-            key = f"name of forest {forest.id} {forest.name}"
             label = tr("Name of forest {number}", number=forest.id)
             left.text_input(
                 label,
-                forest.name,
                 disabled=not visit.current().may(ADMIN, forest.id),
-                **visit.on_change(key, partial(forests.rename, forest.id), forest.name),
+                **visit.showing(f"name of forest {forest.id}", forest.name, partial(forests.rename, forest.id)),
             )
             working = tr("run {number} is in force", number=forest.in_force) if forest.in_force else tr("none in force")
             right.caption(

@@ -12,11 +12,20 @@ MOST_SHOWN = 12
 
 
 def offer(upload: Upload, outcome: UploadReading) -> None:
+    with st.container():
+        _wrong_cells(upload, outcome)
+        _corrections(upload)
+
+
+def _wrong_cells(upload: Upload, outcome: UploadReading) -> None:
     cells = {(e.file, e.row, e.column or "", e.value or ""): e for e in outcome.wrong_cells() if e.file and e.row}
     if cells:
         st.subheader(tr("Mend the cells here"))
     for place, error in list(cells.items())[:MOST_SHOWN]:
         _cell(upload, Correction(*place, None), error)
+
+
+def _corrections(upload: Upload) -> None:
     for number, made in enumerate(upload.corrections):
         st.button(
             widgets.escaped(f"{made.file}: {made.in_words()}"),
@@ -33,8 +42,8 @@ def _cell(upload: Upload, blank: Correction, error: Finding) -> None:
         upload.correct(blank._replace(text=text))
         scenario_choice.open_next(scenario_choice.UPLOAD)
 
-    left, middle, right = st.columns([5, 2, 2], vertical_alignment="center")
-    key = f"cell {upload.version} {blank}"
+    key = f"cell {blank}"  # the row has one too, so that typing in it goes on while the row above is mended and goes
+    left, middle, right = st.container(key=f"row of {key}").columns([5, 2, 2], vertical_alignment="center")
     with left:
         widgets.notice(
             tr("{file}, row {row}, column {column}", file=error.file, row=error.row, column=error.column), "quiet"

@@ -26,8 +26,10 @@ def show_upload(save: Callable[[], None]) -> None:
         )
     )
     widgets.file_drop(tr("Scenario files"), UPLOAD_SUFFIXES, partial(_add, upload), several=True)
-    if replaced := st.session_state.pop("replaced", None):
-        widgets.notice(tr("The new upload takes the place of {names}.", names=", ".join(replaced)))
+    # What comes and goes has containers, or the fields below would move, and lose what is being typed in them.
+    with st.container():
+        if replaced := st.session_state.pop("replaced", None):
+            widgets.notice(tr("The new upload takes the place of {names}.", names=", ".join(replaced)))
     if not upload.arrivals:
         return
     with st.container(horizontal=True):
@@ -41,11 +43,13 @@ def show_upload(save: Callable[[], None]) -> None:
                 (name,),
                 icon=":material/close:",
             )
-    outcome = scenario_choice.reading_of(upload)
-    _verdict(upload, outcome, save)
+    with st.container():
+        outcome = scenario_choice.reading_of(upload)
+        _verdict(upload, outcome, save)
     mending.offer(upload, outcome)
     st.subheader(tr("Say what is what"))
-    _earlier_choices(upload)
+    with st.container():
+        _earlier_choices(upload)
     views = {
         mark("Columns and units"): lambda: _columns(upload, outcome),
         mark("Sheets and files"): lambda: _sheets(upload, outcome),
@@ -188,11 +192,11 @@ def _settings(upload: Upload, outcome: UploadReading) -> None:
     for k, (name, label, note, choices) in enumerate(dict.fromkeys(fields)):
         if k % 4 == 0:
             places = st.columns(4)
-        key, said = f"setting {upload.version} {name}", upload.chosen.get(name)
-        first = (said if said in choices else None) if choices else said or ""
-        about = {"help": note, **visit.on_change(key, partial(_choose, upload, name), first)}
+        said = upload.chosen.get(name)
+        stored = (said if said in choices else None) if choices else said or ""
+        about = {"help": note, **visit.showing(f"setting {name}", stored, partial(_choose, upload, name))}
         about["placeholder"] = read.get(name, tr("Worked out") if name in READING_SETTINGS[:3] else "")
         if choices:
-            places[k % 4].selectbox(label, choices, choices.index(first) if first else None, **about)
+            places[k % 4].selectbox(label, choices, None, **about)
         else:
-            places[k % 4].text_input(label, first, **about)
+            places[k % 4].text_input(label, **about)

@@ -65,12 +65,12 @@ def choice_box(kind: Kind, label: str, titles: Mapping[Any, str], chosen: Any, p
     A choice made elsewhere gets a new box. The browser sends the old box's value until it has drawn the page again,
     which would be taken for a choice.
     """
-    turn, drawn = st.session_state.get(f"{kind} box", (0, {}))
-    if st.session_state.get(f"{kind} box {turn}") != chosen or drawn.get(chosen) != titles.get(chosen):
-        turn += 1
+    turn = st.session_state.get(f"{kind} box", 0)
+    turn += st.session_state.get(f"{kind} box {turn}") != chosen
     key = f"{kind} box {turn}"
-    st.session_state[f"{kind} box"], st.session_state[key] = (turn, titles), chosen
-    tie = visit.on_change(key, lambda which: open_next(kind, which))
+    st.session_state[f"{kind} box"], st.session_state[key] = turn, chosen
+    # A title that has changed since comes back as its old text.
+    tie = visit.on_change(key, lambda which: open_next(kind, which) if which in titles else None)
     st.selectbox(label, titles, format_func=titles.__getitem__, placeholder=placeholder, **tie)
 
 

@@ -61,8 +61,11 @@ class Visit:
         believed after Back or Forward, and on a new page, which begins with no choices.
         """
         context, sent = get_script_run_ctx(suppress_warning=True), address_query()
-        if not sent or (context and context.is_history_navigation):
+        is_back = context and context.is_history_navigation
+        if is_back or not sent:
             self._replaced.clear()
+        if is_back:
+            st.query_params.from_dict(sent)  # the answer to the click before may have written over it since
         if sent in self._replaced:
             self.change_address(self._query)
         else:
@@ -192,6 +195,25 @@ def on_change(
             take(value)
 
     return {"key": key, "on_change": callback(hand_over, needs_what_is_shown)}
+
+
+def showing(key: str, stored: Any, take: Callable[[Any], object]) -> dict[str, Any]:
+    """Give the arguments that have a field show a stored value, and hand over a new one.
+
+    The field stays, and is written to only when it differs, so that typing in it goes on while the page is drawn. What
+    could not be stored stays in it too, beside the error.
+    """
+
+    def store(value: Any) -> None:
+        st.session_state[f"{key} is refused"] = True
+        take(value)
+        st.session_state[f"{key} is refused"] = False
+
+    if key not in st.session_state or (
+        st.session_state[key] != stored and not st.session_state.get(f"{key} is refused")
+    ):
+        st.session_state[key], st.session_state[f"{key} is refused"] = stored, False
+    return on_change(key, store)
 
 
 def part(draw: Callable[Arguments, None], show_error: Callable[[HarvestError], None]) -> Callable[Arguments, None]:

@@ -4,6 +4,7 @@ import html
 import re
 import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
 from datetime import date
 from typing import Any, Literal, ParamSpec
 
@@ -232,13 +233,15 @@ def day_field(
     with st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall"):
         text = st.text_input(label, key=key, placeholder=tr("2027-03-25 or 25/03/2027"), persist_state="session")
         with st.popover(":material/calendar_month:", help=tr("Choose from a calendar")):
-            days = scenario.start, scenario.end
+            days, typed = (scenario.start, scenario.end), None
+            with suppress(HarvestError):
+                typed = read_day(label, text, scenario, True)
             st.date_input(
                 tr("Choose a day"),
                 None,
                 *days,
                 format=language.date_format(),
-                **visit.on_change(f"{key} calendar", take_from_calendar),
+                **visit.showing(f"{key} calendar", typed, take_from_calendar),
             )
     chosen = read_day(label, text, scenario, inside) if text.strip() or default else None
     st.caption(long_day_text(chosen) if chosen else blank or tr("No day"))

@@ -204,8 +204,8 @@ def manage(runs: dict[int, RunInfo]) -> None:
     for_the_bound = st.container()  # filled last, since tightening holds up what follows it
     left, right = st.columns([1, 2])
     rename, annotate = partial(workspace.rename, run.id), partial(workspace.annotate, run.id)
-    left.text_input(tr("Name"), run.name, **visit.on_change(f"name of {run.id}", rename, run.name))
-    right.text_area(tr("Note"), run.note, "content", **visit.on_change(f"note of {run.id}", annotate, run.note))
+    left.text_input(tr("Name"), **visit.showing(f"name of {run.id}", run.name, rename))
+    right.text_area(tr("Note"), height="content", **visit.showing(f"note of {run.id}", run.note, annotate))
     st.caption(tr("The name and the note are saved as you leave them."))
     forest_view.offer_move(run)
     with for_the_bound:

@@ -88,8 +88,10 @@ def how_it_was_read(chosen: Chosen) -> None:
 def edit(chosen: Chosen) -> None:
     if chosen.key == UPLOAD:
         upload = Upload(session.workspace())
-        if (outcome := scenario_choice.reading_of(upload)).errors:
+        with st.container():  # so that the fields stay in place as the errors get fewer
+            outcome = scenario_choice.reading_of(upload)
             widgets.show_findings(outcome.errors, "error")
+        if outcome.errors:
             mending.offer(upload, outcome)
             return
         widgets.notice(tr("Save the upload first, and then edit its tables."))

@@ -113,6 +113,8 @@ def test_a_locked_database_is_a_message_on_a_page_that_draws(browser):
         page.keyboard.press("Enter")
         page.locator(".notice.error").wait_for()
     expect(page.get_by_role("heading", name="All runs")).to_be_visible()
+    settled(page)
+    expect(page.get_by_role("textbox", name="Name", exact=True)).to_have_value("Tuesday")
     assert not page.get_by_test_id("stException").count() and harvest.runs()[0].name == "Monday"
 
 
@@ -243,6 +245,40 @@ def test_a_click_made_before_the_page_has_caught_up_undoes_no_choice(browser):
         "scenario": ["upload"],
     }
     expect(page.get_by_role("button", name="Run 1: Monday")).to_be_disabled()
+
+
+def test_back_before_the_answer_to_a_click_leaves_the_address_and_the_page_alike(browser):
+    page, address = browser
+    unanswered = slow_line(page)
+    for name in ("Monday", "Tuesday", "Friday"):
+        harvest.evaluate(small(), [job("C", "A", 0)], name=name)
+    page.goto(f"{address}/months?run=1")
+    page.get_by_role("button", name="Tuesday").click()
+    expect(page).to_have_url(re.compile("run=2"))
+    settled(page)
+    unanswered(page.get_by_role("button", name="Friday").click, page.go_back)
+    expect(page.get_by_role("button", name="Monday")).to_be_disabled()
+    expect(page).to_have_url(re.compile("run=1"))
+
+
+def test_typing_goes_on_while_the_field_before_is_taken_in(browser):
+    page, address = browser
+
+    def type_in_turn(first, second):
+        for name, text in (first, second):
+            page.get_by_role("textbox", name=name, exact=True).click(click_count=3)
+            page.keyboard.type(text[:-1])
+            settled(page)
+            page.keyboard.type(text[-1])
+        page.keyboard.press("Enter")
+
+    page.goto(f"{address}/scenarios?scenarios_tab=Upload my own&choices_tab=Settings")
+    upload(page, files_of(volumes="stand,product,m3\nA,pine,lots\nB,pine,some\n"))
+    type_in_turn(("Right value for row 2", "250"), ("Right value for row 3", "100"))
+    page.get_by_text("with no errors").wait_for()
+    type_in_turn(("Days", "1000000"), ("Name", "South"))
+    wait_for(lambda: Upload(Workspace()).chosen == {"days": "1000000", "name": "South"}, 30)
+    assert [made.text for made in Upload(Workspace()).corrections] == ["250", "100"]
 
 
 def test_boxes_that_have_just_left_the_page_give_no_answers(browser):

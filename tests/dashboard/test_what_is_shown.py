@@ -13,6 +13,7 @@ from harvest.workspace.drafts.edits import Edits
 from harvest.workspace.drafts.keeping import keep, recall
 from harvest.workspace.drafts.rescheduling import ScheduleDraft
 from harvest.workspace.drafts.uploads import Correction, Upload
+from harvest.workspace.forms import NOTE
 from harvest.workspace.workspace import Workspace
 from tests.dashboard.pages import Page
 from tests.dispatching.fleets import carrier, hauling
@@ -200,6 +201,23 @@ def test_a_weight_that_is_chosen_as_the_volume_is_asked_for_its_unit(one_run):
     page = Page("replan").set("selectbox", "What Net is", "m3")
     assert "names no unit" in page.notices
     assert "25.0 m³ in 1 row" in page.set("selectbox", "What Amount is", "m3").notices
+
+
+def test_a_setting_that_is_typed_and_also_left_out_of_the_file_is_listed_twice():
+    upload = Upload(Workspace())
+    upload.add(files_of())
+    upload.choose("days", "30"), upload.choose("columns.scenario.days", NOTE)
+    page = Page("scenarios", "Upload my own").set("selectbox", "Table", "scenario")
+    assert sum(box.label == "What days is" for box in page.app.selectbox) == 2
+
+
+def test_fields_go_back_to_what_is_stored(one_run):
+    page = Page("run")
+    page.app.text_input("name of 1").set_value("")
+    assert page.run().app.text_input("name of 1").value == one_run.name
+    page = Page("replan").set("date_input", "Choose a day", day(2)).set("text_input", "First day", str(day(4)))
+    assert page.widget("date_input", "Choose a day").value == day(4)
+    assert page.set("date_input", "Choose a day", day(2)).widget("text_input", "First day").value == str(day(2))
 
 
 def test_risk_warns_of_news_that_came_after_its_run(one_run, caplog):
