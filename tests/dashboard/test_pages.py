@@ -21,6 +21,7 @@ def test_every_page_opens_with_no_runs_and_with_an_empty_plan(name):
     assert Page(name).app.title
 
 
+@pytest.mark.extra
 @pytest.mark.parametrize("name", PAGES)
 @pytest.mark.parametrize("scenario", [stock_alone, with_everything])
 def test_every_tab_opens_with_no_crews_and_with_mills(name, scenario):

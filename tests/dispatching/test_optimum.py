@@ -25,6 +25,7 @@ def test_the_optimum_is_that_of_enumeration(seed):
     assert (run.total_cost, run.lower_bound) == pytest.approx((best, best), abs=0.02)
 
 
+@pytest.mark.extra
 @pytest.mark.parametrize("seed", range(12))
 def test_the_optimum_is_that_of_a_second_model_with_every_rule(seed):
     reference = TrucksReference(scenario := random_fleets(seed), 3 + seed % 4)
@@ -33,6 +34,7 @@ def test_the_optimum_is_that_of_a_second_model_with_every_rule(seed):
     assert run.total_cost == pytest.approx(best, abs=0.02) and run.lower_bound <= best + 0.01
 
 
+@pytest.mark.extra
 @pytest.mark.parametrize("seed", range(6))
 def test_the_bound_holds_when_later_days_are_only_priced(seed, monkeypatch):
     monkeypatch.setattr(flows, "MOST_LATER_ARCS", 0)

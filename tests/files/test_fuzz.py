@@ -71,6 +71,7 @@ def test_damaged_tables():
         read_or_refused(files)
 
 
+@pytest.mark.extra
 def test_a_messy_workbook_with_odd_cells():
     book = openpyxl.load_workbook(io.BytesIO(BOOKS["s.xlsx"]))
     for seed in range(ROUNDS):
@@ -83,6 +84,7 @@ def test_a_messy_workbook_with_odd_cells():
         read_or_refused({"s.xlsx": xlsx(sheets)})
 
 
+@pytest.mark.extra
 @pytest.mark.parametrize("name", BOOKS)
 def test_damaged_workbooks_and_zips(name):
     for seed in range(ROUNDS):

@@ -70,6 +70,7 @@ def test_a_crew_can_hold_some_stands_just_if_a_legal_route_has_them(seed):
         assert can_hold(instance, 0, stands) == is_a_route or (reference.tables["locks"] and not is_a_route)
 
 
+@pytest.mark.extra
 @pytest.mark.parametrize("seed", range(20))
 def test_the_bound_stays_below_the_optimum_and_the_search_finds_it(seed):
     reference, _, optimum = enumerated(seed)

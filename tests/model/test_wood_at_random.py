@@ -70,6 +70,7 @@ def test_the_bound_stays_below_the_optimum(seed):
     assert raise_bound(SearchProblem(reference.scenario), 200).bound <= optimum + 1e-3
 
 
+@pytest.mark.extra
 @pytest.mark.parametrize("seed", range(3))
 def test_the_search_finds_the_optimum(seed):
     """Where the tanks mislead it, as in the first of these, only a shaken child gets there."""

@@ -205,6 +205,7 @@ class Ledger:
         return {number: self.tickets[number] for number in (ticket, late)}
 
 
+@pytest.mark.extra
 @pytest.mark.parametrize("seed", range(6))
 def test_a_chain_of_replans_agrees_with_a_ledger(seed):
     ledger = Ledger(rng := random.Random(seed))

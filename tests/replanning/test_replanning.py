@@ -34,6 +34,7 @@ def test_with_nothing_changed_the_rest_is_legal_and_the_costs_add_up(seed):
         assert_it_adds_up(run, day(number))
 
 
+@pytest.mark.extra
 @pytest.mark.parametrize("seed", range(8))
 def test_yards_and_orders_are_carried_over_and_the_costs_add_up(seed):
     run = harvest.plan(random_mills(seed, stands=6, days=10), generations=1, workers=1)

@@ -82,6 +82,7 @@ def test_a_total_for_the_whole_plan_keeps_its_days_and_stock_to_hand_on_moves_to
     assert again.plan.targets["to"].dt.date.tolist() == [day(27), day(41)]
 
 
+@pytest.mark.extra
 @pytest.mark.parametrize("seed", range(10))
 def test_a_replan_with_no_news_loses_no_wood(seed):
     run = harvest.plan(random_wood(seed, stands=4, days=10), generations=1, workers=1)
